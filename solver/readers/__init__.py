@@ -1,0 +1,1 @@
+"""Tables and graph files, read as people and their programs save them."""

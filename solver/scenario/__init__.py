@@ -1,0 +1,1 @@
+"""What is to be planned: a network, its demand and the rules, and how they are loaded."""

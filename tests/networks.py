@@ -1,0 +1,131 @@
+"""Scenarios for tests and benchmarks."""
+
+import csv
+import random
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy.sparse.csgraph import minimum_spanning_tree
+from scipy.spatial import distance_matrix
+
+from solver import Scenario, load_scenario
+from solver.scenario.network import Link, Node
+
+ROOT = Path(__file__).parents[1]
+SHARED = ROOT.parent / "shared"
+BORNHOLM = ("bornholm-ring", "bornholm-double-ring")
+BEST_15 = {
+    "bornholm-ring": [4, 6, 8, 11, 15, 18, 21, 22, 25, 26, 27, 31, 34, 37, 41],
+    "bornholm-double-ring": [3, 8, 9, 14, 18, 19, 20, 21, 22, 24, 27, 29, 32, 35, 38],
+}
+BALANCED_OPTIMA = {
+    "bornholm-ring": {15: 897.5, 16: 835, 19: 595, 25: 417.5, 42: 417.5},
+    "bornholm-double-ring": {15: 556.1, 16: 487.1, 19: 366, 25: 286, 42: 278.3},
+}
+
+
+def needs_shared():
+    if not (SHARED / "networks").is_dir():
+        pytest.skip("the Topology Zoo files and best known plans are not part of the repository")
+
+
+def named(name, **keys):
+    return load_scenario(name if name in BORNHOLM else SHARED / "networks" / f"{name}.toml", **keys)
+
+
+def best_known():
+    with (SHARED / "best-known.csv").open() as file:
+        return {
+            (row["scenario"], int(row["caches"])): (
+                int(row["max_link_streams"]),
+                row["sites"].split(),
+            )
+            for row in csv.DictReader(file)
+        }
+
+
+def small(demands, pairs, cache_streams, **keys):
+    nodes = tuple(Node(str(at), streams=streams) for at, streams in enumerate(demands))
+    links = tuple(Link(*sorted(pair)) for pair in pairs)
+    return Scenario(name="small", nodes=nodes, links=links, cache_streams=cache_streams, **keys)
+
+
+def line(demands, cache_streams, **keys):
+    return small(demands, [(at, at + 1) for at in range(len(demands) - 1)], cache_streams, **keys)
+
+
+def ring(demands, cache_streams, **keys):
+    size = len(demands)
+    return small(demands, [(at, (at + 1) % size) for at in range(size)], cache_streams, **keys)
+
+
+def random_case(seed, most_nodes=12, most_caches=6, **fixed):
+    """A scenario that mixes all the options, and a valid placement of all its caches."""
+    rng = random.Random(seed)
+    size, per_site = rng.randint(3, most_nodes), rng.choice([1, 1, 2, 3])
+    top = rng.choice([3, 40, 400, 1500])
+    nodes = tuple(
+        Node(
+            f"n{at}",
+            streams=rng.choice([0, rng.randint(1, top), rng.randint(1, top)]) if at else top,
+            x=rng.randint(0, 5) * 300,
+            y=rng.randint(0, 5) * 400,
+            existing=int(at == 1 and rng.random() < 0.3),
+            candidate=at == 0 or rng.random() < 0.85,
+        )
+        for at in range(size)
+    )
+    pairs = {(rng.randrange(at), at) for at in range(1, size)}
+    pairs |= {tuple(sorted(rng.sample(range(size), 2))) for _ in range(rng.randint(0, size))}
+    crossed = rng.random() < 0.3
+    links = tuple(
+        Link(
+            *pair,
+            rng.choice([0.1, 0.2, 0.3, 1]),
+            rng.choice([1, 2.5, 10]),
+            crossed * rng.choice([0, 0.05]),
+        )
+        for pair in sorted(pairs)
+    )
+    keys = {
+        "name": f"random-{seed}",
+        "nodes": nodes,
+        "links": links,
+        "gateways": tuple(sorted(rng.sample(range(size), rng.randint(1, 2)))),
+        "max_per_site": per_site,
+        "metric": rng.choice(["hops", "hops", "km", "weight"]),
+        "paths": rng.choice(["single", "ecmp"]),
+        "objective": rng.choice(["load", "utilisation"]),
+        "chunk_fraction": rng.choice([0.03, 0.03, 0.1, 0.5, 1]),
+        "plan_availability": rng.choice([1, 1, 0.9, 0.5]),
+    } | fixed
+    draft = Scenario(cache_streams=1, **keys)
+    slots = [at for at, vacant in enumerate(draft.vacancies()) for _ in range(vacant)]
+    placement = rng.sample(slots, rng.randint(1, min(len(slots), most_caches)))
+    placement += [at for at, node in enumerate(nodes) if node.existing]
+    tight = -(-draft.planned_streams // len(placement))
+    return Scenario(cache_streams=round(tight * rng.choice([1, 1, 1.1, 2])), **keys), sorted(
+        placement
+    )
+
+
+def ids(scenario, placement):
+    return [scenario.nodes[at].id for at in placement]
+
+
+def synthetic(size, caches, seed=0):
+    """A made-up backhaul: a spanning tree of random towns, some rings, and skewed demand."""
+    rng = np.random.default_rng(seed)
+    points = rng.random((size, 2))
+    apart = distance_matrix(points, points)
+    pairs = {
+        tuple(sorted(map(int, p)))
+        for p in zip(*minimum_spanning_tree(apart).nonzero(), strict=True)
+    }
+    for node in rng.choice(size, size // 2, replace=False):
+        pairs.add(tuple(sorted((int(node), int(np.argsort(apart[node])[rng.integers(2, 6)])))))
+    demands = rng.lognormal(7, 1.1, size).astype(int).tolist()
+    return small(
+        demands, sorted(pairs), int(sum(demands) / caches * 1.1), max_per_site=8, gateways=(0,)
+    )
