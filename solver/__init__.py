@@ -1,0 +1,50 @@
+"""Place video caches in an ISP's backhaul so that the busiest link carries the least.
+
+    scenario = solver.load_scenario("bornholm-ring")
+    print(solver.solve(scenario, caches=15).plan.max_link_gbps)
+
+The names below are the public API. The modules behind them are not.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from solver.errors import InputError
+from solver.scenario.scenario import Scenario
+from solver.search.settings import SearchSettings
+
+if TYPE_CHECKING:
+    from solver.api import Result, evaluate, solve
+    from solver.model.plan import Plan
+    from solver.model.rules import AssignmentProblem, AssignmentRule
+    from solver.scenario.load import load_scenario
+
+__all__ = [
+    "AssignmentProblem",
+    "AssignmentRule",
+    "InputError",
+    "Plan",
+    "Result",
+    "Scenario",
+    "SearchSettings",
+    "evaluate",
+    "load_scenario",
+    "solve",
+]
+
+# Imported on first use, so that `runner --help` and workers load only what they need.
+_HOMES = {
+    "AssignmentProblem": "model.rules",
+    "AssignmentRule": "model.rules",
+    "Plan": "model.plan",
+    "Result": "api",
+    "evaluate": "api",
+    "load_scenario": "scenario.load",
+    "solve": "api",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'solver' has no attribute {name!r}")
+    return getattr(import_module(f"solver.{_HOMES[name]}"), name)

@@ -1,0 +1,1 @@
+"""What a placement does to the network: paths, assignment of demand, link loads."""

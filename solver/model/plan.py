@@ -1,0 +1,145 @@
+"""A placement with its assignment and loads, checked and named for people."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from solver.compiled import Floats, Ints
+from solver.model.model import Model
+from solver.model.routes import link_costs, path_between
+
+
+@dataclass(frozen=True)
+class LinkLoad:
+    """Streams on a link, both directions added unless the name says otherwise."""
+
+    source: str
+    target: str
+    cache_streams: float
+    gateway_streams: float
+    background_streams: float
+    total_streams: float
+    busier_direction_streams: float
+    utilisation: float | None
+
+
+@dataclass(frozen=True)
+class SiteLoad:
+    site: str
+    caches: int
+    streams: int
+    fill: float
+
+
+@dataclass(frozen=True)
+class Flow:
+    """Streams from a site to a node. Under ECMP, `path` is one of the shortest paths."""
+
+    node: str
+    site: str
+    streams: int
+    path: tuple[str, ...]
+    path_cost: float
+
+
+@dataclass(frozen=True)
+class Plan:
+    sites: tuple[str, ...]  # A node once per cache.
+    availability: float
+    objective: float  # max_link_streams or max_utilisation, as the scenario says.
+    max_link_streams: float
+    max_link_gbps: float
+    max_utilisation: float | None  # None unless every link has a capacity.
+    overflow_streams: int  # Cacheable, but more than the caches hold: from the gateways.
+    links: tuple[LinkLoad, ...] = field(repr=False)
+    site_loads: tuple[SiteLoad, ...] = field(repr=False)
+    assignments: tuple[Flow, ...] = field(repr=False)
+
+    @property
+    def busiest_link(self) -> LinkLoad:
+        return max(self.links, key=lambda link: link.total_streams)
+
+    @property
+    def growth_factor(self) -> float | None:
+        """By how much the demand can grow before a link is full."""
+        used = self.max_utilisation
+        return (1 - used) / used if used else None
+
+
+def make_plan(model: Model, placement: Ints, availability: float, flows: Ints) -> Plan:
+    scenario = model.scenario
+    ids = [node.id for node in scenario.nodes]
+    served = _totals(flows, 0, len(ids))
+    links = link_loads(model, flows, model.gateway_flows(model.streams - served))
+    peak = max(link.total_streams for link in links)
+    known = [link.utilisation for link in links if link.utilisation is not None]
+    utilisation = max(known) if len(known) == len(links) else None
+    sent, unit = _totals(flows, 1, len(ids)), link_costs(scenario)[1]
+    return Plan(
+        sites=tuple(ids[site] for site in placement),
+        availability=availability,
+        objective=peak if scenario.objective == "load" else utilisation or 0.0,
+        max_link_streams=peak,
+        max_link_gbps=scenario.gbps(peak),
+        max_utilisation=utilisation,
+        overflow_streams=sum(scenario.cached_demand(availability)) - int(served.sum()),
+        links=links,
+        site_loads=tuple(
+            SiteLoad(ids[at], int(n), int(sent[at]), float(sent[at] / (n * scenario.cache_streams)))
+            for at, n in zip(*np.unique(placement, return_counts=True), strict=True)
+        ),
+        assignments=tuple(
+            Flow(
+                ids[node],
+                ids[site],
+                streams,
+                tuple(ids[step] for step in path_between(model.routes, site, node)),
+                int(model.routes.distance[site, node]) / unit,
+            )
+            for node, site, streams in sorted(flows.tolist())
+        ),
+    )
+
+
+def link_loads(model: Model, from_caches: Ints, from_gateways: Ints) -> tuple[LinkLoad, ...]:
+    nodes = model.scenario.nodes
+    cached, fetched = model.arc_loads(from_caches), model.arc_loads(from_gateways)
+    busier = (cached + fetched).max(axis=1) + model.background
+    columns: list[Floats] = [cached.sum(axis=1), fetched.sum(axis=1), model.background]
+    rows = np.column_stack([*columns, sum(columns), busier, busier / model.capacity]).tolist()
+    return tuple(
+        LinkLoad(
+            nodes[link.source].id,
+            nodes[link.target].id,
+            row[0],
+            row[1],
+            row[2],
+            row[3],
+            row[4],
+            None if link.capacity_gbps is None else row[5],
+        )
+        for link, row in zip(model.scenario.links, rows, strict=True)
+    )
+
+
+def check_flows(model: Model, placement: Ints, demand: Ints, flows: Ints) -> None:
+    """All demand is served, as far as the caches go, and no capacity is exceeded."""
+    size = len(demand)
+    capacity = np.bincount(placement, minlength=size) * model.scenario.cache_streams
+    served, sent = _totals(flows, 0, size), _totals(flows, 1, size)
+    if (sent > capacity).any():
+        site = int(np.argmax(sent - capacity))
+        raise ValueError(
+            f"The assignment has site {model.scenario.nodes[site].id} serve {sent[site]:,} "
+            f"streams, but it has room for {capacity[site]:,}."
+        )
+    if (served > demand).any() or served.sum() != min(demand.sum(), capacity.sum()):
+        node = int(np.argmax(abs(served - demand)))
+        raise ValueError(
+            f"The assignment serves {served[node]:,} streams to node "
+            f"{model.scenario.nodes[node].id}, whose demand is {demand[node]:,}."
+        )
+
+
+def _totals(flows: Ints, column: int, size: int) -> Ints:
+    return np.bincount(flows[:, column], weights=flows[:, 2], minlength=size).astype(np.int64)

@@ -1,0 +1,193 @@
+"""Shortest paths, and the link loads of traffic that follows them.
+
+An arc is one direction of a link: 2 × link from its source to its target, and one more the other
+way. A route is the arcs from a site to a node, each with its share of the traffic.
+"""
+
+import heapq
+import math
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.compiled import Floats, Ints, allocating_kernel, inline_kernel, kernel, unsigned
+from solver.scenario.network import metres_between
+from solver.scenario.scenario import Scenario
+from solver.units import exact, round_half_up
+
+UNREACHABLE = np.iinfo(np.int64).max // 4
+_POOL_ENTRIES = 1 << 23
+
+
+class Routes(NamedTuple):
+    first: Ints  # Where each node's entries start in the next three.
+    neighbour: Ints
+    inward_arc: Ints
+    cost: Ints
+    distance: Ints  # [site, node]. Only the rows of the given sites are filled in.
+    ecmp: bool
+    # All routes together are too large to keep, so each is traced into a pool on first use.
+    start: Ints  # [site, node]: where its length and then its arcs are; 0 if not yet traced.
+    arcs: Ints
+    shares: Floats
+    pool_used: Ints
+    # Working space for tracing.
+    visited: Ints
+    fan_out: Ints
+    share_at: Floats
+
+
+def link_costs(scenario: Scenario) -> tuple[list[int], int]:
+    """Whole-number costs, so that ties are exact, and how many make one unit of the metric."""
+    nodes, links = scenario.nodes, scenario.links
+    if scenario.metric == "km":
+        metres = (metres_between(nodes[link.source], nodes[link.target]) for link in links)
+        return [max(1, math.floor((length or 0) + 0.5)) for length in metres], 1000
+    if scenario.metric == "weight":
+        weights = [exact(link.weight or 1) for link in links]
+        unit = min(math.lcm(*(weight.denominator for weight in weights)), 10**6)
+        return [max(1, round_half_up(weight * unit)) for weight in weights], unit
+    return [1] * len(links), 1
+
+
+def find_routes(scenario: Scenario, sites: Iterable[int]) -> Routes:
+    size, link_count = len(scenario.nodes), len(scenario.links)
+    ends = np.array([(link.source, link.target) for link in scenario.links], np.int64)
+    tail, head = ends.reshape(-1), ends.reshape(-1, 2)[:, ::-1].reshape(-1)
+    inward_arc = np.lexsort((tail, head))
+    first = np.searchsorted(head[inward_arc], np.arange(size + 1))
+    neighbour = tail[inward_arc]
+    cost = np.array(link_costs(scenario)[0], np.int64)[inward_arc // 2]
+    distance = np.zeros((size, size), np.int64)
+    for site in sites:
+        _dijkstra(first, neighbour, cost, site, distance[site])
+    pool = min(_POOL_ENTRIES, size * size * (link_count + 1)) + 2 * link_count + 4
+    return Routes(
+        first=first,
+        neighbour=neighbour,
+        inward_arc=inward_arc,
+        cost=cost,
+        distance=distance,
+        ecmp=scenario.paths == "ecmp",
+        start=np.zeros((size, size), np.int32),
+        arcs=np.zeros(pool, np.int32),
+        shares=np.zeros(pool),
+        pool_used=np.ones(1, np.int64),
+        visited=np.zeros(size, np.int64),
+        fan_out=np.zeros(size, np.int64),
+        share_at=np.zeros(size),
+    )
+
+
+def path_between(routes: Routes, site: int, node: int) -> list[int]:
+    """The single path from a site to a node; under ECMP it is one of several."""
+    path = np.empty(len(routes.visited), np.int64)
+    length = _walk_back(
+        routes.first, routes.neighbour, routes.cost, routes.distance[site], node, path
+    )
+    return [int(step) for step in path[:length][::-1]]
+
+
+@kernel
+def carry(routes: Routes, flows: Ints, fold: int, loads: Floats) -> None:
+    """Add flows, as rows of (node, site, streams), to loads per arc, or per link if fold is 1."""
+    arcs, shares = routes.arcs, routes.shares
+    for row in range(len(flows)):
+        node, site, streams = unsigned(flows[row, 0]), unsigned(flows[row, 1]), flows[row, 2]
+        if node == site:
+            continue
+        start = route_start(routes, site, node)
+        for entry in range(unsigned(start + 1), unsigned(start + 1 + arcs[start])):
+            share = shares[entry] if routes.ecmp else 1.0
+            loads[unsigned(arcs[entry] >> fold)] += share * streams
+
+
+@inline_kernel
+def route_start(routes: Routes, site: int | np.uint64, node: int | np.uint64) -> int:
+    if routes.start[site, node] == 0:
+        _trace(routes, np.int64(site), np.int64(node))
+    return int(routes.start[site, node])
+
+
+@kernel
+def _trace(routes: Routes, site: np.int64, node: np.int64) -> None:
+    if routes.pool_used[0] + len(routes.cost) + 1 > len(routes.arcs):
+        routes.start[:] = 0
+        routes.pool_used[0] = 1
+    distance = routes.distance[site]
+    count = _visit_upstream(routes, distance, node)
+    start = end = routes.pool_used[0]
+    routes.share_at[site] = 1.0
+    for position in range(count - 2, -1, -1):
+        here = routes.visited[position]
+        routes.share_at[here] = 0.0
+        for entry in range(routes.first[here], routes.first[here + 1]):
+            before = routes.neighbour[entry]
+            if distance[before] + routes.cost[entry] == distance[here]:
+                end += 1
+                routes.arcs[end] = routes.inward_arc[entry]
+                routes.shares[end] = routes.share_at[before] / routes.fan_out[before]
+                routes.share_at[here] += routes.shares[end]
+                if not routes.ecmp:
+                    break
+    for position in range(count):
+        routes.fan_out[routes.visited[position]] = 0
+    routes.arcs[start] = end - start
+    routes.start[site, node] = start
+    routes.pool_used[0] = end + 1
+
+
+@kernel
+def _visit_upstream(routes: Routes, distance: Ints, node: np.int64) -> int:
+    """List the routers between the site and the node, farthest first, and count their next hops."""
+    visited = routes.visited
+    visited[0], count, position = node, 1, 0
+    while position < count:
+        here = visited[position]
+        position += 1
+        for entry in range(routes.first[here], routes.first[here + 1]):
+            before = routes.neighbour[entry]
+            if distance[before] + routes.cost[entry] != distance[here]:
+                continue
+            routes.fan_out[before] += 1
+            if routes.fan_out[before] == 1:
+                slot = count
+                while distance[visited[slot - 1]] < distance[before]:
+                    visited[slot] = visited[slot - 1]
+                    slot -= 1
+                visited[slot] = before
+                count += 1
+            if not routes.ecmp:
+                break
+    return count
+
+
+@kernel
+def _walk_back(
+    first: Ints, neighbour: Ints, cost: Ints, distance: Ints, node: int, path: Ints
+) -> int:
+    path[0], length = node, 1
+    while distance[node] > 0:
+        entry = first[node]
+        while distance[neighbour[entry]] + cost[entry] != distance[node]:
+            entry += 1
+        node = path[length] = neighbour[entry]
+        length += 1
+    return length
+
+
+@allocating_kernel
+def _dijkstra(first: Ints, neighbour: Ints, cost: Ints, source: int, distance: Ints) -> None:
+    distance[:] = UNREACHABLE
+    distance[source] = 0
+    frontier = [(0, source)]
+    while frontier:
+        reached, node = heapq.heappop(frontier)
+        if reached > distance[node]:
+            continue
+        for entry in range(first[node], first[node + 1]):
+            onward = reached + cost[entry]
+            if onward < distance[neighbour[entry]]:
+                distance[neighbour[entry]] = onward
+                heapq.heappush(frontier, (onward, neighbour[entry]))

@@ -1,0 +1,48 @@
+"""Assignment rules: which site serves how much of each node's demand."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.compiled import Ints
+from solver.model.model import Model
+from solver.model.nearest import assign_nearest
+
+
+@dataclass(frozen=True)
+class AssignmentProblem:
+    """What a custom rule is asked. Nodes are numbered as in `Scenario.nodes`."""
+
+    demand: Ints  # [node]: the streams to assign.
+    sites: Ints  # [site]: its node number.
+    capacity: Ints  # [site]: the streams that it can serve.
+    distance: Ints  # [node, site]: the cost of the shortest path.
+
+
+AssignmentRule = Callable[[AssignmentProblem], Ints]
+"""Returns whole streams as an array of [node, site]."""
+
+
+def nearest_flows(model: Model, placement: Ints, demand: Ints) -> Ints:
+    """Rows of (node, site, streams)."""
+    rule = model.nearest.with_demand(demand.tolist(), model.scenario.chunk_fraction)
+    return rule.flows[: assign_nearest(rule, placement)].copy()
+
+
+def custom_flows(model: Model, placement: Ints, demand: Ints, rule: AssignmentRule) -> Ints:
+    sites, caches = np.unique(placement, return_counts=True)
+    capacity = caches * model.scenario.cache_streams
+    distance = model.routes.distance[sites].T
+    streams = np.asarray(rule(AssignmentProblem(demand.copy(), sites.copy(), capacity, distance)))
+    if streams.shape != distance.shape or (streams < 0).any() or (streams % 1).any():
+        raise ValueError(
+            f"An assignment rule must return whole streams, none negative, in an array of shape "
+            f"{distance.shape}; this one has shape {streams.shape} and minimum {streams.min()}."
+        )
+    return flows_of(streams, sites)
+
+
+def flows_of(streams: Ints, sites: Ints) -> Ints:
+    nodes, columns = np.nonzero(streams)
+    return np.column_stack([nodes, sites[columns], streams[nodes, columns]]).astype(np.int32)

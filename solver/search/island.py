@@ -1,0 +1,153 @@
+"""One island's genetic algorithm."""
+
+import math
+import time
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.compiled import Ints
+from solver.model.model import Model
+from solver.model.rules import AssignmentRule
+from solver.search.crossover import CROSSOVERS
+from solver.search.dice import dice_from
+from solver.search.local_search import improve
+from solver.search.mutation import HYPERMUTATED_SHARE, hypermutate, interchange, interchange_weights
+from solver.search.population import Population
+from solver.search.scoring import Scorer, is_done, open_scorer
+from solver.search.selection import select
+from solver.search.settings import SearchSettings
+from solver.search.space import Space, diversity, space_of
+from solver.search.starts import first_placements
+
+_SMOOTHING = 0.8  # Weight of the 4-norm in the guide. Without local search, the peak alone guides.
+
+
+class Best(NamedTuple):
+    """Ordered as plans are ranked."""
+
+    peak: float = math.inf
+    guide: float = math.inf
+    placement: tuple[int, ...] = ()
+
+
+NO_PLAN = Best()
+
+
+class Generation(NamedTuple):
+    island: int
+    generation: int
+    best: float
+    mean: float
+    diversity: float
+
+
+@dataclass(frozen=True)
+class Island:
+    number: int
+    population: Population | None = None
+    best: Best = NO_PLAN
+    evaluations: int = 0
+
+
+@dataclass(frozen=True)
+class Epoch:
+    """The generations between two migrations. With an island, it decides all that follows."""
+
+    settings: SearchSettings
+    caches: int
+    seed: int
+    generations: range
+    target: float
+    seconds: float
+
+
+class Evolved(NamedTuple):
+    island: Island
+    history: list[Generation]
+    seconds: float
+    cpu_seconds: float
+
+
+def evolve(model: Model, epoch: Epoch, island: Island, rule: AssignmentRule | None) -> Evolved:
+    settings, new_caches = epoch.settings, epoch.caches - len(model.existing)
+    space, history = space_of(model), []
+    started, cpu_started = time.perf_counter(), time.process_time()
+    # A stream per epoch, and a fresh memo, leave nothing to save but the population.
+    rng = np.random.default_rng([epoch.caches, epoch.seed, island.number, epoch.generations.start])
+    budget = budget_of(island.number, settings) - island.evaluations
+    smoothing = _SMOOTHING if settings.local_search else 0.0
+    with open_scorer(model, new_caches, rule, budget, epoch.target, smoothing) as scorer:
+        breeder = _Breeder(space, scorer, settings, rng)
+        population = island.population
+        for generation in epoch.generations:
+            if is_done(scorer.tally):
+                break
+            population = breeder.next_generation(population)
+            lowest = min(island.best.peak, float(scorer.tally["peak"][0]))
+            mean, spread = float(population.peaks.mean()), diversity(space, population.members)
+            history.append(Generation(island.number, generation, lowest, mean, spread))
+            if time.perf_counter() - started > epoch.seconds:
+                break
+    evolved = replace(
+        island,
+        population=population,
+        best=min(island.best, best_of(scorer)),
+        evaluations=island.evaluations + int(scorer.tally["evaluations"][0]),
+    )
+    return Evolved(
+        evolved, history, time.perf_counter() - started, time.process_time() - cpu_started
+    )
+
+
+def best_of(scorer: Scorer) -> Best:
+    tally = scorer.tally[0]
+    return Best(float(tally["peak"]), float(tally["guide"]), tuple(sorted(scorer.best.tolist())))
+
+
+def budget_of(island: int, settings: SearchSettings) -> int:
+    """An island's share of the run's evaluations."""
+    total = settings.max_evaluations or 1 << 62
+    return total // settings.islands + (island < total % settings.islands)
+
+
+class _Breeder:
+    def __init__(
+        self, space: Space, scorer: Scorer, settings: SearchSettings, rng: np.random.Generator
+    ) -> None:
+        self.space, self.scorer, self.settings, self.rng = space, scorer, settings, rng
+        self.dice = dice_from(rng)
+        self.interchanges = interchange_weights(settings)
+
+    def _first_generation(self) -> Population:
+        settings, caches = self.settings, len(self.scorer.best)
+        members = first_placements(
+            self.space, self.dice, settings.start, settings.population, caches
+        )
+        return self._raised(members).best(settings.population, settings.distinct)
+
+    def next_generation(self, parents: Population | None) -> Population:
+        if parents is None:
+            return self._first_generation()
+        settings = self.settings
+        count = settings.population - settings.elites
+        crossed = round(settings.crossover_fraction * count)
+        chosen = parents.members[select(parents.guides, count + crossed, settings, self.rng)]
+        children, fathers = chosen[:count], chosen[count:]
+        CROSSOVERS[settings.crossover](self.space, self.dice, children[:crossed], fathers)
+        interchange(self.space, self.dice, children[crossed:], self.interchanges)
+        if settings.mutation == "hypermutation":
+            share = min(count, math.ceil(HYPERMUTATED_SHARE * settings.population))
+            for child in np.argsort(self.rng.random(count))[:share]:
+                hypermutate(self.space, self.scorer, children[child])
+        raised = self._raised(children)
+        # A generation that the budget cut short must not leave the island empty.
+        keep_all = settings.distinct or is_done(self.scorer.tally)
+        survivors = parents if keep_all else parents.take(slice(settings.elites))
+        return survivors.joined(raised).best(settings.population, settings.distinct)
+
+    def _raised(self, children: Ints) -> Population:
+        if steps := self.settings.local_search:
+            improve(self.space, self.dice, self.scorer, children, steps, children[0].copy())
+        return Population.scored(children, self.scorer)

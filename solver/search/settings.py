@@ -1,0 +1,95 @@
+"""The settings of a search. `search` picks a preset, and any setting overrides it."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from solver.errors import InputError
+from solver.options import check_fields, option
+
+FROM_PRESET: Any = None
+PRESETS: dict[str, dict[str, Any]] = {
+    "memetic": {
+        "islands": 4,
+        "population": 8,
+        "elites": 4,
+        "start": "demand",
+        "crossover": "region",
+        "crossover_fraction": 0.75,
+        "local_search": 250,
+        "distinct": True,
+        "enumerate_up_to": 20_000,
+        "migration_interval": 10,
+        "generations": 300,
+        "stall_generations": 60,
+    },
+    "classic": {
+        "islands": 1,
+        "population": 400,
+        "elites": 20,
+        "start": "random",
+        "crossover": "exchange",
+        "crossover_fraction": 0.6,
+        "local_search": 0,
+        "distinct": False,
+        "enumerate_up_to": 0,
+        "migration_interval": 25,
+        "generations": 300,
+        "stall_generations": 50,
+    },
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class SearchSettings:
+    search: Literal["memetic", "classic"] = option("memetic", "Our search, or the thesis's.")
+    islands: int = option(FROM_PRESET, "Populations per run.", ge=1, le=1024)
+    population: int = option(FROM_PRESET, "Placements per island.", ge=2, le=20_000)
+    elites: int = option(FROM_PRESET, "The best, which survive each generation.", ge=0)
+    start: Literal["demand", "random"] = option(FROM_PRESET, "How first placements are drawn.")
+    selection: Literal["roulette", "universal", "tournament", "truncation"] = option(
+        "roulette", "How parents are chosen."
+    )
+    scaling: Literal["rank", "proportional"] = option("rank", "Weights for roulette and universal.")
+    tournament_size: int = option(4, "Entrants per tournament.", ge=1, le=1000)
+    truncation_fraction: float = option(0.4, "Share that may breed under truncation.", gt=0, le=1)
+    crossover: Literal["region", "exchange"] = option(FROM_PRESET, "How two parents are combined.")
+    crossover_fraction: float = option(
+        FROM_PRESET, "Share of children from crossover; the rest are mutants.", ge=0, le=1
+    )
+    mutation: Literal["interchange", "multiple-interchange", "hypermutation"] = option(
+        "multiple-interchange", "How a mutant is made."
+    )
+    max_interchanges: int = option(3, "Most caches that multiple interchange moves.", ge=1, le=1000)
+    interchange_alpha: float = option(1.0, "Moving j caches has weight 1/j^alpha.", ge=0, le=100)
+    local_search: int = option(FROM_PRESET, "Moves tried on each child.", ge=0, le=10**6)
+    distinct: bool = option(FROM_PRESET, "Keep the best distinct of parents and children.")
+    enumerate_up_to: int = option(
+        FROM_PRESET, "Try every placement if there are no more than this.", ge=0, le=10**7
+    )
+    migration: Literal["ring", "full", "none"] = option("ring", "Which islands send to which.")
+    migration_interval: int = option(FROM_PRESET, "Generations between migrations.", ge=1)
+    migrants: int = option(1, "Placements that an island sends.", ge=1)
+    generations: int = option(FROM_PRESET, "Stop after this many generations.", ge=0)
+    stall_generations: int = option(FROM_PRESET, "Stop after so many with no improvement.", ge=1)
+    max_evaluations: int | None = option(None, "Stop a run after scoring so many.", ge=1, le=10**18)
+    time_limit: float | None = option(None, "Stop a run after so many seconds of searching.", gt=0)
+    stall_time: float | None = option(None, "Stop after so many seconds with no improvement.", gt=0)
+    target_load: float | None = option(
+        None, "Stop at this objective: streams, or a ratio under utilisation.", ge=0
+    )
+
+    def __post_init__(self) -> None:
+        preset = PRESETS.get(str(self.search), PRESETS["memetic"])
+        if self.elites is FROM_PRESET and isinstance(self.population, int):
+            # In the preset's proportion, so that a smaller population still has children.
+            share = preset["elites"] * self.population // preset["population"]
+            preset = preset | {"elites": max(1, share)}
+        for name, value in preset.items():
+            if getattr(self, name) is FROM_PRESET:
+                object.__setattr__(self, name, value)
+        check_fields(self)
+        for name in ("elites", "migrants"):
+            if getattr(self, name) >= self.population:
+                raise InputError(
+                    f"{name} = {getattr(self, name)} must be below population = {self.population}."
+                )

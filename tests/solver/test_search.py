@@ -1,0 +1,154 @@
+import json
+import subprocess
+import sys
+from itertools import pairwise, product
+
+import numpy as np
+import pytest
+
+from runner.store import checkpoints
+from solver import InputError, SearchSettings, solve
+from solver.model.model import Model
+from solver.search.island import Island
+from solver.search.migration import migrate
+from solver.search.population import Population
+from solver.search.run import Run
+from solver.solving import Solving
+from tests.networks import line, named
+
+RING = named("bornholm-ring")
+
+
+def run(seed=0, caches=16, **keys):
+    return solve(RING, caches, seed=seed, settings=SearchSettings(**keys), bounds=False)
+
+
+def history_of(**keys):
+    search, model, history = Run(SearchSettings(**keys), 16, 0), Model(RING), []
+    while not search.stop_reason:
+        history += search.advance(model)
+    return history
+
+
+def test_the_classic_settings_are_those_of_table_4_5():
+    expected = {
+        "population": 400, "elites": 20, "scaling": "rank", "selection": "roulette",
+        "crossover": "exchange", "crossover_fraction": 0.6, "mutation": "multiple-interchange",
+        "max_interchanges": 3, "interchange_alpha": 1, "generations": 300, "stall_generations": 50,
+        "start": "random", "islands": 1, "local_search": 0, "distinct": False,
+    }  # fmt: skip
+    assert expected.items() <= vars(SearchSettings(search="classic")).items()
+
+
+@pytest.mark.parametrize(
+    ("selection", "mutation"),
+    list(product(["universal", "tournament", "truncation"], ["interchange", "hypermutation"])),
+)
+def test_any_parts_together_improve_on_the_start(selection, mutation):
+    keys = {"search": "classic", "population": 30, "selection": selection, "mutation": mutation}
+    assert run(generations=10, **keys).plan.objective < run(generations=0, **keys).plan.objective
+
+
+def test_a_seed_repeats_and_another_differs():
+    first, again, other = (run(seed, generations=1) for seed in (0, 0, 1))
+    assert (first.plan, first.evaluations) == (again.plan, again.evaluations)
+    assert first.evaluations != other.evaluations
+
+
+def test_islands_have_streams_of_their_own():
+    assert len({row.mean for row in history_of(generations=0)}) == 4
+
+
+@pytest.mark.parametrize("budget", [1, 3, 450, 5001])
+@pytest.mark.parametrize("search", ["memetic", "classic"])
+def test_the_budget_is_spent_exactly(search, budget):
+    result = run(search=search, max_evaluations=budget)
+    assert (result.evaluations, result.stop_reason) == (budget, "evaluations")
+
+
+def test_stopping_by_generations():
+    result = run(generations=13)
+    assert (result.generations, result.stop_reason) == (13, "generations")
+
+
+def test_stopping_after_exactly_the_stall():
+    history = history_of(search="classic", stall_generations=7)
+    improved = max(b.generation for a, b in pairwise(history) if b.best < a.best)
+    assert history[-1].generation == improved + 7
+
+
+def test_stopping_at_a_target():
+    result = run(target_load=1500)
+    assert result.stop_reason == "target"
+    assert result.plan.objective <= 1500
+
+
+@pytest.mark.parametrize(("key", "reason"), [("time_limit", "time"), ("stall_time", "stall_time")])
+def test_stopping_by_the_clock(key, reason):
+    assert run(generations=10**9, stall_generations=10**9, **{key: 0.01}).stop_reason == reason
+
+
+@pytest.mark.parametrize(("caches", "placements"), [(42, 1), (41, 42), (40, 861)])
+def test_few_placements_are_enumerated(caches, placements):
+    result = run(caches=caches)
+    assert (result.stop_reason, result.evaluations) == ("enumerated", placements)
+    assert result.proven_optimal
+
+
+def test_one_cache_and_nodes_with_no_demand():
+    assert solve(line([0, 5, 0, 0, 9], 14), 1).plan.sites == ("4",)
+
+
+@pytest.mark.parametrize(
+    ("migration", "expected"),
+    [
+        ("ring", [[10, 11, 30], [10, 20, 21], [20, 30, 31]]),
+        ("full", [[10, 20, 30], [10, 20, 30], [10, 20, 30]]),
+        ("none", [[10, 11, 12], [20, 21, 22], [30, 31, 32]]),
+    ],
+)
+def test_migrants_replace_the_worst(migration, expected):
+    def island(number):
+        loads = 10.0 * (number + 1) + np.arange(3)
+        return Island(
+            number, Population(loads[:, None].astype(int), loads.astype(np.uint64), loads, loads)
+        )
+
+    after = migrate(
+        [island(n) for n in range(3)], SearchSettings(population=3, migration=migration)
+    )
+    assert [each.population.peaks.tolist() for each in after] == expected
+
+
+def test_a_run_saved_and_loaded_after_every_step_ends_the_same():
+    model = Model(named("bornholm-double-ring", assignment="balanced"))
+    search = SearchSettings(generations=4, migration_interval=2, local_search=20)
+    straight, paused = (Solving(Run(search, 17, 0), balanced=True) for _ in range(2))
+    while not straight.is_finished:
+        expected, rows = straight.advance(model), paused.advance(model)
+        assert repr(rows) == repr(expected)
+        paused = checkpoints.decode(json.loads(json.dumps(checkpoints.encode(paused))))
+    assert paused.is_finished and paused.steered
+    assert paused.run.best == straight.run.best
+
+
+@pytest.mark.parametrize(
+    ("keys", "complaint"),
+    [
+        ({"population": 1}, "population = 1 .* greater than or equal to 2"),
+        ({"selection": "best"}, "selection = 'best' .*'roulette'"),
+        ({"population": 8, "elites": 8}, "elites = 8 must be below population = 8"),
+        ({"time_limit": float("nan")}, "time_limit = nan"),
+    ],
+)
+def test_settings_check_themselves(keys, complaint):
+    with pytest.raises(InputError, match=complaint):
+        SearchSettings(**keys)
+
+
+def test_the_solver_needs_nothing_of_the_application():
+    code = (
+        "import solver, sys; solver.solve(solver.load_scenario('bornholm-ring'), 42);"
+        "print({'runner', 'ray', 'typer', 'rich', 'polars'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
