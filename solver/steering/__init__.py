@@ -1,0 +1,1 @@
+"""The `balanced` rule: steering demand optimally, and placing caches for it."""

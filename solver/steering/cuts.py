@@ -1,0 +1,123 @@
+"""A cheap guide to the `balanced` objective.
+
+The duals of one solved placement give a cut: a bound on the level of *every* placement, which is
+a constant less a gain for each cache. Only a placement that all the cuts allow to be better than
+the best so far is worth solving.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.compiled import Floats, Ints, copy_into, inline_kernel, kernel
+from solver.model import programme
+from solver.model.model import Model
+from solver.search.dice import Dice, below, uniform
+from solver.search.space import Space, any_vacancy, count_into, move, nearby_vacancy
+from solver.steering.steering import Steering
+
+_MOST = 1000
+_FAR_SHARE = 0.3
+
+
+class Cuts(NamedTuple):
+    """In whole ticks, which the compiler may add up in any order without changing the sum."""
+
+    tick: float
+    constants: Ints
+    gains: Ints  # [node, cut]
+
+    @classmethod
+    def none(cls, model: Model) -> "Cuts":
+        most_streams = model.streams.sum() + model.channels.base.max()
+        tick = float(most_streams / programme.widths(model.channels)[0].min()) / 2**44
+        return cls(tick, np.empty(0, np.int64), np.empty((len(model.demand), 0), np.int64))
+
+    def excess(self, placement: Ints, level: float) -> Ints:
+        """By how much each cut puts the placement above the level."""
+        return np.asarray(
+            self.constants - self.gains[placement].sum(axis=0) - int(level / self.tick)
+        )
+
+    def with_cut_from(self, steering: Steering) -> "Cuts":
+        """These cuts, less the oldest if there are many, and that of the placement just solved."""
+        model, (worth, _, tolls) = steering.model, steering.prices()
+        gains = np.zeros(len(worth))
+        margins = worth - steering.route_prices(model.sites, tolls)
+        _best_gains(margins, model.sites, steering.demand, model.scenario.cache_streams, gains)
+        terms = [tolls * steering.channels.base, worth * steering.demand, -gains[model.existing]]
+        constant = np.concatenate(terms).sum()
+        return Cuts(
+            self.tick,
+            np.append(self.constants[1 - _MOST :], round(constant / self.tick)),
+            np.column_stack(
+                [self.gains[:, 1 - _MOST :], np.rint(gains / self.tick).astype(np.int64)]
+            ),
+        )
+
+
+@kernel
+def _best_gains(margins: Floats, sites: Ints, demand: Ints, capacity: int, gains: Floats) -> None:
+    """The most that one cache at each site could earn, serving the best margins first."""
+    for row in range(len(sites)):
+        room, ceiling = capacity, np.inf
+        while room > 0:
+            best, streams = 1e-9, 0
+            for node in range(len(demand)):
+                margin = margins[row, node]
+                if best - 1e-9 <= margin < ceiling:
+                    streams = demand[node] + (streams if margin <= best + 1e-9 else 0)
+                    best = max(best, margin)
+            if best <= 1e-9:
+                break
+            gains[sites[row]] += best * min(room, streams)
+            room, ceiling = room - streams, best - 1e-9
+
+
+@kernel
+def find_allowed(
+    space: Space,
+    dice: Dice,
+    gains: Ints,
+    excess: Ints,
+    placement: Ints,
+    steps: int,
+    heat: float,
+    tie: float,
+) -> bool:
+    """Walk `placement` until no cut's `excess` over the wanted level is positive, if it can.
+
+    Each cache that is away from its start costs `tie`, since the cuts know little of far places.
+    """
+    count_into(space.held, placement, 1)
+    copy_into(space.other, space.held)
+    violation = _violation_after(gains, excess, 0, 0)
+    for step in range(steps):
+        if violation == 0:
+            break
+        cache = below(dice, len(placement))
+        origin = placement[cache]
+        if uniform(dice) < _FAR_SHARE:
+            node = any_vacancy(space, dice, origin)
+        else:
+            node = nearby_vacancy(space, dice, origin)
+        strays = int(space.held[node] >= space.other[node]) - int(
+            space.held[origin] > space.other[origin]
+        )
+        after, luck = _violation_after(gains, excess, origin, node), uniform(dice)
+        if after + tie * strays <= violation + heat * luck * luck * luck * (1 - step / steps):
+            move(space, placement, cache, node)
+            for cut in range(len(excess)):
+                excess[cut] += gains[origin, cut] - gains[node, cut]
+            violation = after
+    space.held[:] = 0
+    space.other[:] = 0
+    return violation == 0
+
+
+@inline_kernel
+def _violation_after(gains: Ints, excess: Ints, origin: int, node: int) -> int:
+    lost, won, total = gains[origin], gains[node], 0
+    for cut in range(len(excess)):
+        total += max(0, excess[cut] + lost[cut] - won[cut])
+    return total

@@ -1,0 +1,111 @@
+"""The linear programme of the best assignment for one placement.
+
+It starts with the flows of the `nearest` rule, which are always feasible, and of the other
+node × site flows adds only those that the duals call for (column generation). That is quicker than
+keeping one programme warm across placements, whose columns pile up.
+"""
+
+from functools import lru_cache
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from solver.compiled import Floats, Ints
+from solver.model import programme
+from solver.model.model import Model
+from solver.steering.pricing import Pricing
+
+_TOLERANCE = 1e-7
+_PRIMAL_SIMPLEX = 4
+_pricing_of = lru_cache(maxsize=1)(Pricing)
+
+
+class Steering:
+    """Column 0 is the level. The rows are each node's demand, each site's room, and channels."""
+
+    def __init__(self, model: Model, placement: Ints, nearest: Ints) -> None:
+        """Steers the demand that the flows of `nearest` serve."""
+        self.model, self._pricing, size = model, _pricing_of(model), len(model.demand)
+        self.demand = np.bincount(nearest[:, 0], nearest[:, 2], size).astype(np.int64)
+        held = np.bincount(placement, minlength=size)
+        self.capacity = np.minimum(held * model.scenario.cache_streams, self.demand.sum())
+        self.channels = model.channels_with(model.streams - self.demand)
+        self.width, self.per_stream = programme.widths(self.channels)
+        self.is_whole = programme.is_whole(self.channels, model.routes.ecmp)
+        self.pairs: Ints = np.empty((0, 2), np.int64)  # The node and site of each later column.
+        self._sites, self._load_price = np.flatnonzero(held), 0.0
+        self._unit = programme.stream_unit(int(self.demand.sum()))
+        self._highs = programme.new_highs(presolve="off", simplex_strategy=_PRIMAL_SIMPLEX)
+        limits = [self.demand, self.capacity, -self.channels.base]
+        upper = np.concatenate(limits).astype(np.float64) / self._unit
+        lower = np.concatenate([upper[:size], np.full(len(upper) - size, -np.inf)])
+        programme.add_rows(self._highs, lower, upper)
+        programme.add_columns(self._highs, self.level_column(), 1, 0, np.inf)
+        self._add(nearest[:, :2])
+
+    def lowest_level(self) -> float:
+        """The optimum in fractional streams. Times `per_stream`, it is the objective."""
+        self._solve()
+        return max(0.0, float(self._highs.getObjectiveValue()) * self._unit)
+
+    def least_total_load(self, level: float) -> Floats:
+        """The streams of each of `pairs` that keep to the level and load the links least in all."""
+        self._load_price = 1.0
+        costs = np.concatenate([[0.0], _hops(self.columns(self.pairs))])
+        self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
+        self._highs.changeColBounds(0, 0, level / self._unit)
+        self._solve()
+        return np.asarray(np.array(self._highs.getSolution().col_value[1:]) * self._unit)
+
+    def prices(self) -> tuple[Floats, Floats, Floats]:
+        """Per stream: what serving each node is worth, and what each site and channel charges."""
+        duals, size = np.array(self._highs.getSolution().row_dual), len(self.demand)
+        return duals[:size], -duals[size : 2 * size], np.maximum(0, -duals[2 * size :])
+
+    def route_prices(self, sites: Ints, channel_prices: Floats) -> Floats:
+        return self._pricing.route_prices(sites, np.repeat(channel_prices, 1 << self.channels.fold))
+
+    def columns(self, pairs: Ints) -> sparse.csc_array:
+        return self._pricing.columns(pairs[:, 0], pairs[:, 1], self.channels.fold)
+
+    def level_column(self) -> Floats:
+        return np.concatenate([np.zeros(2 * len(self.demand)), -self.width])[:, None]
+
+    def _solve(self) -> None:
+        while True:
+            self._run()
+            worth, rent, tolls = self.prices()
+            cost = (
+                self.route_prices(self._sites, tolls + self._load_price) + rent[self._sites, None]
+            )
+            nodes = np.flatnonzero((cost.min(axis=0) < worth - _TOLERANCE) & (self.demand > 0))
+            # Of the sites that are equally cheap for a node, the nearest.
+            is_cheapest = cost[:, nodes] <= cost[:, nodes].min(axis=0) + _TOLERANCE / 2
+            away = self.model.routes.distance[self._sites[:, None], nodes]
+            sites = self._sites[np.where(is_cheapest, away, np.inf).argmin(axis=0)]
+            as_one = np.array([len(self.demand), 1])
+            wanted = np.column_stack([nodes, sites])
+            if not len(wanted := wanted[~np.isin(wanted @ as_one, self.pairs @ as_one)]):
+                return
+            self._add(wanted)
+
+    def _run(self) -> None:
+        self._highs.run()
+        if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            # The primal simplex can stall on badly scaled input. Start afresh, on HiGHS's terms.
+            self._highs.clearSolver()
+            self._highs.setOptionValue("simplex_strategy", 0)
+            self._highs.run()
+        if (status := self._highs.getModelStatus()) != highspy.HighsModelStatus.kOptimal:
+            raise RuntimeError(f"HiGHS could not steer the demand: {status.name}")
+
+    def _add(self, pairs: Ints) -> None:
+        self.pairs = np.concatenate([self.pairs, pairs])
+        columns = self.columns(pairs)
+        cost = _hops(columns) if self._load_price else 0
+        programme.add_columns(self._highs, columns, cost, 0, np.inf)
+
+
+def _hops(columns: sparse.csc_array) -> Floats:
+    return np.asarray(columns.sum(axis=0) - 2)

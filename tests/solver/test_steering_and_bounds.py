@@ -1,0 +1,121 @@
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from solver import SearchSettings, evaluate, solve
+from solver.baselines import greedy, largest_demands
+from solver.bounds import find_bound
+from solver.model.model import Model
+from solver.model.rules import nearest_flows
+from solver.search.enumeration import all_placements
+from solver.steering.cuts import Cuts
+from solver.steering.steering import Steering
+from tests.networks import BEST_15, ids, line, named, random_case, ring
+from tests.reference import Reference
+
+seeds = st.integers(0, 10**6)
+SEARCHING = SearchSettings(enumerate_up_to=0, generations=4, local_search=20)
+
+
+def every_placement(scenario, caches):
+    model = Model(scenario)
+    new = all_placements(model.vacancies, caches - len(model.existing))
+    return [model.with_existing(each).tolist() for each in new]
+
+
+@settings(max_examples=150)
+@given(seeds)
+def test_the_stored_assignment_is_within_three_streams_of_the_whole_programme(seed):
+    scenario, placement = random_case(seed, assignment="balanced")
+    optimum = Reference(scenario).balanced(placement)
+    stream = (
+        1
+        if scenario.objective == "load"
+        else scenario.gbps(1) / min(k.capacity_gbps for k in scenario.links)
+    )
+    plan = evaluate(scenario, ids(scenario, placement))
+    assert optimum - 1e-6 * stream <= plan.objective <= optimum + 3 * stream
+
+
+def test_among_optimal_assignments_the_least_total_load_is_chosen():
+    # Node 0 must get 10 over its only link. Nodes 2 and 3 need not use any.
+    plan = evaluate(line([10, 0, 4, 4], 10, assignment="balanced"), [1, 2, 3])
+    assert [link.total_streams for link in plan.links] == [10, 0, 0]
+
+
+def test_steering_splits_few_nodes():
+    plan = evaluate(named("bornholm-ring", assignment="balanced"), BEST_15["bornholm-ring"])
+    assert len(plan.assignments) <= 42 + 15 + 2
+
+
+@settings(max_examples=40)
+@given(seeds)
+def test_a_cut_is_tight_where_it_was_made_and_valid_everywhere(seed):
+    scenario, placement = random_case(seed, most_nodes=6, most_caches=2)
+    model, reference, caches = Model(scenario), Reference(scenario), np.array(placement, np.int32)
+    steering = Steering(model, caches, nearest_flows(model, caches, model.demand))
+    steering.lowest_level()
+    cuts = Cuts.none(model).with_cut_from(steering)
+    for other in every_placement(scenario, len(placement)):
+        new = list((Counter(other) - Counter(model.existing.tolist())).elements())
+        bound = cuts.excess(np.array(new), 0)[0] * cuts.tick * steering.per_stream
+        assert bound <= reference.balanced(other) + 1e-6
+        if other == placement:
+            assert bound == pytest.approx(reference.balanced(other), abs=1e-6)
+
+
+@settings(max_examples=80)
+@given(seeds, st.sampled_from(["nearest", "balanced"]))
+def test_the_bound_is_at_most_the_optimum_which_is_at_most_our_plan(seed, assignment):
+    scenario, placement = random_case(seed, most_nodes=6, most_caches=3, assignment=assignment)
+    caches = len(placement)
+    optimum = min(
+        evaluate(scenario, ids(scenario, p)).objective for p in every_placement(scenario, caches)
+    )
+    for search in (SEARCHING, SearchSettings()):
+        result = solve(scenario, caches, settings=search)
+        assert result.lower_bound <= optimum + 1e-9
+        assert optimum <= result.plan.objective + 1e-9
+        if result.proven_optimal:
+            assert result.plan.objective == pytest.approx(optimum, rel=1e-5)
+
+
+@settings(max_examples=40)
+@given(seeds)
+def test_balanced_is_never_behind_the_nearest_plan_steered(seed):
+    scenario, placement = random_case(seed)
+    steered = replace(scenario, assignment="balanced")
+    sites = solve(scenario, len(placement), settings=SEARCHING).plan.sites
+    assert (
+        solve(steered, len(placement), settings=SEARCHING).plan.objective
+        <= evaluate(steered, sites).objective
+    )
+
+
+def test_a_run_that_meets_its_bound_stops():
+    result = solve(ring([2] * 30, 10), 6, settings=SearchSettings(enumerate_up_to=0))
+    assert (result.stop_reason, result.proven_optimal, result.lower_bound) == ("bound", True, 4)
+    assert result.generations < 60
+
+
+def test_a_plan_above_its_bound_is_not_called_optimal():
+    result = solve(named("bornholm-ring"), 25, settings=SearchSettings(generations=3))
+    assert (result.lower_bound, result.proven_optimal) == (418, False)
+
+
+def test_a_network_too_large_for_the_programme_still_gets_a_bound(monkeypatch):
+    monkeypatch.setattr("solver.bounds._MAX_LINKS", 0)
+    # Rønne Nord wants 3,005 streams, its cache has 2,170, and it has two links.
+    assert find_bound(Model(named("bornholm-ring")), 42) == (418, False, ())
+
+
+def test_baselines():
+    model = Model(line([25, 1, 9, 1, 12], 10, max_per_site=2))
+    assert sorted(largest_demands(model, 5)) == [0, 0, 2, 4, 4]
+    # Alone at node 0, a cache sends 23 along the first link; anywhere else, 25 come back along it.
+    assert greedy(model, 5)[0] == 0
+    assert list(greedy(model, 6)[:5]) == list(greedy(model, 5))

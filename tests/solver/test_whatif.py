@@ -1,0 +1,100 @@
+"""Cases small enough to work by hand."""
+
+from dataclasses import replace
+from itertools import permutations
+
+import pytest
+
+from solver import evaluate
+from solver.whatif import rollout
+from solver.whatif.failures import single_failures
+from solver.whatif.rollout import plan_rollout
+from tests.networks import line, random_case, ring
+
+
+def outcomes(scenario, placement):
+    return {
+        (f.kind, *f.failed): (
+            [k.total_streams for k in f.links],
+            f.overflow_streams,
+            f.unserved_streams,
+        )
+        for f in single_failures(scenario, placement)
+    }
+
+
+@pytest.mark.parametrize("assignment", ["nearest", "balanced"])
+def test_failures_on_a_line(assignment):
+    # gateway 0 (4 streams) - 1 (10, two caches of 10) - 2 (3)
+    scenario = line([4, 10, 3], 10, gateways=(0,), max_per_site=2, assignment=assignment)
+    assert outcomes(scenario, [1, 1]) == {
+        ("none",): ([4, 3], 0, 0),
+        ("link", "0", "1"): ([3], 4, 0),
+        ("link", "1", "2"): ([4], 0, 3),
+        # One stream each per round: the cache is full when the nodes have 4, 3 and 3.
+        ("cache", "1"): ([4 + 7, 3], 7, 0),
+        ("site", "1"): ([13, 3], 17, 0),
+    }
+
+
+def test_a_ring_reroutes_and_without_gateways_a_lost_site_leaves_demand_unserved():
+    found = outcomes(ring([0, 5, 0, 2], 7), [0])
+    assert found["link", "0", "1"] == ([5, 5, 7], 0, 0)
+    assert found["site", "0"] == ([0, 0, 0, 0], 0, 7)
+
+
+def test_the_loss_of_the_only_link():
+    assert outcomes(line([1, 2], 3, assignment="balanced"), [0])["link", "0", "1"] == ([], 0, 2)
+
+
+def test_rollout_on_a_line():
+    # With one cache, half the demand is served: 2 at node 0 and 8 at node 2.
+    order = plan_rollout(line([4, 0, 16], 10), [0, 2])
+    assert order.exact
+    steps = [(s.site, s.demand_share, s.streams, s.plan.max_link_streams) for s in order.steps]
+    assert steps == [("2", 0.5, 10, 2), ("0", 1, 20, 6)]
+
+
+def test_existing_caches_are_there_from_the_start():
+    scenario = line([4, 0, 16], 10)
+    scenario = replace(
+        scenario, nodes=(replace(scenario.nodes[0], existing=1), *scenario.nodes[1:])
+    )
+    steps = plan_rollout(scenario, [0, 2]).steps
+    assert [(s.site, s.plan.max_link_streams) for s in steps] == [(None, 8), ("2", 6)]
+
+
+def worst_step(scenario, order):
+    loads = []
+    for count in range(1, len(order) + 1):
+        served = min(count * scenario.cache_streams, scenario.total_streams)
+        nodes = [
+            replace(n, streams=n.streams * served // scenario.total_streams) for n in scenario.nodes
+        ]
+        loads.append(evaluate(replace(scenario, nodes=tuple(nodes)), order[:count]).objective)
+    return max(loads)
+
+
+@pytest.mark.parametrize("assignment", ["nearest", "balanced"])
+def test_the_exact_order_is_the_best_of_all_and_the_heuristic_owns_up(assignment, monkeypatch):
+    scenario, placement = (
+        ring([30, 4, 55, 9, 21, 40, 2, 17], 45, assignment=assignment),
+        [0, 2, 4, 5],
+    )
+    best = min(worst_step(scenario, order) for order in permutations(placement))
+    assert max(step.plan.objective for step in plan_rollout(scenario, placement).steps) == best
+    monkeypatch.setitem(rollout._EXACT_WORK, assignment, 0)
+    monkeypatch.setattr(rollout, "_BEAM_WORK", 0)
+    rough = plan_rollout(scenario, placement)
+    assert not rough.exact
+    assert sorted(int(step.site) for step in rough.steps) == placement
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_under_any_options_failures_start_from_the_plan_and_the_rollout_ends_there(seed):
+    scenario, placement = random_case(seed, 7, 4, assignment=["nearest", "balanced"][seed % 2])
+    plan = evaluate(scenario, [scenario.nodes[at].id for at in placement])
+    intact, *failures = single_failures(scenario, placement)
+    assert intact.links == plan.links
+    assert len(failures) == len(scenario.links) + 2 * len(set(placement))
+    assert plan_rollout(scenario, placement).steps[-1].plan == plan
