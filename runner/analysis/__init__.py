@@ -1,0 +1,1 @@
+"""From stored runs to the Parquet tables, and from those to findings."""

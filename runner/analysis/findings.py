@@ -1,0 +1,177 @@
+"""What the tables say, in the words that the terminal and the report share."""
+
+from dataclasses import dataclass
+from itertools import groupby
+from typing import Any, NamedTuple
+
+import polars as pl
+
+from runner.analysis.results import Results
+from runner.analysis.wording import (
+    Listing,
+    amount,
+    caches_in_words,
+    figure,
+    percent,
+    sites_in_words,
+    unit_of,
+)
+from runner.sweep.options import format_counts
+from solver import InputError, Scenario
+from solver.errors import listing
+
+Row = dict[str, Any]
+
+_COMPARISONS = {
+    "Worst seed": "objective_worst",
+    "Steered": "steered_objective",
+    "Bound": "lower_bound",
+    "Largest": "largest_demands_objective",
+    "Greedy": "greedy_objective",
+}
+
+
+class Target(NamedTuple):
+    gbps: float
+    availability: float | None
+
+
+@dataclass(frozen=True)
+class Findings:
+    results: Results
+    scenario: Scenario
+
+    @property
+    def curve(self) -> pl.DataFrame:
+        return self.results.table("tradeoff", self.scenario)
+
+    @property
+    def levels(self) -> pl.DataFrame:
+        return self.results.table("availability", self.scenario)
+
+    @property
+    def fewest(self) -> Row:
+        return self.curve.row(0, named=True)
+
+    @property
+    def best(self) -> Row:
+        """The cheapest count that reaches the lowest load."""
+        lowest = pl.col("objective") <= pl.col("objective").min() * (1 + 1e-9)
+        return self.curve.filter(lowest).row(0, named=True)
+
+    def headline(self) -> str:
+        scenario, first, best = self.scenario, self.fewest, self.best
+        uncached = self.levels.filter(availability=0.0)["objective"]
+        what = "the busiest link" if scenario.objective == "load" else "the fullest link"
+        before = f" from {amount(scenario, uncached[0])} with no caches" if len(uncached) else ""
+        text = (
+            f"{caches_in_words(first['caches'])} take{'s' * (first['caches'] == 1)} {what}{before} "
+            f"to {amount(scenario, first['objective'])}."
+        )
+        if best["caches"] != first["caches"]:
+            text += (
+                f" {best['caches']} is the cheapest count that reaches the lowest, "
+                f"{amount(scenario, best['objective'])}."
+            )
+        elif len(self.curve) > 1:
+            text += " No larger count in the sweep does better."
+        if (growth := best["growth_factor"]) is not None and scenario.objective == "utilisation":
+            change = "can then grow" if growth >= 0 else "would have to shrink"
+            text += f" Demand {change} by {percent(abs(growth))} for that link to be just full."
+        return text
+
+    def answer(self, target: Target) -> str:
+        share = (
+            self.scenario.plan_availability if target.availability is None else target.availability
+        )
+        levels = self.levels.filter(availability=share)
+        if levels.is_empty():
+            known = (f"{each:g}" for each in self.levels["availability"].unique().sort())
+            raise InputError(
+                f"{self.scenario.name} was not evaluated at availability {share:g}. "
+                f"Choose one of {listing(known)}."
+            )
+        goal = f"under {target.gbps:g} Gb/s at availability {share:g}"
+        under = levels.filter(pl.col("max_link_gbps") <= target.gbps * (1 + 1e-12))
+        row = (under if len(under) else levels.sort("max_link_gbps", "caches")).row(0, named=True)
+        count, load = caches_in_words(row["caches"]), row["max_link_gbps"]
+        if len(under):
+            return f"The cheapest plan that stays {goal} has {count}: {load:,.2f} Gb/s."
+        return (
+            f"No count in the sweep stays {goal}. The best, {count}, comes to {load:,.2f} Gb/s, "
+            f"which is {load - target.gbps:,.2f} over."
+        )
+
+    def tradeoff(self, with_cost: bool = False) -> Listing:
+        """A stretch of counts with the same result is one row, with its first count's figures."""
+        scenario, curve = self.scenario, self.curve
+        shown = {k: c for k, c in _COMPARISONS.items() if curve[c].null_count() < len(curve)}
+        rows = []
+        for _, stretch in groupby(
+            curve.iter_rows(named=True), lambda row: f"{row['objective']:.9g}"
+        ):
+            first, *rest = stretch
+            decrease = first["decrease_from_previous"]
+            rows.append(
+                [
+                    format_counts([row["caches"] for row in (first, *rest)]),
+                    *[f"{first['cost']:,.10g}"] * with_cost,
+                    figure(scenario, first["objective"]) + "*" * first["proven_optimal"],
+                    "" if decrease is None else f"{-decrease:+.1%}",
+                    *(figure(scenario, first[column]) for column in shown.values()),
+                ]
+            )
+        return Listing(
+            f"Trade-off, in {unit_of(scenario)}",
+            ["Caches", *["Cost"] * with_cost, "Plan", "Change", *shown],
+            rows,
+        )
+
+    def remarks(self) -> list[str]:
+        scenario, curve, first = self.scenario, self.curve, self.fewest
+        is_starred = any(row[1].endswith("*") for row in self.tradeoff().rows)
+        remarks = ["* Proven optimal."] if is_starred else []
+        if first["lower_bound"] is not None:
+            remark = (
+                f"No placement can beat the bound. The gap to it at "
+                f"{caches_in_words(first['caches'])} is {percent(first['gap'])} of the plan's load."
+            )
+            if scenario.assignment == "nearest":
+                remark += (
+                    " The bound holds for any assignment of demand, so much of a gap is the "
+                    "`nearest` rule's and not the search's."
+                )
+            remarks.append(remark)
+        if first["steered_objective"] is not None:
+            remarks.append(
+                "Steered is what the same sites give with demand steered optimally. "
+                "--assignment balanced chooses the sites for that."
+            )
+        if first["greedy_objective"] is not None:
+            remarks.append(
+                "Largest and Greedy are the obvious placements: at the largest demands, and one "
+                "cache at a time."
+            )
+        if (curve["decrease_from_previous"] < -1e-9).any() and scenario.assignment == "nearest":
+            remarks.append("Under `nearest`, a further cache can make the busiest link worse.")
+        if self.levels["overflow_streams"].sum():
+            remarks.append(
+                "Above the planned availability, what the caches cannot hold comes from gateways."
+            )
+        return remarks
+
+    def availabilities(self) -> Listing:
+        counts = list(dict.fromkeys([self.fewest["caches"], self.best["caches"]]))
+        levels = self.levels.filter(pl.col("caches").is_in(counts))
+        rows = [
+            [f"{share:g}", *(figure(self.scenario, value) for value in group["objective"])]
+            for (share,), group in levels.sort(
+                "availability", descending=True, maintain_order=True
+            ).group_by("availability", maintain_order=True)
+        ]
+        headers = ["Availability", *map(caches_in_words, counts)]
+        return Listing(f"By content availability, in {unit_of(self.scenario)}", headers, rows)
+
+    def sites(self) -> str:
+        names = sites_in_words(self.scenario, self.best["sites"])
+        return f"Sites for {caches_in_words(self.best['caches'])}: {names}."

@@ -1,0 +1,87 @@
+"""A folder's tables, written and read."""
+
+import io
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from runner.analysis.tables import derive_tables
+from runner.store.files import DamagedFileError, write_atomically
+from runner.store.folder import LATER_TABLES, SWEEP_TABLES, Folder
+from solver import InputError, Scenario
+from solver.errors import listing
+
+
+@dataclass(frozen=True)
+class Results:
+    folder: Folder
+    scenarios: list[Scenario]  # Those that have any finished run.
+    tables: dict[str, pl.DataFrame]
+
+    def table(self, name: str, scenario: Scenario, **key: Any) -> pl.DataFrame:
+        table = self.tables.get(name, pl.DataFrame())
+        return table.filter(scenario=scenario.name, **key) if len(table) else table
+
+    def chosen(self, names: list[str] | None) -> list[Scenario]:
+        known = {scenario.name: scenario for scenario in self.scenarios}
+        for name in names or []:
+            if name not in known:
+                raise InputError(
+                    f"{self.folder.path} has no scenario {name!r}, only {listing(known)}."
+                )
+        return [known[name] for name in names or known]
+
+
+def rebuild_results(folder: Folder) -> Results:
+    """Derive the tables afresh from the stored runs, and write them."""
+    _read_tables(folder, SWEEP_TABLES)  # To name any that is damaged.
+    scenarios = folder.scenarios()
+    tables = derive_tables(folder, scenarios)
+    for name, table in tables.items():
+        write_table(folder.table_path(name), table)
+    return _with_later_tables(folder, scenarios, tables)
+
+
+def read_results(folder: Folder) -> Results:
+    scenarios, tables = folder.scenarios(), _read_tables(folder, SWEEP_TABLES)
+    stored = sum(len(folder.shelf(scenario.name).runs()) for scenario in scenarios)
+    if len(tables) < len(SWEEP_TABLES) or len(tables["runs"]) < stored:  # A sweep was killed.
+        tables = derive_tables(folder, scenarios)
+    results = _with_later_tables(folder, scenarios, tables)
+    if not results.scenarios:
+        raise InputError(f"{folder.path} holds no finished run. Run its sweep again to resume.")
+    return results
+
+
+def _with_later_tables(
+    folder: Folder, scenarios: list[Scenario], tables: dict[str, pl.DataFrame]
+) -> Results:
+    plans = tables["tradeoff"].select("scenario", "caches", "seed")
+    for name, table in _read_tables(folder, LATER_TABLES).items():
+        # A further seed may since have found a better plan than the one that was examined.
+        tables[name] = table.join(plans, on=plans.columns, how="semi", maintain_order="left")
+    swept = set(plans["scenario"])
+    return Results(folder, [scenario for scenario in scenarios if scenario.name in swept], tables)
+
+
+def write_table(path: Path, table: pl.DataFrame) -> None:
+    buffer = io.BytesIO()
+    arrow = table.to_arrow(compat_level=pl.CompatLevel.oldest())  # Types that every reader knows.
+    pq.write_table(arrow, buffer, compression="zstd", write_page_checksum=True)
+    write_atomically(path, buffer.getvalue())
+
+
+def _read_tables(folder: Folder, names: tuple[str, ...]) -> dict[str, pl.DataFrame]:
+    tables = {}
+    for name in names:
+        if (path := folder.table_path(name)).exists():
+            try:
+                with pq.ParquetFile(path, page_checksum_verification=True) as file:
+                    tables[name] = pl.DataFrame(file.read())
+            except (OSError, pa.ArrowException):
+                folder.warn(f"{DamagedFileError(path)}, and is not used.")
+    return tables

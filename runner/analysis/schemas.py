@@ -1,0 +1,91 @@
+"""The columns of every table. They are public: add to them, and never rename or remove one."""
+
+from typing import Any
+
+import polars as pl
+
+PORTS_GBPS = (10, 40, 100, 400)
+
+_TEXT, _WHOLE, _REAL, _IDS = pl.String, pl.Int64, pl.Float64, pl.List(pl.String)
+
+
+def _reals(names: str) -> dict[str, Any]:
+    return dict.fromkeys(names.split(), _REAL)
+
+
+_COUNT: dict[str, Any] = {"scenario": _TEXT, "caches": _WHOLE}
+_LINK: dict[str, Any] = {"source": _TEXT, "target": _TEXT}
+_PEAKS = _reals("max_link_streams max_link_gbps max_utilisation objective")
+_EFFORT = {"evaluations": _WHOLE, "generations": _WHOLE, "stop_reason": _TEXT, "cpu_seconds": _REAL}
+
+# Each table's key, and then its other columns.
+TABLES: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
+    "runs": (_COUNT | {"seed": _WHOLE}, _PEAKS | {"sites": _IDS} | _EFFORT),
+    "tradeoff": (
+        _COUNT,
+        {"seed": _WHOLE}
+        | _PEAKS
+        | {"growth_factor": _REAL, "sites": _IDS, "seeds": _WHOLE}
+        | _reals("objective_mean objective_worst objective_std cost")
+        | _reals("decrease_from_fewest decrease_from_previous")
+        | _reals("lower_bound lower_bound_streams gap")
+        | {"proven_optimal": pl.Boolean}
+        | _reals("steered_objective largest_demands_objective greedy_objective")
+        | {"largest_demands_sites": _IDS, "greedy_sites": _IDS},
+    ),
+    "availability": (
+        _COUNT | {"availability": _REAL},
+        _PEAKS | {"busiest_source": _TEXT, "busiest_target": _TEXT, "overflow_streams": _WHOLE},
+    ),
+    "links": (
+        _COUNT | {"availability": _REAL} | _LINK,
+        _reals("cache_gbps gateway_gbps background_gbps total_gbps total_streams")
+        | _reals("busier_direction_gbps capacity_gbps utilisation")
+        | {f"ports_{size}g": _WHOLE for size in PORTS_GBPS},
+    ),
+    "sites": (_COUNT | {"site": _TEXT}, {"caches_there": _WHOLE, "streams": _WHOLE, "fill": _REAL}),
+    "assignments": (
+        _COUNT | {"node": _TEXT, "site": _TEXT},
+        {"streams": _WHOLE, "path": _IDS, "path_cost": _REAL},
+    ),
+    "generations": (
+        _COUNT | {"seed": _WHOLE, "island": _WHOLE, "generation": _WHOLE},
+        _reals("best mean diversity"),
+    ),
+    "failures": (
+        _COUNT | {"kind": _TEXT, "failed": _TEXT},
+        _PEAKS
+        | {"busiest_source": _TEXT, "busiest_target": _TEXT}
+        | {"overflow_streams": _WHOLE, "unserved_streams": _WHOLE, "seed": _WHOLE},
+    ),
+    "failure_links": (
+        _COUNT | _LINK,
+        _reals("normal_gbps worst_gbps worst_utilisation")
+        | {"kind": _TEXT, "failed": _TEXT, "seed": _WHOLE},
+    ),
+    "rollout": (
+        _COUNT | {"step": _WHOLE},
+        {"site": _TEXT, "installed": _WHOLE, "demand_share": _REAL, "streams": _WHOLE}
+        | _PEAKS
+        | {"exact": pl.Boolean, "seed": _WHOLE},
+    ),
+    "study_runs": (
+        {"setting": _TEXT} | _COUNT | {"seed": _WHOLE},
+        _PEAKS | {"sites": _IDS} | _EFFORT,
+    ),
+    "study": (
+        _COUNT | {"setting": _TEXT},
+        {"seeds": _WHOLE}
+        | _reals("objective_mean objective_best objective_worst")
+        | _reals("mean_link_gbps best_link_gbps cpu_seconds evaluations"),
+    ),
+}
+
+
+def conform(name: str, frames: list[pl.DataFrame]) -> pl.DataFrame:
+    """The frames as one table, with exactly its columns and types, sorted by its key."""
+    key, rest = TABLES[name]
+    schema = key | rest
+    parts = [frame.select(pl.col(c).cast(kind) for c, kind in schema.items()) for frame in frames]
+    table = pl.concat(parts) if parts else pl.DataFrame(schema=schema)
+    return table.with_columns(pl.col(pl.Float64).fill_nan(None)).sort(list(key))

@@ -1,0 +1,160 @@
+"""Starting a Ray of our own, which stays on this machine, or joining someone else's."""
+
+import logging
+import os
+import signal
+import site
+import socket
+import tempfile
+from collections.abc import Iterator
+from contextlib import chdir, contextmanager, suppress
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlsplit
+
+import psutil
+
+from solver import InputError
+
+_ALWAYS = {
+    "RAY_USAGE_STATS_ENABLED": "0",
+    # Under `uv run`, Ray would copy the current folder and build an environment for each worker.
+    "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",
+}
+
+
+def private_environment(home: Path) -> dict[str, str]:
+    """The variables under which Ray listens on loopback only and contacts nothing else."""
+    # Without this file, the head asks the cloud metadata addresses which provider it runs on.
+    (home / "ray_bootstrap_config.yaml").write_text("{}\n")
+    return _ALWAYS | {
+        "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
+        # A head from `ray start` would report even that reporting is off.
+        "RAY_USAGE_STATS_REPORT_URL": "",
+        "HOME": str(home),
+        "USERPROFILE": str(home),
+        # Workers must still find what lives in the real home.
+        "PYTHONUSERBASE": site.getuserbase(),
+        "XDG_CACHE_HOME": os.environ.get("XDG_CACHE_HOME", str(Path.home() / ".cache")),
+    }
+
+
+@contextmanager
+def private_ray(workers: int | None) -> Iterator[None]:
+    # Ray's sockets live here, and the path of a socket may have only about a hundred characters.
+    parent = "/tmp" if os.name == "posix" and len(tempfile.gettempdir()) > 20 else None
+    with (
+        tempfile.TemporaryDirectory(prefix="ray", dir=parent, ignore_cleanup_errors=True) as home,
+        _environment(private_environment(Path(home))),
+    ):
+        others = set(psutil.Process().children(recursive=True))
+        started: set[psutil.Process] = set()
+        try:
+            with _ray(
+                address="local",
+                num_cpus=workers,
+                num_gpus=0,
+                include_dashboard=False,
+                object_store_memory=256 << 20,
+                _temp_dir=home,
+            ):
+                try:
+                    yield
+                finally:
+                    started = set(psutil.Process().children(recursive=True)) - others
+        finally:
+            end_processes(started)  # Ray's agents can outlive its shutdown by some seconds.
+
+
+def end_processes(processes: set[psutil.Process]) -> None:
+    for process in processes:
+        with suppress(psutil.Error):
+            process.kill()
+
+
+@contextmanager
+def joined_ray(address: str) -> Iterator[None]:
+    """Leaving a cluster that we joined ends our own actors and nothing else."""
+    if address != "auto":
+        _check_answers(address)
+    impatient = {"RAY_NUM_REDIS_GET_RETRIES": "2", "RAY_py_gcs_connect_timeout_s": "3"}
+    with _environment(_ALWAYS | impatient), _ray(address=address):
+        yield
+
+
+def _check_answers(address: str) -> None:
+    """Ray itself would go on trying for minutes."""
+    try:
+        parts = urlsplit(f"//{address}")
+        if "://" in address or not parts.hostname or not parts.port:
+            raise ValueError
+        socket.create_connection((parts.hostname, parts.port), timeout=4).close()
+    except ValueError:
+        raise InputError(
+            f"The Ray address (--address or RAY_ADDRESS) is {address!r}. Give the head's "
+            "HOST:PORT, as `ray start` printed it, or 'auto'. From outside the cluster, use "
+            "`ray job submit`."
+        ) from None
+    except OSError as error:
+        raise InputError(
+            f"Nothing answers at the Ray address {address} ({error}). Start the head there, or "
+            "leave out --address and RAY_ADDRESS to run on this machine."
+        ) from None
+
+
+@contextmanager
+def _ray(address: str, **options: Any) -> Iterator[None]:
+    import ray
+    from ray.exceptions import AuthenticationError
+
+    on_terminate = signal.getsignal(signal.SIGTERM)
+    empty = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
+    try:
+        try:
+            # Ray puts the current folder first on its workers' import path. Give it an empty one.
+            with chdir(empty.name), _silenced():
+                ray.init(address, logging_level=logging.CRITICAL, log_to_driver=False, **options)
+        except AuthenticationError:
+            raise InputError(
+                f"The Ray cluster at {address} needs its access token, and ours is missing or "
+                "wrong. Copy ~/.ray/auth_token from the head, or set RAY_AUTH_TOKEN. If the "
+                "cluster runs without one, set RAY_AUTH_MODE=disabled."
+            ) from None
+        except (ConnectionError, RuntimeError) as error:
+            if address == "local":
+                raise
+            raise InputError(
+                f"Could not join the Ray cluster at {address}: {str(error).strip():.300} "
+                "Run this on one of its nodes, with the same versions of Ray and Python."
+            ) from None
+        signal.signal(signal.SIGTERM, on_terminate)  # Ray has put its own in place.
+        yield
+    finally:
+        ray.shutdown()
+        empty.cleanup()
+
+
+@contextmanager
+def _silenced() -> Iterator[None]:
+    """Until it is connected, Ray's compiled code logs straight to our output."""
+    saved = {descriptor: os.dup(descriptor) for descriptor in (1, 2)}
+    try:
+        with Path(os.devnull).open("wb") as nowhere:
+            for descriptor in saved:
+                os.dup2(nowhere.fileno(), descriptor)
+        yield
+    finally:
+        for descriptor, original in saved.items():
+            os.dup2(original, descriptor)
+            os.close(original)
+
+
+@contextmanager
+def _environment(variables: dict[str, str]) -> Iterator[None]:
+    before = dict(os.environ)
+    os.environ.update(variables)
+    try:
+        yield
+    finally:
+        os.environ.clear()
+        os.environ.update(before)

@@ -1,0 +1,32 @@
+"""One worker: this process."""
+
+import pickle
+from typing import Any
+
+from runner.backends.pool import Call, Outcome, describe
+from runner.backends.worker import warm_up
+
+
+class LocalPool:
+    def __init__(self) -> None:
+        self.size = 0
+        self._waiting: list[tuple[Any, Call]] = []
+
+    def has_idle(self) -> bool:
+        return len(self._waiting) < self.size
+
+    def submit(self, ticket: Any, call: Call) -> None:
+        self._waiting.append((ticket, call))
+
+    def collect(self, seconds: float) -> list[Outcome]:
+        if not self.size:
+            warm_up()
+            self.size = 1
+            return []
+        ticket, call = self._waiting.pop()
+        # A copy, as a remote worker gets, so that a call that fails halfway has changed nothing.
+        arguments = pickle.loads(pickle.dumps(call.arguments))
+        try:
+            return [Outcome(ticket, call.function(call.scenario, *arguments))]
+        except Exception as error:
+            return [Outcome(ticket, error=describe(error))]

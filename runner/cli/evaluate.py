@@ -1,0 +1,93 @@
+"""`runner evaluate`."""
+
+import json
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+import solver
+from runner.analysis.wording import Listing, caches_in_words, labels_of, percent
+from runner.cli.flags import Json, with_flags
+from runner.cli.inspect import one_draft
+from runner.terminal.console import say, show
+
+if TYPE_CHECKING:
+    from solver import Plan
+
+_LINKS_SHOWN = 10
+
+
+@with_flags()
+def evaluate(
+    keys: dict[str, Any],
+    sites: Annotated[str, typer.Option(help="Node ids, once for each cache there: 1,4,4,6.")],
+    availability: Annotated[
+        float | None, typer.Option(help="Share of the demand that is cached. Default: as planned.")
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Show the loads of a given plan.
+
+    \b
+    Examples:
+      runner evaluate --sites 4,6,8,11,15,18,21,22,25,26,27,31,34,37,41
+      runner evaluate --scenario mine.toml --sites A,A,C --assignment balanced
+    """
+    scenario = one_draft(keys).finish()
+    is_list = "," in sites or any(node.id == sites for node in scenario.nodes)
+    ids = [site for site in sites.split("," if is_list else None) if site.strip()]
+    plan = solver.evaluate(scenario, ids, availability=availability)
+    if as_json:
+        print(json.dumps(_as_json(scenario, plan), indent=2))
+    else:
+        _print(scenario, plan)
+
+
+def _as_json(scenario: solver.Scenario, plan: "Plan") -> dict[str, Any]:
+    data: dict[str, Any] = {
+        "scenario": scenario.name,
+        "growth_factor": plan.growth_factor,
+    } | asdict(plan)
+    for link in data["links"]:
+        for name in list(link):
+            if name.endswith("_streams"):
+                link[name.replace("_streams", "_gbps")] = scenario.gbps(link[name])
+    return data
+
+
+def _print(scenario: solver.Scenario, plan: "Plan") -> None:
+    labels = labels_of(scenario)
+    say(
+        f"{scenario.name}, {caches_in_words(len(plan.sites))}, availability {plan.availability:g}: "
+        f"the busiest link carries {plan.max_link_gbps:,.2f} Gb/s "
+        f"({plan.max_link_streams:,.10g} streams).",
+        "bold",
+    )
+    if plan.growth_factor is not None:
+        say(f"Utilisation {plan.max_utilisation:.1%}; growth factor {plan.growth_factor:.2f}.")
+    if plan.overflow_streams:
+        say(f"{plan.overflow_streams:,} streams do not fit in the caches, and come from gateways.")
+    by_load = scenario.objective == "load"
+    links = sorted(plan.links, key=lambda k: -(k.total_streams if by_load else k.utilisation or 0))
+    rows = [
+        [
+            labels[link.source],
+            labels[link.target],
+            *(
+                f"{scenario.gbps(s):,.2f}"
+                for s in (link.cache_streams, link.gateway_streams, link.total_streams)
+            ),
+            percent(link.utilisation),
+        ]
+        for link in links[:_LINKS_SHOWN]
+    ]
+    show(
+        Listing(
+            "Busiest links, in Gb/s", ["From", "To", "Cache", "Gateway", "Total", "Used"], rows, 2
+        )
+    )
+    rows = [
+        [labels[s.site], str(s.caches), f"{s.streams:,}", percent(s.fill)] for s in plan.site_loads
+    ]
+    show(Listing("Sites", ["Site", "Caches", "Streams", "Fill"], rows))

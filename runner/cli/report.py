@@ -1,0 +1,65 @@
+"""`runner report`."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from runner.terminal.console import say_path, warn
+from solver import InputError
+
+if TYPE_CHECKING:
+    from runner.analysis.results import Results
+
+ResultsFolder = Annotated[Path, typer.Argument(metavar="DIR", help="A sweep's results folder.")]
+
+
+def report(
+    folder: ResultsFolder,
+    target_gbps: Annotated[
+        float | None, typer.Option(help="Name the cheapest count that stays under this load.")
+    ] = None,
+    availability: Annotated[
+        float | None, typer.Option(help="The availability for the target. Default: as planned.")
+    ] = None,
+    figures: Annotated[
+        bool, typer.Option("--figures", help="Also save the figures as PNG and SVG.")
+    ] = False,
+    csv: Annotated[bool, typer.Option("--csv", help="Also save the tables as CSV.")] = False,
+) -> None:
+    """Print the findings and write report.html, from a results folder alone.
+
+    \b
+    Examples:
+      runner report outputs/mine --figures --csv
+      runner report outputs/mine --target-gbps 20 --availability 0.9
+    """
+    from runner.analysis.findings import Target
+    from runner.report import export, page
+    from runner.terminal.summary import print_findings
+
+    if target_gbps is None and availability is not None:
+        raise InputError(f"--availability {availability:g} goes with --target-gbps. Give both.")
+    if target_gbps is not None and not 0 < target_gbps < float("inf"):
+        raise InputError(f"--target-gbps is {target_gbps:g}. Give a load above 0.")
+    target = None if target_gbps is None else Target(target_gbps, availability)
+    with opened(folder) as results:
+        print_findings(results, target)
+        say_path("Report", page.write_report(results, target))
+        if figures:
+            say_path("Figures", export.save_figures(results))
+        if csv:
+            say_path("CSV", export.save_csv(results))
+
+
+@contextmanager
+def opened(path: Path) -> Iterator["Results"]:
+    from runner.analysis.results import read_results
+    from runner.store.folder import Folder
+
+    folder = Folder(path, warn)
+    folder.scenarios()  # Refuses any other folder before the lock would write to it.
+    with folder.locked():
+        yield read_results(folder)

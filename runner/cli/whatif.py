@@ -1,0 +1,82 @@
+"""`runner failures` and `runner rollout`."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from runner.analysis.wording import Listing
+from runner.cli.report import ResultsFolder, opened
+from runner.terminal.console import err, plain, say, say_path, show
+from solver import Scenario
+
+if TYPE_CHECKING:
+    from runner.analysis.results import Results
+
+Caches = Annotated[int, typer.Option(help="The count whose plan is examined.")]
+Names = Annotated[
+    list[str] | None,
+    typer.Option(help="A scenario in the folder. Default: all that have the count."),
+]
+_LINKS_SHOWN = 13
+
+
+def failures(folder: ResultsFolder, caches: Caches, scenario: Names = None) -> None:
+    """Test a stored plan against the loss of each single link, cache and site.
+
+    Example: runner failures outputs/mine --caches 20
+    """
+    from runner.analysis import whatif
+    from solver.whatif.failures import single_failures
+
+    with _plans(folder, caches, scenario, "failures", "failure_links") as (results, plans):
+        for each, plan in plans.items():
+            with err.status(plain(f"{each.name}: trying each failure")):
+                outcomes = single_failures(each, each.placement_of(plan["sites"]))
+                cases, links = whatif.failure_rows(each, outcomes)
+            whatif.store_rows(results, "failure_links", plan, links)
+            whatif.store_rows(results, "failures", plan, cases)
+            text, listings = whatif.describe_failures(results, each, caches)
+            _print(each, text, [part._replace(rows=part.rows[:_LINKS_SHOWN]) for part in listings])
+
+
+def rollout(folder: ResultsFolder, caches: Caches, scenario: Names = None) -> None:
+    """Find the order in which to install a stored plan's caches while demand grows.
+
+    Example: runner rollout outputs/mine --caches 20
+    """
+    from runner.analysis import whatif
+    from solver.whatif.rollout import plan_rollout
+
+    with _plans(folder, caches, scenario, "rollout") as (results, plans):
+        for each, plan in plans.items():
+            with err.status(plain(f"{each.name}: comparing orders")):
+                order = plan_rollout(each, each.placement_of(plan["sites"]))
+            whatif.store_rows(results, "rollout", plan, whatif.rollout_rows(each, order))
+            _print(each, *whatif.describe_rollout(results, each, caches))
+
+
+@contextmanager
+def _plans(
+    path: ResultsFolder, caches: int, names: list[str] | None, *tables: str
+) -> Iterator[tuple["Results", dict[Scenario, dict[str, Any]]]]:
+    """The plans to examine. Afterwards, the report is brought up to date."""
+    from runner.analysis.whatif import stored_plan
+    from runner.report.page import write_report
+
+    with opened(path) as results:
+        scenarios = results.chosen(names)
+        having = [s for s in scenarios if len(results.table("tradeoff", s, caches=caches))]
+        wanted = having if having and not names else scenarios
+        yield results, {each: stored_plan(results, each, caches) for each in wanted}
+        for table in tables:
+            say_path("Table", results.folder.table_path(table))
+        say_path("Report", write_report(results))
+
+
+def _print(scenario: Scenario, text: str, listings: list[Listing]) -> None:
+    say(f"{scenario.name}: {text}", "bold")
+    for listing in listings:
+        show(listing)
+    say()

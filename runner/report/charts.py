@@ -1,0 +1,145 @@
+"""The charts of a sweep."""
+
+from functools import partial
+from itertools import cycle
+
+import numpy as np
+import polars as pl
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from runner.analysis.findings import Findings
+from runner.analysis.results import Results
+from runner.analysis.wording import caches_in_words, per_objective, unit_of
+from runner.report.style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SERIES, new_chart
+from solver import Scenario
+
+_BESIDE_THE_PLAN = {
+    "largest_demands_objective": ("At the largest demands", PURPLE, ":"),
+    "greedy_objective": ("Greedy, one by one", ORANGE, "-."),
+    "steered_objective": ("Same sites, steered", GREEN, "-"),
+    "lower_bound": ("Lower bound, any assignment", GREY, "--"),
+}
+
+
+def tradeoff(findings: Findings) -> Figure:
+    scenario, curve = findings.scenario, findings.curve
+    figure, axes = new_chart("Caches", _load_label(scenario), (10.8, 4.2))
+    counts, scale = curve["caches"], per_objective(scenario)
+    best, worst = curve["objective"] * scale, curve["objective_worst"] * scale
+    axes.plot(
+        counts, best, "o-", color=BLUE, linewidth=2.2, markersize=5, label="Best plan", zorder=3
+    )
+    axes.fill_between(counts, best, worst, color=BLUE, alpha=0.2, label="Spread over seeds")
+    for column, (label, colour, dashes) in _BESIDE_THE_PLAN.items():
+        if curve[column].null_count() < len(curve):
+            axes.plot(
+                counts, curve[column] * scale, ".", linestyle=dashes, color=colour, label=label
+            )
+    # A baseline can be many times the plan, and must not flatten the curve that matters.
+    axes.set_ylim(0, min(axes.get_ylim()[1], 2.5 * max(worst)) or 1)
+    _whole_numbers(axes)
+    if (cost := scenario.cache_cost) not in (0, 1):
+        axes.secondary_xaxis(
+            "top", (partial(np.multiply, cost), partial(np.multiply, 1 / cost))
+        ).set_xlabel("Cost")
+    figure.legend(loc="outside right upper")
+    return figure
+
+
+def gains(findings: Findings) -> Figure:
+    scenario, curve = findings.scenario, findings.curve
+    figure, axes = new_chart("Caches", f"Relief per added cache, {unit_of(scenario)}")
+    relief = (-curve["objective"].diff() / curve["caches"].diff())[1:] * per_objective(scenario)
+    axes.bar(curve["caches"][1:], relief, color=[BLUE if each >= 0 else RED for each in relief])
+    axes.axhline(0, color=GREY, linewidth=0.8)
+    _whole_numbers(axes)
+    return figure
+
+
+def availability(findings: Findings) -> Figure:
+    figure, axes = new_chart("Content availability", _load_label(findings.scenario))
+    counts = sorted(
+        {findings.fewest["caches"], findings.best["caches"], findings.curve["caches"][-1]}
+    )
+    for caches, colour, marker in zip(counts, SERIES, "os^", strict=False):
+        levels = findings.levels.filter(caches=caches)
+        loads = levels["objective"] * per_objective(findings.scenario)
+        axes.plot(
+            levels["availability"],
+            loads,
+            marker=marker,
+            color=colour,
+            label=caches_in_words(caches),
+        )
+    axes.set_ylim(bottom=0)
+    axes.legend()
+    return figure
+
+
+def search_progress(findings: Findings) -> Figure:
+    """Of the run behind the plan with the fewest caches, which is usually the hardest."""
+    scenario, run = findings.scenario, findings.fewest
+    history = findings.results.table(
+        "generations", scenario, caches=run["caches"], seed=run["seed"]
+    )
+    rows = (
+        history.group_by("generation")
+        .agg(pl.min("best"), pl.mean("mean", "diversity"))
+        .sort("generation")
+    )
+    figure, axes = new_chart("Generation", _load_label(scenario), (10.8, 3.0))
+    scale, marker = per_objective(scenario), "o" if len(rows) == 1 else None
+    axes.plot(
+        rows["generation"],
+        rows["best"] * scale,
+        color=BLUE,
+        marker=marker,
+        linewidth=2,
+        label="Best",
+    )
+    axes.plot(rows["generation"], rows["mean"] * scale, "--", color=ORANGE, label="Mean")
+    other = axes.twinx()
+    other.plot(rows["generation"], rows["diversity"], ":", color=GREEN, label="Diversity (right)")
+    other.set(ylabel="Share of caches unlike the best", ylim=(0, 1))
+    other.grid(False)
+    _whole_numbers(axes)
+    figure.legend(
+        loc="outside right upper", title=f"{caches_in_words(run['caches'])}, seed {run['seed']}"
+    )
+    return figure
+
+
+def side_by_side(results: Results) -> Figure:
+    has_costs = any(scenario.cache_cost != 1 for scenario in results.scenarios)
+    across = "cost" if has_costs else "caches"
+    figure, axes = new_chart(across.capitalize(), "Busiest link, Gb/s", (10.8, 3.4))
+    lines = []
+    for scenario, colour, marker in zip(results.scenarios, cycle(SERIES), cycle("os^Dv")):
+        curve = results.table("tradeoff", scenario)
+        lines += axes.plot(
+            curve[across], curve["max_link_gbps"], marker=marker, markersize=4, color=colour
+        )
+    axes.set_ylim(bottom=0)
+    _whole_numbers(axes)
+    figure.legend(lines, [each.name for each in results.scenarios], loc="outside right upper")
+    return figure
+
+
+def charts_of(findings: Findings) -> dict[str, Figure]:
+    """Those that have something to show."""
+    charts = {"tradeoff": tradeoff(findings)}
+    if len(findings.curve) > 1:
+        charts["gains"] = gains(findings)
+    if len(findings.levels) > len(findings.curve):
+        charts["availability"] = availability(findings)
+    return charts | {"progress": search_progress(findings)}
+
+
+def _load_label(scenario: Scenario) -> str:
+    return f"{'Busiest' if scenario.objective == 'load' else 'Fullest'} link, {unit_of(scenario)}"
+
+
+def _whole_numbers(axes: Axes) -> None:
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))

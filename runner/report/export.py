@@ -1,0 +1,35 @@
+"""Figures and tables as files of their own."""
+
+import codecs
+from pathlib import Path
+
+import polars as pl
+
+from runner.analysis.findings import Findings
+from runner.analysis.results import Results
+from runner.report.charts import charts_of, side_by_side
+from runner.report.network_map import map_figure
+from runner.report.style import save
+from runner.store.files import slug, write_atomically
+
+
+def save_figures(results: Results) -> Path:
+    folder, slugs = results.folder.path / "figures", [slug(s.name) for s in results.scenarios]
+    for at, scenario in enumerate(results.scenarios):
+        findings = Findings(results, scenario)
+        prefix = slugs[at] + f"-{at + 1}" * (slugs.count(slugs[at]) > 1)
+        for name, figure in (charts_of(findings) | {"map": map_figure(findings)}).items():
+            save(figure, folder, f"{prefix}-{name}")
+    if len(results.scenarios) > 1:
+        save(side_by_side(results), folder, "scenarios")
+    return folder
+
+
+def save_csv(results: Results) -> Path:
+    folder = results.folder.path / "csv"
+    for name, table in results.tables.items():
+        flat = table.with_columns(pl.col(pl.List(pl.String)).list.join("; "))
+        # The apostrophe keeps a spreadsheet from running a name as a formula.
+        inert = flat.with_columns(pl.col(pl.String).str.replace(r"^(\s*[=+\-@]|[\t\r])", "'$1"))
+        write_atomically(folder / f"{name}.csv", codecs.BOM_UTF8 + inert.write_csv().encode())
+    return folder

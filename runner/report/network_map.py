@@ -1,0 +1,87 @@
+"""The network before and after caching: as data for the page's map, and as a figure."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.collections import LineCollection
+from matplotlib.colors import PowerNorm
+from matplotlib.figure import Figure
+
+from runner.analysis.findings import Findings
+from runner.analysis.schemas import PORTS_GBPS
+from runner.analysis.wording import caches_in_words
+from runner.report.layout import Floats, positions
+from runner.report.style import GREY, LOADS, RED
+
+
+def map_data(findings: Findings) -> dict[str, Any]:
+    """Nodes go by number, and links by their position in `links`."""
+    scenario, results = findings.scenario, findings.results
+    numbers = {node.id: number for number, node in enumerate(scenario.nodes)}
+    points, is_geographic = positions(scenario)
+    plans: dict[int, dict[str, Any]] = {
+        caches: {"loads": {}, "sites": [], "flows": []} for caches in findings.curve["caches"]
+    }
+    links = results.table("links", scenario)
+    for (caches, share), rows in links.partition_by("caches", "availability", as_dict=True).items():
+        kinds = {
+            kind: rows[f"{kind}_gbps"] for kind in ("cache", "gateway", "total", "busier_direction")
+        }
+        plans[caches]["loads"][f"{share:g}"] = {k: v.round(4).to_list() for k, v in kinds.items()}
+    for row in results.table("sites", scenario).iter_rows(named=True):
+        site = [numbers[row["site"]], row["caches_there"], row["streams"], round(row["fill"], 4)]
+        plans[row["caches"]]["sites"].append(site)
+    flows = results.table("assignments", scenario).select("caches", "node", "site", "streams")
+    for caches, node, site, streams in flows.iter_rows():
+        plans[caches]["flows"].append([numbers[node], numbers[site], streams])
+    ends = links.head(len(scenario.links)).select("source", "target", "capacity_gbps")
+    return {
+        "geographic": is_geographic,
+        "nodes": [
+            {"label": node.label, "streams": node.streams, "x": x, "y": y}
+            for node, (x, y) in zip(scenario.nodes, points.round(5).tolist(), strict=True)
+        ],
+        "gateways": scenario.gateways,
+        "links": [[numbers[a], numbers[b], capacity] for a, b, capacity in ends.iter_rows()],
+        "ports": PORTS_GBPS,
+        "plans": plans,
+    }
+
+
+def map_figure(findings: Findings) -> Figure:
+    """The recommended plan at the planned availability, beside no caching at all."""
+    data, caches = map_data(findings), findings.best["caches"]
+    plan, points = data["plans"][caches], positions(findings.scenario)[0]
+    views = {"No caches": "0", caches_in_words(caches): f"{findings.scenario.plan_availability:g}"}
+    loads = {
+        title: np.array(plan["loads"][s]["total"])
+        for title, s in views.items()
+        if s in plan["loads"]
+    }
+    scale = PowerNorm(0.5, 0, max(each.max() for each in loads.values()) or 1)
+    streams, ink = np.array([n["streams"] for n in data["nodes"]]), min(1, 8 / len(points) ** 0.5)
+    figure = Figure(figsize=(10.8, 5.2), layout="constrained")
+    for number, (title, load) in enumerate(loads.items(), 1):
+        axes = figure.add_subplot(1, len(loads), number, aspect="equal")
+        axes.set_title(f"{title}: busiest link {load.max():,.2f} Gb/s")
+        axes.set_axis_off()
+        segments = [points[link[:2]] for link in data["links"]]
+        widths = ink * (1.5 + 4 * scale(load))
+        axes.add_collection(LineCollection(segments, colors=LOADS(scale(load)), linewidths=widths))
+        sizes = ink * (6 + 130 * streams / streams.max())
+        _mark(axes, points, sizes, "Node, sized by demand", facecolors="white", edgecolors=GREY)
+        gateways = points[list(data["gateways"])]
+        _mark(axes, gateways, 190 * ink, "Gateway", facecolors="none", edgecolors="k", marker="D")
+    sites = [site[0] for site in plan["sites"]]
+    _mark(axes, points[sites], sizes[sites] + 20 * ink, "Cache", facecolors=RED, edgecolors="white")
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=3)
+    figure.colorbar(
+        ScalarMappable(scale, LOADS), ax=figure.axes, label="Link load, Gb/s", shrink=0.7
+    )
+    return figure
+
+
+def _mark(axes: Axes, points: Floats, sizes: Any, label: str, **style: Any) -> None:
+    axes.scatter(points[:, 0], points[:, 1], s=sizes, label=label, zorder=2, **style)

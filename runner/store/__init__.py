@@ -1,0 +1,1 @@
+"""The results folder: safe to interrupt, resume and extend."""

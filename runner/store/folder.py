@@ -1,0 +1,174 @@
+"""A results folder as a whole: its lock, its manifest, and what may be added to it."""
+
+import json
+import platform
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, suppress
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+from runner.store.files import DamagedFileError, pack, read_record, write_atomically
+from runner.store.shelf import OWN_FILE, Shelf
+from solver import InputError, Scenario
+from solver.errors import listing
+from solver.version import VERSION
+
+FORMAT_VERSION = 1
+SWEEP_TABLES = ("runs", "tradeoff", "availability", "links", "sites", "assignments", "generations")
+LATER_TABLES = ("failures", "failure_links", "rollout")
+_LIBRARIES = ("highspy", "networkx", "numba", "numpy", "polars", "pyarrow", "ray")
+
+
+class Folder:
+    def __init__(self, path: Path, warn: Callable[[str], None]) -> None:
+        self.path, self.warn, self._store = path, warn, path / "store"
+        self._manifests = (path / "manifest.json", self._store / "manifest.json.gz")
+
+    def shelf(self, name: str) -> Shelf:
+        return Shelf.of(self._store, name, self.warn)
+
+    def table_path(self, name: str) -> Path:
+        return self.path / f"{name}.parquet"
+
+    def locked(self) -> AbstractContextManager[None]:
+        return locked(self.path)
+
+    def manifest(self) -> dict[str, Any] | None:
+        """None for a folder with no results. The store has a copy, in case this one is damaged."""
+        for path in self._manifests:
+            try:
+                if (manifest := read_record(path)) is not None:
+                    return self._checked(manifest, path)
+            except DamagedFileError as error:
+                self.warn(f"{error}.")
+        return None
+
+    def _checked(self, manifest: Any, path: Path) -> dict[str, Any]:
+        if not isinstance(manifest, dict) or not isinstance(manifest.get("format_version"), int):
+            raise DamagedFileError(path)
+        if manifest["format_version"] > FORMAT_VERSION:
+            raise InputError(
+                f"{path} has format_version {manifest['format_version']}, and this release reads "
+                f"up to {FORMAT_VERSION}. Upgrade ott-cache-planner, or use another folder."
+            )
+        if not all(isinstance(manifest.get(key), dict) for key in ("settings", "scenarios")):
+            raise DamagedFileError(path)
+        return manifest
+
+    def scenarios(self) -> list[Scenario]:
+        manifest = self.manifest()
+        if manifest is None:
+            raise InputError(
+                f"{self.path} is not a results folder: it has no manifest.json. "
+                "Give the folder that `runner sweep` named."
+            )
+        scenarios = []
+        for name in manifest["scenarios"]:
+            try:
+                scenarios.append(self.shelf(name).read_scenario())
+            except DamagedFileError as error:
+                self.warn(f"{error}, so {name} is left out. Sweep it again to mend that.")
+        return scenarios
+
+    def check_fits(self, settings: dict[str, Any], scenarios: Sequence[Scenario]) -> None:
+        """Refuse to mix results that were not made alike."""
+        manifest = self.manifest()
+        if manifest is None:
+            differences = [f"{path.name} is there without a manifest" for path in self._own_files()]
+        else:
+            differences = _differences(manifest["settings"], settings)
+            for scenario in scenarios:
+                stored = manifest["scenarios"].get(scenario.name)
+                differences += self._changes_to(scenario, stored) if stored else []
+        if differences:
+            raise InputError(
+                f"{self.path} holds results of other settings or input: "
+                f"{listing(differences, 5)}. Choose another --out, or add --overwrite."
+            )
+
+    def _changes_to(self, scenario: Scenario, fingerprint: str) -> list[str]:
+        try:
+            before = self.shelf(scenario.name).read_scenario()
+        except DamagedFileError as error:
+            self.warn(f"{error}.")
+            return [] if fingerprint == scenario.fingerprint else [f"{scenario.name} has changed"]
+        changes = _differences(_flat(before), _flat(scenario)) if before != scenario else []
+        return [f"{scenario.name}: {change}" for change in changes]
+
+    def admit(self, settings: dict[str, Any], scenarios: Sequence[Scenario]) -> None:
+        known = (self.manifest() or {}).get("scenarios", {})
+        manifest = {
+            "format_version": FORMAT_VERSION,
+            "settings": settings,
+            "scenarios": known | {scenario.name: scenario.fingerprint for scenario in scenarios},
+            "versions": {"ott-cache-planner": VERSION, "python": platform.python_version()}
+            | {library: version(library) for library in _LIBRARIES},
+        }
+        write_atomically(self._manifests[0], json.dumps(manifest, indent=2).encode() + b"\n")
+        write_atomically(self._manifests[1], pack(manifest))
+        for scenario in scenarios:
+            self.shelf(scenario.name).write_scenario(scenario)
+
+    def clear(self) -> None:
+        """Remove our own files, and nothing else."""
+        self.manifest()  # Refuses a newer format, of whose files we could remove only some.
+        for path in self._own_files():
+            path.unlink()
+        for shelf in self._shelves():
+            with suppress(OSError):
+                shelf.rmdir()
+
+    def _shelves(self) -> list[Path]:
+        return [path for path in self._store.glob("*-" + "[0-9a-f]" * 8) if path.is_dir()]
+
+    def _own_files(self) -> list[Path]:
+        files = [
+            f for shelf in self._shelves() for f in shelf.iterdir() if OWN_FILE.fullmatch(f.name)
+        ]
+        files += [self.table_path(name) for name in SWEEP_TABLES + LATER_TABLES]
+        # The manifests go last, so that an interrupted clearing leaves no runs of unknown origin.
+        return [f for f in (*files, self.path / "report.html", *self._manifests) if f.is_file()]
+
+
+@contextmanager
+def locked(path: Path) -> Iterator[None]:
+    """The system holds the lock for the process, so a dead one's is never in the way."""
+    lock = FileLock(path / ".lock", timeout=0)
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+        lock.acquire()
+    except Timeout:
+        raise InputError(
+            f"{path} is in use by another command. Wait for it to end, or choose another --out."
+        ) from None
+    except OSError as error:
+        raise InputError(f"Cannot write to {path}: {error.strerror}. Choose another.") from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def _flat(scenario: Scenario) -> dict[str, Any]:
+    data, ids = scenario.to_dict(), [node.id for node in scenario.nodes]
+    nodes, links = data.pop("nodes"), data.pop("links")
+    data["gateways"] = [ids[number] for number in scenario.gateways]
+    data |= {"the number of nodes": len(nodes), "the number of links": len(links)}
+    for number, node in enumerate(nodes):
+        details = node | {"number": number}
+        data |= {f"{key} of node {node['id']}": value for key, value in details.items()}
+    for link in links:
+        name = f"link {ids[link.pop('source')]}–{ids[link.pop('target')]}"
+        data |= {name: "present"} | {f"{key} of {name}": value for key, value in link.items()}
+    return data
+
+
+def _differences(before: dict[str, Any], now: dict[str, Any]) -> list[str]:
+    return [
+        f"{key} was {before.get(key)} and is now {now.get(key)}"
+        for key in before | now
+        if before.get(key) != now.get(key)
+    ]

@@ -1,0 +1,1 @@
+"""Comparing and tuning search settings, as sweeps that share one set of workers."""

@@ -1,0 +1,100 @@
+"""Tuning the settings with Optuna, and checking whether that achieved anything."""
+
+from dataclasses import asdict
+from typing import Any, NamedTuple
+
+import optuna
+import polars as pl
+from scipy import stats
+
+from runner.study.bench import Bench
+from solver import SearchSettings
+
+DEFAULTS, TUNED = "defaults", "tuned"
+FRESH_SEEDS = 10
+_CASE = ["scenario", "caches"]
+_WORTH_OF_TIME = 0.002  # Twice the CPU time counts as much as this share more load.
+_SIGNIFICANCE = 0.05
+_MAX_TRIALS = 200
+
+
+class Tuning(NamedTuple):
+    changes: dict[str, Any]  # The winner's settings, where they differ from the defaults.
+    is_better: bool
+    verdict: str
+    runs: pl.DataFrame  # On the fresh seeds.
+
+
+def tune(bench: Bench, fixed: dict[str, Any], budget: float) -> Tuning:
+    """Settings in `fixed`, which the user gave, are not tuned."""
+    seeds, defaults = bench.base.seeds, bench.base.search
+    reference = bench.run({DEFAULTS: defaults}, seeds)
+    # No trial may win by merely searching for longer than the defaults ever did.
+    effort = {"max_evaluations": max(reference["evaluations"].to_list())}
+    optuna.logging.set_verbosity(optuna.logging.ERROR)
+    study = optuna.create_study(sampler=optuna.samplers.TPESampler(seed=0))
+    tried: list[SearchSettings] = []
+    spent = 0.0
+    while spent < budget and len(tried) < _MAX_TRIALS:
+        trial = study.ask()
+        tried.append(SearchSettings(**effort | _suggest(trial, fixed)))
+        runs = bench.run({f"trial {trial.number}": tried[-1]}, seeds)
+        load, cpu = (_relative(runs, reference, c).mean() for c in ("objective", "cpu_seconds"))
+        study.tell(trial, load + _WORTH_OF_TIME * cpu)
+        spent += float(runs["cpu_seconds"].sum())
+    winner = tried[study.best_trial.number]
+    check = bench.run(
+        {DEFAULTS: defaults, TUNED: winner}, range(len(seeds), len(seeds) + FRESH_SEEDS)
+    )
+    changes = {k: v for k, v in asdict(winner).items() if v != getattr(defaults, k)}
+    is_better, verdict = judge(check)
+    return Tuning(changes, is_better, f"The best of {len(tried)} trials {verdict}", check)
+
+
+def _suggest(trial: optuna.Trial, fixed: dict[str, Any]) -> dict[str, Any]:
+    is_classic = fixed.get("search") == "classic"
+    least = max(4, *(int(fixed.get(name, 0)) + 1 for name in ("elites", "migrants")))
+    suggested = {
+        "islands": trial.suggest_int("islands", 1, 8),
+        "population": trial.suggest_int(
+            "population", least, least * (200 if is_classic else 10), log=True
+        ),
+        "selection": trial.suggest_categorical(
+            "selection", ["roulette", "universal", "tournament", "truncation"]
+        ),
+        "crossover_fraction": round(trial.suggest_float("crossover_fraction", 0, 1, step=0.05), 2),
+        "max_interchanges": trial.suggest_int("max_interchanges", 1, 5),
+        "migration_interval": trial.suggest_int("migration_interval", 3, 30, log=True),
+        "stall_generations": trial.suggest_int("stall_generations", 10, 150, log=True),
+    }
+    if not is_classic:
+        suggested["local_search"] = trial.suggest_int("local_search", 30, 1500, log=True)
+    return suggested | fixed
+
+
+def _relative(runs: pl.DataFrame, reference: pl.DataFrame, column: str) -> Any:
+    """Each run's figure over the reference's mean for the same scenario and count."""
+    means = reference.group_by(_CASE).agg(usual=pl.mean(column))
+    joined = runs.join(means, on=_CASE, maintain_order="left")
+    return ((joined[column] + 1e-9) / (joined["usual"] + 1e-9)).to_numpy()
+
+
+def judge(runs: pl.DataFrame) -> tuple[bool, str]:
+    """Whether the tuned runs beat the defaults' by more than chance would, and that in words."""
+    defaults, tuned = runs.filter(setting=DEFAULTS), runs.filter(setting=TUNED)
+    ratio, is_lower = {}, {}
+    for column in ("objective", "cpu_seconds"):
+        ours, theirs = (_relative(each, defaults, column) for each in (tuned, defaults))
+        ratio[column] = ours.mean()
+        is_lower[column] = (
+            stats.mannwhitneyu(ours, theirs, alternative="less").pvalue < _SIGNIFICANCE
+        )
+    load, cpu = ratio["objective"] - 1, ratio["cpu_seconds"]
+    figures = (
+        f"On fresh seeds its mean load is {load:+.2%} and its CPU time {cpu:.2f}× the defaults'."
+    )
+    if load < 0 and is_lower["objective"]:
+        return True, f"is better than the defaults. {figures}"
+    if load <= 1e-9 and is_lower["cpu_seconds"] and cpu < 0.8:
+        return True, f"is as good as the defaults, and quicker. {figures}"
+    return False, f"is not shown to be better than the defaults, so keep those. {figures}"

@@ -1,0 +1,76 @@
+"""How far a sweep has come. Tasks write it; the dashboard reads it."""
+
+import time
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from solver import Scenario
+
+
+class RunId(NamedTuple):
+    scenario: Scenario
+    caches: int
+    seed: int
+    variant: str = ""  # Which of a study's settings.
+
+    def __str__(self) -> str:
+        variant = f", {self.variant}" if self.variant else ""
+        return f"{self.scenario.name}, {self.caches} caches, seed {self.seed}{variant}"
+
+
+class Running(NamedTuple):
+    generation: int = 0
+    best: float | None = None
+    share_done: float = 0.0
+
+
+@dataclass
+class Progress:
+    total: int = 0
+    finished: int = 0
+    workers: int = 0
+    evaluations: int = 0
+    running: dict[RunId, Running] = field(default_factory=dict)
+    curves: dict[Scenario, dict[int, float | None]] = field(default_factory=dict)
+    failures: list[str] = field(default_factory=list)
+    on_finish: Callable[[RunId, float], None] = lambda run, objective: None
+    _samples: deque[tuple[float, int]] = field(default_factory=lambda: deque(maxlen=25))
+    _began: float | None = None
+
+    def plot(self, scenario: Scenario, caches: int, objective: float | None) -> None:
+        curve = self.curves.setdefault(scenario, {})
+        known = [each for each in (curve.get(caches), objective) if each is not None]
+        curve[caches] = min(known, default=None)
+
+    def finish(self, run: RunId, objective: float) -> None:
+        self.finished += 1
+        self.plot(run.scenario, run.caches, objective)
+        self.on_finish(run, objective)
+
+    def sample(self, workers: int) -> None:
+        self.workers, now = workers, time.monotonic()
+        if workers and self._began is None:
+            self._began = now
+        if workers and (not self._samples or now > self._samples[-1][0] + 0.2):
+            self._samples.append((now, self.evaluations))
+
+    @property
+    def share_done(self) -> float:
+        under_way = sum(run.share_done for run in list(self.running.values()))
+        return min(1.0, (self.finished + under_way) / max(1, self.total))
+
+    @property
+    def seconds_left(self) -> float | None:
+        done = self.share_done
+        if self._began is None or done < 0.02:
+            return None
+        return (time.monotonic() - self._began) * (1 - done) / done
+
+    @property
+    def evaluations_per_second(self) -> float:
+        samples = list(self._samples)
+        if len(samples) < 2:
+            return 0.0
+        return (samples[-1][1] - samples[0][1]) / (samples[-1][0] - samples[0][0])

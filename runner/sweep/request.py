@@ -1,0 +1,131 @@
+"""From flags and a job file to a checked description of a sweep."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+from runner.store.files import digest, slug
+from runner.sweep.options import (
+    PlaceOptions,
+    SweepOptions,
+    format_counts,
+    parse_availabilities,
+    parse_counts,
+)
+from solver import InputError, Scenario, SearchSettings
+from solver.options import check_keys, field_names
+from solver.readers.toml import read_toml
+from solver.scenario.draft import Draft
+from solver.scenario.load import BUNDLED, load_draft, overridden, with_paths_from
+from solver.scenario.options import ScenarioOptions
+
+Keys = dict[str, Any]
+Warn = Callable[[str], None]
+SWEEP_GROUPS = (SweepOptions, PlaceOptions, ScenarioOptions, SearchSettings)
+
+
+@dataclass(frozen=True)
+class Sweep:
+    counts: dict[Scenario, list[int]]
+    seeds: Sequence[int]
+    search: SearchSettings
+    availabilities: list[float]
+    bounds: bool
+    baselines: bool
+
+    @property
+    def settings(self) -> Keys:
+        """All that must be alike for two sweeps to share a folder."""
+        own = {"availability": self.availabilities, "bounds": self.bounds}
+        return own | {"baselines": self.baselines} | asdict(self.search)
+
+    def availabilities_of(self, scenario: Scenario) -> list[float]:
+        wanted = self.availabilities if scenario.gateways else []
+        return sorted({*wanted, scenario.plan_availability}, reverse=True)
+
+    def default_folder(self, *more: object) -> Path:
+        names = "+".join(sorted(slug(scenario.name) for scenario in self.counts))[:60]
+        fingerprints = sorted(scenario.fingerprint for scenario in self.counts)
+        return Path("outputs") / f"{names}-{digest([fingerprints, self.settings, *more])}"
+
+
+def with_job(flags: Keys, job: Path | None, groups: Sequence[type], warn: Warn) -> Keys:
+    """The keys of the job file, overridden by the flags that were given."""
+    if job is None:
+        return flags
+    notes: list[str] = []
+    keys = read_toml(job, notes)
+    for note in notes:
+        warn(note)
+    check_keys(keys, ["scenario", *(name for group in groups for name in field_names(group))], job)
+    try:
+        for group in groups:
+            pick(group, keys)
+    except InputError as error:
+        raise InputError(f"{job}: {error}") from None
+    keys = with_paths_from(job.parent, keys)
+    if "scenario" in keys:
+        sources = keys["scenario"] if isinstance(keys["scenario"], list) else [keys["scenario"]]
+        keys["scenario"] = [s if s in BUNDLED else str(job.parent / s) for s in map(str, sources)]
+    if "out" in keys:
+        keys["out"] = str(job.parent / str(keys["out"]))
+    return overridden(keys, flags)
+
+
+def pick(group: Any, keys: Keys) -> Any:
+    return group(**only(group, keys))
+
+
+def only(group: Any, keys: Keys) -> Keys:
+    return {name: keys[name] for name in field_names(group) if name in keys}
+
+
+def read_drafts(keys: Keys, defaults: Sequence[str], warn: Warn) -> list[Draft]:
+    """Scenario keys alone stand without a file if they name input, and else amend the defaults."""
+    own = only(ScenarioOptions, keys)
+    sources = keys.get("scenario") or ([None] if {"network", "nodes"} & set(own) else defaults)
+    drafts = [load_draft(source, own) for source in dict.fromkeys(sources)]
+    for draft in drafts:
+        for warning in draft.warnings:
+            warn(f"{draft.name}: {warning}")
+        if sum(other.name == draft.name for other in drafts) > 1:
+            raise InputError(f"Two scenarios are named {draft.name!r}. Give each its own `name`.")
+    return drafts
+
+
+def plan_sweep(keys: Keys, warn: Warn) -> Sweep:
+    options, search = pick(SweepOptions, keys), pick(SearchSettings, keys)
+    asked = None if options.caches is None else parse_counts(options.caches)
+    availabilities = parse_availabilities(options.availability)
+    scenarios = [draft.finish() for draft in read_drafts(keys, list(BUNDLED), warn)]
+    counts = _workable_counts(scenarios, asked, warn)
+    for scenario in counts:
+        if not scenario.gateways and availabilities != [1]:
+            warn(f"{scenario.name} has no gateways, so only availability 1 is evaluated.")
+    seeds = range(options.seeds)
+    return Sweep(counts, seeds, search, availabilities, options.bounds, options.baselines)
+
+
+def _workable_counts(
+    scenarios: list[Scenario], asked: list[int] | None, warn: Warn
+) -> dict[Scenario, list[int]]:
+    counts, objections = {}, []
+    for scenario in scenarios:
+        fewest, most = scenario.min_caches, scenario.max_caches
+        scenario.check_count(fewest)
+        wanted = asked or list(range(fewest, min(most, 2 * fewest) + 1))
+        if too_few := [count for count in wanted if count < fewest]:
+            objections.append((scenario.name, too_few, scenario.objection_to(too_few[-1])))
+        if too_many := [count for count in wanted if count > most]:
+            objections.append((scenario.name, too_many, scenario.objection_to(too_many[0])))
+        if workable := [count for count in wanted if fewest <= count <= most]:
+            counts[scenario] = workable
+    if not counts:
+        reasons: dict[str | None, list[str]] = {}
+        for name, _, reason in objections:
+            reasons.setdefault(reason, []).append(name)
+        raise InputError(" ".join(f"{', '.join(n)}: {why}." for why, n in reasons.items()))
+    for name, skipped, reason in objections:
+        warn(f"{name}: skipping {format_counts(skipped)}: {reason}.")
+    return counts

@@ -1,0 +1,73 @@
+"""Working off backlogs: the back end, the scheduler and the dashboard, wired together."""
+
+import os
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+
+from runner.backends.pool import open_pool
+from runner.backends.scheduler import Scheduler
+from runner.errors import FailureError, StoppedError
+from runner.sweep.backlog import Count
+from runner.sweep.options import PlaceOptions
+from runner.sweep.progress import Progress
+from runner.terminal.console import log, warn
+from runner.terminal.dashboard import showing
+
+
+class Workshop:
+    """Starts its workers when it is first given something to do, and keeps them."""
+
+    def __init__(self, place: PlaceOptions, stop: threading.Event, stack: ExitStack) -> None:
+        self.progress = Progress()
+        self._place, self._stop, self._stack = place, stop, stack
+        self._scheduler: Scheduler | None = None
+
+    def start(self) -> Scheduler:
+        if self._scheduler is None:
+            place = self._place
+            address = place.address or os.environ.get("RAY_ADDRESS")
+            log("Starting workers. The first time, they compile the search (about 20 s).", "dim")
+            opening = open_pool(
+                place.backend, place.workers, None if address == "local" else address, warn
+            )
+            pool = self._stack.enter_context(opening)
+            self._stack.enter_context(showing(self.progress))
+            while not pool.size and not self.is_stopping:
+                pool.collect(seconds=0.2)
+            self._scheduler = Scheduler(pool)
+        return self._scheduler
+
+    def work_off(self, backlog: list[Count]) -> None:
+        if backlog and not self.is_stopping:
+            from runner.sweep.tasks import SweepTasks  # Brings in Numba, which takes a while.
+
+            scheduler = self.start()
+            scheduler.run(SweepTasks(scheduler, self.progress).for_backlog(backlog), self._go_on)
+
+    @property
+    def is_stopping(self) -> bool:
+        return self._stop.is_set()
+
+    def _go_on(self) -> bool:
+        self.progress.sample(self._scheduler.pool.size if self._scheduler else 0)
+        return not self.is_stopping
+
+    def raise_if_stopped(self, folder: object) -> None:
+        if self.is_stopping:
+            raise StoppedError(
+                f"Stopped after {self.progress.finished} of {self.progress.total} runs. What has "
+                f"finished is in {folder}. Run the same command again to resume."
+            )
+
+    def raise_if_failed(self) -> None:
+        if failures := self.progress.failures:
+            more = [f"… and {len(failures) - 10} more"] if len(failures) > 10 else []
+            ending = "The rest is stored. The same command tries these again."
+            raise FailureError("\n".join([*failures[:10], *more, ending]))
+
+
+@contextmanager
+def open_workshop(place: PlaceOptions, stop: threading.Event) -> Iterator[Workshop]:
+    with ExitStack() as stack:
+        yield Workshop(place, stop, stack)

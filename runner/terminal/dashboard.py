@@ -1,0 +1,124 @@
+"""The live view of a sweep, which fits 80 × 24; plain log lines where there is no terminal."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import timedelta
+
+from rich.console import Group, RenderableType
+from rich.live import Live
+from rich.panel import Panel
+from rich.progress_bar import ProgressBar
+from rich.table import Table
+from rich.text import Text
+
+from runner.analysis.wording import amount, figure, unit_of
+from runner.sweep.progress import Progress, RunId
+from runner.terminal.console import err, log, plain
+from solver import Scenario
+
+_RUN_ROWS = 5
+_CURVE_ROWS = 12  # With their frames.
+_BLOCKS = " ▁▂▃▄▅▆▇█"
+
+
+@contextmanager
+def showing(progress: Progress) -> Iterator[None]:
+    if err.is_terminal and not err.is_dumb_terminal:
+        live = Live(
+            console=err,
+            get_renderable=lambda: dashboard(progress, err.width),
+            refresh_per_second=2,
+            transient=True,
+            redirect_stdout=False,
+        )
+        with live:
+            yield
+        return
+
+    def log_run(run: RunId, objective: float) -> None:
+        log(f"[{progress.finished}/{progress.total}] {run}: {amount(run.scenario, objective)}")
+
+    progress.on_finish = log_run
+    yield
+
+
+def dashboard(progress: Progress, width: int) -> RenderableType:
+    return Group(_overall(progress), _status(progress), _runs(progress), _curves(progress, width))
+
+
+def _overall(progress: Progress) -> Table:
+    left = progress.seconds_left
+    line = Table.grid(padding=(0, 1), expand=True)
+    for ratio in (None, 1, None):
+        line.add_column(ratio=ratio, no_wrap=True)
+    line.add_row(
+        Text(f"{progress.finished}/{progress.total} runs", "bold"),
+        ProgressBar(total=1, completed=progress.share_done, complete_style="cyan"),
+        "" if left is None else f"{timedelta(seconds=round(left))} left",
+    )
+    return line
+
+
+def _status(progress: Progress) -> Text:
+    if not progress.workers:
+        return Text("Waiting for workers", "dim")
+    workers = f"{progress.workers} worker{'s' * (progress.workers > 1)}"
+    failed = f" · {len(progress.failures)} failed" if progress.failures else ""
+    return Text(f"{workers} · {progress.evaluations_per_second:,.0f} evaluations/s{failed}", "dim")
+
+
+def _runs(progress: Progress) -> Panel:
+    table = Table(box=None, expand=True, pad_edge=False)
+    table.add_column("Scenario", ratio=1, no_wrap=True)
+    for header in ("Caches", "Seed", "Generation", "Best"):
+        table.add_column(header, justify="right", no_wrap=True)
+    running = list(progress.running.items())
+    for run, state in running[:_RUN_ROWS]:
+        best = "" if state.best is None else amount(run.scenario, state.best)
+        name = plain(f"{run.scenario.name} {run.variant}")
+        table.add_row(name, str(run.caches), str(run.seed), str(state.generation), best.rjust(12))
+    title = f"Searching ({len(running)})"
+    rows = min(_RUN_ROWS, max(2, progress.workers))
+    return Panel(table, title=title, title_align="left", height=rows + 3, border_style="dim")
+
+
+def _curves(progress: Progress, width: int) -> Table:
+    curves = list(progress.curves.items())[:4]
+    across, down = 1 + (len(curves) > 1), 1 + (len(curves) > 2)
+    panels = [_curve(s, dict(c), width // across, _CURVE_ROWS // down) for s, c in curves]
+    grid = Table.grid()
+    for start in range(0, len(panels), 2):
+        grid.add_row(*panels[start : start + 2])
+    return grid
+
+
+def _curve(scenario: Scenario, curve: dict[int, float | None], width: int, height: int) -> Panel:
+    """A bar per count, from zero. Where they do not all fit, a bar is the lowest of several."""
+    counts, rows = sorted(curve), height - 3
+    top = max((value for value in curve.values() if value is not None), default=None)
+    margin = max(5, len(figure(scenario, top))) + 1
+    room = max(1, width - 4 - margin)
+    per_bar = -(-len(counts) // room)
+    bars = [
+        min((v for c in counts[at : at + per_bar] if (v := curve[c]) is not None), default=None)
+        for at in range(0, len(counts), per_bar)
+    ]
+    thickness = min(4, room // len(bars))
+    chart = Text(no_wrap=True)
+    for row in reversed(range(rows)):
+        label = figure(scenario, top) if row == rows - 1 else "0" if row == 0 else ""
+        chart.append(f"{label} ".rjust(margin), "dim")
+        for value in bars:
+            eighths = 0 if value is None else max(1, round(8 * rows * value / (top or 1)))
+            block = (
+                "·" if value is None and row == 0 else _BLOCKS[min(8, max(0, eighths - 8 * row))]
+            )
+            chart.append(block * thickness, "cyan")
+        chart.append("\n")
+    last = f" {counts[-1]}" if len(counts) > 1 else ""
+    axis = f"{counts[0]} caches".ljust(len(bars) * thickness - len(last)) + last
+    chart.append(" " * margin + axis, "dim")
+    title = plain(f"{scenario.name}, {unit_of(scenario)}")
+    return Panel(
+        chart, title=title, title_align="left", width=width, height=height, border_style="dim"
+    )

@@ -1,0 +1,27 @@
+from types import SimpleNamespace
+
+import pytest
+
+from tests.commands import runner
+
+
+@pytest.fixture(autouse=True)
+def in_a_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def unbroken(tmp_path_factory):
+    """A sweep that is long enough to interrupt, and its results from the local back end."""
+    command = "sweep --caches 15..18 --seeds 3 --generations 25 --no-bounds --no-report"
+    folder = tmp_path_factory.mktemp("unbroken")
+    runner(command, "--backend local --out", folder)
+    return SimpleNamespace(command=command, folder=folder)
+
+
+@pytest.fixture(scope="session")
+def swept(tmp_path_factory):
+    """Both Bornholm topologies, with everything on. Tests that change it take a copy."""
+    folder = tmp_path_factory.mktemp("swept")
+    done = runner("sweep --caches 15,21..23,42 --seeds 2 --backend local --out", folder)
+    return SimpleNamespace(folder=folder, stdout=done.stdout, stderr=done.stderr)

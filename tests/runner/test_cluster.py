@@ -1,0 +1,108 @@
+import os
+import shutil
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.cluster import RAY, closed_port, running_cluster
+from tests.commands import (
+    QUICK,
+    actors_under,
+    assert_same_tables,
+    finish,
+    runner,
+    start,
+    stored_runs,
+    table,
+    wait_for,
+)
+from tests.networks import ROOT
+
+OUT = Path("o")
+
+
+@pytest.fixture(scope="module")
+def head():
+    with running_cluster() as cluster:
+        yield cluster
+
+
+@pytest.fixture
+def cluster(head):
+    yield head
+    for node in head.nodes[1:]:
+        head.kill(node)
+
+
+def test_an_address_that_does_not_answer_costs_no_results():
+    runner("sweep --caches 42 --backend local --out o", QUICK)
+    before, address = stored_runs(OUT), f"127.0.0.1:{closed_port()}"
+    driver = start("sweep --overwrite --out o", env={"RAY_ADDRESS": address})
+    assert f"Nothing answers at the Ray address {address}" in finish(driver, 2).stderr
+    assert stored_runs(OUT) == before
+
+
+@pytest.mark.parametrize("token", [{}, {"RAY_AUTH_TOKEN": "wrong"}], ids=["missing", "wrong"])
+def test_without_the_access_token(cluster, tmp_path, token):
+    driver = start(
+        "sweep --address", cluster.address, env=cluster.env | {"HOME": str(tmp_path)} | token
+    )
+    *_, message = finish(driver, 2).stderr.splitlines()
+    assert "needs its access token" in message
+
+
+def test_workers_with_another_version_or_none(cluster, tmp_path):
+    other = tmp_path / "other"
+    shutil.copytree(ROOT / "runner", other / "runner")
+    cluster.add_worker(PYTHONPATH=str(other))
+    for addition, complaint in (
+        ("# Changed.", "has ott-cache-planner"),
+        ("import absent", "has no usable"),
+    ):
+        (other / "runner" / "__init__.py").write_text(addition)
+        message = finish(start("sweep --address", cluster.address, env=cluster.env), 2).stderr
+        assert complaint in message and "Install the driver's version" in message
+
+
+def test_losing_an_actor_a_node_and_the_driver_changes_no_result(cluster, unbroken):
+    def after_more_runs():
+        known = len(stored_runs(OUT))
+        wait_for(lambda: len(stored_runs(OUT)) > known)
+
+    command = (unbroken.command, "--out o --address", cluster.address)
+    first, second = cluster.add_worker(), cluster.add_worker()
+    driver = start(*command, env=cluster.env)
+    after_more_runs()
+    wait_for(lambda: actors_under(first.pid))[0].kill()
+    after_more_runs()
+    cluster.kill(first)
+    cluster.kill(second)
+    cluster.add_worker()  # Only a node that has joined in mid-sweep can finish any more.
+    after_more_runs()
+    driver.kill()
+    assert "A worker was lost" in finish(driver, -signal.SIGKILL).stderr
+    assert len(stored_runs(OUT)) < 24
+    finish(start(*command, env=cluster.env))
+    assert_same_tables(OUT, unbroken.folder)
+    assert cluster.nodes[0].poll() is None
+
+
+def test_ray_job_submit(cluster):
+    worker = cluster.add_worker()
+    job = [
+        "--address",
+        f"http://127.0.0.1:{cluster.dashboard_port}",
+        "--working-dir",
+        ROOT / "jobs",
+    ]
+    sweep = ["-m", "runner", "sweep", "--job", "quick.toml", "--no-report", "--out", OUT.resolve()]
+    command = [*RAY, "job", "submit", *job, "--", sys.executable, *sweep]
+    done = subprocess.run(
+        command, env=os.environ | cluster.env, capture_output=True, text=True, timeout=240
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert len(table(OUT, "runs")) == 4
+    assert worker.poll() is None

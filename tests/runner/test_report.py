@@ -1,0 +1,113 @@
+import csv
+import shutil
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+from tests.commands import runner, table
+
+OUT = Path("o")
+OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+
+
+@pytest.fixture
+def moved(swept):
+    shutil.copytree(swept.folder, OUT)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not (chromium := shutil.which("chromium") or shutil.which("google-chrome")):
+        pytest.skip("needs Chromium on the PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium, args=OFFLINE)
+
+
+@pytest.fixture
+def open_report(browser):
+    page, trouble = browser.new_page(), []
+    page.on("pageerror", trouble.append)
+    page.on("dialog", lambda dialog: trouble.append(dialog) or dialog.dismiss())
+    page.on("request", lambda r: r.url.startswith(("file:", "data:")) or trouble.append(r.url))
+
+    def open_report(folder):
+        page.goto((folder / "report.html").resolve().as_uri())
+        return page
+
+    yield open_report
+    assert not trouble
+
+
+def test_the_controls_change_the_map_and_the_tables(swept, open_report):
+    page = open_report(swept.folder)
+    assert "15 caches take the busiest link from 91.19" in page.inner_text(".answer")
+    assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
+    ring = page.locator(".explorer").first
+    caption, caches = ring.locator(".after figcaption"), ring.locator(".after circle.cache")
+    assert (caption.inner_text(), caches.count()) == ("With 21: busiest link 4.84 Gb/s", 21)
+    ring.get_by_label("Caches").first.select_option("15")
+    assert "6.72" in caption.inner_text()
+    assert caches.count() == ring.locator(".sites tbody tr").count() == 15
+    ring.locator("[name=load]").select_option("gateway")
+    assert "0.00" in caption.inner_text()
+    ring.locator("[name=availability]").select_option("0")
+    assert "91.19" in caption.inner_text()
+    assert ring.locator(".upgrades tbody tr").first.inner_text().split("\t")[-4:] == [
+        "10",
+        "3",
+        "1",
+        "1",
+    ]
+    colours = "lines => lines.map(line => line.getAttribute('stroke'))"
+    assert ring.locator(".after line").evaluate_all(colours) == ring.locator(
+        ".before line"
+    ).evaluate_all(colours)
+    before = caches.first.get_attribute("cx")
+    ring.locator("[name=zoom]").fill("2")
+    assert caches.first.get_attribute("cx") != before
+    assert (swept.folder / "report.html").stat().st_size < 5e6
+
+
+def test_names_stay_text_in_the_page_and_in_a_spreadsheet(write, open_report):
+    attack = "</script><script>alert(1)</script>"
+    nodes = write(
+        "n.csv", f"node,name,streams\n=1+1,{attack},5\n@b,<img src=x onerror=alert(1)>,4\nc,$x^$,3"
+    )
+    flags = "--network ring --cache-streams 6 --caches 2..3 --backend local --out o --no-report"
+    runner("sweep", flags, "--name", [attack + "$^$"], "--nodes", nodes)
+    runner("report o --csv --figures")
+    page = open_report(OUT)
+    assert attack in page.inner_text("h2") and attack in page.inner_text(".sites")
+    assert "graph layout" in page.inner_text(".explorer")
+    with (OUT / "csv" / "sites.csv").open(encoding="utf-8-sig") as file:
+        assert {row["site"] for row in csv.DictReader(file)} == {"'=1+1", "'@b", "c"}
+    assert {path.suffix for path in OUT.glob("figures/*-map.*")} == {".png", ".svg"}
+
+
+def test_targets(moved):
+    met = runner("report o --target-gbps 5").stdout
+    assert "stays under 5 Gb/s at availability 1 has 21 caches: 4.84 Gb/s" in met
+    missed = runner("report o --target-gbps 80 --availability 0").stdout
+    assert "comes to 82.21 Gb/s, which is 2.21 over" in missed
+    assert (
+        "0, 0.8, 0.9, 1" in runner("report o --target-gbps 5 --availability 0.5", status=2).stderr
+    )
+
+
+def test_failures_and_rollout_are_stored_and_join_the_report(moved):
+    assert "Single failures" not in (OUT / "report.html").read_text()
+    for caches in (15, 21):
+        runner(f"failures o --caches {caches} --scenario bornholm-ring")
+    cases = table(OUT, "failures")
+    assert len(cases) == 2 * (1 + 42) + 2 * (15 + 21)
+    assert cases.filter(caches=15, kind="site")["overflow_streams"].unique().to_list() == [
+        31_998 - 14 * 2170
+    ]
+    worst = table(OUT, "failure_links").filter(caches=15)["worst_gbps"].max()
+    assert worst == cases.filter(caches=15)["max_link_gbps"].max()
+    assert "exact" in runner("rollout o --caches 15 --scenario bornholm-ring").stdout
+    assert table(OUT, "rollout")["max_link_streams"][-1] == 1159
+    page = (OUT / "report.html").read_text()
+    assert "Single failures" in page and "Order of installation" in page
+    assert "Choose from 15,21..23,42" in runner("rollout o --caches 16", status=2).stderr
