@@ -15,26 +15,26 @@ SENDER = np.dtype([(name, "i8") for name in ("node", "chunk", "chunks", "singles
 @inline_kernel
 def send_until(
     senders: np.ndarray, room: int, pace: int, round_: int, end: int
-) -> tuple[int, int, int, int]:
+) -> tuple[int, int, int]:
     """Let the senders go on until round `end` begins or the site is full.
 
-    The pace is the most that one round can bring. Returns the room, the pace and the round
-    reached, and the node that took the last stream if the site is full.
+    The pace is the most that a round before `end` can bring. Returns the room, the round reached,
+    and the node that took the last stream if the site is full.
     """
     while round_ < end:
         if room > pace:
-            round_ = min(end, round_ + int(np.int64(unsigned(room - 1) // unsigned(pace))))
-            room, pace = skip_to(senders, room, round_)
+            round_ = min(end, round_ + int(np.int64(unsigned(room - 1) // unsigned(max(1, pace)))))
+            room, pace = skip_to(senders, room, round_, end)
         else:
-            room, pace, last = _play_round(senders, room, round_)
+            room, pace, last = _play_round(senders, room, round_, end)
             if room == 0:
-                return room, pace, round_, last
+                return room, round_, last
             round_ += 1
-    return room, pace, round_, 0
+    return room, round_, 0
 
 
 @inline_kernel
-def skip_to(senders: np.ndarray, room: int, round_: int) -> tuple[int, int]:
+def skip_to(senders: np.ndarray, room: int, round_: int, end: int) -> tuple[int, int]:
     """Pass rounds in which the site is known not to run short. Returns its room and the pace."""
     pace = 0
     for index in range(len(senders)):
@@ -42,12 +42,12 @@ def skip_to(senders: np.ndarray, room: int, round_: int) -> tuple[int, int]:
         turns = max(0, round_ - sender.round)
         chunks = min(turns, sender.chunks)
         room -= _send(sender, turns, chunks, min(turns - chunks, sender.singles))
-        pace += _next_amount(sender)
+        pace += _next_amount(sender) * (sender.round < end)
     return room, pace
 
 
 @inline_kernel
-def _play_round(senders: np.ndarray, room: int, round_: int) -> tuple[int, int, int]:
+def _play_round(senders: np.ndarray, room: int, round_: int, end: int) -> tuple[int, int, int]:
     # Arithmetic on truth values, since the processor could not predict these branches.
     pace = last = 0
     for index in range(len(senders)):
@@ -58,7 +58,7 @@ def _play_round(senders: np.ndarray, room: int, round_: int) -> tuple[int, int, 
         turn = (sender.round <= round_) & (room > 0)
         single = turn & (sender.chunks == 0) & (sender.singles > 0)
         room -= _send(sender, turn, turn & (sender.chunks > 0), single)
-        pace += _next_amount(sender)
+        pace += _next_amount(sender) * (sender.round < end)
         last = max(last, sender.node * turn)
     return room, pace, last
 

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.compiled import Floats, Ints
+from solver.model.loads import carry
 from solver.model.nearest import Nearest, prepare_nearest
-from solver.model.routes import UNREACHABLE, carry, find_routes
+from solver.model.routes import UNREACHABLE, find_routes
 from solver.scenario.scenario import Scenario
 
 

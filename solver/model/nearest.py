@@ -178,19 +178,18 @@ def _predict(rule: Nearest, slot: int, now: int) -> None:
         sender.chunks, sender.singles = client.chunks, client.singles
         node, count = client.next, count + 1
     senders = rule.senders[:count]
-    room, pace = skip_to(senders, site.room, site.round)
+    room = site.room
     if site.round < now:
         # No later client can change the past, so the next prediction may start from here.
-        room, pace, site.round, _ = send_until(senders, room, pace, site.round, now)
-        site.room = room
+        room, pace = skip_to(senders, room, site.round, now)
+        room, _, _ = send_until(senders, room, pace, site.round, now)
+        site.room, site.round = room, now
         for sender in senders:
             client = rule.clients[unsigned(sender.node)]
-            client.chunks, client.singles, client.round = (
-                sender.chunks,
-                sender.singles,
-                sender.round,
-            )
-    _, _, round_, last = send_until(senders, room, pace, now, _NEVER)
+            client.chunks, client.singles = sender.chunks, sender.singles
+            client.round = sender.round
+    room, pace = skip_to(senders, room, now, _NEVER)
+    _, round_, last = send_until(senders, room, pace, now, _NEVER)
     rule.fills_at[unsigned(slot)] = (round_ << _BITS | last) << _BITS | slot
     for sender in senders:
         rule.clients[unsigned(sender.node)].unplaced = sender.chunks * sender.chunk + sender.singles

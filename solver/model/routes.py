@@ -1,4 +1,4 @@
-"""Shortest paths, and the link loads of traffic that follows them.
+"""Shortest paths.
 
 An arc is one direction of a link: 2 × link from its source to its target, and one more the other
 way. A route is the arcs from a site to a node, each with its share of the traffic.
@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.compiled import Floats, Ints, allocating_kernel, inline_kernel, kernel, unsigned
+from solver.compiled import Floats, Ints, allocating_kernel, inline_kernel, kernel
 from solver.scenario.network import metres_between
 from solver.scenario.scenario import Scenario
 from solver.units import exact, round_half_up
@@ -26,16 +26,19 @@ class Routes(NamedTuple):
     inward_arc: Ints
     cost: Ints
     distance: Ints  # [site, node]. Only the rows of the given sites are filled in.
+    parent: Ints  # [site, node]: the node before it on the single path, and the arc from there.
+    parent_arc: Ints
     ecmp: bool
     # All routes together are too large to keep, so each is traced into a pool on first use.
     start: Ints  # [site, node]: where its length and then its arcs are; 0 if not yet traced.
     arcs: Ints
     shares: Floats
     pool_used: Ints
-    # Working space for tracing.
+    # Working space for tracing and for carrying.
     visited: Ints
     fan_out: Ints
     share_at: Floats
+    through: Ints
 
 
 def link_costs(scenario: Scenario) -> tuple[list[int], int]:
@@ -59,16 +62,15 @@ def find_routes(scenario: Scenario, sites: Iterable[int]) -> Routes:
     first = np.searchsorted(head[inward_arc], np.arange(size + 1))
     neighbour = tail[inward_arc]
     cost = np.array(link_costs(scenario)[0], np.int64)[inward_arc // 2]
-    distance = np.zeros((size, size), np.int64)
-    for site in sites:
-        _dijkstra(first, neighbour, cost, site, distance[site])
     pool = min(_POOL_ENTRIES, size * size * (link_count + 1)) + 2 * link_count + 4
-    return Routes(
+    routes = Routes(
         first=first,
         neighbour=neighbour,
         inward_arc=inward_arc,
         cost=cost,
-        distance=distance,
+        distance=np.zeros((size, size), np.int64),
+        parent=np.zeros((size, size), np.int16),
+        parent_arc=np.zeros((size, size), np.int32),
         ecmp=scenario.paths == "ecmp",
         start=np.zeros((size, size), np.int32),
         arcs=np.zeros(pool, np.int32),
@@ -77,34 +79,24 @@ def find_routes(scenario: Scenario, sites: Iterable[int]) -> Routes:
         visited=np.zeros(size, np.int64),
         fan_out=np.zeros(size, np.int64),
         share_at=np.zeros(size),
+        through=np.zeros(size, np.int64),
     )
+    for site in sites:
+        _dijkstra(first, neighbour, cost, site, routes.distance[site])
+        _choose_parents(routes, site)
+    return routes
 
 
 def path_between(routes: Routes, site: int, node: int) -> list[int]:
     """The single path from a site to a node; under ECMP it is one of several."""
-    path = np.empty(len(routes.visited), np.int64)
-    length = _walk_back(
-        routes.first, routes.neighbour, routes.cost, routes.distance[site], node, path
-    )
-    return [int(step) for step in path[:length][::-1]]
-
-
-@kernel
-def carry(routes: Routes, flows: Ints, fold: int, loads: Floats) -> None:
-    """Add flows, as rows of (node, site, streams), to loads per arc, or per link if fold is 1."""
-    arcs, shares = routes.arcs, routes.shares
-    for row in range(len(flows)):
-        node, site, streams = unsigned(flows[row, 0]), unsigned(flows[row, 1]), flows[row, 2]
-        if node == site:
-            continue
-        start = route_start(routes, site, node)
-        for entry in range(unsigned(start + 1), unsigned(start + 1 + arcs[start])):
-            share = shares[entry] if routes.ecmp else 1.0
-            loads[unsigned(arcs[entry] >> fold)] += share * streams
+    path = [node]
+    while path[-1] != site:
+        path.append(int(routes.parent[site, path[-1]]))
+    return path[::-1]
 
 
 @inline_kernel
-def route_start(routes: Routes, site: int | np.uint64, node: int | np.uint64) -> int:
+def route_start(routes: Routes, site: int, node: int) -> int:
     if routes.start[site, node] == 0:
         _trace(routes, np.int64(site), np.int64(node))
     return int(routes.start[site, node])
@@ -164,17 +156,15 @@ def _visit_upstream(routes: Routes, distance: Ints, node: np.int64) -> int:
 
 
 @kernel
-def _walk_back(
-    first: Ints, neighbour: Ints, cost: Ints, distance: Ints, node: int, path: Ints
-) -> int:
-    path[0], length = node, 1
-    while distance[node] > 0:
-        entry = first[node]
-        while distance[neighbour[entry]] + cost[entry] != distance[node]:
-            entry += 1
-        node = path[length] = neighbour[entry]
-        length += 1
-    return length
+def _choose_parents(routes: Routes, site: int) -> None:
+    """Each node's lowest-numbered neighbour on a shortest path to the site."""
+    distance = routes.distance[site]
+    for node in range(len(distance)):
+        for entry in range(routes.first[node], routes.first[node + 1]):
+            if distance[routes.neighbour[entry]] + routes.cost[entry] == distance[node]:
+                routes.parent[site, node] = routes.neighbour[entry]
+                routes.parent_arc[site, node] = routes.inward_arc[entry]
+                break
 
 
 @allocating_kernel

@@ -13,9 +13,10 @@ import numpy as np
 from numba import objmode
 
 from solver.compiled import Floats, Ints, Keys, allocating_kernel, copy_into, inline_kernel, kernel
+from solver.model.loads import carry
 from solver.model.model import Channels, Model
 from solver.model.nearest import Nearest, assign_nearest
-from solver.model.routes import Routes, carry
+from solver.model.routes import Routes
 from solver.model.rules import AssignmentRule, custom_flows
 from solver.search.dice import scramble
 

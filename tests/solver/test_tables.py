@@ -83,7 +83,9 @@ def test_a_variant_gives_the_same_scenario(load, name):
 
 
 def test_a_guessed_code_page_is_owned_up_to_and_can_be_set(load):
-    polish = CLEAN.replace("Rønne", "Gdańsk").replace("Nexø", "Kęty").encode("cp1250")
+    polish = (
+        CLEAN.replace("Rønne", "Gdańsk").replace("Nexø", "Kęty").replace("Å", "A").encode("cp1250")
+    )
     with pytest.warns(UserWarning, match="read as cp1252.*set `encoding`"):
         load(polish)
     assert load(polish, encoding="cp1250").nodes[0].name == "Gdańsk"
