@@ -48,6 +48,14 @@ def find_backlog(
             if missing or baselines or count.needs_bound:
                 backlog.append(count)
     progress.total += sum(len(count.seeds) for count in backlog)
-    # Hard and easy counts mixed: the curve takes shape early, and the time left is not skewed.
-    fewest = {scenario: counts[0] for scenario, counts in sweep.counts.items()}
-    return sorted(backlog, key=lambda c: (c.caches - fewest[c.scenario]) * _GOLDEN_RATIO % 1)
+    scenarios = list(sweep.counts)
+
+    def turn(count: Count) -> tuple[int, float]:
+        """Two scenarios at a time, as a worker keeps two models.
+
+        Hard and easy counts are mixed, so the curves take shape early and the time left is fair.
+        """
+        above_fewest = count.caches - sweep.counts[count.scenario][0]
+        return scenarios.index(count.scenario) // 2, above_fewest * _GOLDEN_RATIO % 1
+
+    return sorted(backlog, key=turn)

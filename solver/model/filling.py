@@ -37,8 +37,7 @@ def send_until(
 def skip_to(senders: np.ndarray, room: int, round_: int, end: int) -> tuple[int, int]:
     """Pass rounds in which the site is known not to run short. Returns its room and the pace."""
     pace = 0
-    for index in range(len(senders)):
-        sender = senders[unsigned(index)]
+    for sender in senders:
         turns = max(0, round_ - sender.round)
         chunks = min(turns, sender.chunks)
         room -= _send(sender, turns, chunks, min(turns - chunks, sender.singles))
@@ -50,8 +49,7 @@ def skip_to(senders: np.ndarray, room: int, round_: int, end: int) -> tuple[int,
 def _play_round(senders: np.ndarray, room: int, round_: int, end: int) -> tuple[int, int, int]:
     # Arithmetic on truth values, since the processor could not predict these branches.
     pace = last = 0
-    for index in range(len(senders)):
-        sender = senders[unsigned(index)]
+    for sender in senders:
         too_large = sender.chunks * (sender.chunk > room)
         sender.chunks -= too_large
         sender.singles += too_large * sender.chunk

@@ -27,27 +27,18 @@ def _carry_split(routes: Routes, flows: Ints, row: int, fold: int, loads: Floats
 def _carry_along_tree(routes: Routes, flows: Ints, row: int, fold: int, loads: Floats) -> int:
     """Carry a stretch of flows from one site, and return the row after it.
 
-    Their paths form a tree, each link of which is visited once however many of them share it.
+    Their paths form a tree. One pass over it, from the farthest node inwards, serves them all.
     """
-    site = flows[unsigned(row), 1]
-    parent, arc = routes.parent[unsigned(site)], routes.parent_arc[unsigned(site)]
-    through, tree, size = routes.through, routes.visited, 0
-    through[unsigned(site)] = 1  # Anything but zero marks a node as part of the tree.
-    while row < len(flows) and flows[unsigned(row), 1] == site:
-        node = here = flows[unsigned(row), 0]
-        branch = size
-        while through[unsigned(here)] == 0:
-            through[unsigned(here)], tree[unsigned(size)] = 1, here
-            here, size = parent[unsigned(here)], size + 1
-        for step in range((size - branch) // 2):  # So that parents come before their children.
-            low, high = unsigned(branch + step), unsigned(size - 1 - step)
-            tree[low], tree[high] = tree[high], tree[low]
-        through[unsigned(node)] += flows[unsigned(row), 2]
-        row += 1
-    for position in range(size - 1, -1, -1):
-        here = tree[unsigned(position)]
-        streams, through[unsigned(here)] = through[unsigned(here)] - 1, 0
-        through[unsigned(parent[unsigned(here)])] += streams
-        loads[unsigned(arc[unsigned(here)] >> fold)] += streams
-    through[unsigned(site)] = 0
+    site, through, farthest = unsigned(flows[unsigned(row), 1]), routes.through, 0
+    position, parent, arc = routes.position[site], routes.parent[site], routes.parent_arc[site]
+    while row < len(flows) and unsigned(flows[unsigned(row), 1]) == site:
+        at = position[unsigned(flows[unsigned(row), 0])]
+        through[unsigned(at)] += flows[unsigned(row), 2]
+        farthest, row = max(farthest, at), row + 1
+    for step in range(farthest):
+        here = unsigned(farthest - step)
+        streams, through[here] = through[here], 0
+        through[unsigned(parent[here])] += streams
+        loads[unsigned(arc[here] >> fold)] += streams
+    through[0] = 0
     return row

@@ -81,5 +81,5 @@ class Model:
 
 @lru_cache(maxsize=2)
 def model_of(scenario: Scenario) -> Model:
-    """Shared by the runs of one process. Few are kept, since a large model takes 400 MB."""
+    """Shared by the runs of one process. Few are kept, since a large model takes 500 MB."""
     return Model(scenario)

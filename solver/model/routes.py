@@ -26,8 +26,11 @@ class Routes(NamedTuple):
     inward_arc: Ints
     cost: Ints
     distance: Ints  # [site, node]. Only the rows of the given sites are filled in.
-    parent: Ints  # [site, node]: the node before it on the single path, and the arc from there.
+    # The tree of single paths from each site, laid out nearest first so that it reads quickly.
+    position: Ints  # [site, node]
+    parent: Ints  # [site, position]: the position before it on its path, and the arc from there.
     parent_arc: Ints
+    tail: Ints  # [arc]: the node that it leaves.
     ecmp: bool
     # All routes together are too large to keep, so each is traced into a pool on first use.
     start: Ints  # [site, node]: where its length and then its arcs are; 0 if not yet traced.
@@ -69,6 +72,8 @@ def find_routes(scenario: Scenario, sites: Iterable[int]) -> Routes:
         inward_arc=inward_arc,
         cost=cost,
         distance=np.zeros((size, size), np.int64),
+        tail=tail,
+        position=np.zeros((size, size), np.int16),
         parent=np.zeros((size, size), np.int16),
         parent_arc=np.zeros((size, size), np.int32),
         ecmp=scenario.paths == "ecmp",
@@ -83,6 +88,7 @@ def find_routes(scenario: Scenario, sites: Iterable[int]) -> Routes:
     )
     for site in sites:
         _dijkstra(first, neighbour, cost, site, routes.distance[site])
+        routes.position[site, np.argsort(routes.distance[site], kind="stable")] = np.arange(size)
         _choose_parents(routes, site)
     return routes
 
@@ -91,7 +97,7 @@ def path_between(routes: Routes, site: int, node: int) -> list[int]:
     """The single path from a site to a node; under ECMP it is one of several."""
     path = [node]
     while path[-1] != site:
-        path.append(int(routes.parent[site, path[-1]]))
+        path.append(int(routes.tail[routes.parent_arc[site, routes.position[site, path[-1]]]]))
     return path[::-1]
 
 
@@ -158,12 +164,12 @@ def _visit_upstream(routes: Routes, distance: Ints, node: np.int64) -> int:
 @kernel
 def _choose_parents(routes: Routes, site: int) -> None:
     """Each node's lowest-numbered neighbour on a shortest path to the site."""
-    distance = routes.distance[site]
+    distance, position = routes.distance[site], routes.position[site]
     for node in range(len(distance)):
         for entry in range(routes.first[node], routes.first[node + 1]):
             if distance[routes.neighbour[entry]] + routes.cost[entry] == distance[node]:
-                routes.parent[site, node] = routes.neighbour[entry]
-                routes.parent_arc[site, node] = routes.inward_arc[entry]
+                routes.parent[site, position[node]] = position[routes.neighbour[entry]]
+                routes.parent_arc[site, position[node]] = routes.inward_arc[entry]
                 break
 
 
