@@ -79,7 +79,10 @@ def _solve_relaxation(
     demand, new = model.demand / unit, [caches - len(model.existing)]
     uncovered = demand - capacity * np.bincount(model.existing, minlength=size)
     room, endless = -channels.base[arcs >> channels.fold] / unit, np.full(size, np.inf)
-    highs = programme.new_highs(mip_max_nodes=max(1, _WORK // links**2), mip_rel_gap=1e-7)
+    nodes = max(1, _WORK // links**2)
+    # Strong branching is an investment that a tree cut short so early never earns back.
+    branching = {"mip_pscost_minreliable": 0} if nodes < 200 else {}
+    highs = programme.new_highs(mip_max_nodes=nodes, mip_rel_gap=1e-7, **branching)
     programme.add_rows(
         highs,
         np.concatenate([-endless, uncovered, np.full(2 * links, -np.inf), new]),

@@ -147,7 +147,7 @@ class _Breeder:
         survivors = parents if keep_all else parents.take(slice(settings.elites))
         return survivors.joined(raised).best(settings.population, settings.distinct)
 
-    def _raised(self, children: Ints) -> Population:
-        if steps := self.settings.local_search:
-            improve(self.space, self.dice, self.scorer, children, steps, children[0].copy())
-        return Population.scored(children, self.scorer)
+    def _raised(self, members: Ints) -> Population:
+        children, steps = Population.unscored(members), self.settings.local_search
+        improve(self.space, self.dice, self.scorer, children, steps, members[0].copy())
+        return children

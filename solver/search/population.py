@@ -15,9 +15,13 @@ class Population(NamedTuple):
     guides: Floats
 
     @classmethod
-    def scored(cls, members: Ints, scorer: Scorer) -> "Population":
+    def unscored(cls, members: Ints) -> "Population":
         size = len(members)
-        population = cls(members, np.empty(size, np.uint64), np.empty(size), np.empty(size))
+        return cls(members, np.empty(size, np.uint64), np.empty(size), np.empty(size))
+
+    @classmethod
+    def scored(cls, members: Ints, scorer: Scorer) -> "Population":
+        population = cls.unscored(members)
         score_all(scorer, *population)
         return population
 

@@ -80,9 +80,9 @@ class SearchSettings:
 
     def __post_init__(self) -> None:
         preset = PRESETS.get(str(self.search), PRESETS["memetic"])
-        if self.elites is FROM_PRESET and isinstance(self.population, int):
+        if self.elites is FROM_PRESET and str(self.population).isdecimal():
             # In the preset's proportion, so that a smaller population still has children.
-            share = preset["elites"] * self.population // preset["population"]
+            share = preset["elites"] * int(self.population) // preset["population"]
             preset = preset | {"elites": max(1, share)}
         for name, value in preset.items():
             if getattr(self, name) is FROM_PRESET:

@@ -93,12 +93,15 @@ def test_hypermutation_and_local_search_never_make_a_placement_worse(seed):
     bench = Bench(seed)
     with open_scorer(bench.model, bench.caches) as scorer:
         before = Population.scored(bench.members(), scorer)
-        mutated, improved = before.members.copy(), before.members.copy()
+        mutated, improved = before.members.copy(), Population.unscored(before.members.copy())
         for member in mutated:
             mutation.hypermutate(bench.space, scorer, member)
-        improve(bench.space, bench.dice, scorer, improved, 30, improved[0].copy())
+        improve(bench.space, bench.dice, scorer, improved, 30, mutated[0].copy())
         assert (Population.scored(bench.checked(mutated), scorer).peaks <= before.peaks).all()
-        assert (Population.scored(bench.checked(improved), scorer).guides <= before.guides).all()
+        assert (improved.guides <= before.guides).all()
+        np.testing.assert_equal(
+            Population.scored(bench.checked(improved.members), scorer), improved
+        )
 
 
 def test_hypermutation_finds_the_one_move_that_helps():

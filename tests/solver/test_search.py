@@ -66,6 +66,10 @@ def test_the_budget_is_spent_exactly(search, budget):
     assert (result.evaluations, result.stop_reason) == (budget, "evaluations")
 
 
+def test_a_budget_that_ends_within_the_first_walk_still_gives_a_plan():
+    assert run(islands=1, local_search=10**6, max_evaluations=90_000).evaluations == 90_000
+
+
 def test_stopping_by_generations():
     result = run(generations=13)
     assert (result.generations, result.stop_reason) == (13, "generations")
