@@ -1,0 +1,198 @@
+"""The speed of one evaluation, on placements that a search scores and on random ones."""
+
+import time
+from dataclasses import replace
+from statistics import geometric_mean
+from unittest.mock import patch
+
+import numba
+import numpy as np
+
+from solver import SearchSettings
+from solver.model.loads import _carry_along_tree
+from solver.model.model import Model
+from solver.model.nearest import assign_nearest
+from solver.model.routes import path_between
+from solver.search.run import Run
+from solver.search.scoring import measure, open_scorer
+from tests.benchmarks.tools import fastest, model, row, search
+from tests.networks import BORNHOLM
+
+
+@numba.njit
+def plain_loop(placements, demand, chunks, capacity, preference, toward, link_toward, peaks):
+    """The rule turn by turn. Like ours, it has its preferences and paths worked out beforehand."""
+    size = len(demand)
+    loads, sent = np.zeros(link_toward.max() + 1), np.zeros(size, np.int64)
+    for index, placement in enumerate(placements):
+        room, left, choice = np.zeros(size, np.int64), demand.copy(), np.zeros(size, np.int64)
+        for site in placement:
+            room[site] += capacity
+        loads[:], unassigned = 0, left.sum()
+        while unassigned:
+            for node in range(size):
+                if not left[node]:
+                    continue
+                if not room[preference[node, choice[node]]]:
+                    walk(loads, sent, node, preference[node, choice[node]], toward, link_toward)
+                    while not room[preference[node, choice[node]]]:
+                        choice[node] += 1
+                site, chunk = preference[node, choice[node]], chunks[node]
+                amount = chunk if left[node] > chunk and room[site] >= chunk else 1
+                left[node] -= amount
+                room[site] -= amount
+                sent[node] += amount
+                unassigned -= amount
+        for node in range(size):
+            walk(loads, sent, node, preference[node, choice[node]], toward, link_toward)
+        peaks[index] = loads.max()
+
+
+@numba.njit(inline="always")
+def walk(loads, sent, node, site, toward, link_toward):
+    streams, sent[node] = sent[node], 0
+    while streams and node != site:
+        loads[link_toward[site, node]] += streams
+        node = toward[site, node]
+
+
+@numba.njit
+def our_loop(scorer, placements, peaks):
+    for index, placement in enumerate(placements):
+        peaks[index] = measure(scorer, placement)[0]
+
+
+def random_placements(of, caches, count):
+    rng, slots = np.random.default_rng(0), np.repeat(np.arange(len(of.demand)), of.vacancies)
+    return np.array([rng.choice(slots, caches, replace=False) for _ in range(count)], np.int32)
+
+
+def ours(of, placements):
+    with open_scorer(of, placements.shape[1]) as scorer:
+        peaks = np.zeros(len(placements))
+    return lambda: our_loop(scorer, placements, peaks) or peaks
+
+
+def plain(of, placements):
+    size, peaks = len(of.demand), np.zeros(len(placements))
+    links = {(k.source, k.target): at for at, k in enumerate(of.scenario.links)}
+    toward, link_toward = np.zeros((2, size, size), np.int32)
+    for site, node in np.ndindex(size, size):
+        if site != node:
+            toward[site, node] = step = path_between(of.routes, site, node)[-2]
+            link_toward[site, node] = links[min(node, step), max(node, step)]
+    tables = (
+        of.demand,
+        of.nearest.clients["chunk"].copy(),
+        of.scenario.cache_streams,
+        of.nearest.preference,
+    )
+    return lambda: plain_loop(placements, *tables, toward, link_toward, peaks) or peaks
+
+
+def speed_up(name, caches, count, draw):
+    placements = draw(model(name), caches, count)
+    quick, slow = ours(model(name), placements), plain(model(name), placements)
+    assert (quick() == slow()).all()
+    our_time, their_time = fastest(quick, slow)
+    return their_time / our_time, our_time / count * 1e6
+
+
+def slowdown(name, caches, count, change):
+    placements = random_placements(model(name), caches, count)
+    changed = Model(change(model(name).scenario))
+    before, after = fastest(ours(model(name), placements), ours(changed, placements))
+    return after / before
+
+
+def thousandfold(scenario):
+    nodes = tuple(replace(node, streams=1000 * node.streams) for node in scenario.nodes)
+    return replace(scenario, nodes=nodes, cache_streams=1000 * scenario.cache_streams)
+
+
+def cost_of_generality(name, caches):
+    """Our scoring beside the same kernels with nothing for ECMP, utilisation or background."""
+    of, placements = model(name), random_placements(model(name), caches, 4000)
+    full, loads = ours(of, placements), np.zeros(len(of.scenario.links))
+    expected, peaks = full().copy(), np.zeros(len(placements))
+    tables = (of.nearest, of.routes, placements, loads, peaks)
+    general, bare = fastest(full, lambda: bare_loop(*tables), repeats=25)
+    assert (peaks == expected).all()
+    return general / bare
+
+
+@numba.njit(_nrt=False, error_model="numpy")
+def bare_loop(rule, routes, placements, loads, peaks):
+    for index in range(len(placements)):
+        loads[:] = 0
+        flows, at = rule.flows[: assign_nearest(rule, placements[index])], 0
+        while at < len(flows):
+            at = _carry_along_tree(routes, flows, at, 1, loads)
+        peak = powers = 0.0
+        for load in loads:
+            peak, powers = max(peak, load), powers + (load * load) * (load * load)
+        peaks[index] = peak if powers >= 0 else -1
+
+
+def scored_by_a_run(of, caches, budget=None):
+    seen = []
+
+    def recording(_, placement, *rest):
+        seen.append(placement.copy())
+        return of.nearest.flows[: assign_nearest(of.nearest, placement)]
+
+    run = Run(SearchSettings(max_evaluations=budget), caches, 0)
+    with patch("solver.search.scoring.custom_flows", recording):
+        while not run.stop_reason:
+            run.advance(of, rule=time.time)  # Any rule will do to reach the hook above.
+    return np.array(seen)
+
+
+def searched_placements(of, caches, count):
+    """An even sample of a short default run."""
+    seen = scored_by_a_run(of, caches, 10_000)
+    return seen[np.linspace(0, len(seen) - 1, count).astype(int)]
+
+
+def time_scoring(name, caches):
+    """A run's CPU time, and that of scoring the very placements that it scored."""
+    seen = scored_by_a_run(model(name), caches)
+    assert search(name, caches, 0).effort.evaluations == len(seen)
+    return fastest(lambda: search(name, caches, 0), ours(model(name), seen), repeats=3)
+
+
+def speed_rows(cases, kind, draw):
+    ratios, micros = zip(*(speed_up(*case, 2000, draw) for case in cases), strict=True)
+    ratio = geometric_mean(ratios)
+    text = f"{ratio:.1f}× ({min(micros):.1f} to {max(micros):.1f} µs)"
+    yield row(f"Speed beside a plain Numba loop, Bornholm, {kind}", text, ratio, at_least=2)
+    ratio, micro = speed_up("kdl", 100, 200, draw)
+    yield row(f"The same on kdl, {kind}", f"{ratio:.1f}× ({micro:.0f} µs)", ratio, at_least=3)
+    sized = [(model((10 * k, k, seed)), k) for k in (20, 200) for seed in range(2)]
+    times = fastest(*(ours(of, draw(of, k, 200)) for of, k in sized), repeats=3)
+    ratio = sum(times[2:]) / sum(times[:2])
+    yield row(f"Time at 2,000 nodes beside 200, {kind}", f"{ratio:.1f}×", ratio, at_most=20)
+
+
+def rows():
+    cases = [(name, caches) for name in BORNHOLM for caches in (15, 22, 35)]
+    yield from speed_rows(cases, "a search's placements", searched_placements)
+    yield from speed_rows(cases, "random placements", random_placements)
+    for what, change, limit in (
+        ("Time with demand and capacity × 1,000", thousandfold, 2),
+        ("Time with ECMP", lambda scenario: replace(scenario, paths="ecmp"), 3),
+    ):
+        both = [slowdown(BORNHOLM[1], 15, 2000, change), slowdown("tatanld", 45, 500, change)]
+        text = "{:.2f}× on the double ring, {:.2f}× on tatanld".format(*both)
+        yield row(what, text, max(both), at_most=limit)
+    ratio = slowdown("kdl", 100, 200, lambda scenario: replace(scenario, paths="ecmp"))
+    yield row("Time with ECMP on kdl", f"{ratio:.2f}×", ratio, at_most=3)
+    ratio = geometric_mean(cost_of_generality(*case) for case in cases)
+    yield row("Default model beside kernels with no options", f"{ratio:.2f}×", ratio, at_most=1.05)
+    for what, runs in (
+        ("Bornholm, k = 15, 22, 35", cases),
+        ("surfnet, k = 25", [("surfnet", 25)]),
+    ):
+        whole, scoring = np.sum([time_scoring(*case) for case in runs], axis=0)
+        share = 100 * scoring / whole
+        yield row(f"CPU time spent scoring, {what}", f"{share:.0f}%", share, at_least=80, unit="%")

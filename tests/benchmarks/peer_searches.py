@@ -1,0 +1,193 @@
+"""pymoo, DEAP and pygmo on our problem.
+
+Each gets our compiled evaluator with its smoothed fitness, and starts drawn in proportion to
+demand. pymoo and DEAP also get our compiled exchange crossover and multiple interchange.
+"""
+
+import random
+import time
+
+import numba
+import numpy as np
+import pygmo
+from deap import algorithms, base, tools
+from pymoo.algorithms.soo.nonconvex.ga import GA
+from pymoo.core.crossover import Crossover
+from pymoo.core.duplicate import DuplicateElimination
+from pymoo.core.mutation import Mutation
+from pymoo.core.problem import Problem
+
+from solver import SearchSettings
+from solver.search.crossover import exchange
+from solver.search.dice import dice_from
+from solver.search.mutation import interchange, interchange_weights
+from solver.search.scoring import measure, open_scorer
+from solver.search.space import space_of
+from tests.benchmarks.tools import model
+
+POPULATION = 100
+EVALUATIONS = 40_000
+
+
+class Kit:
+    def __init__(self, name, caches, seed):
+        self.model, self.caches, self.seed = model(name), caches, seed
+        self.rng = np.random.default_rng(seed)
+        self.space, self.dice = space_of(self.model), dice_from(self.rng)
+        self.weights = interchange_weights(SearchSettings())
+        with open_scorer(self.model, caches, smoothing=0.8) as self.scorer:
+            one = self.starts(1)
+        # Straight to the machine code: Numba's dispatch would cost more than an evaluation.
+        self._measure = direct(measure, self.scorer, one[0])
+        self._exchange = direct(exchange, self.space, self.dice, one, one)
+        self._interchange = direct(interchange, self.space, self.dice, one, self.weights)
+        self.repair = direct(repair, np.zeros(caches), self.model.vacancies, self.space.nearby)
+
+    def starts(self, count):
+        slots = np.repeat(np.arange(len(self.model.demand)), self.model.vacancies)
+        odds = self.model.demand[slots] + 1.0
+        draws = (
+            self.rng.choice(slots, self.caches, False, odds / odds.sum()) for _ in range(count)
+        )
+        return np.sort(np.array(list(draws), np.int32))
+
+    def fitness(self, placement):
+        return self._measure(self.scorer, placement)[1]
+
+    def cross(self, mothers, fathers):
+        children = np.array(mothers, np.int32, order="C")
+        self._exchange(self.space, self.dice, children, np.array(fathers, np.int32, order="C"))
+        return np.sort(children)
+
+    def mutate(self, members):
+        mutants = np.array(members, np.int32, order="C")
+        self._interchange(self.space, self.dice, mutants, self.weights)
+        return np.sort(mutants)
+
+
+def direct(function, *arguments):
+    return function.compile(tuple(map(numba.typeof, arguments)))
+
+
+@numba.njit
+def repair(genes, vacancies, nearby):
+    """A cache that finds its node full goes to the nearest one that is not."""
+    left, placement = vacancies.copy(), genes.astype(np.int32)
+    for cache, wanted in enumerate(placement):
+        for node in nearby[wanted]:
+            if left[node]:
+                placement[cache] = node
+                left[node] -= 1
+                break
+    return placement
+
+
+def with_pymoo(kit):
+    class Placing(Problem):
+        def _evaluate(self, x, out, *args, **kwargs):
+            out["F"] = np.array([kit.fitness(each) for each in np.ascontiguousarray(x, np.int32)])
+
+    class Exchange(Crossover):
+        def _do(self, problem, x, **kwargs):
+            return kit.cross(x[0], x[1])[None]
+
+    class Interchange(Mutation):
+        def _do(self, problem, x, **kwargs):
+            return kit.mutate(x)
+
+    class Repeats(DuplicateElimination):
+        def _do(self, pop, other, is_duplicate):
+            seen = set() if other is None else {each.X.astype(np.int32).tobytes() for each in other}
+            for at, each in enumerate(pop):
+                key = each.X.astype(np.int32).tobytes()
+                is_duplicate[at] = key in seen
+                seen.add(key)
+            return is_duplicate
+
+    operators = {"crossover": Exchange(2, 1), "mutation": Interchange(prob=0.5)}
+    algorithm = GA(
+        POPULATION, sampling=kit.starts(POPULATION), eliminate_duplicates=Repeats(), **operators
+    )
+    algorithm.setup(
+        Placing(n_var=kit.caches, vtype=int), termination=("n_gen", 10**9), seed=kit.seed
+    )
+    while True:
+        yield algorithm.next()
+
+
+def with_deap(kit):
+    class Fitness(base.Fitness):
+        weights = (-1.0,)
+
+    class Individual:
+        def __init__(self, genes, values=()):
+            self.genes, self.fitness = genes, Fitness(values)
+
+    def mate(a, b):
+        a.genes = kit.cross([a.genes], [b.genes])[0]
+        return a, b
+
+    random.seed(kit.seed)
+    box = base.Toolbox()
+    box.register("clone", lambda a: Individual(a.genes, a.fitness.values))
+    box.register("mate", mate)
+    box.register("mutate", lambda a: (Individual(kit.mutate([a.genes])[0], (0,)),))
+    box.register("evaluate", lambda a: (kit.fitness(a.genes),))
+    box.register("select", tools.selTournament, tournsize=3)
+    members = [Individual(genes) for genes in kit.starts(POPULATION)]
+    while True:
+        yield algorithms.eaMuPlusLambda(
+            members, box, POPULATION, POPULATION, 0.5, 0.5, 1, verbose=False
+        )
+
+
+class PygmoProblem:
+    kit = None  # On the class, since pygmo copies its problems.
+
+    def fitness(self, genes):
+        kit = self.kit
+        return [kit.fitness(kit.repair(genes, kit.model.vacancies, kit.space.nearby))]
+
+    def get_bounds(self):
+        return [0] * self.kit.caches, [len(self.kit.model.demand) - 1] * self.kit.caches
+
+    def get_nix(self):
+        return self.kit.caches
+
+
+class InThisProcess:
+    """An island that spends nothing on sending its population to another process."""
+
+    def run_evolve(self, algorithm, population):
+        return algorithm, algorithm.evolve(population)
+
+
+def with_pygmo(kit):
+    PygmoProblem.kit, archipelago = kit, pygmo.archipelago(t=pygmo.ring())
+    for island in range(4):
+        members = pygmo.population(PygmoProblem(), seed=4 * kit.seed + island)
+        for genes in kit.starts(POPULATION // 2):
+            members.push_back(genes)
+        keys = {"m": 1.5 / kit.caches, "mutation": "uniform", "crossover": "single"}
+        algorithm = pygmo.sga(gen=10, seed=4 * kit.seed + island, **keys)
+        archipelago.push_back(udi=InThisProcess(), algo=algorithm, pop=members)
+    while True:
+        archipelago.evolve()
+        yield archipelago.wait_check()
+
+
+PEERS = {"pymoo": with_pymoo, "DEAP": with_deap, "pygmo": with_pygmo}
+
+
+def race(peer, name, caches, seed, seconds):
+    """The peak after that CPU time; and the peak and the CPU time after 40,000 evaluations."""
+    kit, at_time, at_count = Kit(name, caches, seed), None, None
+    started, tally = time.process_time(), kit.scorer.tally[0]
+    for _ in PEERS[peer](kit):
+        spent = time.process_time() - started
+        if at_time is None and spent >= seconds:
+            at_time = float(tally["peak"])
+        if at_count is None and tally["evaluations"] >= EVALUATIONS:
+            at_count = float(tally["peak"]), spent
+        if at_time and at_count:
+            return at_time, *at_count
