@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial import distance_matrix
 
 from solver import Scenario, load_scenario
-from solver.scenario.network import Link, Node
+from solver.network import Link, Node
 
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared"

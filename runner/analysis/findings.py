@@ -12,11 +12,11 @@ from runner.analysis.wording import (
     amount,
     caches_in_words,
     figure,
+    format_counts,
     percent,
     sites_in_words,
     unit_of,
 )
-from runner.sweep.options import format_counts
 from solver import InputError, Scenario
 from solver.errors import listing
 

@@ -12,11 +12,11 @@ from runner.analysis.wording import (
     amount,
     caches_in_words,
     figure,
+    format_counts,
     labels_of,
     percent,
     unit_of,
 )
-from runner.sweep.options import format_counts
 from solver import InputError, Scenario
 
 if TYPE_CHECKING:

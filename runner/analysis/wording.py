@@ -44,6 +44,12 @@ def caches_in_words(caches: int) -> str:
     return "1 cache" if caches == 1 else f"{caches} caches"
 
 
+def format_counts(counts: list[int]) -> str:
+    starts = [count for count in counts if count - 1 not in counts]
+    ends = [count for count in counts if count + 1 not in counts]
+    return ",".join(f"{a}..{b}" if a < b else f"{a}" for a, b in zip(starts, ends, strict=True))
+
+
 def labels_of(scenario: Scenario) -> dict[str, str]:
     return {node.id: node.label for node in scenario.nodes}
 

@@ -1,7 +1,6 @@
 """What the scheduler needs from a back end."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from typing import Any, NamedTuple, Protocol
 
 from solver import Scenario
@@ -36,20 +35,3 @@ class Pool(Protocol):
 
 def describe(error: BaseException) -> str:
     return f"{type(error).__name__}: {error}"
-
-
-@contextmanager
-def open_pool(
-    backend: str, workers: int | None, address: str | None, warn: Callable[[str], None]
-) -> Iterator[Pool]:
-    if backend == "local":
-        from runner.backends.local import LocalPool
-
-        yield LocalPool()
-        return
-    from runner.backends.connection import joined_ray, private_ray
-
-    with joined_ray(address) if address else private_ray(workers):
-        from runner.backends.actors import ActorPool  # Ray reads its settings when imported.
-
-        yield ActorPool(workers, warn)

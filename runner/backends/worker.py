@@ -13,7 +13,7 @@ def code_identity() -> str:
 def warm_up() -> None:
     """Compile or load the kernels now, so that no run's time limit or CPU time pays for it."""
     import solver
-    from solver.scenario.network import Link, Node
+    from solver.network import Link, Node
 
     nodes = tuple(Node(str(number), streams=2) for number in range(4))
     links = tuple(Link(number, number + 1) for number in range(3))
@@ -21,3 +21,4 @@ def warm_up() -> None:
     for search in ("memetic", "classic"):
         settings = solver.SearchSettings(search=search, generations=1, enumerate_up_to=0)
         solver.solve(scenario, 2, settings=settings, bounds=False)
+    solver.solve(scenario, 2, bounds=False)  # By enumeration.

@@ -71,11 +71,19 @@ def map_figure(findings: Findings) -> Figure:
         widths = ink * (1.5 + 4 * scale(load))
         axes.add_collection(LineCollection(segments, colors=LOADS(scale(load)), linewidths=widths))
         sizes = ink * (6 + 130 * streams / streams.max())
-        _mark(axes, points, sizes, "Node, sized by demand", facecolors="white", edgecolors=GREY)
+        _mark(
+            axes,
+            points,
+            sizes,
+            "Node, sized by demand",
+            facecolors="white",
+            edgecolors=GREY,
+            linewidths=ink,
+        )
         gateways = points[list(data["gateways"])]
-        _mark(axes, gateways, 190 * ink, "Gateway", facecolors="none", edgecolors="k", marker="D")
+        _mark(axes, gateways, 170, "Gateway", facecolors="none", edgecolors="k", marker="D")
     sites = [site[0] for site in plan["sites"]]
-    _mark(axes, points[sites], sizes[sites] + 20 * ink, "Cache", facecolors=RED, edgecolors="white")
+    _mark(axes, points[sites], sizes[sites] + 22, "Cache", facecolors=RED, edgecolors="none")
     figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=3)
     figure.colorbar(
         ScalarMappable(scale, LOADS), ax=figure.axes, label="Link load, Gb/s", shrink=0.7

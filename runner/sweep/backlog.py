@@ -5,8 +5,8 @@ from typing import Any
 
 from runner.store.folder import Folder
 from runner.store.shelf import Shelf, run_record
-from runner.sweep.progress import Progress
 from runner.sweep.request import Sweep
+from runner.terminal.progress import Progress
 from solver import Scenario
 
 _GOLDEN_RATIO = 0.618033988749895

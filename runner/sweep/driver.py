@@ -3,15 +3,15 @@
 from dataclasses import replace
 from pathlib import Path
 
-from runner.analysis.wording import Listing
+from runner.analysis.wording import Listing, format_counts
 from runner.backends.interrupts import stop_requests
 from runner.store.folder import Folder
 from runner.sweep.backlog import find_backlog
-from runner.sweep.options import PlaceOptions, format_counts
-from runner.sweep.progress import Progress
+from runner.sweep.options import PlaceOptions
 from runner.sweep.request import Sweep
 from runner.sweep.workshop import open_workshop
 from runner.terminal.console import log, say, say_path, show, warn
+from runner.terminal.progress import Progress
 
 
 def carry_out(sweep: Sweep, place: PlaceOptions, overwrite: bool, report: bool) -> None:

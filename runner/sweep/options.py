@@ -63,12 +63,6 @@ def parse_counts(text: str) -> list[int]:
     return sorted(counts)
 
 
-def format_counts(counts: list[int]) -> str:
-    starts = [count for count in counts if count - 1 not in counts]
-    ends = [count for count in counts if count + 1 not in counts]
-    return ",".join(f"{a}..{b}" if a < b else f"{a}" for a, b in zip(starts, ends, strict=True))
-
-
 def parse_availabilities(text: str) -> list[float]:
     try:
         shares = {float(part) for part in text.split(",")}

@@ -5,11 +5,11 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
+from runner.analysis.wording import format_counts
 from runner.store.files import digest, slug
 from runner.sweep.options import (
     PlaceOptions,
     SweepOptions,
-    format_counts,
     parse_availabilities,
     parse_counts,
 )

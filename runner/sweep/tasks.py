@@ -13,7 +13,7 @@ from runner.store.files import pack
 from runner.store.shelf import checkpoint_record, run_record
 from runner.sweep import calls
 from runner.sweep.backlog import Count
-from runner.sweep.progress import Progress, RunId, Running
+from runner.terminal.progress import Progress, RunId, Running
 from solver.search.island import Generation
 from solver.search.run import Run
 from solver.search.stopping import progress as used_shares

@@ -5,14 +5,14 @@ import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
-from runner.backends.pool import open_pool
+from runner.backends.opening import open_pool
 from runner.backends.scheduler import Scheduler
 from runner.errors import FailureError, StoppedError
 from runner.sweep.backlog import Count
 from runner.sweep.options import PlaceOptions
-from runner.sweep.progress import Progress
 from runner.terminal.console import log, warn
 from runner.terminal.dashboard import showing
+from runner.terminal.progress import Progress
 
 
 class Workshop:

@@ -12,8 +12,8 @@ from rich.table import Table
 from rich.text import Text
 
 from runner.analysis.wording import amount, figure, unit_of
-from runner.sweep.progress import Progress, RunId
 from runner.terminal.console import err, log, plain
+from runner.terminal.progress import Progress, RunId
 from solver import Scenario
 
 _RUN_ROWS = 5

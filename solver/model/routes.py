@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.compiled import Floats, Ints, allocating_kernel, inline_kernel, kernel
-from solver.scenario.network import metres_between
+from solver.network import metres_between
 from solver.scenario.scenario import Scenario
 from solver.units import exact, round_half_up
 

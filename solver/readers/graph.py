@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from solver.errors import InputError
+from solver.network import Node, closest_node
 from solver.readers import link_table, node_table
 from solver.readers.graph_formats import (
     Attributes,
@@ -18,7 +19,6 @@ from solver.readers.graph_formats import (
 from solver.readers.table import Column, Reading
 from solver.readers.text import decode, read_bytes
 from solver.readers.topology import LinkRecord, Topology, canonical_id
-from solver.scenario.network import Node, closest_node
 from solver.units import MAX_NODES
 
 # What each format is called, how it starts, how each of its nodes starts, and its parser.

@@ -6,7 +6,7 @@ from collections.abc import Container
 from dataclasses import dataclass, field
 
 from solver.errors import InputError
-from solver.scenario.network import Link, Node
+from solver.network import Link, Node
 from solver.units import exact
 
 

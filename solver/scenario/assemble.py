@@ -5,11 +5,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from solver.errors import InputError, listing
+from solver.network import Link, Node, closest_node
 from solver.readers.graph import check_size, read_topology
 from solver.readers.node_table import NodeRow, read_node_table
 from solver.readers.table import Reading
 from solver.readers.topology import LinkRecord, Topology, canonical_id, merge_links
-from solver.scenario.network import Link, Node, closest_node
 from solver.scenario.options import BUILT_NETWORKS, ScenarioOptions
 from solver.units import MAX_STREAMS, exact, round_half_up
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from solver.errors import InputError, listing
+from solver.network import Link, Node, closest_node, connected_parts, metres_between
 from solver.options import field_names
 from solver.readers.table import Reading
 from solver.readers.topology import canonical_id
 from solver.scenario.assemble import assemble
-from solver.scenario.network import Link, Node, closest_node, connected_parts, metres_between
 from solver.scenario.options import ScenarioOptions
 from solver.scenario.scenario import Scenario
 from solver.units import MAX_STREAMS, streams_in

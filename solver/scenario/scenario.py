@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import Any
 
 from solver.errors import InputError
-from solver.scenario.network import Link, Node, closest_node
+from solver.network import Link, Node, closest_node
 from solver.scenario.options import Assignment, Metric, Objective, Paths
 from solver.units import MAX_CACHES, shares
 
