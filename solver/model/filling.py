@@ -23,7 +23,8 @@ def send_until(
     """
     while round_ < end:
         if room > pace:
-            round_ = min(end, round_ + int(np.int64(unsigned(room - 1) // unsigned(max(1, pace)))))
+            safe = int(np.int64(unsigned(room - 1) // unsigned(pace))) if pace else end
+            round_ = min(end, round_ + safe)
             room, pace = skip_to(senders, room, round_, end)
         else:
             room, pace, last = _play_round(senders, room, round_, end)

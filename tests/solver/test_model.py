@@ -12,7 +12,8 @@ from solver import InputError, SearchSettings, evaluate, solve
 from solver.model import routes
 from solver.model.model import Model
 from solver.search.scoring import measure, open_scorer
-from tests.networks import BEST_15, ids, line, named, random_case, ring, synthetic
+from tests.networks import BEST_15, ids, line, named, random_case, ring, small, synthetic
+from tests.plain_loop import ours, plain, random_placements
 from tests.reference import Reference
 
 seeds = st.integers(0, 10**6)
@@ -76,6 +77,20 @@ def test_a_full_route_pool_is_emptied_without_changing_any_load(monkeypatch):
     expected = evaluate(scenario, range(8))
     monkeypatch.setattr(routes, "_POOL_ENTRIES", 10)
     assert evaluate(scenario, range(8)) == expected
+
+
+@pytest.mark.parametrize("top", [4, 12, 60, 900])
+@pytest.mark.parametrize("chunk_fraction", [0.03, 0.3])
+def test_nearest_matches_a_plain_loop_on_many_tight_placements(top, chunk_fraction):
+    # Small numbers make common the rare turns, such as a site with one stream of room.
+    demands = np.random.default_rng(top).integers(top, size=24).tolist()
+    pairs = [(link.source, link.target) for link in synthetic(24, 9).links]
+    scenario = small(
+        demands, pairs, -(-sum(demands) // 9), max_per_site=2, chunk_fraction=chunk_fraction
+    )
+    model = Model(scenario)
+    placements = random_placements(model, 9, 20_000)
+    assert (ours(model, placements)() == plain(model, placements)()).all()
 
 
 def test_a_billion_streams_are_assigned_exactly():
