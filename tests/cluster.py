@@ -6,7 +6,7 @@ import socket
 import subprocess
 import sys
 import tempfile
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from runner.backends.connection import private_environment
@@ -31,9 +31,14 @@ signal.pause()
 """
 
 
+# Below the range that the system hands out, where Ray itself takes ports, some of them fixed.
+_ports = iter(range(20_000 + os.getpid() % 100 * 100, 32_000))
+
+
 def closed_port():
-    with socket.create_server(("127.0.0.1", 0)) as server:
-        return server.getsockname()[1]
+    for port in _ports:
+        with suppress(OSError), socket.create_server(("127.0.0.1", port)):
+            return port
 
 
 class Cluster:
@@ -56,6 +61,7 @@ class Cluster:
         return self._start([*RAY, "start", *flags.split()])
 
     def add_worker(self, **env):
+        assert self.nodes[0].poll() is None, (self.home / "node0.log").read_text()
         return self._start([sys.executable, "-c", WORKER_NODE, self.address], **env)
 
     def _start(self, command, **env):
