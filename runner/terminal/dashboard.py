@@ -95,14 +95,14 @@ def _curves(progress: Progress, width: int) -> Table:
 def _curve(scenario: Scenario, curve: dict[int, float | None], width: int, height: int) -> Panel:
     """A bar per count, from zero. Where they do not all fit, a bar is the lowest of several."""
     counts, rows = sorted(curve), height - 3
-    top = max((value for value in curve.values() if value is not None), default=None)
-    margin = max(5, len(figure(scenario, top))) + 1
+    margin = max(5, *(len(figure(scenario, value)) for value in curve.values())) + 1
     room = max(1, width - 4 - margin)
     per_bar = -(-len(counts) // room)
     bars = [
         min((v for c in counts[at : at + per_bar] if (v := curve[c]) is not None), default=None)
         for at in range(0, len(counts), per_bar)
     ]
+    top = max((value for value in bars if value is not None), default=None)
     thickness = min(4, room // len(bars))
     chart = Text(no_wrap=True)
     for row in reversed(range(rows)):
