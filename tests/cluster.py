@@ -23,7 +23,7 @@ from ray._private.parameter import RayParams
 settings = RayParams(
     gcs_address=sys.argv[1], node_ip_address="127.0.0.1", num_cpus=1, num_gpus=0,
     object_store_memory={STORE_BYTES}, node_manager_port=0, dashboard_agent_listen_port=None,
-    include_log_monitor=False,
+    include_log_monitor=False, temp_dir=sys.argv[2],
 )
 node = Node(settings, head=False)
 print("Ray runtime started")
@@ -62,7 +62,9 @@ class Cluster:
 
     def add_worker(self, **env):
         assert self.nodes[0].poll() is None, (self.home / "node0.log").read_text()
-        return self._start([sys.executable, "-c", WORKER_NODE, self.address], **env)
+        # A folder of its own, as on another machine. In a shared one, nodes delete job files.
+        folder = self.home / str(len(self.nodes))
+        return self._start([sys.executable, "-c", WORKER_NODE, self.address, folder], **env)
 
     def _start(self, command, **env):
         log = self.home / f"node{len(self.nodes)}.log"

@@ -1,5 +1,6 @@
 """Starting a Ray of our own, which stays on this machine, or joining someone else's."""
 
+import json
 import logging
 import os
 import signal
@@ -7,7 +8,7 @@ import site
 import socket
 import tempfile
 from collections.abc import Iterator
-from contextlib import chdir, contextmanager, suppress
+from contextlib import chdir, contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
@@ -21,6 +22,12 @@ _ALWAYS = {
     # Under `uv run`, Ray would copy the current folder and build an environment for each worker.
     "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",
 }
+
+
+def is_in_job_folder() -> bool:
+    """Whether `ray job submit --working-dir` made the current folder. Ray may delete that."""
+    job = json.loads(os.environ.get("RAY_JOB_CONFIG_JSON_ENV_VAR", "{}"))
+    return bool(job.get("runtime_env", {}).get("working_dir"))
 
 
 def private_environment(home: Path) -> dict[str, str]:
@@ -112,7 +119,8 @@ def _ray(address: str, **options: Any) -> Iterator[None]:
     try:
         try:
             # Ray puts the current folder first on its workers' import path. Give it an empty one.
-            with chdir(empty.name), _silenced():
+            # It leaves out a job's folder, to which there might be no way back.
+            with nullcontext() if is_in_job_folder() else chdir(empty.name), _silenced():
                 ray.init(address, logging_level=logging.CRITICAL, log_to_driver=False, **options)
         except AuthenticationError:
             raise InputError(

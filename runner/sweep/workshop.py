@@ -4,7 +4,9 @@ import os
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from pathlib import Path
 
+from runner.backends.connection import is_in_job_folder
 from runner.backends.opening import open_pool
 from runner.backends.scheduler import Scheduler
 from runner.errors import FailureError, StoppedError
@@ -27,6 +29,11 @@ class Workshop:
         if self._scheduler is None:
             place = self._place
             address = place.address or os.environ.get("RAY_ADDRESS")
+            if is_in_job_folder() and not Path(place.out or "").is_absolute():
+                warn(
+                    "The results go into this Ray job's working folder, which Ray may delete. "
+                    "To keep them, give an absolute --out."
+                )
             log("Starting workers. The first time, they compile the search (about 20 s).", "dim")
             opening = open_pool(
                 place.backend, place.workers, None if address == "local" else address, warn

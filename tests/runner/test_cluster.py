@@ -4,9 +4,11 @@ import signal
 import subprocess
 import sys
 from pathlib import Path
+from unittest.mock import Mock, patch
 
 import pytest
 
+from runner.backends.connection import joined_ray
 from tests.cluster import RAY, closed_port, running_cluster
 from tests.commands import (
     QUICK,
@@ -106,3 +108,25 @@ def test_ray_job_submit(cluster):
     assert done.returncode == 0, done.stdout + done.stderr
     assert len(table(OUT, "runs")) == 4
     assert worker.poll() is None
+
+
+JOB = {"RAY_JOB_CONFIG_JSON_ENV_VAR": '{"runtime_env": {"working_dir": "gcs://job.zip"}}'}
+
+
+def test_joining_does_not_need_the_jobs_folder_to_stay(tmp_path, monkeypatch):
+    (folder := tmp_path / "job").mkdir()
+    monkeypatch.chdir(folder)
+    ray = Mock(init=Mock(side_effect=lambda *_, **__: folder.rmdir()))
+    with (
+        patch.dict(os.environ, JOB),
+        patch.dict(sys.modules, {"ray": ray, "ray.exceptions": Mock(AuthenticationError=KeyError)}),
+        joined_ray("auto"),
+    ):
+        assert not folder.exists()
+
+
+def test_a_job_is_warned_if_its_results_would_not_last():
+    with patch.dict(os.environ, JOB):
+        for out, is_warned in ((OUT, True), (Path("kept").resolve(), False)):
+            done = runner("sweep --caches 42 --backend local", QUICK, "--out", out)
+            assert ("give an absolute --out" in done.stderr) == is_warned
