@@ -20,6 +20,7 @@ from solver.search.selection import select
 from solver.search.settings import SearchSettings
 from solver.search.space import Space, diversity, space_of
 from solver.search.starts import first_placements
+from solver.search.strain import no_strain
 
 _SMOOTHING = 0.8  # Weight of the 4-norm in the guide. Without local search, the peak alone guides.
 
@@ -117,7 +118,7 @@ class _Breeder:
         self, space: Space, scorer: Scorer, settings: SearchSettings, rng: np.random.Generator
     ) -> None:
         self.space, self.scorer, self.settings, self.rng = space, scorer, settings, rng
-        self.dice = dice_from(rng)
+        self.dice, self.strain = dice_from(rng), no_strain(len(space.held))
         self.interchanges = interchange_weights(settings)
 
     def _first_generation(self) -> Population:
@@ -149,5 +150,5 @@ class _Breeder:
 
     def _raised(self, members: Ints) -> Population:
         children, steps = Population.unscored(members), self.settings.local_search
-        improve(self.space, self.dice, self.scorer, children, steps, members[0].copy())
+        improve(self.space, self.dice, self.scorer, self.strain, children, steps, members[0].copy())
         return children

@@ -1,4 +1,4 @@
-"""Improving children by short walks of mostly nearby moves."""
+"""Improving children by short walks: moves that relieve the busiest links, and nearby ones."""
 
 import math
 
@@ -6,15 +6,22 @@ from solver.compiled import Ints, copy_into, inline_kernel, kernel
 from solver.search.dice import Dice, below, uniform
 from solver.search.population import Population
 from solver.search.scoring import Scorer, is_done, key_of, node_key, score
-from solver.search.space import Space, any_vacancy, count_into, move, nearby_vacancy
+from solver.search.space import Space, count_into, move, nearby_vacancy
+from solver.search.strain import Strain, relieving_move, survey
 
-_FAR_SHARE = 0.2
-_HEAT = 2.5
+_RELIEVING_SHARE = 0.7
+_HEAT = 5.0
 
 
 @kernel
 def improve(
-    space: Space, dice: Dice, scorer: Scorer, children: Population, steps: int, walker: Ints
+    space: Space,
+    dice: Dice,
+    scorer: Scorer,
+    strain: Strain,
+    children: Population,
+    steps: int,
+    walker: Ints,
 ) -> None:
     """Replace each child by the best placement on a walk that accepts ever smaller setbacks."""
     # The more caches there are, the less one move changes, and the smaller a setback must be.
@@ -22,39 +29,36 @@ def improve(
     for child in range(len(children.members)):
         copy_into(walker, children.members[child])
         count_into(space.held, walker, 1)
-        key = children.keys[child] = key_of(walker)
-        children.peaks[child], children.guides[child] = score(scorer, walker, key)
-        current = children.guides[child]
+        key = key_of(walker)
+        peak, current = score(scorer, walker, key)
+        children.keys[child], children.peaks[child], children.guides[child] = key, peak, current
+        is_best = True
         for step in range(steps):
             if is_done(scorer.tally):
                 break
-            cache = below(dice, len(walker))
-            origin = walker[cache]
-            move(space, walker, cache, _destination(space, dice, origin))
-            moved = key - node_key(origin) + node_key(walker[cache])
+            if is_best and scorer.tally[0].measured == key:  # The memo keeps no flows.
+                survey(strain, scorer)
+            cache, node = _next_move(space, dice, scorer, strain, walker)
+            origin, is_best = walker[cache], False
+            move(space, walker, cache, node)
+            moved = key - node_key(origin) + node_key(node)
             (peak, guide), luck = score(scorer, walker, moved), uniform(dice)
             if guide > current * (1 + heat * luck * luck * (1 - step / steps)):
                 move(space, walker, cache, origin)
                 continue
-            key, current = moved, guide
-            if guide < children.guides[child]:
-                children.keys[child], children.peaks[child], children.guides[child] = (
-                    key,
-                    peak,
-                    guide,
-                )
+            key, current, is_best = moved, guide, guide < children.guides[child]
+            if is_best:
+                children.keys[child], children.peaks[child] = key, peak
+                children.guides[child] = guide
                 copy_into(children.members[child], walker)
         count_into(space.held, walker, -1)
 
 
 @inline_kernel
-def _destination(space: Space, dice: Dice, origin: int) -> int:
-    if uniform(dice) >= _FAR_SHARE:
-        return nearby_vacancy(space, dice, origin)
-    # A far move goes to whichever of three random nodes has the most demand.
-    node = any_vacancy(space, dice, origin)
-    for _ in range(2):
-        rival = any_vacancy(space, dice, origin)
-        if space.pull[rival] > space.pull[node]:
-            node = rival
-    return node
+def _next_move(
+    space: Space, dice: Dice, scorer: Scorer, strain: Strain, walker: Ints
+) -> tuple[int, int]:
+    if strain.count[0] and uniform(dice) < _RELIEVING_SHARE:
+        return relieving_move(strain, space, dice, walker, scorer.rule.cache_streams)
+    cache = below(dice, len(walker))
+    return cache, nearby_vacancy(space, dice, walker[cache])

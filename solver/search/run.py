@@ -60,7 +60,7 @@ class Run:
 
     def absorb(self, evolved: list[Evolved], side_by_side: int) -> list[Generation]:
         history = [row for each in evolved for row in each.history]
-        self.islands = [each.island for each in evolved]
+        self.islands, is_first = [each.island for each in evolved], self.effort.generation < 0
         self.cpu_seconds += sum(each.cpu_seconds for each in evolved)
         self.effort = self.effort._replace(
             generation=max(row.generation for row in history),
@@ -72,6 +72,7 @@ class Run:
             self.effort = self.effort._replace(
                 improved_generation=min(row.generation for row in history if row.best == best.peak),
                 improved_seconds=self.effort.seconds,
+                agreed=is_first and self._all_islands_have(best),
             )
         self.best = best
         self.stop_reason = self._reason_to_stop()
@@ -83,6 +84,9 @@ class Run:
         if self.best.peak > self.target:
             return None
         return "bound" if self.best.peak <= self._at_bound else "target"
+
+    def _all_islands_have(self, best: Best) -> bool:
+        return len(self.islands) > 1 and all(each.best.peak == best.peak for each in self.islands)
 
     def _reason_to_stop(self) -> str | None:
         used = progress(self.effort, self.settings)

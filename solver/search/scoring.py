@@ -22,10 +22,18 @@ from solver.search.dice import scramble
 
 _MEMO_ENTRIES = 1 << 15
 _TALLY = np.dtype(
-    [("evaluations", "i8"), ("budget", "i8"), ("target", "f8"), ("peak", "f8"), ("guide", "f8")]
+    [
+        ("budget", "i8"),
+        ("target", "f8"),
+        ("peak", "f8"),  # The best so far.
+        ("guide", "f8"),
+        ("evaluations", "i8"),
+        ("measured", "u8"),  # The key of the placement whose flows and loads are at hand.
+        ("flows", "i8"),  # How many rows of flows that one has.
+    ]
 )
 _MEMO = np.dtype([("key", "u8"), ("peak", "f8"), ("guide", "f8")])
-_custom_rules: dict[int, Callable[[], None]] = {}
+_custom_rules: dict[int, Callable[[], int]] = {}
 
 
 class Scorer(NamedTuple):
@@ -37,7 +45,7 @@ class Scorer(NamedTuple):
     caches: Ints  # The new caches being scored, then the existing ones.
     loads: Floats
     memo: np.ndarray
-    tally: np.ndarray  # One record: the budget, and the best so far.
+    tally: np.ndarray  # One record.
     best: Ints
 
 
@@ -54,11 +62,12 @@ def open_scorer(
     loads = np.zeros(len(model.channels.base))
     if rule is not None:
 
-        def add_loads() -> None:
+        def assign() -> int:
             flows = custom_flows(model, caches, model.demand, rule)
-            carry(model.routes, flows, model.channels.fold, loads)
+            model.nearest.flows[: len(flows)] = flows
+            return len(flows)
 
-        _custom_rules[id(loads)] = add_loads
+        _custom_rules[id(loads)] = assign
     try:
         yield Scorer(
             rule=model.nearest,
@@ -69,7 +78,7 @@ def open_scorer(
             caches=caches,
             loads=loads,
             memo=np.zeros(_MEMO_ENTRIES, _MEMO),
-            tally=np.array([(0, budget, target, math.inf, math.inf)], _TALLY),
+            tally=np.array([(budget, target, math.inf, math.inf, 0, 0, 0)], _TALLY),
             best=np.zeros(new_caches, np.int32),
         )
     finally:
@@ -102,7 +111,7 @@ def score(scorer: Scorer, placement: Ints, key: np.uint64) -> tuple[float, float
     if entry.key != key:
         if is_done(scorer.tally):
             return math.inf, math.inf
-        entry.key = key
+        entry.key = scorer.tally[0].measured = key
         entry.peak, entry.guide = measure(scorer, placement)
     return entry.peak, entry.guide
 
@@ -117,21 +126,20 @@ def score_all(scorer: Scorer, members: Ints, keys: Keys, peaks: Floats, guides: 
 @kernel
 def measure(scorer: Scorer, placement: Ints) -> tuple[float, float]:
     """One evaluation."""
-    loads, channels = scorer.loads, scorer.channels
+    loads, channels, tally = scorer.loads, scorer.channels, scorer.tally[0]
     copy_into(scorer.caches, placement)
     copy_into(loads, channels.base)
     if scorer.custom_rule:
-        _apply_custom_rule(scorer.custom_rule)
+        tally.flows = _apply_custom_rule(scorer.custom_rule)
     else:
-        flows = scorer.rule.flows[: assign_nearest(scorer.rule, scorer.caches)]
-        carry(scorer.routes, flows, channels.fold, loads)
+        tally.flows = assign_nearest(scorer.rule, scorer.caches)
+    carry(scorer.routes, scorer.rule.flows[: tally.flows], channels.fold, loads)
     peak = powers = 0.0
     for channel in range(len(loads)):
         value = loads[channel] * channels.scale[channel]
         peak = max(peak, value)
         powers += (value * value) * (value * value)
     guide = peak + scorer.smoothing * math.sqrt(math.sqrt(powers))
-    tally = scorer.tally[0]
     tally.evaluations += 1
     if peak < tally.peak or (peak == tally.peak and guide < tally.guide):
         tally.peak, tally.guide = peak, guide
@@ -140,10 +148,11 @@ def measure(scorer: Scorer, placement: Ints) -> tuple[float, float]:
 
 
 @allocating_kernel
-def _apply_custom_rule(key: int) -> None:
-    with objmode():
-        _call_custom_rule(key)
+def _apply_custom_rule(key: int) -> int:
+    with objmode(flows="int64"):
+        flows = _call_custom_rule(key)
+    return flows
 
 
-def _call_custom_rule(key: int) -> None:
-    _custom_rules[key]()
+def _call_custom_rule(key: int) -> int:
+    return _custom_rules[key]()

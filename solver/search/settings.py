@@ -20,7 +20,8 @@ PRESETS: dict[str, dict[str, Any]] = {
         "enumerate_up_to": 20_000,
         "migration_interval": 10,
         "generations": 300,
-        "stall_generations": 60,
+        "stall_generations": 90,
+        "agreed_generations": 20,
     },
     "classic": {
         "islands": 1,
@@ -35,6 +36,7 @@ PRESETS: dict[str, dict[str, Any]] = {
         "migration_interval": 25,
         "generations": 300,
         "stall_generations": 50,
+        "agreed_generations": 50,
     },
 }
 
@@ -71,6 +73,9 @@ class SearchSettings:
     migrants: int = option(1, "Placements that an island sends.", ge=1)
     generations: int = option(FROM_PRESET, "Stop after this many generations.", ge=0)
     stall_generations: int = option(FROM_PRESET, "Stop after so many with no improvement.", ge=1)
+    agreed_generations: int = option(
+        FROM_PRESET, "The same, if every island found the best on its own.", ge=1
+    )
     max_evaluations: int | None = option(None, "Stop a run after scoring so many.", ge=1, le=10**18)
     time_limit: float | None = option(None, "Stop a run after so many seconds of searching.", gt=0)
     stall_time: float | None = option(None, "Stop after so many seconds with no improvement.", gt=0)
@@ -84,6 +89,8 @@ class SearchSettings:
             # In the preset's proportion, so that a smaller population still has children.
             share = preset["elites"] * int(self.population) // preset["population"]
             preset = preset | {"elites": max(1, share)}
+        if self.stall_generations is not FROM_PRESET:  # Whoever sets the patience means it.
+            preset = preset | {"agreed_generations": self.stall_generations}
         for name, value in preset.items():
             if getattr(self, name) is FROM_PRESET:
                 object.__setattr__(self, name, value)

@@ -13,19 +13,19 @@ class Effort(NamedTuple):
     evaluations: int = 0
     seconds: float = 0.0
     improved_seconds: float = 0.0
+    agreed: bool = False  # Whether every island found the best on its own: an easy problem.
 
 
 def progress(effort: Effort, settings: SearchSettings) -> dict[str, float]:
     """For each limit that is set, the share that is used up. The run stops when one reaches 1."""
+    stalled = effort.generation - effort.improved_generation
     used_of_limit = {
         "evaluations": (effort.evaluations, settings.max_evaluations),
         "time": (effort.seconds, settings.time_limit),
         "stall_time": (effort.seconds - effort.improved_seconds, settings.stall_time),
         "generations": (effort.generation + 1, settings.generations + 1),
-        "stall_generations": (
-            effort.generation - effort.improved_generation,
-            settings.stall_generations,
-        ),
+        "stall_generations": (stalled, settings.stall_generations),
+        "agreed_generations": (stalled, effort.agreed and settings.agreed_generations),
     }
     return {name: used / limit for name, (used, limit) in used_of_limit.items() if limit}
 
@@ -33,10 +33,13 @@ def progress(effort: Effort, settings: SearchSettings) -> dict[str, float]:
 def next_generations(effort: Effort, settings: SearchSettings) -> range:
     """Up to the next migration, or to where a limit on generations would stop the run."""
     done, interval = max(0, effort.generation), settings.migration_interval
+    patience = settings.stall_generations
+    if effort.agreed:
+        patience = min(patience, settings.agreed_generations)
     last = min(
         done - done % interval + interval,
         settings.generations,
-        effort.improved_generation + settings.stall_generations,
+        effort.improved_generation + patience,
     )
     return range(effort.generation + 1, last + 1)
 

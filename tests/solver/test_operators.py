@@ -19,7 +19,8 @@ from solver.search.population import Population
 from solver.search.scoring import open_scorer
 from solver.search.space import diversity, space_of
 from solver.search.starts import first_placements
-from tests.networks import random_case, ring
+from solver.search.strain import no_strain, survey
+from tests.networks import line, random_case, ring
 
 seeds = st.integers(0, 10**6)
 
@@ -96,12 +97,32 @@ def test_hypermutation_and_local_search_never_make_a_placement_worse(seed):
         mutated, improved = before.members.copy(), Population.unscored(before.members.copy())
         for member in mutated:
             mutation.hypermutate(bench.space, scorer, member)
-        improve(bench.space, bench.dice, scorer, improved, 30, mutated[0].copy())
+        strain = no_strain(len(bench.model.demand))
+        improve(bench.space, bench.dice, scorer, strain, improved, 30, mutated[0].copy())
         assert (Population.scored(bench.checked(mutated), scorer).peaks <= before.peaks).all()
         assert (improved.guides <= before.guides).all()
         np.testing.assert_equal(
             Population.scored(bench.checked(improved.members), scorer), improved
         )
+
+
+def test_the_survey_weighs_each_flow_by_its_size_and_its_busiest_link():
+    strain = no_strain(4)
+    with open_scorer(Model(line([1, 7, 2, 3], 13)), 1) as scorer:
+        Population.scored(np.array([[1]], np.int32), scorer)
+        survey(strain, scorer)
+    assert list(strain.nodes[: strain.count[0]]) == [0, 2, 3]
+    assert list(np.diff(strain.running_weight[:3], prepend=0)) == [1, 250**2, 375**2]
+    assert strain.sent[1] == 13
+
+
+def test_a_walk_goes_straight_to_far_demand():
+    model = Model(line([0] * 199 + [9], 9))
+    children = Population.unscored(np.zeros((1, 1), np.int32))
+    dice, walker = dice_from(np.random.default_rng(0)), np.zeros(1, np.int32)
+    with open_scorer(model, 1) as scorer:
+        improve(space_of(model), dice, scorer, no_strain(200), children, 8, walker)
+    assert children.members.tolist() == [[199]]
 
 
 def test_hypermutation_finds_the_one_move_that_helps():

@@ -81,6 +81,25 @@ def test_stopping_after_exactly_the_stall():
     assert history[-1].generation == improved + 7
 
 
+@pytest.mark.parametrize(
+    ("keys", "generations", "reason"),
+    [
+        ({}, 20, "agreed_generations"),
+        ({"agreed_generations": 13}, 13, "agreed_generations"),
+        ({"stall_generations": 33}, 33, "stall_generations"),
+        ({"islands": 1}, 90, "stall_generations"),
+    ],
+)
+def test_an_easy_count_stops_early_unless_told_otherwise(keys, generations, reason):
+    result = run(caches=28, **keys)
+    assert (result.generations, result.stop_reason) == (generations, reason)
+
+
+def test_islands_that_differ_do_not_stop_early():
+    result = run(local_search=1, agreed_generations=1, stall_generations=25)
+    assert result.stop_reason == "stall_generations"
+
+
 def test_stopping_at_a_target():
     result = run(target_load=1500)
     assert result.stop_reason == "target"
