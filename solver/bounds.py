@@ -13,6 +13,10 @@ from solver.model.model import Model
 # Work is limited by size and by branch-and-bound nodes, never by the clock, so that bounds repeat.
 _MAX_LINKS = 1_500
 _WORK = 40_000_000  # Nodes of the tree × links squared.
+# These look for placements, where we want a bound. Without them it takes half the time.
+_SPARED = {
+    f"mip_heuristic_run_{name}": False for name in ("rins", "root_reduced_cost", "feasibility_jump")
+}
 
 
 class Bound(NamedTuple):
@@ -67,26 +71,25 @@ def _solve_relaxation(
     level = -width[arcs >> channels.fold, None]
 
     # Columns: new caches per node, flow per link, the level.
-    # Rows: what each node's caches supply, which is not negative; that it fits; arcs; the count.
+    # Rows: each node gets its demand or more, which never helps; arcs; the count.
     matrix = sparse.block_array(
         [
-            [None, inflow, None],
             [capacity * sparse.eye_array(size), inflow, None],
             [None, along, sparse.coo_array(level)],
             [sparse.coo_array(np.ones((1, size))), None, None],
         ]
     )
-    demand, new = model.demand / unit, [caches - len(model.existing)]
-    uncovered = demand - capacity * np.bincount(model.existing, minlength=size)
+    new = [caches - len(model.existing)]
+    uncovered = model.demand / unit - capacity * np.bincount(model.existing, minlength=size)
     room, endless = -channels.base[arcs >> channels.fold] / unit, np.full(size, np.inf)
     nodes = max(1, _WORK // links**2)
     # Strong branching is an investment that a tree cut short so early never earns back.
     branching = {"mip_pscost_minreliable": 0} if nodes < 200 else {}
-    highs = programme.new_highs(mip_max_nodes=nodes, mip_rel_gap=1e-7, **branching)
+    highs = programme.new_highs(mip_max_nodes=nodes, mip_rel_gap=1e-7, **_SPARED, **branching)
     programme.add_rows(
         highs,
-        np.concatenate([-endless, uncovered, np.full(2 * links, -np.inf), new]),
-        np.concatenate([demand, endless, room, new]),
+        np.concatenate([uncovered, np.full(2 * links, -np.inf), new]),
+        np.concatenate([endless, room, new]),
     )
     programme.add_columns(
         highs,

@@ -42,7 +42,7 @@ class SteeredRun:
 
     @classmethod
     def after(cls, run: Run, relaxed: tuple[int, ...]) -> "SteeredRun":
-        effort = run.effort._replace(improved_generation=run.effort.generation)
+        effort = run.effort._replace(improved_generation=run.effort.generation, agreed=False)
         going_on = replace(run, islands=[], best=NO_PLAN, effort=effort, stop_reason=None)
         starts = [run.best.placement, relaxed] if relaxed else [run.best.placement]
         return cls(going_on, starts, effort.evaluations, effort.generation)
