@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.compiled import Ints, inline_kernel, kernel, unsigned
-from solver.model.filling import SENDER, send_until, skip_to
+from solver.model.filling import NO_END, Senders, send_until, senders_in
 from solver.model.routes import UNREACHABLE
 from solver.units import shares
 
@@ -27,7 +27,7 @@ _CLIENT = np.dtype(
         ("reach", "i4"),  # How many of the possible sites it has a path to.
         ("choice", "i4"),  # Position of its present site in its preference.
         ("brought", "i4"),  # What it had left when it turned to that site.
-        ("chunks", "i4"),  # These three are as in SENDER.
+        ("chunks", "i4"),  # These three are as in Senders.
         ("singles", "i4"),
         ("round", "i4"),
         ("unplaced", "i4"),  # What it will have left when the site fills.
@@ -54,7 +54,7 @@ class Nearest(NamedTuple):
     # Working space. Each site in use gets a slot.
     clients: np.ndarray
     sites: np.ndarray
-    senders: np.ndarray
+    senders: Ints  # A row for each field of Senders.
     slot_of: Ints  # -1 for a node with no cache, or with no room left.
     fills_at: Ints
     stale: Ints
@@ -89,7 +89,7 @@ def prepare_nearest(distance: Ints, sites: Ints, cache_streams: int) -> Nearest:
         cache_streams=cache_streams,
         clients=clients,
         sites=np.zeros(size, _SITE),
-        senders=np.zeros(size, SENDER),
+        senders=np.zeros((len(Senders._fields), padded), np.int32),
         slot_of=np.full(size, -1, np.int16),
         fills_at=np.zeros(size, np.int64),
         stale=np.zeros(size, np.int32),
@@ -171,28 +171,33 @@ def _bring(client: np.record, streams: int, chunks: int, round_: int) -> None:
 def _predict(rule: Nearest, slot: int, now: int) -> None:
     """Find the turn on which a site fills if it gains no more clients, and what each has left."""
     site = rule.sites[unsigned(slot)]
-    site.stale, count, node = 0, 0, site.first
-    while node != _NOBODY:
-        client, sender = rule.clients[unsigned(node)], rule.senders[unsigned(count)]
-        sender.node, sender.chunk, sender.round = node, client.chunk, client.round
-        sender.chunks, sender.singles = client.chunks, client.singles
-        node, count = client.next, count + 1
-    senders = rule.senders[:count]
-    room = site.room
+    senders, room, site.stale = _senders_from(rule, site.first), site.room, 0
     if site.round < now:
         # No later client can change the past, so the next prediction may start from here.
-        room, pace = skip_to(senders, room, site.round, now)
-        room, _, _ = send_until(senders, room, pace, site.round, now)
+        room, _, _ = send_until(senders, room, site.round, now)
         site.room, site.round = room, now
-        for sender in senders:
-            client = rule.clients[unsigned(sender.node)]
-            client.chunks, client.singles = sender.chunks, sender.singles
-            client.round = sender.round
-    room, pace = skip_to(senders, room, now, _NEVER)
-    _, round_, last = send_until(senders, room, pace, now, _NEVER)
+        for index in range(len(senders.node)):
+            at = unsigned(index)
+            client = rule.clients[unsigned(senders.node[at])]
+            client.chunks, client.singles = senders.chunks[at], senders.singles[at]
+            client.round = senders.round[at]
+    _, round_, last = send_until(senders, room, now, NO_END)
     rule.fills_at[unsigned(slot)] = (round_ << _BITS | last) << _BITS | slot
-    for sender in senders:
-        rule.clients[unsigned(sender.node)].unplaced = sender.chunks * sender.chunk + sender.singles
+    for index in range(len(senders.node)):
+        at = unsigned(index)
+        client = rule.clients[unsigned(senders.node[at])]
+        client.unplaced = senders.chunks[at] * senders.chunk[at] + senders.singles[at]
+
+
+@inline_kernel
+def _senders_from(rule: Nearest, first: int) -> Senders:
+    senders, count, node = senders_in(rule.senders, len(rule.clients)), 0, first
+    while node != _NOBODY:
+        client, at = rule.clients[unsigned(node)], unsigned(count)
+        senders.node[at], senders.chunk[at], senders.round[at] = node, client.chunk, client.round
+        senders.chunks[at], senders.singles[at] = client.chunks, client.singles
+        node, count = client.next, count + 1
+    return senders_in(rule.senders, count)
 
 
 @inline_kernel
