@@ -15,7 +15,7 @@ def option(default: Any, help: str, **limits: float) -> Any:
 
 def check_fields(options: Any) -> None:
     """Convert each field of a frozen dataclass to its type, or say what is wrong with it."""
-    from pydantic import ValidationError  # Slow to import, and neither --help nor workers need it.
+    from pydantic import ValidationError  # Slow to import, and --help does not need it.
 
     for name, adapter in _adapters(options.__class__).items():
         value = getattr(options, name)

@@ -7,6 +7,7 @@ import numpy as np
 from solver.compiled import Floats, Ints
 from solver.model.model import Model
 from solver.model.routes import link_costs, path_between
+from solver.model.rules import received, sent
 
 
 @dataclass(frozen=True)
@@ -69,12 +70,12 @@ class Plan:
 def make_plan(model: Model, placement: Ints, availability: float, flows: Ints) -> Plan:
     scenario = model.scenario
     ids = [node.id for node in scenario.nodes]
-    served = _totals(flows, 0, len(ids))
+    served = received(flows, len(ids))
     links = link_loads(model, flows, model.gateway_flows(model.streams - served))
     peak = max(link.total_streams for link in links)
     known = [link.utilisation for link in links if link.utilisation is not None]
     utilisation = max(known) if len(known) == len(links) else None
-    sent, unit = _totals(flows, 1, len(ids)), link_costs(scenario)[1]
+    used, unit = sent(flows, len(ids)), link_costs(scenario)[1]
     return Plan(
         sites=tuple(ids[site] for site in placement),
         availability=availability,
@@ -85,7 +86,7 @@ def make_plan(model: Model, placement: Ints, availability: float, flows: Ints) -
         overflow_streams=sum(scenario.cached_demand(availability)) - int(served.sum()),
         links=links,
         site_loads=tuple(
-            SiteLoad(ids[at], int(n), int(sent[at]), float(sent[at] / (n * scenario.cache_streams)))
+            SiteLoad(ids[at], int(n), int(used[at]), float(used[at] / (n * scenario.cache_streams)))
             for at, n in zip(*np.unique(placement, return_counts=True), strict=True)
         ),
         assignments=tuple(
@@ -126,11 +127,11 @@ def check_flows(model: Model, placement: Ints, demand: Ints, flows: Ints) -> Non
     """All demand is served, as far as the caches go, and no capacity is exceeded."""
     size = len(demand)
     capacity = np.bincount(placement, minlength=size) * model.scenario.cache_streams
-    served, sent = _totals(flows, 0, size), _totals(flows, 1, size)
-    if (sent > capacity).any():
-        site = int(np.argmax(sent - capacity))
+    served, used = received(flows, size), sent(flows, size)
+    if (used > capacity).any():
+        site = int(np.argmax(used - capacity))
         raise ValueError(
-            f"The assignment has site {model.scenario.nodes[site].id} serve {sent[site]:,} "
+            f"The assignment has site {model.scenario.nodes[site].id} serve {used[site]:,} "
             f"streams, but it has room for {capacity[site]:,}."
         )
     if (served > demand).any() or served.sum() != min(demand.sum(), capacity.sum()):
@@ -139,7 +140,3 @@ def check_flows(model: Model, placement: Ints, demand: Ints, flows: Ints) -> Non
             f"The assignment serves {served[node]:,} streams to node "
             f"{model.scenario.nodes[node].id}, whose demand is {demand[node]:,}."
         )
-
-
-def _totals(flows: Ints, column: int, size: int) -> Ints:
-    return np.bincount(flows[:, column], weights=flows[:, 2], minlength=size).astype(np.int64)

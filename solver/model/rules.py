@@ -43,6 +43,16 @@ def custom_flows(model: Model, placement: Ints, demand: Ints, rule: AssignmentRu
     return flows_of(streams, sites)
 
 
+def received(flows: Ints, size: int) -> Ints:
+    """The streams that each node gets."""
+    return np.bincount(flows[:, 0], flows[:, 2], size).astype(np.int64)
+
+
+def sent(flows: Ints, size: int) -> Ints:
+    """The streams that each node's caches serve."""
+    return np.bincount(flows[:, 1], flows[:, 2], size).astype(np.int64)
+
+
 def flows_of(streams: Ints, sites: Ints) -> Ints:
     nodes, columns = np.nonzero(streams)
     return np.column_stack([nodes, sites[columns], streams[nodes, columns]]).astype(np.int32)

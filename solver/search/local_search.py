@@ -58,7 +58,7 @@ def improve(
 def _next_move(
     space: Space, dice: Dice, scorer: Scorer, strain: Strain, walker: Ints
 ) -> tuple[int, int]:
-    if strain.count[0] and uniform(dice) < _RELIEVING_SHARE:
+    if strain.flows[0] and uniform(dice) < _RELIEVING_SHARE:
         return relieving_move(strain, space, dice, walker, scorer.rule.cache_streams)
     cache = below(dice, len(walker))
     return cache, nearby_vacancy(space, dice, walker[cache])

@@ -17,7 +17,7 @@ _ON_THE_NODE_SHARE = 0.8
 class Strain(NamedTuple):
     """A survey of one placement. It stays a fair hint for the placements around that one."""
 
-    count: Ints  # One number: how many entries of the next three are in use.
+    flows: Ints  # One number: how many entries of the next three are in use.
     nodes: Ints
     sites: Ints
     running_weight: Floats
@@ -51,7 +51,7 @@ def survey(strain: Strain, scorer: Scorer) -> None:
             strain.nodes[count], strain.sites[count] = node, site
             strain.running_weight[count] = total
             count += 1
-    strain.count[0] = count
+    strain.flows[0] = count
 
 
 @inline_kernel
@@ -74,7 +74,7 @@ def relieving_move(
 
 @inline_kernel
 def _straining_flow(strain: Strain, dice: Dice) -> int:
-    low, high = 0, int(strain.count[0]) - 1
+    low, high = 0, int(strain.flows[0]) - 1
     pointer = uniform(dice) * strain.running_weight[high]
     while low < high:
         middle = (low + high) >> 1

@@ -17,7 +17,7 @@ class Pricing:
             self.routes = find_routes(model.scenario, range(size))
         self._outwards = np.zeros((size, size), np.int16)
         for root in roots:
-            self._outwards[root] = np.argsort(self.routes.distance[root], kind="stable")
+            self._outwards[root, self.routes.position[root]] = np.arange(size)
 
     def route_prices(self, sites: Ints, arc_prices: Floats) -> Floats:
         """The price of one stream, as [site, node]; infinite where there is no path."""

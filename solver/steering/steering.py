@@ -14,6 +14,7 @@ from scipy import sparse
 from solver.compiled import Floats, Ints
 from solver.model import programme
 from solver.model.model import Model
+from solver.model.rules import received
 from solver.steering.pricing import Pricing
 
 _TOLERANCE = 1e-7
@@ -27,7 +28,7 @@ class Steering:
     def __init__(self, model: Model, placement: Ints, nearest: Ints) -> None:
         """Steers the demand that the flows of `nearest` serve."""
         self.model, self._pricing, size = model, _pricing_of(model), len(model.demand)
-        self.demand = np.bincount(nearest[:, 0], nearest[:, 2], size).astype(np.int64)
+        self.demand = received(nearest, size)
         held = np.bincount(placement, minlength=size)
         self.capacity = np.minimum(held * model.scenario.cache_streams, self.demand.sum())
         self.channels = model.channels_with(model.streams - self.demand)

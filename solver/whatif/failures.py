@@ -9,6 +9,7 @@ import numpy as np
 
 from solver.model.model import Model
 from solver.model.plan import LinkLoad, link_loads
+from solver.model.rules import received
 from solver.planning import assign
 from solver.scenario.scenario import Scenario
 
@@ -39,7 +40,7 @@ def single_failures(scenario: Scenario, placement: list[int]) -> Iterator[Failur
 def _outcome(kind: str, failed: tuple[str, ...], model: Model, placement: list[int]) -> Failure:
     rule = model.scenario.assignment if model.scenario.links else "nearest"  # Nothing to steer.
     flows = assign(model, np.array(placement, np.int32), model.demand, rule)
-    cached = np.bincount(flows[:, 0], flows[:, 2], len(model.demand)).astype(np.int64)
+    cached = received(flows, len(model.demand))
     fetched = model.gateway_flows(model.streams - cached)
     return Failure(
         kind,

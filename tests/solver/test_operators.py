@@ -111,7 +111,7 @@ def test_the_survey_weighs_each_flow_by_its_size_and_its_busiest_link():
     with open_scorer(Model(line([1, 7, 2, 3], 13)), 1) as scorer:
         Population.scored(np.array([[1]], np.int32), scorer)
         survey(strain, scorer)
-    assert list(strain.nodes[: strain.count[0]]) == [0, 2, 3]
+    assert list(strain.nodes[: strain.flows[0]]) == [0, 2, 3]
     assert list(np.diff(strain.running_weight[:3], prepend=0)) == [1, 250**2, 375**2]
     assert strain.sent[1] == 13
 
