@@ -27,17 +27,18 @@ def failures(folder: ResultsFolder, caches: Caches, scenario: Names = None) -> N
 
     Example: runner failures outputs/mine --caches 20
     """
-    from runner.analysis import whatif
+    from runner.analysis.whatif_findings import describe_failures
+    from runner.analysis.whatif_tables import failure_rows, store_rows
     from solver.whatif.failures import single_failures
 
     with _plans(folder, caches, scenario, "failures", "failure_links") as (results, plans):
         for each, plan in plans.items():
             with err.status(plain(f"{each.name}: trying each failure")):
                 outcomes = single_failures(each, each.placement_of(plan["sites"]))
-                cases, links = whatif.failure_rows(each, outcomes)
-            whatif.store_rows(results, "failure_links", plan, links)
-            whatif.store_rows(results, "failures", plan, cases)
-            text, listings = whatif.describe_failures(results, each, caches)
+                cases, links = failure_rows(each, outcomes)
+            store_rows(results, "failure_links", plan, links)
+            store_rows(results, "failures", plan, cases)
+            text, listings = describe_failures(results, each, caches)
             _print(each, text, [part._replace(rows=part.rows[:_LINKS_SHOWN]) for part in listings])
 
 
@@ -46,15 +47,16 @@ def rollout(folder: ResultsFolder, caches: Caches, scenario: Names = None) -> No
 
     Example: runner rollout outputs/mine --caches 20
     """
-    from runner.analysis import whatif
+    from runner.analysis.whatif_findings import describe_rollout
+    from runner.analysis.whatif_tables import rollout_rows, store_rows
     from solver.whatif.rollout import plan_rollout
 
     with _plans(folder, caches, scenario, "rollout") as (results, plans):
         for each, plan in plans.items():
             with err.status(plain(f"{each.name}: comparing orders")):
                 order = plan_rollout(each, each.placement_of(plan["sites"]))
-            whatif.store_rows(results, "rollout", plan, whatif.rollout_rows(each, order))
-            _print(each, *whatif.describe_rollout(results, each, caches))
+            store_rows(results, "rollout", plan, rollout_rows(each, order))
+            _print(each, *describe_rollout(results, each, caches))
 
 
 @contextmanager
@@ -62,7 +64,7 @@ def _plans(
     path: ResultsFolder, caches: int, names: list[str] | None, *tables: str
 ) -> Iterator[tuple["Results", dict[Scenario, dict[str, Any]]]]:
     """The plans to examine. Afterwards, the report is brought up to date."""
-    from runner.analysis.whatif import stored_plan
+    from runner.analysis.whatif_tables import stored_plan
     from runner.report.page import write_report
 
     with opened(path) as results:

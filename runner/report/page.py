@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from runner.analysis.findings import Findings, Target
 from runner.analysis.results import Results
-from runner.analysis.whatif import describe_failures, describe_rollout
+from runner.analysis.whatif_findings import describe_failures, describe_rollout
 from runner.analysis.wording import Listing, amount, caches_in_words
 from runner.report.charts import charts_of, side_by_side
 from runner.report.network_map import map_data
