@@ -41,8 +41,8 @@ def runner(*parts, status=0):
     return subprocess.CompletedProcess(parts, code, out.getvalue(), err.getvalue())
 
 
-def start(*parts, prefix=(), env=None, **options):
-    command = [*prefix, sys.executable, "-P", "-m", "runner", *words_of(parts)]
+def start(*parts, prefix=(), entry=("-m", "runner"), env=None, **options):
+    command = [*prefix, sys.executable, "-P", *entry, *words_of(parts)]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     environment = os.environ | (env or {})
     return subprocess.Popen(command, env=environment, start_new_session=True, **pipes, **options)

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from runner.backends.worker import warm_up
 from runner.store.files import pack
 from solver import Scenario
 from solver.model.model import Model, model_of
@@ -19,6 +20,17 @@ class Wanted(NamedTuple):
 
     availabilities: list[float]
     steered: bool
+
+
+class Advanced(NamedTuple):
+    solving: Solving
+    history: list[Generation]  # Of this step only.
+
+
+class Finished(NamedTuple):
+    objective: float
+    evaluations: int
+    record: bytes
 
 
 def compute_bound(scenario: Scenario, caches: int) -> dict[str, Any]:
@@ -38,14 +50,21 @@ def compute_baselines(scenario: Scenario, caches: int) -> dict[str, Any]:
 
 
 def advance(
-    scenario: Scenario, solving: Solving, seconds: float
-) -> tuple[Solving, list[Generation]]:
-    """Whole epochs, until the time is up. Where it falls makes no difference to the plan."""
+    scenario: Scenario, solving: Solving, seconds: float, wanted: Wanted | None
+) -> Advanced | Finished:
+    """Whole epochs, until the time is up. Where it falls makes no difference to the plan.
+
+    A run's first call is told what is `wanted`, so that a short run needs no second one.
+    """
+    if solving.balanced:
+        warm_up(balanced=True)
     model = model_of(scenario)
     deadline, history = time.monotonic() + seconds, solving.advance(model)
     while not solving.is_finished and time.monotonic() < deadline:
         history += solving.advance(model)
-    return solving, history
+    if solving.is_finished and wanted:
+        return finish(scenario, solving, history, wanted)
+    return Advanced(solving, history)
 
 
 def evolve_island(scenario: Scenario, epoch: Epoch, island: Island) -> Evolved:
@@ -54,8 +73,8 @@ def evolve_island(scenario: Scenario, epoch: Epoch, island: Island) -> Evolved:
 
 def finish(
     scenario: Scenario, solving: Solving, history: list[Generation], wanted: Wanted
-) -> tuple[float, bytes]:
-    """The plan's objective, and the run's record. The plan is checked afresh on the way."""
+) -> Finished:
+    """The run's record. The plan is checked afresh on the way."""
     model, run = model_of(scenario), solving.run
     placement = solving.placement(model)
     plans = {share: plan_for(model, placement, share) for share in wanted.availabilities}
@@ -77,7 +96,7 @@ def finish(
             for a, p in plans.items()
         ],
     }
-    return plan.objective, pack(record)
+    return Finished(plan.objective, run.effort.evaluations, pack(record))
 
 
 def _check(model: Model, solving: Solving, plan: Plan) -> None:

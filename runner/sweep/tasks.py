@@ -23,7 +23,7 @@ from solver.version import source_digest
 CHECKPOINT_SECONDS = 10.0
 _WORTH_A_CALL_SECONDS = 0.03
 
-_Step = Generator[list[Call], list[Any], tuple[Solving, list[Generation]]]
+_Step = Generator[list[Call], list[Any], calls.Advanced | calls.Finished]
 
 
 def call_seconds(workers: int) -> float:
@@ -75,29 +75,36 @@ class SweepTasks:
         saved_at = time.monotonic()
         self._progress.running[run_id] = Running()
         try:
-            while not solving.is_finished:
+            while True:
                 before = solving.run.effort.evaluations
-                solving, rows = yield from self._step(count, solving)
-                history += rows
+                step = yield from self._step(count, solving, history)
+                if isinstance(step, calls.Finished):
+                    break
+                solving = step.solving
+                history += step.history
                 self._show(run_id, solving.run, before)
                 if time.monotonic() > saved_at + CHECKPOINT_SECONDS:
                     _save(count, solving, history)
                     saved_at = time.monotonic()
-            wanted = calls.Wanted(sweep.availabilities_of(scenario), sweep.baselines)
-            [(objective, record)] = yield [Call(calls.finish, scenario, (solving, history, wanted))]
         except GeneratorExit:
             with suppress(FailureError):  # A full disk may be why we are stopping.
                 _save(count, solving, history)
             raise
         finally:
             del self._progress.running[run_id]
-        count.shelf.write(count.caches, run_record(seed), record)
+        count.shelf.write(count.caches, run_record(seed), step.record)
         count.shelf.remove(count.caches, checkpoint_record(seed))
-        self._progress.finish(run_id, objective)
+        self._progress.evaluations += step.evaluations - before
+        self._progress.finish(run_id, step.objective)
         return None
 
-    def _step(self, count: Count, solving: Solving) -> _Step:
-        """Some epochs on one worker, or one epoch with the islands spread over several."""
+    def _step(self, count: Count, solving: Solving, history: list[Generation]) -> _Step:
+        """Some epochs on one worker, one epoch with the islands spread over several, or the end."""
+        wanted = calls.Wanted(count.sweep.availabilities_of(count.scenario), count.sweep.baselines)
+        steps: list[calls.Advanced | calls.Finished]
+        if solving.is_finished:
+            steps = yield [Call(calls.finish, count.scenario, (solving, history, wanted))]
+            return steps[0]
         run, workers = solving.genetic, self._scheduler.workers_per_task
         spread = min(workers, run.settings.islands) if _is_worth_spreading(run) else 1
         if spread > 1 and run.islands:
@@ -105,13 +112,12 @@ class SweepTasks:
             evolved = yield [
                 Call(calls.evolve_island, count.scenario, (epoch, island)) for island in run.islands
             ]
-            return solving, run.absorb(evolved, spread)
-        seconds = call_seconds(self._scheduler.pool.size)
+            return calls.Advanced(solving, run.absorb(evolved, spread))
         # A run that is about to spread needs only to have its islands set up.
-        [(solving, rows)] = yield [
-            Call(calls.advance, count.scenario, (solving, seconds if spread == 1 else 0.0))
-        ]
-        return solving, rows
+        seconds = call_seconds(self._scheduler.pool.size) if spread == 1 else 0.0
+        arguments = (solving, seconds, None if history else wanted)
+        steps = yield [Call(calls.advance, count.scenario, arguments)]
+        return steps[0]
 
     def _show(self, run_id: RunId, run: Run, evaluations_before: int) -> None:
         progress = self._progress

@@ -15,20 +15,23 @@ def ratio_row(what, slow, quick, **target):
     )
 
 
+def quicker_of_two(*sweeps):
+    """They take turns, so that a slow spell of the machine does not fall on one alone."""
+    rounds = [[timed(**keys) for keys in sweeps] for _ in range(2)]
+    return [min(pair, key=lambda sweep: sweep.seconds) for pair in zip(*rounds, strict=True)]
+
+
 def rows():
-    local, one, two = (
-        timed(**DEFAULT, **where)
-        for where in ({"backend": "local"}, {"workers": 1}, {"workers": 2})
+    local, one, two, unbounded = quicker_of_two(
+        DEFAULT | {"backend": "local"},
+        DEFAULT | {"workers": 1},
+        DEFAULT | {"workers": 2},
+        DEFAULT | {"workers": 2, "bounds": False},
     )
     assert local.curve == one.curve == two.curve
     yield ratio_row("Default sweep: Ray with one worker, beside local", one, local, at_most=1.1)
     yield ratio_row("Default sweep: speed-up from a second worker", one, two, at_least=1.8)
-    yield ratio_row(
-        "Default sweep: with bounds, beside without",
-        two,
-        timed(**DEFAULT, workers=2, bounds=False),
-        at_most=1.2,
-    )
+    yield ratio_row("Default sweep: with bounds, beside without", two, unbounded, at_most=1.2)
     share = 100 * two.report_seconds / (two.seconds + two.table_seconds)
     yield row("Default sweep: what the report adds", f"{share:.1f}%", share, at_most=10, unit="%")
     size = two.report_bytes / 1e6

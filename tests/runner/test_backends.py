@@ -29,7 +29,7 @@ OUT = Path("o")
 
 @pytest.mark.parametrize("backend", ["local", "ray"])
 def test_a_sweep_stopped_in_every_way_ends_with_the_tables_of_an_unbroken_one(unbroken, backend):
-    command, before = (unbroken.command, f"--backend {backend} --out o"), {}
+    command, before = (unbroken.command, f"--backend {backend} --workers 2 --out o"), {}
     for stop in (signal.SIGINT, signal.SIGTERM, signal.SIGKILL):
         driver = start(*command)
         wait_for(lambda known=before: len(stored_runs(OUT)) >= len(known) + 2)
@@ -58,7 +58,7 @@ def test_a_sweep_stopped_in_every_way_ends_with_the_tables_of_an_unbroken_one(un
 
 
 def test_a_second_ctrl_c_stops_at_once(unbroken):
-    driver = start(unbroken.command, "--out o")
+    driver = start(unbroken.command, "--workers 2 --out o")
     wait_for(lambda: stored_runs(OUT))
     helpers = descendants(driver.pid)
     driver.send_signal(signal.SIGINT)
@@ -72,16 +72,14 @@ def test_one_long_run_spreads_over_the_workers_and_resumes_from_its_checkpoint()
     command = "sweep --scenario bornholm-ring --caches 15 --seeds 1 --no-bounds --no-baselines"
     command += " --no-report --generations 90 --stall-generations 90 --local-search 1000"
     runner(command, "--backend local --out whole")
-    driver = start(command, "--workers 2 --out o")
+    saving_often = (
+        "from runner import cli; from runner.sweep import tasks;"
+        "tasks.CHECKPOINT_SECONDS = 0; cli.main()"
+    )
+    driver = start(command, "--workers 2 --out o", entry=("-c", saving_often))
     actors = wait_for(lambda: len(found := actors_under(driver.pid)) == 2 and found)
-
-    def all_are_in_a_call():
-        return all(".call" in " ".join(actor.cmdline()) for actor in actors)
-
-    for _ in range(3):  # Far enough for an epoch to have ended.
-        wait_for(all_are_in_a_call)
-        wait_for(lambda: not all_are_in_a_call())
-    wait_for(all_are_in_a_call)
+    wait_for(lambda: all(".call" in " ".join(actor.cmdline()) for actor in actors))
+    wait_for(lambda: list(OUT.glob("store/*/15-seed0-checkpoint.json.gz")))
     driver.terminate()
     finish(driver, 130)
     assert len(list(OUT.glob("store/*/*checkpoint*"))) == 1

@@ -134,10 +134,10 @@ def test_after_a_full_disk_the_same_command_carries_on(monkeypatch):
 def test_a_run_that_keeps_failing_is_reported_while_the_rest_finish(monkeypatch):
     attempts, advance = [], calls.advance
 
-    def flaky(scenario, solving, seconds):
+    def flaky(scenario, solving, *rest):
         identity = solving.run.caches, solving.run.seed
         attempts.append(identity)
-        result = advance(scenario, solving, seconds)
+        result = advance(scenario, solving, *rest)
         if identity == (24, 1) or attempts.count(identity) == 1:
             raise MemoryError("out of luck")
         return result
