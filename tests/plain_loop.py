@@ -44,7 +44,7 @@ def walk(loads, sent, node, site, toward, link_toward):
         node = toward[site, node]
 
 
-@numba.njit
+@numba.njit(_nrt=False)  # As the search calls it.
 def our_loop(scorer, placements, peaks):
     for index, placement in enumerate(placements):
         peaks[index] = measure(scorer, placement)[0]

@@ -1,5 +1,6 @@
 """The speed of one evaluation, on placements that a search scores and on random ones."""
 
+import math
 import time
 from dataclasses import replace
 from statistics import geometric_mean
@@ -9,10 +10,12 @@ import numba
 import numpy as np
 
 from solver import SearchSettings
+from solver.compiled import copy_into
 from solver.model.loads import _carry_along_tree
 from solver.model.model import Model
 from solver.model.nearest import assign_nearest
 from solver.search.run import Run
+from solver.search.scoring import open_scorer
 from tests.benchmarks.tools import fastest, model, row, search
 from tests.networks import BORNHOLM
 from tests.plain_loop import ours, plain, random_placements
@@ -39,27 +42,37 @@ def thousandfold(scenario):
 
 
 def cost_of_generality(name, caches):
-    """Our scoring beside the same kernels with nothing for ECMP, utilisation or background."""
-    of, placements = model(name), random_placements(model(name), caches, 4000)
-    full, loads = ours(of, placements), np.zeros(len(of.scenario.links))
-    expected, peaks = full().copy(), np.zeros(len(placements))
-    tables = (of.nearest, of.routes, placements, loads, peaks)
-    general, bare = fastest(full, lambda: bare_loop(*tables), repeats=25)
-    assert (peaks == expected).all()
+    """Our scoring beside a copy without ECMP, utilisation, background and existing caches."""
+    of, placements = Model(model(name).scenario), random_placements(model(name), caches, 4000)
+    full, peaks = ours(of, placements), np.zeros(len(placements))
+    with open_scorer(of, caches) as scorer:
+        general, bare = fastest(full, lambda: bare_loop(scorer, placements, peaks), repeats=25)
+    assert (peaks == full()).all()
     return general / bare
 
 
+@numba.njit(_nrt=False)
+def bare_loop(scorer, placements, peaks):
+    for index, placement in enumerate(placements):
+        peaks[index] = bare_measure(scorer, placement)[0]
+
+
 @numba.njit(_nrt=False, error_model="numpy")
-def bare_loop(rule, routes, placements, loads, peaks):
-    for index in range(len(placements)):
-        loads[:] = 0
-        flows, at = rule.flows[: assign_nearest(rule, placements[index])], 0
-        while at < len(flows):
-            at = _carry_along_tree(routes, flows, at, 1, loads)
-        peak = powers = 0.0
-        for load in loads:
-            peak, powers = max(peak, load), powers + (load * load) * (load * load)
-        peaks[index] = peak if powers >= 0 else -1
+def bare_measure(scorer, placement):
+    loads, tally, at = scorer.loads, scorer.tally[0], 0
+    loads[:] = 0
+    tally.flows = assign_nearest(scorer.rule, placement)
+    while at < tally.flows:
+        at = _carry_along_tree(scorer.routes, scorer.rule.flows[: tally.flows], at, 1, loads)
+    peak = powers = 0.0
+    for load in loads:
+        peak, powers = max(peak, load), powers + (load * load) * (load * load)
+    guide = peak + scorer.smoothing * math.sqrt(math.sqrt(powers))
+    tally.evaluations += 1
+    if peak < tally.peak or (peak == tally.peak and guide < tally.guide):
+        tally.peak, tally.guide = peak, guide
+        copy_into(scorer.best, placement)
+    return peak, guide
 
 
 def scored_by_a_run(of, caches, budget=None):
@@ -115,7 +128,8 @@ def rows():
         yield row(what, text, max(both), at_most=limit)
     ratio = slowdown("kdl", 100, 200, lambda scenario: replace(scenario, paths="ecmp"))
     yield row("Time with ECMP on kdl", f"{ratio:.2f}×", ratio, at_most=3)
-    ratio = geometric_mean(cost_of_generality(*case) for case in cases)
+    # Five fresh models each, since where the arrays lie in memory moves the time by a tenth.
+    ratio = geometric_mean(cost_of_generality(*case) for case in cases * 5)
     yield row("Default model beside kernels with no options", f"{ratio:.2f}×", ratio, at_most=1.05)
     for what, runs in (
         ("Bornholm, k = 15, 22, 35", cases),

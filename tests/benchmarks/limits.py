@@ -35,9 +35,7 @@ def work(keys, caches):
     calls.compute_bound(scenario, caches)
     calls.compute_baselines(scenario, caches)
     solving = Solving(Run(SearchSettings(max_evaluations=20_000), caches, 0))
-    calls.finish(
-        scenario, *calls.advance(scenario, solving, 1e9), calls.Wanted([1, 0.9, 0.8, 0], True)
-    )
+    assert calls.advance(scenario, solving, 1e9, calls.Wanted([1, 0.9, 0.8, 0], True)).record
     return peak_megabytes(), time.perf_counter() - started
 
 
