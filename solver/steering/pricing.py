@@ -3,56 +3,66 @@
 import numpy as np
 from scipy import sparse
 
-from solver.compiled import Floats, Ints, allocating_kernel, kernel
+from solver.compiled import Floats, Ints, allocating_kernel, kernel, unsigned
 from solver.model.model import Model
 from solver.model.routes import UNREACHABLE, Routes, find_routes, route_start
 
 
 class Pricing:
     def __init__(self, model: Model) -> None:
-        self.routes, size = model.routes, len(model.demand)
-        # Single paths form a tree around each site; ECMP's splits depend on the receiving node.
-        roots = np.arange(size) if self.routes.ecmp else model.sites
-        if len(roots) > len(model.sites):
-            self.routes = find_routes(model.scenario, range(size))
-        self._outwards = np.zeros((size, size), np.int16)
-        for root in roots:
-            self._outwards[root, self.routes.position[root]] = np.arange(size)
+        self.routes, self._size = model.routes, len(model.demand)
+        if self.routes.ecmp:  # Its splits depend on the receiving node, so we price from there.
+            if len(model.sites) < self._size:
+                self.routes = find_routes(model.scenario, range(self._size))
+            self._outwards = np.zeros_like(self.routes.position)
+            np.put_along_axis(self._outwards, self.routes.position, np.arange(self._size), axis=1)
 
     def route_prices(self, sites: Ints, arc_prices: Floats) -> Floats:
         """The price of one stream, as [site, node]; infinite where there is no path."""
-        size = len(self._outwards)
-        roots = np.arange(size) if self.routes.ecmp else sites
-        prices = np.full((len(roots), size), np.inf)
-        _price_outwards(self.routes, self._outwards, roots, arc_prices, prices)
-        return np.ascontiguousarray(prices[:, sites].T) if self.routes.ecmp else prices
+        if self.routes.ecmp:
+            prices = np.full((self._size, self._size), np.inf)
+            _price_splits(self.routes, self._outwards, arc_prices, prices)
+            return np.ascontiguousarray(prices[:, sites].T)
+        prices = np.empty((len(sites), self._size))
+        _price_trees(self.routes, sites, arc_prices, np.zeros(self._size), prices)
+        return prices
 
     def columns(self, nodes: Ints, sites: Ints, fold: int) -> sparse.csc_array:
         """A column per pair, with rows for the nodes, then the sites, then the channels."""
-        rows = 2 * len(self._outwards) + (len(self.routes.cost) >> fold)
+        rows = 2 * self._size + (len(self.routes.cost) >> fold)
         entries = _column_entries(self.routes, nodes.astype(np.int64), sites.astype(np.int64), fold)
         return sparse.csc_array(entries, shape=(rows, len(nodes)))
 
 
 @kernel
-def _price_outwards(
-    routes: Routes, outwards: Ints, roots: Ints, arc_prices: Floats, prices: Floats
+def _price_trees(
+    routes: Routes, sites: Ints, arc_prices: Floats, by_position: Floats, prices: Floats
 ) -> None:
-    for row in range(len(roots)):
-        distance, price = routes.distance[roots[row]], prices[row]
-        price[roots[row]] = 0.0
-        for here in outwards[roots[row], 1:]:
+    for row in range(len(sites)):
+        parent, arc = routes.parent[sites[row]], routes.parent_arc[sites[row]]
+        for at in range(1, len(by_position)):
+            by_position[at] = by_position[unsigned(parent[at])] + arc_prices[unsigned(arc[at])]
+        distance, position = routes.distance[sites[row]], routes.position[sites[row]]
+        for node in range(len(by_position)):
+            price = by_position[unsigned(position[node])]
+            prices[row, node] = price if distance[node] < UNREACHABLE else np.inf
+
+
+@kernel
+def _price_splits(routes: Routes, outwards: Ints, arc_prices: Floats, prices: Floats) -> None:
+    """As [node, site]."""
+    for node in range(len(prices)):
+        distance, price = routes.distance[node], prices[node]
+        price[node] = 0.0
+        for here in outwards[node, 1:]:
             if distance[here] == UNREACHABLE:
                 break
             total, ways = 0.0, 0
             for entry in range(routes.first[here], routes.first[here + 1]):
                 nearer = routes.neighbour[entry]
                 if distance[nearer] + routes.cost[entry] == distance[here]:
-                    # Under ECMP the traffic runs toward the root, on the opposite arc.
-                    total += price[nearer] + arc_prices[routes.inward_arc[entry] ^ routes.ecmp]
+                    total += price[nearer] + arc_prices[routes.inward_arc[entry] ^ 1]
                     ways += 1
-                    if not routes.ecmp:
-                        break
             price[here] = total / ways
 
 
