@@ -9,15 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.compiled import Floats, Ints, copy_into, inline_kernel, kernel
+from solver.compiled import Floats, Ints, kernel
 from solver.model import programme
 from solver.model.model import Model
-from solver.search.dice import Dice, below, uniform
-from solver.search.space import Space, any_vacancy, count_into, move, nearby_vacancy
 from solver.steering.steering import Steering
 
 _MOST = 1000
-_FAR_SHARE = 0.3
 
 
 class Cuts(NamedTuple):
@@ -72,52 +69,3 @@ def _best_gains(margins: Floats, sites: Ints, demand: Ints, capacity: int, gains
                 break
             gains[sites[row]] += best * min(room, streams)
             room, ceiling = room - streams, best - 1e-9
-
-
-@kernel
-def find_allowed(
-    space: Space,
-    dice: Dice,
-    gains: Ints,
-    excess: Ints,
-    placement: Ints,
-    steps: int,
-    heat: float,
-    tie: float,
-) -> bool:
-    """Walk `placement` until no cut's `excess` over the wanted level is positive, if it can.
-
-    Each cache that is away from its start costs `tie`, since the cuts know little of far places.
-    """
-    count_into(space.held, placement, 1)
-    copy_into(space.other, space.held)
-    violation = _violation_after(gains, excess, 0, 0)
-    for step in range(steps):
-        if violation == 0:
-            break
-        cache = below(dice, len(placement))
-        origin = placement[cache]
-        if uniform(dice) < _FAR_SHARE:
-            node = any_vacancy(space, dice, origin)
-        else:
-            node = nearby_vacancy(space, dice, origin)
-        strays = int(space.held[node] >= space.other[node]) - int(
-            space.held[origin] > space.other[origin]
-        )
-        after, luck = _violation_after(gains, excess, origin, node), uniform(dice)
-        if after + tie * strays <= violation + heat * luck * luck * luck * (1 - step / steps):
-            move(space, placement, cache, node)
-            for cut in range(len(excess)):
-                excess[cut] += gains[origin, cut] - gains[node, cut]
-            violation = after
-    space.held[:] = 0
-    space.other[:] = 0
-    return violation == 0
-
-
-@inline_kernel
-def _violation_after(gains: Ints, excess: Ints, origin: int, node: int) -> int:
-    lost, won, total = gains[origin], gains[node], 0
-    for cut in range(len(excess)):
-        total += max(0, excess[cut] + lost[cut] - won[cut])
-    return total

@@ -16,7 +16,8 @@ from solver.search.island import NO_PLAN, Best, Generation
 from solver.search.run import Run
 from solver.search.space import space_of
 from solver.search.stopping import progress
-from solver.steering.cuts import Cuts, find_allowed
+from solver.steering.cuts import Cuts
+from solver.steering.proposals import find_allowed, take_back_strays
 from solver.steering.steering import Steering
 
 STEERING_ISLAND = -1  # Marks this half's rows in the history.
@@ -24,7 +25,7 @@ _SOLVES_PER_GENERATION = 10
 _LEAST_GAIN = 1e-4
 _ATTEMPTS = 20
 _STEPS_PER_CACHE = 200
-_STRAYING_COST = 0.01  # Of the level, per cache that a proposal moves.
+_STRAYING_COST = 0.05  # Of the level, per cache that a proposal moves.
 
 
 @dataclass
@@ -102,6 +103,7 @@ class SteeredRun:
             placement, excess = best.copy(), self.cuts.excess(best, wanted)
             heat, tie = ticks * attempt * rng.random() / 2, ticks * _STRAYING_COST
             if find_allowed(space, dice, self.cuts.gains, excess, placement, steps, heat, tie):
+                take_back_strays(space, self.cuts.gains, excess, placement, best)
                 return placement
         return None
 

@@ -12,7 +12,9 @@ from solver.bounds import find_bound
 from solver.model.model import Model
 from solver.model.rules import nearest_flows
 from solver.search.enumeration import all_placements
+from solver.search.space import space_of
 from solver.steering.cuts import Cuts
+from solver.steering.proposals import take_back_strays
 from solver.steering.steering import Steering
 from tests.networks import BEST_15, ids, line, named, random_case, ring
 from tests.reference import Reference
@@ -66,6 +68,14 @@ def test_a_cut_is_tight_where_it_was_made_and_valid_everywhere(seed):
         assert bound <= reference.balanced(other) + 1e-6
         if other == placement:
             assert bound == pytest.approx(reference.balanced(other), abs=1e-6)
+
+
+def test_a_proposal_keeps_only_the_moves_that_a_cut_needs():
+    space, gains = space_of(Model(ring([1] * 6, 6))), np.array([[0], [0], [0], [0], [5], [0]])
+    placement, start, excess = np.int32([3, 4, 5]), np.int32([0, 1, 2]), np.array([-1])
+    take_back_strays(space, gains, excess, placement, start)
+    assert (sorted(placement), list(excess)) == ([0, 1, 4], [-1])
+    assert not space.held.any()
 
 
 @settings(max_examples=80)
