@@ -12,6 +12,7 @@ from solver.model.model import Model, model_of
 from solver.model.plan import Plan
 from solver.planning import plan_for
 from solver.search.island import Epoch, Evolved, Generation, Island, evolve
+from solver.search.stopping import Effort
 from solver.solving import Solving
 
 
@@ -29,7 +30,7 @@ class Advanced(NamedTuple):
 
 class Finished(NamedTuple):
     objective: float
-    evaluations: int
+    effort: Effort
     record: bytes
 
 
@@ -96,7 +97,7 @@ def finish(
             for a, p in plans.items()
         ],
     }
-    return Finished(plan.objective, run.effort.evaluations, pack(record))
+    return Finished(plan.objective, run.effort, pack(record))
 
 
 def _check(model: Model, solving: Solving, plan: Plan) -> None:

@@ -94,8 +94,8 @@ class SweepTasks:
             del self._progress.running[run_id]
         count.shelf.write(count.caches, run_record(seed), step.record)
         count.shelf.remove(count.caches, checkpoint_record(seed))
-        self._progress.evaluations += step.evaluations - before
-        self._progress.finish(run_id, step.objective)
+        self._progress.evaluations += step.effort.evaluations - before
+        self._progress.finish(run_id, step.effort.generation, step.objective)
         return None
 
     def _step(self, count: Count, solving: Solving, history: list[Generation]) -> _Step:

@@ -69,17 +69,19 @@ def _status(progress: Progress) -> Text:
 
 def _runs(progress: Progress) -> Panel:
     table = Table(box=None, expand=True, pad_edge=False)
-    table.add_column("Scenario", ratio=1, no_wrap=True)
+    table.add_column("  Scenario", ratio=1, no_wrap=True)
     for header in ("Caches", "Seed", "Generation", "Best"):
         table.add_column(header, justify="right", no_wrap=True)
     running = list(progress.running.items())
-    for run, state in running[:_RUN_ROWS]:
-        best = "" if state.best is None else amount(run.scenario, state.best)
-        name = plain(f"{run.scenario.name} {run.variant}")
-        table.add_row(name, str(run.caches), str(run.seed), str(state.generation), best.rjust(12))
+    # A short run ends before it has reported, so the latest to finish fill the spare rows.
+    for run, state in (running + list(progress.latest))[:_RUN_ROWS]:
+        is_done = state.share_done == 1
+        best = "starting" if state.best is None else amount(run.scenario, state.best)
+        name = plain(f"{'✓' if is_done else ' '} {run.scenario.name} {run.variant}")
+        figures = (str(run.caches), str(run.seed), str(state.generation), best.rjust(12))
+        table.add_row(name, *figures, style="dim" if is_done else "")
     title = f"Searching ({len(running)})"
-    rows = min(_RUN_ROWS, max(2, progress.workers))
-    return Panel(table, title=title, title_align="left", height=rows + 3, border_style="dim")
+    return Panel(table, title=title, title_align="left", height=_RUN_ROWS + 3, border_style="dim")
 
 
 def _curves(progress: Progress, width: int) -> Table:

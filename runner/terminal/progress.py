@@ -33,6 +33,7 @@ class Progress:
     workers: int = 0
     evaluations: int = 0
     running: dict[RunId, Running] = field(default_factory=dict)
+    latest: deque[tuple[RunId, Running]] = field(default_factory=lambda: deque(maxlen=5))
     curves: dict[Scenario, dict[int, float | None]] = field(default_factory=dict)
     failures: list[str] = field(default_factory=list)
     on_finish: Callable[[RunId, float], None] = lambda run, objective: None
@@ -44,8 +45,9 @@ class Progress:
         known = [each for each in (curve.get(caches), objective) if each is not None]
         curve[caches] = min(known, default=None)
 
-    def finish(self, run: RunId, objective: float) -> None:
+    def finish(self, run: RunId, generation: int, objective: float) -> None:
         self.finished += 1
+        self.latest.appendleft((run, Running(generation, objective, 1.0)))
         self.plot(run.scenario, run.caches, objective)
         self.on_finish(run, objective)
 

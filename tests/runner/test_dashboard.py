@@ -5,7 +5,7 @@ from rich.console import Console
 
 from runner.terminal.dashboard import dashboard
 from runner.terminal.progress import Progress, RunId, Running
-from tests.networks import line
+from tests.networks import line, named
 
 
 @pytest.mark.parametrize(("scenarios", "counts", "workers"), [(1, 1, 1), (2, 28, 2), (7, 300, 500)])
@@ -32,3 +32,11 @@ def test_the_dashboard_fits_80_by_24(scenarios, counts, workers):
         "[bold]",
     ):
         assert expected in shown
+
+
+def test_a_run_too_short_to_report_is_shown_once_it_has_finished():
+    progress, console = Progress(total=2), Console(width=80, record=True, file=io.StringIO())
+    progress.finish(RunId(named("bornholm-ring"), 21, 2), generation=20, objective=835)
+    console.print(dashboard(progress, 80))
+    rows = [row.strip("│").split() for row in console.export_text().splitlines()]
+    assert ["✓", "bornholm-ring", "21", "2", "20", "4.84", "Gb/s"] in rows
