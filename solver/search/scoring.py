@@ -139,7 +139,13 @@ def measure(scorer: Scorer, placement: Ints) -> tuple[float, float]:
         value = loads[channel] * channels.scale[channel]
         peak = max(peak, value)
         powers += (value * value) * (value * value)
-    guide = peak + scorer.smoothing * math.sqrt(math.sqrt(powers))
+    return tally_up(scorer, placement, peak, powers)
+
+
+@inline_kernel
+def tally_up(scorer: Scorer, placement: Ints, peak: float, powers: float) -> tuple[float, float]:
+    """Count an evaluation, and keep it if it is the best. Returns the peak and the guide."""
+    guide, tally = peak + scorer.smoothing * math.sqrt(math.sqrt(powers)), scorer.tally[0]
     tally.evaluations += 1
     if peak < tally.peak or (peak == tally.peak and guide < tally.guide):
         tally.peak, tally.guide = peak, guide

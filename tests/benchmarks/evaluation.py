@@ -1,6 +1,5 @@
 """The speed of one evaluation, on placements that a search scores and on random ones."""
 
-import math
 import time
 from dataclasses import replace
 from statistics import geometric_mean
@@ -10,12 +9,11 @@ import numba
 import numpy as np
 
 from solver import SearchSettings
-from solver.compiled import copy_into
 from solver.model.loads import _carry_along_tree
 from solver.model.model import Model
 from solver.model.nearest import assign_nearest
 from solver.search.run import Run
-from solver.search.scoring import open_scorer
+from solver.search.scoring import open_scorer, tally_up
 from tests.benchmarks.tools import fastest, model, row, search
 from tests.networks import BORNHOLM
 from tests.plain_loop import ours, plain, random_placements
@@ -67,12 +65,7 @@ def bare_measure(scorer, placement):
     peak = powers = 0.0
     for load in loads:
         peak, powers = max(peak, load), powers + (load * load) * (load * load)
-    guide = peak + scorer.smoothing * math.sqrt(math.sqrt(powers))
-    tally.evaluations += 1
-    if peak < tally.peak or (peak == tally.peak and guide < tally.guide):
-        tally.peak, tally.guide = peak, guide
-        copy_into(scorer.best, placement)
-    return peak, guide
+    return tally_up(scorer, placement, peak, powers)
 
 
 def scored_by_a_run(of, caches, budget=None):
