@@ -7,10 +7,9 @@ import polars as pl
 
 from runner.analysis.results import Results, write_table
 from runner.analysis.schemas import conform
-from runner.analysis.wording import (
-    format_counts,
-)
+from runner.analysis.wording import format_counts
 from solver import InputError, Scenario
+from solver.model.plan import max_utilisation
 
 if TYPE_CHECKING:
     from solver.whatif.failures import Failure
@@ -46,12 +45,10 @@ def failure_rows(scenario: Scenario, failures: Iterable["Failure"]) -> tuple[lis
     for failure in failures:
         cause = {"kind": failure.kind, "failed": "–".join(failure.failed)}
         busiest = max(failure.links, key=lambda link: link.total_streams, default=None)
-        used = [link.utilisation for link in failure.links if link.utilisation is not None]
         peak = busiest.total_streams if busiest else 0.0
-        utilisation = max(used, default=0.0) if len(used) == len(failure.links) else None
         cases.append(
             cause
-            | _peaks(scenario, peak, utilisation)
+            | _peaks(scenario, peak, max_utilisation(failure.links))
             | {
                 "busiest_source": busiest and busiest.source,
                 "busiest_target": busiest and busiest.target,

@@ -73,8 +73,7 @@ def make_plan(model: Model, placement: Ints, availability: float, flows: Ints) -
     served = received(flows, len(ids))
     links = link_loads(model, flows, model.gateway_flows(model.streams - served))
     peak = max(link.total_streams for link in links)
-    known = [link.utilisation for link in links if link.utilisation is not None]
-    utilisation = max(known) if len(known) == len(links) else None
+    utilisation = max_utilisation(links)
     used, unit = sent(flows, len(ids)), link_costs(scenario)[1]
     return Plan(
         sites=tuple(ids[site] for site in placement),
@@ -121,6 +120,12 @@ def link_loads(model: Model, from_caches: Ints, from_gateways: Ints) -> tuple[Li
         )
         for link, row in zip(model.scenario.links, rows, strict=True)
     )
+
+
+def max_utilisation(links: tuple[LinkLoad, ...]) -> float | None:
+    """None unless every link has a capacity."""
+    known = [link.utilisation for link in links if link.utilisation is not None]
+    return max(known, default=0.0) if len(known) == len(links) else None
 
 
 def check_flows(model: Model, placement: Ints, demand: Ints, flows: Ints) -> None:
