@@ -4,6 +4,7 @@ import errno
 import json
 import os
 import shutil
+import signal
 from pathlib import Path
 
 import pytest
@@ -150,6 +151,24 @@ def test_a_run_that_keeps_failing_is_reported_while_the_rest_finish(monkeypatch)
     assert (attempts.count((24, 1)), len(table(OUT, "runs"))) == (4, 3)
     sweep()
     sweep(out=WHOLE)
+    assert_same_tables(OUT, WHOLE)
+
+
+def test_ctrl_c_saves_a_run_that_is_under_way(monkeypatch):
+    advance, one_run = calls.advance, "--caches 24 --seeds 1 --migration-interval 1"
+
+    def interrupted(scenario, solving, seconds, wanted):
+        step = advance(scenario, solving, 0.0, wanted)
+        if step.history:
+            signal.raise_signal(signal.SIGINT)
+        return step
+
+    with monkeypatch.context() as patch:
+        patch.setattr(calls, "advance", interrupted)
+        sweep(one_run, status=130)
+    assert len(list(OUT.glob("store/*/24-seed0-checkpoint.json.gz"))) == 1
+    sweep(one_run)
+    sweep(one_run, WHOLE)
     assert_same_tables(OUT, WHOLE)
 
 
