@@ -9,15 +9,16 @@ The names below are the public API. The modules behind them are not.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from solver.errors import InputError
+from solver.common.errors import InputError
 from solver.scenario.scenario import Scenario
 from solver.search.settings import SearchSettings
 
 if TYPE_CHECKING:
-    from solver.api import Result, evaluate, solve
+    from solver.api.public import evaluate, solve
+    from solver.loading.load import load_scenario
     from solver.model.plan import Plan
     from solver.model.rules import AssignmentProblem, AssignmentRule
-    from solver.scenario.load import load_scenario
+    from solver.planning.staged_run import Result
 
 __all__ = [
     "AssignmentProblem",
@@ -37,10 +38,10 @@ _HOMES = {
     "AssignmentProblem": "model.rules",
     "AssignmentRule": "model.rules",
     "Plan": "model.plan",
-    "Result": "api",
-    "evaluate": "api",
-    "load_scenario": "scenario.load",
-    "solve": "api",
+    "Result": "planning.staged_run",
+    "evaluate": "api.public",
+    "load_scenario": "loading.load",
+    "solve": "api.public",
 }
 
 
@@ -48,3 +49,7 @@ def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'solver' has no attribute {name!r}")
     return getattr(import_module(f"solver.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

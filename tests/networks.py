@@ -10,7 +10,8 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial import distance_matrix
 
 from solver import Scenario, load_scenario
-from solver.network import Link, Node
+from solver.objectives import objective_of
+from solver.scenario.network import Direction, Link, Node
 
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared"
@@ -32,6 +33,10 @@ def needs_shared():
 
 def named(name, **keys):
     return load_scenario(name if name in BORNHOLM else SHARED / "networks" / f"{name}.toml", **keys)
+
+
+def model_of(scenario):
+    return objective_of(scenario).model()
 
 
 def best_known():
@@ -78,14 +83,14 @@ def random_case(seed, most_nodes=12, most_caches=6, **fixed):
     )
     pairs = {(rng.randrange(at), at) for at in range(1, size)}
     pairs |= {tuple(sorted(rng.sample(range(size), 2))) for _ in range(rng.randint(0, size))}
-    crossed = rng.random() < 0.3
+    crossed, is_lopsided = rng.random() < 0.3, rng.random() < 0.5
+
+    def direction():
+        weight, capacity = rng.choice([0.1, 0.2, 0.3, 1]), rng.choice([1, 2.5, 10])
+        return Direction(weight, capacity, crossed * rng.choice([0, 0.05, 0.2]))
+
     links = tuple(
-        Link(
-            *pair,
-            rng.choice([0.1, 0.2, 0.3, 1]),
-            rng.choice([1, 2.5, 10]),
-            crossed * rng.choice([0, 0.05]),
-        )
+        Link.between(*pair, way := direction(), direction() if is_lopsided else way)
         for pair in sorted(pairs)
     )
     keys = {

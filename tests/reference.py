@@ -16,19 +16,20 @@ def half_up(amount, fraction):
 class Reference:
     def __init__(self, scenario):
         self.scenario = scenario
-        self.graph = nx.empty_graph(len(scenario.nodes))
+        self.graph = nx.empty_graph(len(scenario.nodes), nx.DiGraph)
         for link in scenario.links:
-            self.graph.add_edge(link.source, link.target, cost=self._cost(link))
+            self.graph.add_edge(link.source, link.target, cost=self._cost(link, link.forward))
+            self.graph.add_edge(link.target, link.source, cost=self._cost(link, link.backward))
         self.distance = dict(nx.all_pairs_dijkstra_path_length(self.graph, weight="cost"))
 
-    def _cost(self, link):
+    def _cost(self, link, way):
         a, b = self.scenario.nodes[link.source], self.scenario.nodes[link.target]
         if self.scenario.metric == "km":
             return max(1, round(math.dist((a.x, a.y), (b.x, b.y))))
-        return Fraction(str(link.weight)) if self.scenario.metric == "weight" else 1
+        return Fraction(str(way.weight)) if self.scenario.metric == "weight" else 1
 
     def closest(self, node, options):
-        return min(options, key=lambda option: (self.distance[node][option], option))
+        return min(options, key=lambda option: (self.distance[option][node], option))
 
     def nearest(self, placement, demand):
         room = {s: n * self.scenario.cache_streams for s, n in Counter(placement).items()}
@@ -52,12 +53,17 @@ class Reference:
             if link["cost"] + self.distance[other][goal] == self.distance[here][goal]
         ]
 
+    def _step_back(self, here, site):
+        away = self.distance[site]
+        inward = self.graph.pred[here].items()
+        return min(other for other, link in inward if away[other] + link["cost"] == away[here])
+
     def route(self, site, node):
         """The share of the traffic on each directed link."""
         shares = defaultdict(float)
         if self.scenario.paths == "single":
             while node != site:
-                step = self._steps_toward(node, site)[0]
+                step = self._step_back(node, site)
                 shares[step, node], node = 1.0, step
             return shares
 
@@ -95,18 +101,19 @@ class Reference:
         values, per_gbps = [], 1000 / self.scenario.stream_mbps
         for link in self.scenario.links:
             both = loads[link.source, link.target], loads[link.target, link.source]
-            extra = link.background_gbps * per_gbps * background
+            extras = [way.background_gbps * per_gbps * background for way in link.directions]
             if (objective or self.scenario.objective) == "load":
-                values.append(sum(both) + extra)
+                values.append(sum(both) + max(extras))
             else:
-                values += [(each + extra) / (link.capacity_gbps * per_gbps) for each in both]
+                for load, extra, way in zip(both, extras, link.directions, strict=True):
+                    values.append((load + extra) / (way.capacity_gbps * per_gbps))
         return values
 
     def objective(self, placement):
         return max(self.values(self.loads(placement, self.scenario.plan_availability)))
 
-    def balanced(self, placement):
-        """The fractional optimum, from the whole node × site programme."""
+    def balanced(self, placement, whole=False):
+        """The optimum, from the whole node × site programme."""
         held, demand = Counter(placement), self.demand(self.scenario.plan_availability)
         pairs = [(node, site) for node in range(len(demand)) for site in held]
         base = np.array(self.values(self.arc_loads(self.from_gateways(demand))))
@@ -118,4 +125,6 @@ class Reference:
             b_ub=[*-base, *(held[site] * self.scenario.cache_streams for site in held)],
             A_eq=[[at == node for node, _ in pairs] + [0] for at in range(len(demand))],
             b_eq=demand,
+            integrality=[whole] * len(pairs) + [0],
+            options={"mip_rel_gap": 0},
         ).fun

@@ -9,16 +9,13 @@ import polars as pl
 from runner.analysis.results import Results
 from runner.analysis.wording import (
     Listing,
-    amount,
     caches_in_words,
-    figure,
     format_counts,
     percent,
     sites_in_words,
-    unit_of,
 )
 from solver import InputError, Scenario
-from solver.errors import listing
+from solver.api.inputs import assignment_of, listing, objective_of
 
 Row = dict[str, Any]
 
@@ -62,23 +59,37 @@ class Findings:
     def headline(self) -> str:
         scenario, first, best = self.scenario, self.fewest, self.best
         uncached = self.levels.filter(availability=0.0)["objective"]
-        what = "the busiest link" if scenario.objective == "load" else "the fullest link"
-        before = f" from {amount(scenario, uncached[0])} with no caches" if len(uncached) else ""
+        what = f"the {objective_of(scenario).subject}"
+        before = (
+            f" from {objective_of(scenario).amount(uncached[0])} with no caches"
+            if len(uncached)
+            else ""
+        )
         text = (
             f"{caches_in_words(first['caches'])} take{'s' * (first['caches'] == 1)} {what}{before} "
-            f"to {amount(scenario, first['objective'])}."
+            f"to {objective_of(scenario).amount(first['objective'])}."
         )
         if best["caches"] != first["caches"]:
             text += (
                 f" {best['caches']} is the cheapest count that reaches the lowest, "
-                f"{amount(scenario, best['objective'])}."
+                f"{objective_of(scenario).amount(best['objective'])}."
             )
         elif len(self.curve) > 1:
             text += " No larger count in the sweep does better."
-        if (growth := best["growth_factor"]) is not None and scenario.objective == "utilisation":
-            change = "can then grow" if growth >= 0 else "would have to shrink"
-            text += f" Demand {change} by {percent(abs(growth))} for that link to be just full."
-        return text
+        return f"{text} {self.headroom()}"
+
+    def headroom(self) -> str:
+        caches, links = self.best["cache_headroom"], self.best["link_headroom"]
+        text = (
+            ""
+            if caches is None
+            else f"Those caches are full when demand has grown by {percent(caches)}."
+        )
+        if links is None or (not self.scenario.gateways and links + 0.01 > caches):
+            return text
+        if links < 0:
+            return f"{text} A link is over its capacity until demand falls by {percent(-links)}."
+        return f"{text} With no further caches, the links carry {percent(links)} more demand."
 
     def answer(self, target: Target) -> str:
         share = (
@@ -116,13 +127,14 @@ class Findings:
                 [
                     format_counts([row["caches"] for row in (first, *rest)]),
                     *[f"{first['cost']:,.10g}"] * with_cost,
-                    figure(scenario, first["objective"]) + "*" * first["proven_optimal"],
+                    objective_of(scenario).figure(first["objective"])
+                    + "*" * first["proven_optimal"],
                     "" if decrease is None else f"{-decrease:+.1%}",
-                    *(figure(scenario, first[column]) for column in shown.values()),
+                    *(objective_of(scenario).figure(first[column]) for column in shown.values()),
                 ]
             )
         return Listing(
-            f"Trade-off, in {unit_of(scenario)}",
+            f"Trade-off, in {objective_of(scenario).unit}",
             ["Caches", *["Cost"] * with_cost, "Plan", "Change", *shown],
             rows,
         )
@@ -131,17 +143,13 @@ class Findings:
         scenario, curve, first = self.scenario, self.curve, self.fewest
         is_starred = any(row[1].endswith("*") for row in self.tradeoff().rows)
         remarks = ["* Proven optimal."] if is_starred else []
-        if first["lower_bound"] is not None:
-            remark = (
+        unproven = curve.filter(~pl.col("proven_optimal") & pl.col("gap").is_not_null())
+        for row in unproven.head(1).iter_rows(named=True):
+            remarks.append(
                 f"No placement can beat the bound. The gap to it at "
-                f"{caches_in_words(first['caches'])} is {percent(first['gap'])} of the plan's load."
+                f"{caches_in_words(row['caches'])} is {percent(row['gap'])} of the plan's load. "
+                + assignment_of(scenario).remark
             )
-            if scenario.assignment == "nearest":
-                remark += (
-                    " The bound holds for any assignment of demand, so much of a gap is the "
-                    "`nearest` rule's and not the search's."
-                )
-            remarks.append(remark)
         if first["steered_objective"] is not None:
             remarks.append(
                 "Steered is what the same sites give with demand steered optimally. "
@@ -152,8 +160,6 @@ class Findings:
                 "Largest and Greedy are the obvious placements: at the largest demands, and one "
                 "cache at a time."
             )
-        if (curve["decrease_from_previous"] < -1e-9).any() and scenario.assignment == "nearest":
-            remarks.append("Under `nearest`, a further cache can make the busiest link worse.")
         if self.levels["overflow_streams"].sum():
             remarks.append(
                 "Above the planned availability, what the caches cannot hold comes from gateways."
@@ -164,13 +170,18 @@ class Findings:
         counts = list(dict.fromkeys([self.fewest["caches"], self.best["caches"]]))
         levels = self.levels.filter(pl.col("caches").is_in(counts))
         rows = [
-            [f"{share:g}", *(figure(self.scenario, value) for value in group["objective"])]
+            [
+                f"{share:g}",
+                *(objective_of(self.scenario).figure(value) for value in group["objective"]),
+            ]
             for (share,), group in levels.sort(
                 "availability", descending=True, maintain_order=True
             ).group_by("availability", maintain_order=True)
         ]
         headers = ["Availability", *map(caches_in_words, counts)]
-        return Listing(f"By content availability, in {unit_of(self.scenario)}", headers, rows)
+        return Listing(
+            f"By content availability, in {objective_of(self.scenario).unit}", headers, rows
+        )
 
     def sites(self) -> str:
         names = sites_in_words(self.scenario, self.best["sites"])

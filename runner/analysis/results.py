@@ -9,11 +9,12 @@ import polars as pl
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from runner.analysis.schemas import columns_of, conform
 from runner.analysis.tables import derive_tables
 from runner.store.files import DamagedFileError, write_atomically
 from runner.store.folder import LATER_TABLES, SWEEP_TABLES, Folder
 from solver import InputError, Scenario
-from solver.errors import listing
+from solver.api.inputs import listing
 
 
 @dataclass(frozen=True)
@@ -48,8 +49,9 @@ def rebuild_results(folder: Folder) -> Results:
 
 def read_results(folder: Folder) -> Results:
     scenarios, tables = folder.scenarios(), _read_tables(folder, SWEEP_TABLES)
-    stored = sum(len(folder.shelf(scenario.name).runs()) for scenario in scenarios)
-    if len(tables) < len(SWEEP_TABLES) or len(tables["runs"]) < stored:  # A sweep was killed.
+    stored = sum(len(folder.store_of(scenario.name).runs()) for scenario in scenarios)
+    is_current = all(n in tables and tables[n].columns == columns_of(n) for n in SWEEP_TABLES)
+    if not is_current or len(tables["runs"]) < stored:  # An older release's, or a killed sweep's.
         tables = derive_tables(folder, scenarios)
     results = _with_later_tables(folder, scenarios, tables)
     if not results.scenarios:
@@ -63,7 +65,9 @@ def _with_later_tables(
     plans = tables["tradeoff"].select("scenario", "caches", "seed")
     for name, table in _read_tables(folder, LATER_TABLES).items():
         # A further seed may since have found a better plan than the one that was examined.
-        tables[name] = table.join(plans, on=plans.columns, how="semi", maintain_order="left")
+        tables[name] = conform(name, [table]).join(
+            plans, on=plans.columns, how="semi", maintain_order="left"
+        )
     swept = set(plans["scenario"])
     return Results(folder, [scenario for scenario in scenarios if scenario.name in swept], tables)
 

@@ -31,7 +31,8 @@ TABLES: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
         | _reals("lower_bound lower_bound_streams gap")
         | {"proven_optimal": pl.Boolean}
         | _reals("steered_objective largest_demands_objective greedy_objective")
-        | {"largest_demands_sites": _IDS, "greedy_sites": _IDS},
+        | {"largest_demands_sites": _IDS, "greedy_sites": _IDS}
+        | _reals("cache_headroom link_headroom"),
     ),
     "availability": (
         _COUNT | {"availability": _REAL},
@@ -82,10 +83,23 @@ TABLES: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
 }
 
 
+def columns_of(name: str) -> list[str]:
+    return [*TABLES[name][0], *TABLES[name][1]]
+
+
 def conform(name: str, frames: list[pl.DataFrame]) -> pl.DataFrame:
-    """The frames as one table, with exactly its columns and types, sorted by its key."""
+    """The frames as one table, with exactly its columns and types, sorted by its key.
+
+    A column that a frame lacks, as one of an older release may, is null.
+    """
     key, rest = TABLES[name]
     schema = key | rest
-    parts = [frame.select(pl.col(c).cast(kind) for c, kind in schema.items()) for frame in frames]
+    parts = [
+        frame.select(
+            (pl.col(c) if c in frame else pl.lit(None)).cast(kind).alias(c)
+            for c, kind in schema.items()
+        )
+        for frame in frames
+    ]
     table = pl.concat(parts) if parts else pl.DataFrame(schema=schema)
     return table.with_columns(pl.col(pl.Float64).fill_nan(None)).sort(list(key))

@@ -8,20 +8,22 @@ import polars as pl
 
 from runner.analysis.schemas import PORTS_GBPS, conform
 from runner.store.folder import SWEEP_TABLES, Folder
-from runner.store.shelf import Shelf, run_record
+from runner.store.records import BaselinesRecord, BoundRecord, Columns, RunRecord
+from runner.store.scenario_store import ScenarioStore
 from solver import Scenario
+from solver.api.inputs import objective_of
 
-Record = dict[str, Any]
+Row = dict[str, Any]
 Frames = dict[str, list[pl.DataFrame]]
 
-_DETAILS = ("history", "site_loads", "assignments", "availabilities", "steered")
+_EFFORT = ("evaluations", "generations", "stop_reason", "cpu_seconds")
 _BASELINES = ("largest_demands", "greedy")
 
 
 def derive_tables(folder: Folder, scenarios: list[Scenario]) -> dict[str, pl.DataFrame]:
     frames: Frames = defaultdict(list)
     for scenario in scenarios:
-        for name, parts in _of_scenario(folder.shelf(scenario.name), scenario).items():
+        for name, parts in _of_scenario(folder.store_of(scenario.name), scenario).items():
             frames[name] += [
                 pl.concat(parts, how="diagonal_relaxed").with_columns(
                     scenario=pl.lit(scenario.name)
@@ -30,22 +32,22 @@ def derive_tables(folder: Folder, scenarios: list[Scenario]) -> dict[str, pl.Dat
     return {name: conform(name, frames[name]) for name in SWEEP_TABLES}
 
 
-def _of_scenario(shelf: Shelf, scenario: Scenario) -> Frames:
+def _of_scenario(store: ScenarioStore, scenario: Scenario) -> Frames:
     frames: Frames = defaultdict(list)
     runs, points = [], []
-    for caches, stored in groupby(shelf.runs(), key=lambda run: run[0]):
-        best: Record | None = None  # Only the best run's details are kept in memory.
+    for caches, stored in groupby(store.runs(), key=lambda run: run[0]):
+        best: tuple[int, RunRecord] | None = None  # Only its details are kept in memory.
         for _, seed in stored:
-            if (record := shelf.read(caches, run_record(seed))) is None:
+            if (record := store.read(RunRecord, caches, seed)) is None:
                 continue
-            record |= {"caches": caches, "seed": seed}
-            runs.append({k: v for k, v in record.items() if k not in _DETAILS})
-            frames["generations"].append(_frame(record["history"], caches=caches, seed=seed))
-            if best is None or record["objective"] < best["objective"]:
-                best = record
+            effort = {name: getattr(record, name) for name in _EFFORT}
+            runs.append({"caches": caches, "seed": seed, **record.plan, **effort})
+            frames["generations"].append(_frame(record.history, caches=caches, seed=seed))
+            if best is None or record.plan["objective"] < best[1].plan["objective"]:
+                best = seed, record
         if best is not None:
-            points.append(_point(shelf, best))
-            _add_details(frames, best)
+            points.append(_point(store, caches, *best))
+            _add_details(frames, caches, best[1])
     if not runs:
         return {}
     run_table = pl.DataFrame(runs, infer_schema_length=None).with_columns(
@@ -62,39 +64,44 @@ def _of_scenario(shelf: Shelf, scenario: Scenario) -> Frames:
     }
 
 
-def _frame(columns: Record, **constants: float) -> pl.DataFrame:
+def _frame(columns: Columns, **constants: float) -> pl.DataFrame:
     return pl.DataFrame(columns, strict=False).with_columns(
         **{k: pl.lit(v) for k, v in constants.items()}
     )
 
 
 def _gbps(scenario: Scenario, column: str) -> pl.Expr:
-    return pl.col(column) * scenario.stream_mbps / 1000
+    """In NumPy, since Polars rounds a division by a constant by the length of the column."""
+    return pl.col(column).map_batches(
+        lambda streams: pl.Series(streams.to_numpy() * scenario.stream_mbps / 1000), pl.Float64
+    )
 
 
-def _point(shelf: Shelf, best: Record) -> Record:
-    caches = best["caches"]
-    baselines = shelf.read(caches, "baselines") or {}
-    point = {
+def _point(store: ScenarioStore, caches: int, seed: int, best: RunRecord) -> Row:
+    baselines, bound = store.read(BaselinesRecord, caches), store.read(BoundRecord, caches)
+    point: Row = {
         "caches": caches,
-        "seed": best["seed"],
-        "lower_bound": (shelf.read(caches, "bound") or {}).get("value"),
-        "steered_objective": (best["steered"] or {}).get("objective"),
+        "seed": seed,
+        "proven_optimal": best.proven_optimal,
+        "cache_headroom": store.scenario.cache_headroom(caches),
+        "link_headroom": best.link_headroom,
+        "lower_bound": bound and bound.value,
+        "lower_bound_streams": bound and objective_of(store.scenario).least_streams(bound.value),
+        "steered_objective": best.steered and best.steered["objective"],
     }
     for name in _BASELINES:
-        point |= {
-            f"{name}_{key}": baselines.get(name, {}).get(key) for key in ("objective", "sites")
-        }
+        plan = baselines.plans.get(name) if baselines else None
+        point[f"{name}_objective"] = plan and plan["objective"]
+        point[f"{name}_sites"] = plan and plan["sites"]
     return point
 
 
-def _add_details(frames: Frames, best: Record) -> None:
-    caches = best["caches"]
-    site_loads = {"caches_there" if k == "caches" else k: v for k, v in best["site_loads"].items()}
-    frames["sites"].append(_frame(site_loads, caches=caches))
-    if best["assignments"]:
-        frames["assignments"].append(_frame(best["assignments"], caches=caches))
-    for level in best["availabilities"]:
+def _add_details(frames: Frames, caches: int, best: RunRecord) -> None:
+    site_loads = {"caches_there" if k == "caches" else k: v for k, v in best.site_loads.items()}
+    for name, columns in (("sites", site_loads), ("assignments", best.assignments)):
+        if columns:
+            frames[name].append(_frame(columns, caches=caches))
+    for level in best.availabilities:
         constants = {
             "availability": float(level["availability"]),
             "overflow_streams": level["overflow_streams"],
@@ -111,18 +118,16 @@ def _tradeoff(scenario: Scenario, runs: pl.DataFrame, points: pl.DataFrame) -> p
         objective_worst=objective.max(),
         objective_std=objective.std(ddof=0),
     )
-    # The most utilised link carries at least the bound times the smallest capacity.
-    narrowest = (
-        min(link.capacity_gbps or 0 for link in scenario.links) * 1000 / scenario.stream_mbps
-    )
     best = points.join(runs, on=["caches", "seed"]).join(spread, on="caches").sort("caches")
     return best.with_columns(
         cost=pl.col("caches") * scenario.cache_cost,
         growth_factor=pl.when(used > 0).then((1 - used) / used),
         decrease_from_fewest=_decrease(objective.first()),
         decrease_from_previous=_decrease(objective.shift()),
-        lower_bound_streams=bound * (1 if scenario.objective == "load" else narrowest),
-        gap=pl.when(objective > 0).then(1 - bound / objective).otherwise(bound * 0).clip(0),
+        gap=pl.when(~pl.col("proven_optimal") & (objective > 0))
+        .then(1 - bound / objective)
+        .otherwise(bound * 0)
+        .clip(0),
     )
 
 
@@ -152,5 +157,6 @@ def _availability(scenario: Scenario, links: pl.DataFrame) -> pl.DataFrame:
         busiest_source=pl.col("source").get(busiest),
         busiest_target=pl.col("target").get(busiest),
     )
-    objective = "max_link_streams" if scenario.objective == "load" else "max_utilisation"
-    return levels.with_columns(objective=pl.col(objective))
+    value = objective_of(scenario).value
+    values = [value(*peaks) for peaks in levels["max_link_streams", "max_utilisation"].rows()]
+    return levels.with_columns(objective=pl.Series(values, dtype=pl.Float64))

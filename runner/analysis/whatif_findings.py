@@ -7,14 +7,12 @@ import polars as pl
 from runner.analysis.results import Results
 from runner.analysis.wording import (
     Listing,
-    amount,
     caches_in_words,
-    figure,
     labels_of,
     percent,
-    unit_of,
 )
 from solver import Scenario
+from solver.api.inputs import objective_of
 
 _WORST_SHOWN = 10
 
@@ -36,8 +34,8 @@ def describe_failures(
     cutting = cases.filter(pl.col("unserved_streams") > 0)["unserved_streams"].to_list()
     text = (
         f"With {caches_in_words(caches)}, the heaviest single failure is the loss of "
-        f"{cause(heaviest)}: {amount(scenario, heaviest['objective'])}, against "
-        f"{amount(scenario, table.filter(kind='none')['objective'][0])} intact. "
+        f"{cause(heaviest)}: {objective_of(scenario).amount(heaviest['objective'])}, against "
+        f"{objective_of(scenario).amount(table.filter(kind='none')['objective'][0])} intact. "
     ) + (
         f"{len(cutting)} of the {len(cases)} failures leave demand unserved, "
         f"at most {max(cutting):,} streams."
@@ -52,7 +50,7 @@ def describe_failures(
         [
             cause(row),
             "–".join(filter(None, (row["busiest_source"], row["busiest_target"]))),
-            figure(scenario, row["objective"]),
+            objective_of(scenario).figure(row["objective"]),
             f"{row['overflow_streams']:,}",
             f"{row['unserved_streams']:,}",
         ]
@@ -74,7 +72,13 @@ def describe_failures(
     return text, [
         Listing(
             "Worst failures",
-            ["Loss of", "Busiest link", unit_of(scenario), "Streams from gateways", "Unserved"],
+            [
+                "Loss of",
+                "Busiest link",
+                objective_of(scenario).unit,
+                "Streams from gateways",
+                "Unserved",
+            ],
             case_rows,
             2,
         ),
@@ -96,17 +100,17 @@ def describe_rollout(
         if table["exact"][0]
         else "There are too many orders to try, so this one is a heuristic's."
     )
-    worst = amount(scenario, max(table["objective"].to_list()))
+    worst = objective_of(scenario).amount(max(table["objective"].to_list()))
     rows = [
         [
             str(r["step"]),
             labels.get(r["site"], "(existing)"),
             percent(r["demand_share"]),
             f"{r['streams']:,}",
-            figure(scenario, r["objective"]),
+            objective_of(scenario).figure(r["objective"]),
         ]
         for r in table.iter_rows(named=True)
     ]
-    headers = ["Step", "Install at", "Of final demand", "Streams", unit_of(scenario)]
+    headers = ["Step", "Install at", "Of final demand", "Streams", objective_of(scenario).unit]
     text = f"On the way to {caches_in_words(caches)}, the worst step comes to {worst}. {method}"
     return text, [Listing("Order of installation", headers, rows, 2)]

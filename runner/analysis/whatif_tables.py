@@ -1,7 +1,7 @@
 """The failure and roll-out tables of a stored plan."""
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import polars as pl
 
@@ -9,11 +9,8 @@ from runner.analysis.results import Results, write_table
 from runner.analysis.schemas import conform
 from runner.analysis.wording import format_counts
 from solver import InputError, Scenario
-from solver.model.plan import max_utilisation
-
-if TYPE_CHECKING:
-    from solver.whatif.failures import Failure
-    from solver.whatif.rollout import Rollout
+from solver.api.inputs import objective_of
+from solver.api.work import Failure, Rollout, max_utilisation
 
 Row = dict[str, Any]
 
@@ -38,7 +35,7 @@ def store_rows(results: Results, name: str, plan: Row, rows: list[Row]) -> None:
     write_table(results.folder.table_path(name), results.tables[name])
 
 
-def failure_rows(scenario: Scenario, failures: Iterable["Failure"]) -> tuple[list[Row], list[Row]]:
+def failure_rows(scenario: Scenario, failures: Iterable[Failure]) -> tuple[list[Row], list[Row]]:
     """A row per failure, and a row per link with the failure that is worst for it."""
     cases: list[Row] = []
     worst: dict[tuple[str, str], Row] = {}
@@ -69,7 +66,7 @@ def failure_rows(scenario: Scenario, failures: Iterable["Failure"]) -> tuple[lis
     return cases, list(worst.values())
 
 
-def rollout_rows(scenario: Scenario, rollout: "Rollout") -> list[Row]:
+def rollout_rows(scenario: Scenario, rollout: Rollout) -> list[Row]:
     return [
         {"step": len(step.plan.sites) - scenario.existing_caches, "installed": len(step.plan.sites)}
         | {"site": step.site, "demand_share": step.demand_share, "streams": step.streams}
@@ -84,5 +81,5 @@ def _peaks(scenario: Scenario, streams: float, utilisation: float | None) -> Row
         "max_link_streams": streams,
         "max_link_gbps": scenario.gbps(streams),
         "max_utilisation": utilisation,
-        "objective": streams if scenario.objective == "load" else utilisation,
+        "objective": objective_of(scenario).value(streams, utilisation),
     }

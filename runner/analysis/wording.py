@@ -16,26 +16,6 @@ class Listing(NamedTuple):
     text_columns: int = 1  # These come first, and are set flush left.
 
 
-def unit_of(scenario: Scenario) -> str:
-    return "Gb/s" if scenario.objective == "load" else "% of capacity"
-
-
-def per_objective(scenario: Scenario) -> float:
-    """How many of `unit_of` there are in one of the objective's own unit."""
-    return scenario.gbps(1) if scenario.objective == "load" else 100.0
-
-
-def figure(scenario: Scenario, objective: float | None) -> str:
-    if objective is None:
-        return ""
-    value = scenario.gbps(objective) if scenario.objective == "load" else 100 * objective
-    return f"{value:.2g}" if 0 < value < 0.1 else f"{value:,.2f}"
-
-
-def amount(scenario: Scenario, objective: float) -> str:
-    return f"{figure(scenario, objective)} {unit_of(scenario)}".replace(" %", "%")
-
-
 def percent(share: float | None) -> str:
     return "" if share is None else f"{share:,.0%}"
 

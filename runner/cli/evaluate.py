@@ -8,9 +8,10 @@ import typer
 
 import solver
 from runner.analysis.wording import Listing, caches_in_words, labels_of, percent
-from runner.cli.flags import Json, with_flags
 from runner.cli.inspect import one_draft
+from runner.cli.parameters import Json, with_flags
 from runner.terminal.console import say, show
+from solver.api.inputs import objective_of
 
 if TYPE_CHECKING:
     from solver import Plan
@@ -64,12 +65,12 @@ def _print(scenario: solver.Scenario, plan: "Plan") -> None:
         f"({plan.max_link_streams:,.10g} streams).",
         "bold",
     )
-    if plan.growth_factor is not None:
-        say(f"Utilisation {plan.max_utilisation:.1%}; growth factor {plan.growth_factor:.2f}.")
+    if plan.max_utilisation is not None:
+        say(f"Utilisation {plan.max_utilisation:.1%} on the fullest link.")
     if plan.overflow_streams:
         say(f"{plan.overflow_streams:,} streams do not fit in the caches, and come from gateways.")
-    by_load = scenario.objective == "load"
-    links = sorted(plan.links, key=lambda k: -(k.total_streams if by_load else k.utilisation or 0))
+    value = objective_of(scenario).value
+    links = sorted(plan.links, key=lambda link: -value(link.total_streams, link.utilisation))
     rows = [
         [
             labels[link.source],

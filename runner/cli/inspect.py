@@ -1,15 +1,12 @@
 """`runner inspect`."""
 
 import json
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from runner.cli.flags import Json, with_flags
+from runner.cli.parameters import Json, with_flags
 from runner.terminal.console import say, warn
 from solver import InputError
-from solver.errors import listing
-
-if TYPE_CHECKING:
-    from solver.scenario.draft import Draft
+from solver.api.inputs import Draft, listing
 
 
 @with_flags()
@@ -36,7 +33,7 @@ def inspect(keys: dict[str, Any], as_json: Json = False) -> None:
             say(f"  {line}")
 
 
-def one_draft(keys: dict[str, Any]) -> "Draft":
+def one_draft(keys: dict[str, Any]) -> Draft:
     from runner.sweep.request import read_drafts
 
     if len(keys.get("scenario", [])) > 1:
@@ -44,7 +41,7 @@ def one_draft(keys: dict[str, Any]) -> "Draft":
     return read_drafts(keys, ["bornholm-ring"], warn)[0]
 
 
-def _facts(draft: "Draft") -> dict[str, Any]:
+def _facts(draft: Draft) -> dict[str, Any]:
     needs = draft.needs()
     scenario = None if needs else draft.finish()
     if scenario and (shortfall := scenario.shortfall()):
@@ -67,7 +64,7 @@ def _facts(draft: "Draft") -> dict[str, Any]:
     }
 
 
-def _lines(draft: "Draft", facts: dict[str, Any]) -> dict[str, str]:
+def _lines(draft: Draft, facts: dict[str, Any]) -> dict[str, str]:
     options, nodes, links = draft.options, draft.nodes, draft.links
 
     def streams(count: int) -> str:

@@ -2,16 +2,16 @@
 
 from typing import Any
 
-from runner.cli.flags import with_flags
+from runner.cli.parameters import with_flags
 from runner.cli.sweep import Job, Overwrite
-from runner.study.options import StudyOptions
-from runner.sweep.options import PlaceOptions
+from runner.study.flags import StudyOptions
+from runner.sweep.flags import ExecutionOptions
 from runner.terminal.console import warn
 from solver import SearchSettings
-from solver.scenario.options import ScenarioOptions
+from solver.api.inputs import ScenarioKeys
 
 
-@with_flags((StudyOptions, "Study"), (PlaceOptions, "Where"), (SearchSettings, "Search"))
+@with_flags((StudyOptions, "Study"), (ExecutionOptions, "Where"), (SearchSettings, "Search"))
 def study(keys: dict[str, Any], job: Job = None, overwrite: Overwrite = False) -> None:
     """Compare search settings over seeds, or tune them for a scenario.
 
@@ -21,8 +21,8 @@ def study(keys: dict[str, Any], job: Job = None, overwrite: Overwrite = False) -
       runner study --job jobs/study-selection.toml
       runner study --scenario mine.toml --auto --budget 600
     """
-    from runner.study.driver import carry_out
+    from runner.study.study import run_study
     from runner.sweep.request import with_job
 
-    groups = (StudyOptions, PlaceOptions, ScenarioOptions, SearchSettings)
-    carry_out(with_job(keys, job, groups, warn), overwrite)
+    groups = (StudyOptions, ExecutionOptions, ScenarioKeys, SearchSettings)
+    run_study(with_job(keys, job, groups, warn), overwrite)

@@ -1,13 +1,20 @@
 """`runner sweep`."""
 
+from functools import partial
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from runner.cli.flags import with_flags
-from runner.sweep.options import PlaceOptions, SweepOptions
+from runner.analysis.wording import Listing, format_counts
+from runner.cli.parameters import with_flags
+from runner.sweep.flags import ExecutionOptions, SweepOptions
+from runner.terminal.console import say, say_path, show, warn
 from solver import SearchSettings
+
+if TYPE_CHECKING:
+    from runner.store.folder import Folder
+    from runner.sweep.request import Sweep
 
 Job = Annotated[
     Path | None, typer.Option(help="A TOML file of these same options. Flags override it.")
@@ -20,7 +27,7 @@ DryRun = Annotated[
 ]
 
 
-@with_flags((SweepOptions, "Sweep"), (PlaceOptions, "Where"), (SearchSettings, "Search"))
+@with_flags((SweepOptions, "Sweep"), (ExecutionOptions, "Where"), (SearchSettings, "Search"))
 def sweep(
     keys: dict[str, Any], job: Job = None, dry_run: DryRun = False, overwrite: Overwrite = False
 ) -> None:
@@ -34,12 +41,49 @@ def sweep(
       runner sweep --network core.graphml --nodes pops.csv --cache-gbps 80
       runner sweep --job jobs/thesis.toml --seeds 1
     """
-    from runner.sweep import driver, request
-    from runner.terminal.console import warn
+    from runner.store.folder import Folder
+    from runner.sweep import request
+    from runner.sweep.sweep import run_sweep
+    from runner.terminal.dashboard import TERMINAL
 
     keys = request.with_job(keys, job, request.SWEEP_GROUPS, warn)
-    place, wanted = request.pick(PlaceOptions, keys), request.plan_sweep(keys, warn)
+    execution, wanted = request.pick(ExecutionOptions, keys), request.plan_sweep(keys, warn)
+    folder = Folder(Path(execution.out) if execution.out else wanted.default_folder(), warn)
     if dry_run:
-        driver.rehearse(wanted, place, overwrite)
+        _print_outlook(wanted, folder, overwrite)
     else:
-        driver.carry_out(wanted, place, overwrite, request.pick(SweepOptions, keys).report)
+        conclude = partial(_conclude, folder, request.pick(SweepOptions, keys).report)
+        run_sweep(wanted, folder, execution, overwrite, TERMINAL, conclude)
+
+
+def _conclude(folder: "Folder", report: bool, is_complete: bool) -> None:
+    from runner.analysis.results import rebuild_results
+    from runner.terminal.summary import print_findings
+
+    results = rebuild_results(folder)
+    if is_complete and results.scenarios:
+        print_findings(results)
+        say_path("Tables", folder.path)
+        if report:
+            from runner.report.page import write_report
+
+            say_path("Report", write_report(results))
+
+
+def _print_outlook(wanted: "Sweep", folder: "Folder", overwrite: bool) -> None:
+    from runner.sweep.sweep import dry_run
+
+    rows = [
+        [
+            scenario.name,
+            format_counts(to_do) or "none",
+            format_counts(complete) or "none",
+            str(runs),
+            str(stored),
+        ]
+        for scenario, to_do, complete, runs, stored in dry_run(wanted, folder, overwrite)
+    ]
+    headers = ["Scenario", "Counts to do", "Counts complete", "Runs to do", "Runs stored"]
+    show(Listing("Dry run", headers, rows, text_columns=3))
+    say()
+    say_path("Folder" + " (its results would be replaced)" * overwrite, folder.path)

@@ -29,7 +29,7 @@ def failures(folder: ResultsFolder, caches: Caches, scenario: Names = None) -> N
     """
     from runner.analysis.whatif_findings import describe_failures
     from runner.analysis.whatif_tables import failure_rows, store_rows
-    from solver.whatif.failures import single_failures
+    from solver.api.work import single_failures
 
     with _plans(folder, caches, scenario, "failures", "failure_links") as (results, plans):
         for each, plan in plans.items():
@@ -49,7 +49,7 @@ def rollout(folder: ResultsFolder, caches: Caches, scenario: Names = None) -> No
     """
     from runner.analysis.whatif_findings import describe_rollout
     from runner.analysis.whatif_tables import rollout_rows, store_rows
-    from solver.whatif.rollout import plan_rollout
+    from solver.api.work import plan_rollout
 
     with _plans(folder, caches, scenario, "rollout") as (results, plans):
         for each, plan in plans.items():

@@ -11,9 +11,10 @@ from matplotlib.ticker import MaxNLocator
 
 from runner.analysis.findings import Findings
 from runner.analysis.results import Results
-from runner.analysis.wording import caches_in_words, per_objective, unit_of
+from runner.analysis.wording import caches_in_words
 from runner.report.style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SERIES, new_chart
 from solver import Scenario
+from solver.api.inputs import objective_of
 
 _BESIDE_THE_PLAN = {
     "largest_demands_objective": ("At the largest demands", PURPLE, ":"),
@@ -26,7 +27,7 @@ _BESIDE_THE_PLAN = {
 def tradeoff(findings: Findings) -> Figure:
     scenario, curve = findings.scenario, findings.curve
     figure, axes = new_chart("Caches", _load_label(scenario), (10.8, 4.2))
-    counts, scale = curve["caches"], per_objective(scenario)
+    counts, scale = curve["caches"], objective_of(scenario).per_unit
     best, worst = curve["objective"] * scale, curve["objective_worst"] * scale
     axes.plot(
         counts, best, "o-", color=BLUE, linewidth=2.2, markersize=5, label="Best plan", zorder=3
@@ -50,8 +51,10 @@ def tradeoff(findings: Findings) -> Figure:
 
 def gains(findings: Findings) -> Figure:
     scenario, curve = findings.scenario, findings.curve
-    figure, axes = new_chart("Caches", f"Relief per added cache, {unit_of(scenario)}")
-    relief = (-curve["objective"].diff() / curve["caches"].diff())[1:] * per_objective(scenario)
+    figure, axes = new_chart("Caches", f"Relief per added cache, {objective_of(scenario).unit}")
+    relief = (-curve["objective"].diff() / curve["caches"].diff())[1:] * objective_of(
+        scenario
+    ).per_unit
     axes.bar(curve["caches"][1:], relief, color=[BLUE if each >= 0 else RED for each in relief])
     axes.axhline(0, color=GREY, linewidth=0.8)
     _whole_numbers(axes)
@@ -65,7 +68,7 @@ def availability(findings: Findings) -> Figure:
     )
     for caches, colour, marker in zip(counts, SERIES, "os^", strict=False):
         levels = findings.levels.filter(caches=caches)
-        loads = levels["objective"] * per_objective(findings.scenario)
+        loads = levels["objective"] * objective_of(findings.scenario).per_unit
         axes.plot(
             levels["availability"],
             loads,
@@ -90,7 +93,7 @@ def search_progress(findings: Findings) -> Figure:
         .sort("generation")
     )
     figure, axes = new_chart("Generation", _load_label(scenario), (10.8, 3.0))
-    scale, marker = per_objective(scenario), "o" if len(rows) == 1 else None
+    scale, marker = objective_of(scenario).per_unit, "o" if len(rows) == 1 else None
     axes.plot(
         rows["generation"],
         rows["best"] * scale,
@@ -138,7 +141,8 @@ def charts_of(findings: Findings) -> dict[str, Figure]:
 
 
 def _load_label(scenario: Scenario) -> str:
-    return f"{'Busiest' if scenario.objective == 'load' else 'Fullest'} link, {unit_of(scenario)}"
+    objective = objective_of(scenario)
+    return f"{objective.subject.capitalize()}, {objective.unit}"
 
 
 def _whole_numbers(axes: Axes) -> None:

@@ -11,12 +11,12 @@ from matplotlib.figure import Figure
 from runner.analysis.findings import Findings, Target
 from runner.analysis.results import Results
 from runner.analysis.whatif_findings import describe_failures, describe_rollout
-from runner.analysis.wording import Listing, amount, caches_in_words
+from runner.analysis.wording import Listing, caches_in_words
 from runner.report.charts import charts_of, side_by_side
 from runner.report.network_map import map_data
 from runner.report.style import LOADS, render
 from runner.store.files import write_atomically
-from solver.scenario.load import BUNDLED
+from solver.api.inputs import BUNDLED, objective_of
 
 
 def write_report(results: Results, target: Target | None = None) -> Path:
@@ -66,7 +66,7 @@ def _comparison(findings: list[Findings]) -> Listing:
             for cell in (
                 caches_in_words(row["caches"]),
                 f"{row['cost']:,.10g}",
-                amount(each.scenario, row["objective"]),
+                objective_of(each.scenario).amount(row["objective"]),
             )
         ]
         for each in findings

@@ -6,20 +6,26 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, suppress
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
+from typing import Any, TypedDict, cast
 
 from filelock import FileLock, Timeout
 
 from runner.store.files import DamagedFileError, pack, read_record, write_atomically
-from runner.store.shelf import OWN_FILE, Shelf
+from runner.store.migrations import FORMAT_VERSION
+from runner.store.scenario_store import OWN_FILE, ScenarioStore
 from solver import InputError, Scenario
-from solver.errors import listing
-from solver.version import VERSION
+from solver.api.inputs import VERSION, listing
 
-FORMAT_VERSION = 1
 SWEEP_TABLES = ("runs", "tradeoff", "availability", "links", "sites", "assignments", "generations")
 LATER_TABLES = ("failures", "failure_links", "rollout")
 _LIBRARIES = ("highspy", "networkx", "numba", "numpy", "polars", "pyarrow", "ray")
+
+
+class Manifest(TypedDict):
+    format_version: int
+    settings: dict[str, Any]
+    scenarios: dict[str, str]  # Each one's fingerprint, by name.
+    versions: dict[str, str]
 
 
 class Folder:
@@ -27,8 +33,8 @@ class Folder:
         self.path, self.warn, self._store = path, warn, path / "store"
         self._manifests = (path / "manifest.json", self._store / "manifest.json.gz")
 
-    def shelf(self, name: str) -> Shelf:
-        return Shelf.of(self._store, name, self.warn)
+    def store_of(self, name: str) -> ScenarioStore:
+        return ScenarioStore.of(self._store, name, self.warn)
 
     def table_path(self, name: str) -> Path:
         return self.path / f"{name}.parquet"
@@ -36,7 +42,7 @@ class Folder:
     def locked(self) -> AbstractContextManager[None]:
         return locked(self.path)
 
-    def manifest(self) -> dict[str, Any] | None:
+    def manifest(self) -> Manifest | None:
         """None for a folder with no results. The store has a copy, in case this one is damaged."""
         for path in self._manifests:
             try:
@@ -46,7 +52,7 @@ class Folder:
                 self.warn(f"{error}.")
         return None
 
-    def _checked(self, manifest: Any, path: Path) -> dict[str, Any]:
+    def _checked(self, manifest: Any, path: Path) -> Manifest:
         if not isinstance(manifest, dict) or not isinstance(manifest.get("format_version"), int):
             raise DamagedFileError(path)
         if manifest["format_version"] > FORMAT_VERSION:
@@ -56,7 +62,7 @@ class Folder:
             )
         if not all(isinstance(manifest.get(key), dict) for key in ("settings", "scenarios")):
             raise DamagedFileError(path)
-        return manifest
+        return cast(Manifest, manifest)
 
     def scenarios(self) -> list[Scenario]:
         manifest = self.manifest()
@@ -68,7 +74,7 @@ class Folder:
         scenarios = []
         for name in manifest["scenarios"]:
             try:
-                scenarios.append(self.shelf(name).read_scenario())
+                scenarios.append(self.store_of(name).scenario)
             except DamagedFileError as error:
                 self.warn(f"{error}, so {name} is left out. Sweep it again to mend that.")
         return scenarios
@@ -91,7 +97,7 @@ class Folder:
 
     def _changes_to(self, scenario: Scenario, fingerprint: str) -> list[str]:
         try:
-            before = self.shelf(scenario.name).read_scenario()
+            before = self.store_of(scenario.name).scenario
         except DamagedFileError as error:
             self.warn(f"{error}.")
             return [] if fingerprint == scenario.fingerprint else [f"{scenario.name} has changed"]
@@ -99,8 +105,10 @@ class Folder:
         return [f"{scenario.name}: {change}" for change in changes]
 
     def admit(self, settings: dict[str, Any], scenarios: Sequence[Scenario]) -> None:
-        known = (self.manifest() or {}).get("scenarios", {})
-        manifest = {
+        """Make the folder ready for further runs, in the present format."""
+        before = self.manifest()
+        known = before["scenarios"] if before else {}
+        manifest: Manifest = {
             "format_version": FORMAT_VERSION,
             "settings": settings,
             "scenarios": known | {scenario.name: scenario.fingerprint for scenario in scenarios},
@@ -110,23 +118,29 @@ class Folder:
         write_atomically(self._manifests[0], json.dumps(manifest, indent=2).encode() + b"\n")
         write_atomically(self._manifests[1], pack(manifest))
         for scenario in scenarios:
-            self.shelf(scenario.name).write_scenario(scenario)
+            self.store_of(scenario.name).write_scenario(scenario)
+        if before and before["format_version"] < FORMAT_VERSION:
+            for name in known:
+                self.store_of(name).upgrade()
 
     def clear(self) -> None:
         """Remove our own files, and nothing else."""
         self.manifest()  # Refuses a newer format, of whose files we could remove only some.
         for path in self._own_files():
             path.unlink()
-        for shelf in self._shelves():
+        for path in self._scenario_folders():
             with suppress(OSError):
-                shelf.rmdir()
+                path.rmdir()
 
-    def _shelves(self) -> list[Path]:
+    def _scenario_folders(self) -> list[Path]:
         return [path for path in self._store.glob("*-" + "[0-9a-f]" * 8) if path.is_dir()]
 
     def _own_files(self) -> list[Path]:
         files = [
-            f for shelf in self._shelves() for f in shelf.iterdir() if OWN_FILE.fullmatch(f.name)
+            f
+            for store in self._scenario_folders()
+            for f in store.iterdir()
+            if OWN_FILE.fullmatch(f.name)
         ]
         files += [self.table_path(name) for name in SWEEP_TABLES + LATER_TABLES]
         # The manifests go last, so that an interrupted clearing leaves no runs of unknown origin.

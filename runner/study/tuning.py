@@ -7,12 +7,12 @@ import optuna
 import polars as pl
 from scipy import stats
 
-from runner.study.bench import Bench
+from runner.study.trials import Trials
 from solver import SearchSettings
 
 DEFAULTS, TUNED = "defaults", "tuned"
 FRESH_SEEDS = 10
-_CASE = ["scenario", "caches"]
+_POINT = ["scenario", "caches"]
 _WORTH_OF_TIME = 0.002  # Twice the CPU time counts as much as this share more load.
 _SIGNIFICANCE = 0.05
 _MAX_TRIALS = 200
@@ -25,10 +25,10 @@ class Tuning(NamedTuple):
     runs: pl.DataFrame  # On the fresh seeds.
 
 
-def tune(bench: Bench, fixed: dict[str, Any], budget: float) -> Tuning:
+def tune(trials: Trials, fixed: dict[str, Any], budget: float) -> Tuning:
     """Settings in `fixed`, which the user gave, are not tuned."""
-    seeds, defaults = bench.base.seeds, bench.base.search
-    reference = bench.run({DEFAULTS: defaults}, seeds)
+    seeds, defaults = trials.base.seeds, trials.base.search
+    reference = trials.run({DEFAULTS: defaults}, seeds)
     # No trial may win by merely searching for longer than the defaults ever did.
     effort = {"max_evaluations": max(reference["evaluations"].to_list())}
     optuna.logging.set_verbosity(optuna.logging.ERROR)
@@ -38,12 +38,12 @@ def tune(bench: Bench, fixed: dict[str, Any], budget: float) -> Tuning:
     while spent < budget and len(tried) < _MAX_TRIALS:
         trial = study.ask()
         tried.append(SearchSettings(**effort | _suggest(trial, fixed)))
-        runs = bench.run({f"trial {trial.number}": tried[-1]}, seeds)
+        runs = trials.run({f"trial {trial.number}": tried[-1]}, seeds)
         load, cpu = (_relative(runs, reference, c).mean() for c in ("objective", "cpu_seconds"))
         study.tell(trial, load + _WORTH_OF_TIME * cpu)
         spent += float(runs["cpu_seconds"].sum())
     winner = tried[study.best_trial.number]
-    check = bench.run(
+    check = trials.run(
         {DEFAULTS: defaults, TUNED: winner}, range(len(seeds), len(seeds) + FRESH_SEEDS)
     )
     changes = {k: v for k, v in asdict(winner).items() if v != getattr(defaults, k)}
@@ -74,8 +74,8 @@ def _suggest(trial: optuna.Trial, fixed: dict[str, Any]) -> dict[str, Any]:
 
 def _relative(runs: pl.DataFrame, reference: pl.DataFrame, column: str) -> Any:
     """Each run's figure over the reference's mean for the same scenario and count."""
-    means = reference.group_by(_CASE).agg(usual=pl.mean(column))
-    joined = runs.join(means, on=_CASE, maintain_order="left")
+    means = reference.group_by(_POINT).agg(usual=pl.mean(column))
+    joined = runs.join(means, on=_POINT, maintain_order="left")
     return ((joined[column] + 1e-9) / (joined["usual"] + 1e-9)).to_numpy()
 
 

@@ -1,27 +1,27 @@
 """What a sweep asks for that its folder does not hold yet."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from runner.store.folder import Folder
-from runner.store.shelf import Shelf, run_record
+from runner.store.records import BaselinesRecord, BoundRecord, RunRecord
+from runner.store.scenario_store import ScenarioStore
+from runner.sweep.progress import Progress
 from runner.sweep.request import Sweep
-from runner.terminal.progress import Progress
 from solver import Scenario
 
 _GOLDEN_RATIO = 0.618033988749895
 
 
 @dataclass(frozen=True)
-class Count:
+class PendingCount:
     """One point of a trade-off curve, and the work that it lacks."""
 
     sweep: Sweep
-    shelf: Shelf
+    store: ScenarioStore
     scenario: Scenario
     caches: int
     seeds: list[int]
-    bound: dict[str, Any] | None
+    bound: BoundRecord | None
     needs_baselines: bool
     variant: str = ""
 
@@ -32,25 +32,25 @@ class Count:
 
 def find_backlog(
     sweep: Sweep, folder: Folder, progress: Progress, variant: str = ""
-) -> list[Count]:
+) -> list[PendingCount]:
     backlog = []
     for scenario, counts in sweep.counts.items():
-        shelf = folder.shelf(scenario.name)
+        store = folder.store_of(scenario.name)
         for caches in counts:
             missing = []
             for seed in sweep.seeds:
-                record = shelf.read(caches, run_record(seed))
-                progress.plot(scenario, caches, record and record["objective"])
+                record = store.read(RunRecord, caches, seed)
+                progress.plot(scenario, caches, record.plan["objective"] if record else None)
                 missing += [] if record else [seed]
-            bound = shelf.read(caches, "bound")
-            baselines = sweep.baselines and shelf.read(caches, "baselines") is None
-            count = Count(sweep, shelf, scenario, caches, missing, bound, baselines, variant)
+            bound = store.read(BoundRecord, caches)
+            baselines = sweep.baselines and store.read(BaselinesRecord, caches) is None
+            count = PendingCount(sweep, store, scenario, caches, missing, bound, baselines, variant)
             if missing or baselines or count.needs_bound:
                 backlog.append(count)
     progress.total += sum(len(count.seeds) for count in backlog)
     scenarios = list(sweep.counts)
 
-    def turn(count: Count) -> tuple[int, float]:
+    def turn(count: PendingCount) -> tuple[int, float]:
         """Two scenarios at a time, as a worker keeps two models.
 
         Hard and easy counts are mixed, so the curves take shape early and the time left is fair.

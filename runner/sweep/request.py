@@ -1,28 +1,34 @@
 """From flags and a job file to a checked description of a sweep."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from runner.analysis.wording import format_counts
 from runner.store.files import digest, slug
-from runner.sweep.options import (
-    PlaceOptions,
+from runner.sweep.flags import (
+    ExecutionOptions,
     SweepOptions,
     parse_availabilities,
     parse_counts,
 )
 from solver import InputError, Scenario, SearchSettings
-from solver.options import check_keys, field_names
-from solver.readers.toml import read_toml
-from solver.scenario.draft import Draft
-from solver.scenario.load import BUNDLED, load_draft, overridden, with_paths_from
-from solver.scenario.options import ScenarioOptions
+from solver.api.inputs import (
+    BUNDLED,
+    Draft,
+    ScenarioKeys,
+    check_keys,
+    field_names,
+    load_draft,
+    overridden,
+    read_toml,
+    with_paths_from,
+)
 
 Keys = dict[str, Any]
 Warn = Callable[[str], None]
-SWEEP_GROUPS = (SweepOptions, PlaceOptions, ScenarioOptions, SearchSettings)
+SWEEP_GROUPS = (SweepOptions, ExecutionOptions, ScenarioKeys, SearchSettings)
 
 
 @dataclass(frozen=True)
@@ -38,7 +44,7 @@ class Sweep:
     def settings(self) -> Keys:
         """All that must be alike for two sweeps to share a folder."""
         own = {"availability": self.availabilities, "bounds": self.bounds}
-        return own | {"baselines": self.baselines} | asdict(self.search)
+        return own | {"baselines": self.baselines} | self.search.to_dict()
 
     def availabilities_of(self, scenario: Scenario) -> list[float]:
         wanted = self.availabilities if scenario.gateways else []
@@ -83,7 +89,7 @@ def only(group: Any, keys: Keys) -> Keys:
 
 def read_drafts(keys: Keys, defaults: Sequence[str], warn: Warn) -> list[Draft]:
     """Scenario keys alone stand without a file if they name input, and else amend the defaults."""
-    own = only(ScenarioOptions, keys)
+    own = only(ScenarioKeys, keys)
     sources = keys.get("scenario") or ([None] if {"network", "nodes"} & set(own) else defaults)
     drafts = [load_draft(source, own) for source in dict.fromkeys(sources)]
     for draft in drafts:

@@ -11,10 +11,11 @@ from rich.progress_bar import ProgressBar
 from rich.table import Table
 from rich.text import Text
 
-from runner.analysis.wording import amount, figure, unit_of
-from runner.terminal.console import err, log, plain
-from runner.terminal.progress import Progress, RunId
+from runner.sweep.display import Display
+from runner.sweep.progress import Progress, RunId
+from runner.terminal.console import err, log, plain, warn
 from solver import Scenario
+from solver.api.inputs import objective_of
 
 _RUN_ROWS = 5
 _CURVE_ROWS = 12  # With their frames.
@@ -36,10 +37,14 @@ def showing(progress: Progress) -> Iterator[None]:
         return
 
     def log_run(run: RunId, objective: float) -> None:
-        log(f"[{progress.finished}/{progress.total}] {run}: {amount(run.scenario, objective)}")
+        amount = objective_of(run.scenario).amount(objective)
+        log(f"[{progress.finished}/{progress.total}] {run}: {amount}")
 
     progress.on_finish = log_run
     yield
+
+
+TERMINAL = Display(log, warn, showing)
 
 
 def dashboard(progress: Progress, width: int) -> RenderableType:
@@ -76,7 +81,7 @@ def _runs(progress: Progress) -> Panel:
     # A short run ends before it has reported, so the latest to finish fill the spare rows.
     for run, state in (running + list(progress.latest))[:_RUN_ROWS]:
         is_done = state.share_done == 1
-        best = "starting" if state.best is None else amount(run.scenario, state.best)
+        best = "starting" if state.best is None else objective_of(run.scenario).amount(state.best)
         name = plain(f"{'✓' if is_done else ' '} {run.scenario.name} {run.variant}")
         figures = (str(run.caches), str(run.seed), str(state.generation), best.rjust(12))
         table.add_row(name, *figures, style="dim" if is_done else "")
@@ -97,7 +102,7 @@ def _curves(progress: Progress, width: int) -> Table:
 def _curve(scenario: Scenario, curve: dict[int, float | None], width: int, height: int) -> Panel:
     """A bar per count, from zero. Where they do not all fit, a bar is the lowest of several."""
     counts, rows = sorted(curve), height - 3
-    margin = max(5, *(len(figure(scenario, value)) for value in curve.values())) + 1
+    margin = max(5, *(len(objective_of(scenario).figure(value)) for value in curve.values())) + 1
     room = max(1, width - 4 - margin)
     per_bar = -(-len(counts) // room)
     bars = [
@@ -108,7 +113,7 @@ def _curve(scenario: Scenario, curve: dict[int, float | None], width: int, heigh
     thickness = min(4, room // len(bars))
     chart = Text(no_wrap=True)
     for row in reversed(range(rows)):
-        label = figure(scenario, top) if row == rows - 1 else "0" if row == 0 else ""
+        label = objective_of(scenario).figure(top) if row == rows - 1 else "0" if row == 0 else ""
         chart.append(f"{label} ".rjust(margin), "dim")
         for value in bars:
             eighths = 0 if value is None else max(1, round(8 * rows * value / (top or 1)))
@@ -120,7 +125,7 @@ def _curve(scenario: Scenario, curve: dict[int, float | None], width: int, heigh
     last = f" {counts[-1]}" if len(counts) > 1 else ""
     axis = f"{counts[0]} caches".ljust(len(bars) * thickness - len(last)) + last
     chart.append(" " * margin + axis, "dim")
-    title = plain(f"{scenario.name}, {unit_of(scenario)}")
+    title = plain(f"{scenario.name}, {objective_of(scenario).unit}")
     return Panel(
         chart, title=title, title_align="left", width=width, height=height, border_style="dim"
     )

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from solver.compiled import Ints, inline_kernel, unsigned
+from solver.common.compiled import Ints, inline_kernel, unsigned
 
 NO_END = 2**31 - 1
 _narrow: Any = np.int32  # Numba would widen each sum, and fit half as many in a vector register.

@@ -1,6 +1,6 @@
 """The link loads of traffic that follows the routes."""
 
-from solver.compiled import Floats, Ints, inline_kernel, kernel, unsigned
+from solver.common.compiled import Floats, Ints, inline_kernel, kernel, unsigned
 from solver.model.routes import Routes, route_start
 
 

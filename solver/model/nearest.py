@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.compiled import Ints, inline_kernel, kernel, unsigned
+from solver.common.compiled import Ints, inline_kernel, kernel, unsigned
+from solver.common.units import shares
 from solver.model.filling import NO_END, Senders, send_until, senders_in
 from solver.model.routes import UNREACHABLE
-from solver.units import shares
 
 _BITS = 13  # Enough for any node number. A turn packs round, node and slot, so that turns sort.
 _MASK = (1 << _BITS) - 1

@@ -1,12 +1,13 @@
 """A placement with its assignment and loads, checked and named for people."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from solver.compiled import Floats, Ints
+from solver.common.compiled import Floats, Ints
 from solver.model.model import Model
-from solver.model.routes import link_costs, path_between
+from solver.model.routes import path_between
 from solver.model.rules import received, sent
 
 
@@ -45,40 +46,62 @@ class Flow:
 
 @dataclass(frozen=True)
 class Plan:
-    sites: tuple[str, ...]  # A node once per cache.
+    """Where the caches are, whom they serve, and what the links carry.
+
+    Attributes:
+        sites: A node's id once for each cache there.
+        availability: The share of the demand that the caches hold.
+        objective: What the scenario minimises, in that objective's unit.
+        max_link_streams, max_link_gbps: The busiest link, both directions and background added.
+        max_utilisation: The fullest direction's load over its capacity. None unless every link
+            has a capacity.
+        overflow_streams: Demand that the caches hold but have no room for. Gateways serve it.
+        links: The load of each link.
+        site_loads: What each site serves.
+        assignments: The streams from each site to each node, with their path.
+    """
+
+    sites: tuple[str, ...]
     availability: float
-    objective: float  # max_link_streams or max_utilisation, as the scenario says.
+    objective: float
     max_link_streams: float
     max_link_gbps: float
-    max_utilisation: float | None  # None unless every link has a capacity.
-    overflow_streams: int  # Cacheable, but more than the caches hold: from the gateways.
+    max_utilisation: float | None
+    overflow_streams: int
     links: tuple[LinkLoad, ...] = field(repr=False)
     site_loads: tuple[SiteLoad, ...] = field(repr=False)
     assignments: tuple[Flow, ...] = field(repr=False)
 
     @property
     def busiest_link(self) -> LinkLoad:
+        """The link with the most streams."""
         return max(self.links, key=lambda link: link.total_streams)
 
     @property
     def growth_factor(self) -> float | None:
-        """By how much the demand can grow before a link is full."""
+        """(1 − U) / U: the growth that fills a link, if caches and background grow as well."""
         used = self.max_utilisation
         return (1 - used) / used if used else None
 
 
-def make_plan(model: Model, placement: Ints, availability: float, flows: Ints) -> Plan:
+def make_plan(
+    model: Model,
+    placement: Ints,
+    availability: float,
+    flows: Ints,
+    value: Callable[[float, float | None], float],
+) -> Plan:
     scenario = model.scenario
     ids = [node.id for node in scenario.nodes]
     served = received(flows, len(ids))
     links = link_loads(model, flows, model.gateway_flows(model.streams - served))
     peak = max(link.total_streams for link in links)
     utilisation = max_utilisation(links)
-    used, unit = sent(flows, len(ids)), link_costs(scenario)[1]
+    used, unit = sent(flows, len(ids)), model.cost_unit
     return Plan(
         sites=tuple(ids[site] for site in placement),
         availability=availability,
-        objective=peak if scenario.objective == "load" else utilisation or 0.0,
+        objective=value(peak, utilisation),
         max_link_streams=peak,
         max_link_gbps=scenario.gbps(peak),
         max_utilisation=utilisation,
@@ -104,9 +127,10 @@ def make_plan(model: Model, placement: Ints, availability: float, flows: Ints) -
 def link_loads(model: Model, from_caches: Ints, from_gateways: Ints) -> tuple[LinkLoad, ...]:
     nodes = model.scenario.nodes
     cached, fetched = model.arc_loads(from_caches), model.arc_loads(from_gateways)
-    busier = (cached + fetched).max(axis=1) + model.background
-    columns: list[Floats] = [cached.sum(axis=1), fetched.sum(axis=1), model.background]
-    rows = np.column_stack([*columns, sum(columns), busier, busier / model.capacity]).tolist()
+    ways = cached + fetched + model.background
+    columns: list[Floats] = [cached.sum(axis=1), fetched.sum(axis=1), model.background.max(axis=1)]
+    used = (ways / model.capacity).max(axis=1)
+    rows = np.column_stack([*columns, sum(columns), ways.max(axis=1), used]).tolist()
     return tuple(
         LinkLoad(
             nodes[link.source].id,

@@ -7,8 +7,8 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from solver.compiled import Floats
-from solver.model.model import Channels
+from solver.common.compiled import Floats
+from solver.model.channels import Channels
 
 
 def new_highs(**options: Any) -> highspy.Highs:

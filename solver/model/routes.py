@@ -11,20 +11,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.compiled import Floats, Ints, allocating_kernel, inline_kernel, kernel
-from solver.network import metres_between
+from solver.common.compiled import Floats, Ints, allocating_kernel, inline_kernel, kernel
+from solver.common.units import exact, round_half_up
+from solver.scenario.network import metres_between
 from solver.scenario.scenario import Scenario
-from solver.units import exact, round_half_up
 
 UNREACHABLE = np.iinfo(np.int64).max // 4
 _POOL_ENTRIES = 1 << 23
 
 
 class Routes(NamedTuple):
-    first: Ints  # Where each node's entries start in the next three.
+    first: Ints  # Where each node's entries start in the next two.
     neighbour: Ints
-    inward_arc: Ints
-    cost: Ints
+    inward_arc: Ints  # From the neighbour to the node. The arc back is this one ^ 1.
+    cost: Ints  # [arc]
     distance: Ints  # [site, node]. Only the rows of the given sites are filled in.
     # The tree of single paths from each site, laid out nearest first so that it reads quickly.
     position: Ints  # [site, node]
@@ -44,27 +44,26 @@ class Routes(NamedTuple):
     through: Ints
 
 
-def link_costs(scenario: Scenario) -> tuple[list[int], int]:
+def arc_costs(scenario: Scenario) -> tuple[list[int], int]:
     """Whole-number costs, so that ties are exact, and how many make one unit of the metric."""
     nodes, links = scenario.nodes, scenario.links
     if scenario.metric == "km":
         metres = (metres_between(nodes[link.source], nodes[link.target]) for link in links)
-        return [max(1, math.floor((length or 0) + 0.5)) for length in metres], 1000
+        return [max(1, math.floor((length or 0) + 0.5)) for length in metres for _ in "ab"], 1000
     if scenario.metric == "weight":
-        weights = [exact(link.weight or 1) for link in links]
+        weights = [exact(way.weight or 1) for link in links for way in link.directions]
         unit = min(math.lcm(*(weight.denominator for weight in weights)), 10**6)
         return [max(1, round_half_up(weight * unit)) for weight in weights], unit
-    return [1] * len(links), 1
+    return [1] * 2 * len(links), 1
 
 
-def find_routes(scenario: Scenario, sites: Iterable[int]) -> Routes:
+def find_routes(scenario: Scenario, sites: Iterable[int], cost: Ints) -> Routes:
     size, link_count = len(scenario.nodes), len(scenario.links)
     ends = np.array([(link.source, link.target) for link in scenario.links], np.int64)
     tail, head = ends.reshape(-1), ends.reshape(-1, 2)[:, ::-1].reshape(-1)
     inward_arc = np.lexsort((tail, head))
     first = np.searchsorted(head[inward_arc], np.arange(size + 1))
     neighbour = tail[inward_arc]
-    cost = np.array(link_costs(scenario)[0], np.int64)[inward_arc // 2]
     pool = min(_POOL_ENTRIES, size * size * (link_count + 1)) + 2 * link_count + 4
     routes = Routes(
         first=first,
@@ -87,7 +86,7 @@ def find_routes(scenario: Scenario, sites: Iterable[int]) -> Routes:
         through=np.zeros(size, np.int64),
     )
     for site in sites:
-        _dijkstra(first, neighbour, cost, site, routes.distance[site])
+        _dijkstra(routes, site)
         routes.position[site, np.argsort(routes.distance[site], kind="stable")] = np.arange(size)
         _choose_parents(routes, site)
     return routes
@@ -122,7 +121,7 @@ def _trace(routes: Routes, site: np.int64, node: np.int64) -> None:
         routes.share_at[here] = 0.0
         for entry in range(routes.first[here], routes.first[here + 1]):
             before = routes.neighbour[entry]
-            if distance[before] + routes.cost[entry] == distance[here]:
+            if distance[before] + routes.cost[routes.inward_arc[entry]] == distance[here]:
                 end += 1
                 routes.arcs[end] = routes.inward_arc[entry]
                 routes.shares[end] = routes.share_at[before] / routes.fan_out[before]
@@ -146,7 +145,7 @@ def _visit_upstream(routes: Routes, distance: Ints, node: np.int64) -> int:
         position += 1
         for entry in range(routes.first[here], routes.first[here + 1]):
             before = routes.neighbour[entry]
-            if distance[before] + routes.cost[entry] != distance[here]:
+            if distance[before] + routes.cost[routes.inward_arc[entry]] != distance[here]:
                 continue
             routes.fan_out[before] += 1
             if routes.fan_out[before] == 1:
@@ -167,14 +166,18 @@ def _choose_parents(routes: Routes, site: int) -> None:
     distance, position = routes.distance[site], routes.position[site]
     for node in range(len(distance)):
         for entry in range(routes.first[node], routes.first[node + 1]):
-            if distance[routes.neighbour[entry]] + routes.cost[entry] == distance[node]:
+            if (
+                distance[routes.neighbour[entry]] + routes.cost[routes.inward_arc[entry]]
+                == distance[node]
+            ):
                 routes.parent[site, position[node]] = position[routes.neighbour[entry]]
                 routes.parent_arc[site, position[node]] = routes.inward_arc[entry]
                 break
 
 
 @allocating_kernel
-def _dijkstra(first: Ints, neighbour: Ints, cost: Ints, source: int, distance: Ints) -> None:
+def _dijkstra(routes: Routes, source: int) -> None:
+    first, neighbour, distance = routes.first, routes.neighbour, routes.distance[source]
     distance[:] = UNREACHABLE
     distance[source] = 0
     frontier = [(0, source)]
@@ -183,7 +186,7 @@ def _dijkstra(first: Ints, neighbour: Ints, cost: Ints, source: int, distance: I
         if reached > distance[node]:
             continue
         for entry in range(first[node], first[node + 1]):
-            onward = reached + cost[entry]
+            onward = reached + routes.cost[routes.inward_arc[entry] ^ 1]
             if onward < distance[neighbour[entry]]:
                 distance[neighbour[entry]] = onward
                 heapq.heappush(frontier, (onward, neighbour[entry]))

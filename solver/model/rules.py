@@ -1,27 +1,44 @@
 """Assignment rules: which site serves how much of each node's demand."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
-from solver.compiled import Ints
+from solver.common.compiled import Ints
 from solver.model.model import Model
 from solver.model.nearest import assign_nearest
 
 
 @dataclass(frozen=True)
 class AssignmentProblem:
-    """What a custom rule is asked. Nodes are numbered as in `Scenario.nodes`."""
+    """What an `AssignmentRule` is asked. Nodes are numbered as in `Scenario.nodes`.
 
-    demand: Ints  # [node]: the streams to assign.
-    sites: Ints  # [site]: its node number.
-    capacity: Ints  # [site]: the streams that it can serve.
-    distance: Ints  # [node, site]: the cost of the shortest path.
+    Attributes:
+        demand: For each node, the streams to assign.
+        sites: For each site, its node number.
+        capacity: For each site, the streams that it can serve.
+        distance: As [node, site], the cost of the shortest path from the site to the node.
+    """
+
+    demand: Ints
+    sites: Ints
+    capacity: Ints
+    distance: Ints
 
 
-AssignmentRule = Callable[[AssignmentProblem], Ints]
-"""Returns whole streams as an array of [node, site]."""
+class AssignmentRule(Protocol):
+    """A function of your own that decides which site serves which demand.
+
+    Args:
+        problem: The demand, the sites and their distances.
+
+    Returns:
+        Whole streams, as an array of [node, site]. They must serve all the demand that the sites
+        have room for, within every capacity, or `solve` and `evaluate` raise a `ValueError`.
+    """
+
+    def __call__(self, problem: AssignmentProblem, /) -> Ints: ...
 
 
 def nearest_flows(model: Model, placement: Ints, demand: Ints) -> Ints:

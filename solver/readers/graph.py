@@ -6,8 +6,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from solver.errors import InputError
-from solver.network import Node, closest_node
+from solver.common.errors import InputError
+from solver.common.units import MAX_NODES
 from solver.readers import link_table, node_table
 from solver.readers.graph_formats import (
     Attributes,
@@ -19,7 +19,7 @@ from solver.readers.graph_formats import (
 from solver.readers.table import Column, Reading
 from solver.readers.text import decode, read_bytes
 from solver.readers.topology import LinkRecord, Topology, canonical_id
-from solver.units import MAX_NODES
+from solver.scenario.network import Node, closest_node
 
 # What each format is called, how it starts, how each of its nodes starts, and its parser.
 _FORMATS: list[tuple[str, str, str, Callable[[str], RawGraph]]] = [

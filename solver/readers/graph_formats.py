@@ -6,9 +6,6 @@ import warnings
 from dataclasses import dataclass
 from typing import Any
 
-import networkx as nx
-from defusedxml import DefusedXmlException, ElementTree
-
 Attributes = dict[str, Any]
 
 
@@ -20,6 +17,9 @@ class RawGraph:
 
 
 def parse_graphml(text: str) -> RawGraph:
+    import networkx as nx
+    from defusedxml import DefusedXmlException, ElementTree
+
     text = re.sub(r"^\s*<\?xml[^>]*>", "", text)  # Its encoding no longer applies.
     try:
         # NetworkX would expand entities, and make up the nodes that a link wrongly names.
@@ -44,6 +44,8 @@ class _Distinct:
 
 
 def parse_gml(text: str) -> RawGraph:
+    import networkx as nx
+
     # NetworkX takes ASCII only, and parallel links only if they are declared and have no keys.
     text = text.encode("ascii", "xmlcharrefreplace").decode()
     text = re.sub(

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
-from solver.errors import InputError
+from solver.common.errors import InputError
 from solver.readers.text import MAX_FILE_BYTES, decode, read_bytes
 
 Cell = str | float

@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-from solver.errors import listing
-from solver.network import Node
+from solver.common.errors import listing
 from solver.readers.node_table import is_total
 from solver.readers.table import Column, Reading, Table
 from solver.readers.topology import LinkRecord, Topology, canonical_id
+from solver.scenario.network import Node
 
 COLUMNS = {
     "source": Column("from src sourcenode fromnode nodea node1 aend sitea > a", required=True),

@@ -6,9 +6,9 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from solver.errors import InputError, listing
+from solver.common.errors import InputError, listing
+from solver.common.units import MAX_CACHES, MAX_NODES, MAX_STREAMS, exact, streams_in
 from solver.readers.table import Column, Reading, Record, Table
-from solver.units import MAX_CACHES, MAX_NODES, MAX_STREAMS, exact, streams_in
 
 COLUMNS = {
     "node": Column("nodeid id > siteid popid > site pop router", required=True),

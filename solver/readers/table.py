@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
 
-from solver.errors import InputError, listing
+from solver.common.errors import InputError, listing
 from solver.readers.grid import MAX_ROWS, Cell, Grid, Row, read_grids
 from solver.readers.numbers import readings
 

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from pathlib import Path
 
-from solver.errors import InputError, suggestion
+from solver.common.errors import InputError, suggestion
 
 MAX_FILE_BYTES = 64 << 20
 

@@ -5,7 +5,7 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from solver.errors import InputError
+from solver.common.errors import InputError
 from solver.readers.text import decode, read_bytes
 
 

@@ -4,10 +4,10 @@ import re
 from collections import defaultdict
 from collections.abc import Container
 from dataclasses import dataclass, field
+from fractions import Fraction
 
-from solver.errors import InputError
-from solver.network import Link, Node
-from solver.units import exact
+from solver.common.units import exact
+from solver.scenario.network import Direction, Link, Node
 
 
 @dataclass(frozen=True)
@@ -43,15 +43,14 @@ def merge_links(topology: Topology, numbers: dict[str, int], notes: list[str]) -
             loops += 1
         else:
             groups[low, high].append(record)
-    directions = {pair: _by_direction(records) for pair, records in groups.items()}
-    two_way = sum(bool(back) for _, back in directions.values())
+    directions = {pair: _by_direction(pair, records, numbers) for pair, records in groups.items()}
+    two_way = sum(bool(out and back) for out, back in directions.values())
     # A table that lists every link from both ends describes directions, not parallel links.
     directed = topology.directed or (topology.directed is None and two_way == len(groups))
     links = []
     for pair, (out, back) in directions.items():
-        if topology.directed is not False:
-            _check_weights(out, back)
-        links.append(_merge(pair, [out, back] if directed else [out + back]))
+        out, back = (out, back) if directed else (out + back, [])
+        links.append(Link.between(*pair, _merge(out, back), _merge(back, out)))
     parallel = len(topology.records) - loops - len(links) - (two_way if directed else 0)
     if directed and two_way:
         notes.append(f"{two_way} links are listed in both directions; each counts once.")
@@ -62,31 +61,22 @@ def merge_links(topology: Topology, numbers: dict[str, int], notes: list[str]) -
     return links
 
 
-def _by_direction(records: list[LinkRecord]) -> tuple[list[LinkRecord], list[LinkRecord]]:
-    source = records[0].source
-    return [r for r in records if r.source == source], [r for r in records if r.source != source]
+def _by_direction(
+    pair: tuple[int, int], records: list[LinkRecord], numbers: dict[str, int]
+) -> tuple[list[LinkRecord], ...]:
+    return tuple([r for r in records if numbers[r.source] == end] for end in pair)
 
 
-def _lowest_weight(records: list[LinkRecord]) -> float | None:
-    return min((record.weight for record in records if record.weight is not None), default=None)
+def _merge(circuits: list[LinkRecord], opposite: list[LinkRecord]) -> Direction:
+    """Parallel circuits add up. A value that only the opposite direction gives holds for both."""
 
+    def given(name: str) -> list[Fraction]:
+        own, other = ([getattr(r, name) for r in rows] for rows in (circuits, opposite))
+        known = [value for value in own if value is not None]
+        return [exact(value) for value in known or other if value is not None]
 
-def _check_weights(out: list[LinkRecord], back: list[LinkRecord]) -> None:
-    there, home = _lowest_weight(out), _lowest_weight(back)
-    if there is not None and home is not None and there != home:
-        raise InputError(
-            f"{back[0].where}: the weight from {back[0].source} to {back[0].target} is {home:g}, "
-            f"but {there:g} the other way. Links are undirected here: give both one weight."
-        )
-
-
-def _merge(pair: tuple[int, int], directions: list[list[LinkRecord]]) -> Link:
-    """Parallel links add up. Of two directions, the narrower and the busier count."""
-    capacities = [sum(exact(r.capacity_gbps or 0) for r in records) for records in directions]
-    backgrounds = [sum(exact(r.background_gbps or 0) for r in records) for records in directions]
-    return Link(
-        *pair,
-        weight=_lowest_weight([record for records in directions for record in records]),
-        capacity_gbps=min((float(capacity) for capacity in capacities if capacity), default=None),
-        background_gbps=float(max(backgrounds)),
+    return Direction(
+        float(min(given("weight"), default=0)) or None,
+        float(sum(given("capacity_gbps"))) or None,
+        float(sum(given("background_gbps"))),
     )

@@ -1,1 +1,1 @@
-"""What is to be planned: a network, its demand and the rules, and how they are loaded."""
+"""What is to be planned, as plain data: a network, its demand and the rules."""

@@ -4,19 +4,43 @@ import hashlib
 import json
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
-from solver.errors import InputError
-from solver.network import Link, Node, closest_node
-from solver.scenario.options import Assignment, Metric, Objective, Paths
-from solver.units import MAX_CACHES, shares
+from solver.common.errors import InputError
+from solver.common.fields import without_defaults
+from solver.common.units import MAX_CACHES, shares
+from solver.scenario.network import Direction, Link, Node, closest_node
+
+Metric = Literal["hops", "km", "weight"]
+Paths = Literal["single", "ecmp"]
+
+# The fields that format 1 stored. Any later one is stored only where it is not at its default, so
+# that a scenario which uses nothing new keeps its fingerprint, and with it its results folder.
+_FIRST_FIELDS = {
+    "Node": "id name streams lat lon x y existing candidate",
+    "Link": "source target weight capacity_gbps background_gbps",
+    "Scenario": "name nodes links cache_streams gateways stream_mbps max_per_site metric paths "
+    "assignment objective chunk_fraction plan_availability cache_cost",
+}
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Scenario:
-    """Made by `load_scenario`. A node's number is its position in `nodes`."""
+    """A network, its demand and the rules to plan by. Make one with `load_scenario`.
+
+    Attributes:
+        nodes: Each has the node table's columns. A node's number is its position here.
+        links: Each has the link table's columns, with node numbers as `source` and `target`.
+        cache_streams: The streams that one cache serves.
+        gateways: Node numbers.
+        total_streams: The demand of all nodes.
+        min_caches: The fewest caches that can serve the demand.
+        max_caches: The most caches that the sites can hold.
+
+    The other attributes are the scenario keys of the same names.
+    """
 
     name: str
     nodes: tuple[Node, ...]
@@ -27,8 +51,8 @@ class Scenario:
     max_per_site: int = 1
     metric: Metric = "hops"
     paths: Paths = "single"
-    assignment: Assignment = "nearest"
-    objective: Objective = "load"
+    assignment: str = "nearest"
+    objective: str = "load"
     chunk_fraction: float = 0.03
     plan_availability: float = 1.0
     cache_cost: float = 1.0
@@ -54,6 +78,11 @@ class Scenario:
     def max_caches(self) -> int:
         return min(MAX_CACHES, self.existing_caches + sum(self.vacancies()))
 
+    def cache_headroom(self, caches: int) -> float | None:
+        """By what share the demand can grow before so many caches are full."""
+        planned = self.planned_streams
+        return caches * self.cache_streams / planned - 1 if planned else None
+
     def vacancies(self) -> list[int]:
         """How many new caches each node can take."""
         return [(self.max_per_site - node.existing) * node.candidate for node in self.nodes]
@@ -62,6 +91,7 @@ class Scenario:
         return shares([node.streams for node in self.nodes], availability)
 
     def gbps(self, streams: float) -> float:
+        """Streams as decimal Gb/s."""
         return streams * self.stream_mbps / 1000
 
     def objection_to(self, caches: int) -> str | None:
@@ -125,13 +155,14 @@ class Scenario:
         )
 
     def to_dict(self) -> dict[str, Any]:
-        return asdict(self)
+        parts = {"nodes": list(map(_stored, self.nodes)), "links": list(map(_stored, self.links))}
+        return _stored(self) | parts
 
     @classmethod
     def from_dict(cls, data: dict[str, Any]) -> "Scenario":
         parts: dict[str, Any] = {
             "nodes": tuple(Node(**node) for node in data["nodes"]),
-            "links": tuple(Link(**link) for link in data["links"]),
+            "links": tuple(_link_from(link) for link in data["links"]),
             "gateways": tuple(data["gateways"]),
         }
         return cls(**(data | parts))
@@ -149,3 +180,16 @@ class Scenario:
 
     def __repr__(self) -> str:
         return f"<Scenario {self.name!r}: {len(self.nodes)} nodes, {len(self.links)} links>"
+
+
+def _stored(item: Node | Link | Scenario) -> dict[str, Any]:
+    first = _FIRST_FIELDS[type(item).__name__].split()
+    later = {each.name: each.default for each in fields(item) if each.name not in first}
+    return without_defaults({each.name: getattr(item, each.name) for each in fields(item)}, later)
+
+
+def _link_from(data: dict[str, Any]) -> Link:
+    ways: dict[str, Any] = {
+        "unequal": tuple(Direction(*w) for w in data.get("unequal", ())) or None
+    }
+    return Link(**data | ways)

@@ -1,12 +1,12 @@
 """Crossovers. Each turns the mothers into children, in place, and keeps the number of caches."""
 
-from solver.compiled import Ints, kernel
-from solver.search.dice import Dice, below
+from solver.common.compiled import Ints, kernel
+from solver.search.randomness import RandomState, below
 from solver.search.space import Space, count_into, has_vacancy
 
 
 @kernel
-def exchange(space: Space, dice: Dice, mothers: Ints, fathers: Ints) -> None:
+def exchange(space: Space, random: RandomState, mothers: Ints, fathers: Ints) -> None:
     """Keep the caches that both parents have, and draw the rest from those that only one has."""
     for pair in range(len(mothers)):
         child, father = mothers[pair], fathers[pair]
@@ -15,7 +15,7 @@ def exchange(space: Space, dice: Dice, mothers: Ints, fathers: Ints) -> None:
         # Reservoir sampling, with the mother's own caches as the first reservoir.
         own = len(child) - shared
         for index in range(own):
-            slot = below(dice, own + index + 1)
+            slot = below(random, own + index + 1)
             if slot < own:
                 child[shared + slot] = father[shared + index]
 
@@ -36,12 +36,12 @@ def _move_shared_to_front(space: Space, placement: Ints, other: Ints) -> int:
 
 
 @kernel
-def region(space: Space, dice: Dice, mothers: Ints, fathers: Ints) -> None:
+def region(space: Space, random: RandomState, mothers: Ints, fathers: Ints) -> None:
     """Take the father's caches nearest to a random centre, and the mother's farthest from it."""
     for pair in range(len(mothers)):
         child, father = mothers[pair], fathers[pair]
-        outwards = space.nearby[father[below(dice, len(father))]]
-        inner = 1 + below(dice, max(1, len(child) - 1))
+        outwards = space.nearby[father[below(random, len(father))]]
+        inner = 1 + below(random, max(1, len(child) - 1))
         count_into(space.other, child, 1)
         count_into(space.held, father, 1)
         placed = 0

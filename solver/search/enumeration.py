@@ -5,7 +5,7 @@ from itertools import islice
 
 import numpy as np
 
-from solver.compiled import Ints
+from solver.common.compiled import Ints
 from solver.model.model import Model
 from solver.model.rules import AssignmentRule
 from solver.search.island import Best, best_of

@@ -7,20 +7,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.compiled import Ints
+from solver.common.compiled import Ints
 from solver.model.model import Model
 from solver.model.rules import AssignmentRule
+from solver.search.congestion import no_congestion
 from solver.search.crossover import CROSSOVERS
-from solver.search.dice import dice_from
 from solver.search.local_search import improve
 from solver.search.mutation import HYPERMUTATED_SHARE, hypermutate, interchange, interchange_weights
 from solver.search.population import Population
+from solver.search.randomness import state_from
 from solver.search.scoring import Scorer, is_done, open_scorer
 from solver.search.selection import select
 from solver.search.settings import SearchSettings
 from solver.search.space import Space, diversity, space_of
 from solver.search.starts import first_placements
-from solver.search.strain import no_strain
 
 _SMOOTHING = 0.8  # Weight of the 4-norm in the guide. Without local search, the peak alone guides.
 
@@ -118,13 +118,13 @@ class _Breeder:
         self, space: Space, scorer: Scorer, settings: SearchSettings, rng: np.random.Generator
     ) -> None:
         self.space, self.scorer, self.settings, self.rng = space, scorer, settings, rng
-        self.dice, self.strain = dice_from(rng), no_strain(len(space.held))
+        self.random, self.congestion = state_from(rng), no_congestion(len(space.held))
         self.interchanges = interchange_weights(settings)
 
     def _first_generation(self) -> Population:
         settings, caches = self.settings, len(self.scorer.best)
         members = first_placements(
-            self.space, self.dice, settings.start, settings.population, caches
+            self.space, self.random, settings.start, settings.population, caches
         )
         return self._raised(members).best(settings.population, settings.distinct)
 
@@ -136,8 +136,8 @@ class _Breeder:
         crossed = round(settings.crossover_fraction * count)
         chosen = parents.members[select(parents.guides, count + crossed, settings, self.rng)]
         children, fathers = chosen[:count], chosen[count:]
-        CROSSOVERS[settings.crossover](self.space, self.dice, children[:crossed], fathers)
-        interchange(self.space, self.dice, children[crossed:], self.interchanges)
+        CROSSOVERS[settings.crossover](self.space, self.random, children[:crossed], fathers)
+        interchange(self.space, self.random, children[crossed:], self.interchanges)
         if settings.mutation == "hypermutation":
             share = min(count, math.ceil(HYPERMUTATED_SHARE * settings.population))
             for child in np.argsort(self.rng.random(count))[:share]:
@@ -150,5 +150,13 @@ class _Breeder:
 
     def _raised(self, members: Ints) -> Population:
         children, steps = Population.unscored(members), self.settings.local_search
-        improve(self.space, self.dice, self.scorer, self.strain, children, steps, members[0].copy())
+        improve(
+            self.space,
+            self.random,
+            self.scorer,
+            self.congestion,
+            children,
+            steps,
+            members[0].copy(),
+        )
         return children

@@ -2,12 +2,12 @@
 
 import math
 
-from solver.compiled import Ints, copy_into, inline_kernel, kernel
-from solver.search.dice import Dice, below, uniform
+from solver.common.compiled import Ints, copy_into, inline_kernel, kernel
+from solver.search.congestion import Congestion, relieving_move, survey
 from solver.search.population import Population
+from solver.search.randomness import RandomState, below, uniform
 from solver.search.scoring import Scorer, is_done, key_of, node_key, score
 from solver.search.space import Space, count_into, move, nearby_vacancy
-from solver.search.strain import Strain, relieving_move, survey
 
 _RELIEVING_SHARE = 0.7
 _HEAT = 5.0
@@ -16,9 +16,9 @@ _HEAT = 5.0
 @kernel
 def improve(
     space: Space,
-    dice: Dice,
+    random: RandomState,
     scorer: Scorer,
-    strain: Strain,
+    congestion: Congestion,
     children: Population,
     steps: int,
     walker: Ints,
@@ -37,12 +37,12 @@ def improve(
             if is_done(scorer.tally):
                 break
             if is_best and scorer.tally[0].measured == key:  # The memo keeps no flows.
-                survey(strain, scorer)
-            cache, node = _next_move(space, dice, scorer, strain, walker)
+                survey(congestion, scorer)
+            cache, node = _next_move(space, random, scorer, congestion, walker)
             origin, is_best = walker[cache], False
             move(space, walker, cache, node)
             moved = key - node_key(origin) + node_key(node)
-            (peak, guide), luck = score(scorer, walker, moved), uniform(dice)
+            (peak, guide), luck = score(scorer, walker, moved), uniform(random)
             if guide > current * (1 + heat * luck * luck * (1 - step / steps)):
                 move(space, walker, cache, origin)
                 continue
@@ -56,9 +56,9 @@ def improve(
 
 @inline_kernel
 def _next_move(
-    space: Space, dice: Dice, scorer: Scorer, strain: Strain, walker: Ints
+    space: Space, random: RandomState, scorer: Scorer, congestion: Congestion, walker: Ints
 ) -> tuple[int, int]:
-    if strain.flows[0] and uniform(dice) < _RELIEVING_SHARE:
-        return relieving_move(strain, space, dice, walker, scorer.rule.cache_streams)
-    cache = below(dice, len(walker))
-    return cache, nearby_vacancy(space, dice, walker[cache])
+    if congestion.flows[0] and uniform(random) < _RELIEVING_SHARE:
+        return relieving_move(congestion, space, random, walker, scorer.rule.cache_streams)
+    cache = below(random, len(walker))
+    return cache, nearby_vacancy(space, random, walker[cache])

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from solver.compiled import Floats, Ints, kernel
-from solver.search.dice import Dice, below, weighted
+from solver.common.compiled import Floats, Ints, kernel
+from solver.search.randomness import RandomState, below, weighted
 from solver.search.scoring import Scorer, is_done, key_of, node_key, score
 from solver.search.settings import SearchSettings
 from solver.search.space import Space, any_vacancy, count_into, has_vacancy, move
@@ -18,15 +18,15 @@ def interchange_weights(settings: SearchSettings) -> Floats:
 
 
 @kernel
-def interchange(space: Space, dice: Dice, members: Ints, weights: Floats) -> None:
+def interchange(space: Space, random: RandomState, members: Ints, weights: Floats) -> None:
     """Move some caches, each to a random node that had a vacancy before any of them moved."""
     for placement in members:
         count_into(space.held, placement, 1)
-        moves = min(len(placement), 1 + weighted(dice, weights))
+        moves = min(len(placement), 1 + weighted(random, weights))
         for cache in range(moves):
-            chosen = cache + below(dice, len(placement) - cache)
+            chosen = cache + below(random, len(placement) - cache)
             origin, placement[chosen] = placement[chosen], placement[cache]
-            placement[cache] = any_vacancy(space, dice, origin)
+            placement[cache] = any_vacancy(space, random, origin)
             space.held[placement[cache]] += 1
         space.held[:] = 0
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.compiled import Floats, Ints, Keys
+from solver.common.compiled import Floats, Ints, Keys
 from solver.search.scoring import Scorer, score_all
 
 

@@ -12,13 +12,22 @@ from typing import NamedTuple
 import numpy as np
 from numba import objmode
 
-from solver.compiled import Floats, Ints, Keys, allocating_kernel, copy_into, inline_kernel, kernel
+from solver.common.compiled import (
+    Floats,
+    Ints,
+    Keys,
+    allocating_kernel,
+    copy_into,
+    inline_kernel,
+    kernel,
+)
+from solver.model.channels import Channels
 from solver.model.loads import carry
-from solver.model.model import Channels, Model
+from solver.model.model import Model
 from solver.model.nearest import Nearest, assign_nearest
 from solver.model.routes import Routes
 from solver.model.rules import AssignmentRule, custom_flows
-from solver.search.dice import scramble
+from solver.search.randomness import scramble
 
 _MEMO_ENTRIES = 1 << 15
 _TALLY = np.dtype(

@@ -1,10 +1,10 @@
 """The settings of a search. `search` picks a preset, and any setting overrides it."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any, Literal
 
-from solver.errors import InputError
-from solver.options import check_fields, option
+from solver.common.errors import InputError
+from solver.common.fields import check_fields, option, without_defaults
 
 FROM_PRESET: Any = None
 PRESETS: dict[str, dict[str, Any]] = {
@@ -39,10 +39,27 @@ PRESETS: dict[str, dict[str, Any]] = {
         "agreed_generations": 50,
     },
 }
+_FIRST_SETTINGS = {
+    *("search", "islands", "population", "elites", "start", "selection", "scaling", "mutation"),
+    *("tournament_size", "truncation_fraction", "crossover", "crossover_fraction", "distinct"),
+    *("max_interchanges", "interchange_alpha", "local_search", "enumerate_up_to", "migration"),
+    *("migration_interval", "migrants", "generations", "stall_generations", "agreed_generations"),
+    *("max_evaluations", "time_limit", "stall_time", "target_load"),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
 class SearchSettings:
+    """How `solve` searches, and when it stops.
+
+    Args:
+        search: The preset that gives the other settings their defaults: "memetic" or "classic".
+        **settings: Any of the fields below. `runner sweep --help` describes each.
+
+    Raises:
+        InputError: If a setting is out of range, or does not suit the population.
+    """
+
     search: Literal["memetic", "classic"] = option("memetic", "Our search, or the thesis's.")
     islands: int = option(FROM_PRESET, "Populations per run.", ge=1, le=1024)
     population: int = option(FROM_PRESET, "Placements per island.", ge=2, le=20_000)
@@ -82,6 +99,12 @@ class SearchSettings:
     target_load: float | None = option(
         None, "Stop at this objective: streams, or a ratio under utilisation.", ge=0
     )
+
+    def to_dict(self) -> dict[str, Any]:
+        """A setting that format 1 lacked is left out at its default, so old folders still fit."""
+        usual = asdict(SearchSettings(search=self.search))
+        later = {name: value for name, value in usual.items() if name not in _FIRST_SETTINGS}
+        return without_defaults(asdict(self), later)
 
     def __post_init__(self) -> None:
         preset = PRESETS.get(str(self.search), PRESETS["memetic"])

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.compiled import Floats, Ints, inline_kernel, kernel
+from solver.common.compiled import Floats, Ints, inline_kernel, kernel
 from solver.model.model import Model
-from solver.search.dice import Dice, below, uniform
+from solver.search.randomness import RandomState, below, uniform
 
 _REACH = 16  # A nearby move goes to one of about this many nearest nodes.
 
@@ -57,30 +57,30 @@ def move(space: Space, placement: Ints, cache: int, node: int) -> None:
 
 
 @kernel
-def any_vacancy(space: Space, dice: Dice, avoid: int) -> int:
+def any_vacancy(space: Space, random: RandomState, avoid: int) -> int:
     """A random node with a vacancy other than `avoid`; `avoid` itself if there is none."""
     candidates = space.candidates
     for _ in range(8):
-        node = int(candidates[below(dice, len(candidates))])
+        node = int(candidates[below(random, len(candidates))])
         if node != avoid and has_vacancy(space, node):
             return node
     chosen, seen = avoid, 0
     for node in candidates:
         if node != avoid and has_vacancy(space, node):
             seen += 1
-            if below(dice, seen) == 0:
+            if below(random, seen) == 0:
                 chosen = node
     return chosen
 
 
 @inline_kernel
-def nearby_vacancy(space: Space, dice: Dice, origin: int) -> int:
+def nearby_vacancy(space: Space, random: RandomState, origin: int) -> int:
     """A node with a vacancy near `origin`, the nearer the likelier; `origin` if there is none."""
     nearby = space.nearby[origin]
-    for position in range(1 + int(uniform(dice) * uniform(dice) * _REACH), len(nearby)):
+    for position in range(1 + int(uniform(random) * uniform(random) * _REACH), len(nearby)):
         if has_vacancy(space, nearby[position]):
             return int(nearby[position])
-    return any_vacancy(space, dice, origin)
+    return any_vacancy(space, random, origin)
 
 
 @kernel

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.compiled import Floats, Ints, kernel
+from solver.common.compiled import Floats, Ints, kernel
 from solver.model import programme
 from solver.model.model import Model
 from solver.steering.steering import Steering

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from solver.compiled import Floats, Ints, allocating_kernel, kernel, unsigned
+from solver.common.compiled import Floats, Ints, allocating_kernel, kernel, unsigned
 from solver.model.model import Model
 from solver.model.routes import UNREACHABLE, Routes, find_routes, route_start
 
@@ -12,16 +12,16 @@ class Pricing:
     def __init__(self, model: Model) -> None:
         self.routes, self._size = model.routes, len(model.demand)
         if self.routes.ecmp:  # Its splits depend on the receiving node, so we price from there.
-            if len(model.sites) < self._size:
-                self.routes = find_routes(model.scenario, range(self._size))
-            self._outwards = np.zeros_like(self.routes.position)
-            np.put_along_axis(self._outwards, self.routes.position, np.arange(self._size), axis=1)
+            turned = np.ascontiguousarray(self.routes.cost.reshape(-1, 2)[:, ::-1]).reshape(-1)
+            self._toward = find_routes(model.scenario, range(self._size), turned)
+            self._outwards = np.zeros_like(self._toward.position)
+            np.put_along_axis(self._outwards, self._toward.position, np.arange(self._size), axis=1)
 
     def route_prices(self, sites: Ints, arc_prices: Floats) -> Floats:
         """The price of one stream, as [site, node]; infinite where there is no path."""
         if self.routes.ecmp:
             prices = np.full((self._size, self._size), np.inf)
-            _price_splits(self.routes, self._outwards, arc_prices, prices)
+            _price_splits(self._toward, self._outwards, arc_prices, prices)
             return np.ascontiguousarray(prices[:, sites].T)
         prices = np.empty((len(sites), self._size))
         _price_trees(self.routes, sites, arc_prices, np.zeros(self._size), prices)
@@ -50,7 +50,7 @@ def _price_trees(
 
 @kernel
 def _price_splits(routes: Routes, outwards: Ints, arc_prices: Floats, prices: Floats) -> None:
-    """As [node, site]."""
+    """As [node, site]. The routes have each link turned round, and so lead toward a node."""
     for node in range(len(prices)):
         distance, price = routes.distance[node], prices[node]
         price[node] = 0.0
@@ -60,7 +60,7 @@ def _price_splits(routes: Routes, outwards: Ints, arc_prices: Floats, prices: Fl
             total, ways = 0.0, 0
             for entry in range(routes.first[here], routes.first[here + 1]):
                 nearer = routes.neighbour[entry]
-                if distance[nearer] + routes.cost[entry] == distance[here]:
+                if distance[nearer] + routes.cost[routes.inward_arc[entry]] == distance[here]:
                     total += price[nearer] + arc_prices[routes.inward_arc[entry] ^ 1]
                     ways += 1
             price[here] = total / ways

@@ -1,7 +1,7 @@
 """Finding a placement near the best one that all the cuts allow to be better."""
 
-from solver.compiled import Ints, copy_into, inline_kernel, kernel
-from solver.search.dice import Dice, below, uniform
+from solver.common.compiled import Ints, copy_into, inline_kernel, kernel
+from solver.search.randomness import RandomState, below, uniform
 from solver.search.space import Space, any_vacancy, count_into, move, nearby_vacancy
 
 _FAR_SHARE = 0.3
@@ -10,7 +10,7 @@ _FAR_SHARE = 0.3
 @kernel
 def find_allowed(
     space: Space,
-    dice: Dice,
+    random: RandomState,
     gains: Ints,
     excess: Ints,
     placement: Ints,
@@ -28,16 +28,16 @@ def find_allowed(
     for step in range(steps):
         if violation == 0:
             break
-        cache = below(dice, len(placement))
+        cache = below(random, len(placement))
         origin = placement[cache]
-        if uniform(dice) < _FAR_SHARE:
-            node = any_vacancy(space, dice, origin)
+        if uniform(random) < _FAR_SHARE:
+            node = any_vacancy(space, random, origin)
         else:
-            node = nearby_vacancy(space, dice, origin)
+            node = nearby_vacancy(space, random, origin)
         strays = int(space.held[node] >= space.other[node]) - int(
             space.held[origin] > space.other[origin]
         )
-        after, luck = _violation_after(gains, excess, origin, node), uniform(dice)
+        after, luck = _violation_after(gains, excess, origin, node), uniform(random)
         if after + tie * strays <= violation + heat * luck * luck * luck * (1 - step / steps):
             move(space, placement, cache, node)
             _shift(gains, excess, origin, node)

@@ -11,7 +11,7 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from solver.compiled import Floats, Ints
+from solver.common.compiled import Floats, Ints
 from solver.model import programme
 from solver.model.model import Model
 from solver.model.rules import received

@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.assignments import assignment_of
 from solver.model.model import Model
 from solver.model.plan import LinkLoad, link_loads
 from solver.model.rules import received
-from solver.planning import assign
+from solver.objectives import objective_of
 from solver.scenario.scenario import Scenario
 
 
@@ -24,12 +25,15 @@ class Failure(NamedTuple):
 
 def single_failures(scenario: Scenario, placement: list[int]) -> Iterator[Failure]:
     """The intact network first, and then each failure."""
-    ids, intact = [node.id for node in scenario.nodes], Model(scenario, placement)
+    ids, intact = [node.id for node in scenario.nodes], objective_of(scenario).model(placement)
     yield _outcome("none", (), intact, placement)
     for at, link in enumerate(scenario.links):
         cut = replace(scenario, links=scenario.links[:at] + scenario.links[at + 1 :])
         yield _outcome(
-            "link", (ids[link.source], ids[link.target]), Model(cut, placement), placement
+            "link",
+            (ids[link.source], ids[link.target]),
+            objective_of(cut).model(placement),
+            placement,
         )
     for site in Counter(placement):
         at = placement.index(site)
@@ -38,8 +42,7 @@ def single_failures(scenario: Scenario, placement: list[int]) -> Iterator[Failur
 
 
 def _outcome(kind: str, failed: tuple[str, ...], model: Model, placement: list[int]) -> Failure:
-    rule = model.scenario.assignment if model.scenario.links else "nearest"  # Nothing to steer.
-    flows = assign(model, np.array(placement, np.int32), model.demand, rule)
+    flows = assignment_of(model.scenario).flows(model, np.array(placement, np.int32), model.demand)
     cached = received(flows, len(model.demand))
     fetched = model.gateway_flows(model.streams - cached)
     return Failure(

@@ -13,9 +13,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.assignments import NEAREST, Assignment, assignment_of
 from solver.model.model import Model
 from solver.model.plan import Plan
-from solver.planning import plan_for
+from solver.objectives import objective_of
+from solver.planning.evaluation import plan_for
 from solver.scenario.scenario import Scenario
 from solver.search.population import Population
 from solver.search.scoring import open_scorer
@@ -24,7 +26,7 @@ State = tuple[int, ...]  # The new caches installed so far, sorted.
 Layers = list[dict[State, float]]  # By number of new caches: each state's objective.
 
 # States × nodes up to which every order is considered. A programme per state costs far more.
-_EXACT_WORK = {"nearest": 6_000_000, "balanced": 50_000}
+_EXACT_WORK, _EXACT_STEERED_WORK = 6_000_000, 50_000
 _BEAM_WORK = 10_000_000
 
 
@@ -44,17 +46,16 @@ def plan_rollout(scenario: Scenario, placement: list[int]) -> Rollout:
     existing = Counter({number: node.existing for number, node in enumerate(scenario.nodes)})
     final, size = tuple(sorted((Counter(placement) - existing).elements())), len(scenario.nodes)
     states = math.prod(caches + 1 for caches in Counter(final).values())
-    exact = states * size <= _EXACT_WORK[scenario.assignment]
+    rule = assignment_of(scenario)
+    exact = states * size <= (_EXACT_STEERED_WORK if rule.is_steered else _EXACT_WORK)
     layers: Layers = [{} for _ in range(len(final) + 1)]
     if exact:
-        _explore(
-            scenario, placement, final, layers, range(len(layers)), states, scenario.assignment
-        )
+        _explore(scenario, placement, final, layers, range(len(layers)), states, rule)
     else:
         # A beam from each end, guided by `nearest`: each is short-sighted about the other end.
         width = max(1, _BEAM_WORK // (size * len(final) * len(set(final))))
         for steps in (range(len(layers)), range(len(final), -1, -1)):
-            _explore(scenario, placement, final, layers, steps, width, "nearest")
+            _explore(scenario, placement, final, layers, steps, width, NEAREST)
     return Rollout(list(_steps(scenario, placement, _best_path(layers))), exact)
 
 
@@ -66,7 +67,7 @@ def _model_at(scenario: Scenario, placement: list[int], new_caches: int) -> tupl
         nodes = tuple(replace(n, streams=n.streams * top // bottom) for n in scenario.nodes)
         grown = replace(scenario, nodes=nodes)
         if grown.planned_streams <= capacity:
-            return Model(grown, placement), share
+            return objective_of(grown).model(placement), share
         share *= Fraction(capacity, grown.planned_streams)  # Rounding the cached share up overshot.
 
 
@@ -77,7 +78,7 @@ def _explore(
     layers: Layers,
     steps: range,
     width: int,
-    rule: str,
+    rule: Assignment,
 ) -> None:
     """Score states one layer after another, going on from the best `width` of each."""
     frontier = [final if steps[0] else ()]
@@ -89,9 +90,9 @@ def _explore(
         frontier = sorted({state for states in onward for state in states})
 
 
-def _score(model: Model, states: list[State], rule: str) -> list[float]:
+def _score(model: Model, states: list[State], rule: Assignment) -> list[float]:
     members = np.array(states, np.int32)
-    if rule != "nearest":
+    if rule is not NEAREST:
         return [plan_for(model, model.with_existing(member)).objective for member in members]
     with open_scorer(model, members.shape[1]) as scorer:
         return list(Population.scored(members, scorer).peaks.tolist())

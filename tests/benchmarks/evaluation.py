@@ -10,12 +10,11 @@ import numpy as np
 
 from solver import SearchSettings
 from solver.model.loads import _carry_along_tree
-from solver.model.model import Model
 from solver.model.nearest import assign_nearest
-from solver.search.run import Run
+from solver.search.genetic import GeneticSearch
 from solver.search.scoring import open_scorer, tally_up
 from tests.benchmarks.tools import fastest, model, row, search
-from tests.networks import BORNHOLM
+from tests.networks import BORNHOLM, model_of
 from tests.plain_loop import ours, plain, random_placements
 
 
@@ -29,7 +28,7 @@ def speed_up(name, caches, count, draw):
 
 def slowdown(name, caches, count, change):
     placements = random_placements(model(name), caches, count)
-    changed = Model(change(model(name).scenario))
+    changed = model_of(change(model(name).scenario))
     before, after = fastest(ours(model(name), placements), ours(changed, placements))
     return after / before
 
@@ -41,7 +40,7 @@ def thousandfold(scenario):
 
 def cost_of_generality(name, caches):
     """Our scoring beside a copy without ECMP, utilisation, background and existing caches."""
-    of, placements = Model(model(name).scenario), random_placements(model(name), caches, 4000)
+    of, placements = model_of(model(name).scenario), random_placements(model(name), caches, 4000)
     full, peaks = ours(of, placements), np.zeros(len(placements))
     with open_scorer(of, caches) as scorer:
         general, bare = fastest(full, lambda: bare_loop(scorer, placements, peaks), repeats=25)
@@ -75,7 +74,7 @@ def scored_by_a_run(of, caches, budget=None):
         seen.append(placement.copy())
         return of.nearest.flows[: assign_nearest(of.nearest, placement)]
 
-    run = Run(SearchSettings(max_evaluations=budget), caches, 0)
+    run = GeneticSearch(SearchSettings(max_evaluations=budget), caches, 0)
     with patch("solver.search.scoring.custom_flows", recording):
         while not run.stop_reason:
             run.advance(of, rule=time.time)  # Any rule will do to reach the hook above.

@@ -7,8 +7,7 @@ from pathlib import Path
 
 from runner.sweep import calls
 from solver import SearchSettings, load_scenario
-from solver.search.run import Run
-from solver.solving import Solving
+from solver.planning.staged_run import Run
 from tests.benchmarks.timed_sweep import peak_megabytes
 from tests.benchmarks.tools import fastest, on_all_cores, row
 from tests.networks import synthetic
@@ -34,8 +33,8 @@ def work(keys, caches):
     started, scenario = time.perf_counter(), load_scenario(**keys)
     calls.compute_bound(scenario, caches)
     calls.compute_baselines(scenario, caches)
-    solving = Solving(Run(SearchSettings(max_evaluations=20_000), caches, 0))
-    assert calls.advance(scenario, solving, 1e9, calls.Wanted([1, 0.9, 0.8, 0], True)).record
+    run = Run.start(SearchSettings(max_evaluations=20_000), caches, 0, None)
+    assert calls.advance(scenario, run, 1e9, calls.Wanted([1, 0.9, 0.8, 0], True)).record
     return peak_megabytes(), time.perf_counter() - started
 
 

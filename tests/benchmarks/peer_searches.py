@@ -19,8 +19,8 @@ from pymoo.core.problem import Problem
 
 from solver import SearchSettings
 from solver.search.crossover import exchange
-from solver.search.dice import dice_from
 from solver.search.mutation import interchange, interchange_weights
+from solver.search.randomness import state_from
 from solver.search.scoring import measure, open_scorer
 from solver.search.space import space_of
 from tests.benchmarks.tools import model
@@ -33,14 +33,14 @@ class Kit:
     def __init__(self, name, caches, seed):
         self.model, self.caches, self.seed = model(name), caches, seed
         self.rng = np.random.default_rng(seed)
-        self.space, self.dice = space_of(self.model), dice_from(self.rng)
+        self.space, self.random = space_of(self.model), state_from(self.rng)
         self.weights = interchange_weights(SearchSettings())
         with open_scorer(self.model, caches, smoothing=0.8) as self.scorer:
             one = self.starts(1)
         # Straight to the machine code: Numba's dispatch would cost more than an evaluation.
         self._measure = direct(measure, self.scorer, one[0])
-        self._exchange = direct(exchange, self.space, self.dice, one, one)
-        self._interchange = direct(interchange, self.space, self.dice, one, self.weights)
+        self._exchange = direct(exchange, self.space, self.random, one, one)
+        self._interchange = direct(interchange, self.space, self.random, one, self.weights)
         self.repair = direct(repair, np.zeros(caches), self.model.vacancies, self.space.nearby)
 
     def starts(self, count):
@@ -56,12 +56,12 @@ class Kit:
 
     def cross(self, mothers, fathers):
         children = np.array(mothers, np.int32, order="C")
-        self._exchange(self.space, self.dice, children, np.array(fathers, np.int32, order="C"))
+        self._exchange(self.space, self.random, children, np.array(fathers, np.int32, order="C"))
         return np.sort(children)
 
     def mutate(self, members):
         mutants = np.array(members, np.int32, order="C")
-        self._interchange(self.space, self.dice, mutants, self.weights)
+        self._interchange(self.space, self.random, mutants, self.weights)
         return np.sort(mutants)
 
 

@@ -25,29 +25,30 @@ def timed(**keys):
 def measure(keys, path):
     from runner.store.folder import Folder
     from runner.sweep.backlog import find_backlog
-    from runner.sweep.options import PlaceOptions
+    from runner.sweep.executor import open_executor
+    from runner.sweep.flags import ExecutionOptions
     from runner.sweep.request import pick, plan_sweep
     from runner.sweep.tasks import SweepTasks  # noqa: F401  Its import is part of starting up.
-    from runner.sweep.workshop import open_workshop
     from runner.terminal.console import warn
+    from runner.terminal.dashboard import TERMINAL
 
-    sweep, place, folder, calls = (
+    sweep, execution, folder, calls = (
         plan_sweep(keys, warn),
-        pick(PlaceOptions, keys),
+        pick(ExecutionOptions, keys),
         Folder(path, warn),
         [],
     )
     folder.admit(sweep.settings, list(sweep.counts))
-    with open_workshop(place, threading.Event()) as workshop:
-        pool = workshop.start().pool
-        while pool.size < (place.workers or 1):
+    with open_executor(execution, TERMINAL, threading.Event()) as executor:
+        pool = executor.start().pool
+        while pool.size < (execution.workers or 1):
             pool.collect(0.1)
         submit = pool.submit
         pool.submit = lambda *arguments: calls.append(submit(*arguments))
         started, cpu_started = time.perf_counter(), time.process_time()
-        workshop.work_off(find_backlog(sweep, folder, workshop.progress))
+        executor.work_off(find_backlog(sweep, folder, executor.progress))
         seconds, cpu_seconds = time.perf_counter() - started, time.process_time() - cpu_started
-    workshop.raise_if_failed()
+    executor.raise_if_failed()
     searched = time.perf_counter()
 
     from runner.analysis.results import rebuild_results
@@ -67,7 +68,7 @@ def measure(keys, path):
         "report_bytes": report.stat().st_size,
         "megabytes": megabytes,
         "calls": len(calls),
-        "runs": workshop.progress.finished,
+        "runs": executor.progress.finished,
         "curve": results.tables["tradeoff"].select(columns).rows(),
     }
 

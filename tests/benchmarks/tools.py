@@ -5,9 +5,8 @@ from multiprocessing import get_context
 
 from runner.backends.worker import warm_up
 from solver import SearchSettings
-from solver.model.model import Model
-from solver.search.run import Run
-from tests.networks import named, synthetic
+from solver.search.genetic import GeneticSearch
+from tests.networks import model_of, named, synthetic
 
 
 def row(what, text, value=None, at_least=None, at_most=None, unit="×"):
@@ -33,11 +32,11 @@ def fastest(*functions, repeats=7):
 @cache
 def model(name):
     """A scenario's name, or (nodes, caches, seed) for a made-up network."""
-    return Model(named(name) if isinstance(name, str) else synthetic(*name))
+    return model_of(named(name) if isinstance(name, str) else synthetic(*name))
 
 
 def search(name, caches, seed, keys=None):
-    run = Run(SearchSettings(**keys or {}), caches, seed)
+    run = GeneticSearch(SearchSettings(**keys or {}), caches, seed)
     while not run.stop_reason:
         run.advance(model(name))
     return run

@@ -3,8 +3,8 @@ import io
 import pytest
 from rich.console import Console
 
+from runner.sweep.progress import Progress, RunId, Running
 from runner.terminal.dashboard import dashboard
-from runner.terminal.progress import Progress, RunId, Running
 from tests.networks import line, named
 
 

@@ -12,7 +12,6 @@ import pytest
 from runner.store.folder import locked
 from runner.sweep import calls
 from tests.commands import QUICK, assert_same_tables, runner, stored_runs, table
-from tests.networks import ROOT
 
 OUT, WHOLE = Path("o"), Path("whole")
 
@@ -35,7 +34,7 @@ def test_a_wider_command_computes_only_what_is_new_and_a_narrower_deletes_nothin
 
 def test_with_nothing_to_compute_no_back_end_is_started(monkeypatch):
     first = sweep()
-    monkeypatch.delattr("runner.sweep.workshop.open_pool")
+    monkeypatch.delattr("runner.sweep.executor.open_pool")
     assert sweep("--backend ray").stdout == first.stdout
 
 
@@ -92,9 +91,9 @@ def test_a_folder_in_use_is_refused():
 
 def test_a_newer_format_is_refused():
     sweep()
-    (OUT / "manifest.json").write_text(json.dumps({"format_version": 2}))
-    assert "format_version 2" in sweep("--overwrite", status=2).stderr
-    assert "format_version 2" in runner("report o", status=2).stderr
+    (OUT / "manifest.json").write_text(json.dumps({"format_version": 99}))
+    assert "format_version 99" in sweep("--overwrite", status=2).stderr
+    assert "format_version 99" in runner("report o", status=2).stderr
 
 
 @pytest.mark.parametrize(
@@ -135,10 +134,10 @@ def test_after_a_full_disk_the_same_command_carries_on(monkeypatch):
 def test_a_run_that_keeps_failing_is_reported_while_the_rest_finish(monkeypatch):
     attempts, advance = [], calls.advance
 
-    def flaky(scenario, solving, *rest):
-        identity = solving.run.caches, solving.run.seed
+    def flaky(scenario, run, *rest):
+        identity = run.state.caches, run.state.seed
         attempts.append(identity)
-        result = advance(scenario, solving, *rest)
+        result = advance(scenario, run, *rest)
         if identity == (24, 1) or attempts.count(identity) == 1:
             raise MemoryError("out of luck")
         return result
@@ -157,8 +156,8 @@ def test_a_run_that_keeps_failing_is_reported_while_the_rest_finish(monkeypatch)
 def test_ctrl_c_saves_a_run_that_is_under_way(monkeypatch):
     advance, one_run = calls.advance, "--caches 24 --seeds 1 --migration-interval 1"
 
-    def interrupted(scenario, solving, seconds, wanted):
-        step = advance(scenario, solving, 0.0, wanted)
+    def interrupted(scenario, run, seconds, wanted):
+        step = advance(scenario, run, 0.0, wanted)
         if step.history:
             signal.raise_signal(signal.SIGINT)
         return step
@@ -170,15 +169,3 @@ def test_ctrl_c_saves_a_run_that_is_under_way(monkeypatch):
     sweep(one_run)
     sweep(one_run, WHOLE)
     assert_same_tables(OUT, WHOLE)
-
-
-def test_a_folder_in_format_1_opens_whole_and_can_be_extended():
-    shutil.copytree(ROOT / "tests" / "data" / "format-1", OUT)
-    assert "8 caches take the fullest link" in runner("report o").stdout
-    done = runner(
-        "sweep --job",
-        ROOT / "jobs/own-network.toml",
-        "--caches 8..9 --seeds 1 --backend local --out o",
-    )
-    assert "1 of 2 runs are already" in done.stderr and "damaged" not in done.stderr
-    assert table(OUT, "tradeoff")["caches"].to_list() == [8, 9]

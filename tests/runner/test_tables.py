@@ -75,7 +75,26 @@ def test_the_summary(swept):
     ):
         assert expected in swept.stdout
     assert "[20/20]" in swept.stderr and "[20/20]" not in swept.stdout
-    assert json.loads((swept.folder / "manifest.json").read_text())["format_version"] == 1
+    assert json.loads((swept.folder / "manifest.json").read_text())["format_version"] == 2
+
+
+def test_growth_is_stated_for_the_caches_as_they_are_and_a_proven_plan_has_no_gap(tmp_path):
+    flags = "--caches 8,12 --seeds 1 --backend local --no-report --out o"
+    shown = runner("sweep --job", ROOT / "jobs/own-network.toml", flags).stdout
+    first, last = table(tmp_path / "o", "tradeoff").rows(named=True)
+    assert last["cache_headroom"] == pytest.approx(12 * 6896 / 53_700 - 1)
+    assert last["cache_headroom"] < last["link_headroom"] < last["growth_factor"]
+    assert "grown by 54%" in shown and "183%" not in shown
+    assert (first["proven_optimal"], first["gap"]) == (True, 0) and "21%" not in shown
+
+
+def test_gbps_are_the_same_to_the_last_digit_in_any_sweep(swept):
+    for name, streams, gbps in (
+        ("runs", "max_link_streams", "max_link_gbps"),
+        ("links", "total_streams", "total_gbps"),
+    ):
+        rows = table(swept.folder, name)
+        assert rows[gbps].to_list() == [each * 5.8 / 1000 for each in rows[streams]]
 
 
 def test_all_options_together_reach_the_tables(tmp_path):

@@ -1,7 +1,7 @@
 import pytest
 
 from solver import InputError, Scenario, SearchSettings, evaluate, solve
-from solver.network import Link, Node
+from solver.scenario.network import Link, Node
 from tests.networks import BALANCED_OPTIMA, BEST_15, BORNHOLM, best_known, named, needs_shared, ring
 
 

@@ -10,9 +10,8 @@ from hypothesis import strategies as st
 
 from solver import InputError, SearchSettings, evaluate, solve
 from solver.model import routes
-from solver.model.model import Model
 from solver.search.scoring import measure, open_scorer
-from tests.networks import BEST_15, ids, line, named, random_case, ring, small, synthetic
+from tests.networks import BEST_15, ids, line, model_of, named, random_case, ring, small, synthetic
 from tests.plain_loop import ours, plain, random_placements
 from tests.reference import Reference
 
@@ -53,7 +52,7 @@ def test_loads_and_utilisation_match_networkx(seed, availability):
 @given(seeds)
 def test_the_search_scores_under_every_option_as_the_reference_does(seed):
     scenario, placement = random_case(seed)
-    model, new = Model(scenario), list(placement)
+    model, new = model_of(scenario), list(placement)
     for site in model.existing:
         new.remove(site)
     with open_scorer(model, len(new)) as scorer:
@@ -88,7 +87,7 @@ def test_nearest_matches_a_plain_loop_on_many_tight_placements(top, chunk_fracti
     scenario = small(
         demands, pairs, -(-sum(demands) // 9), max_per_site=2, chunk_fraction=chunk_fraction
     )
-    model = Model(scenario)
+    model = model_of(scenario)
     placements = random_placements(model, 9, 20_000)
     assert (ours(model, placements)() == plain(model, placements)()).all()
 

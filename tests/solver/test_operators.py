@@ -10,17 +10,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from solver import SearchSettings
-from solver.model.model import Model
 from solver.search import crossover, mutation, selection
-from solver.search.dice import dice_from
+from solver.search.congestion import no_congestion, survey
 from solver.search.enumeration import all_placements, count_placements
 from solver.search.local_search import improve
 from solver.search.population import Population
+from solver.search.randomness import state_from
 from solver.search.scoring import open_scorer
 from solver.search.space import diversity, space_of
 from solver.search.starts import first_placements
-from solver.search.strain import no_strain, survey
-from tests.networks import line, random_case, ring
+from tests.networks import line, model_of, random_case, ring
 
 seeds = st.integers(0, 10**6)
 
@@ -28,12 +27,12 @@ seeds = st.integers(0, 10**6)
 class Bench:
     def __init__(self, seed):
         scenario, placement = random_case(seed)
-        self.model = Model(scenario)
+        self.model = model_of(scenario)
         self.caches = len(placement) - len(self.model.existing)
-        self.space, self.dice = space_of(self.model), dice_from(np.random.default_rng(seed))
+        self.space, self.random = space_of(self.model), state_from(np.random.default_rng(seed))
 
     def members(self, start="random"):
-        return self.checked(first_placements(self.space, self.dice, start, 12, self.caches))
+        return self.checked(first_placements(self.space, self.random, start, 12, self.caches))
 
     def checked(self, members):
         assert members.shape[1] == self.caches
@@ -54,7 +53,7 @@ def test_a_child_has_only_its_parents_caches(seed, name):
     bench = Bench(seed)
     mothers, fathers = bench.members(), bench.members()
     children = mothers.copy()
-    crossover.CROSSOVERS[name](bench.space, bench.dice, children, fathers.copy())
+    crossover.CROSSOVERS[name](bench.space, bench.random, children, fathers.copy())
     for trio in zip(bench.checked(children), mothers, fathers, strict=True):
         child, mother, father = map(Counter, trio)
         assert child <= mother + father
@@ -64,9 +63,9 @@ def test_a_child_has_only_its_parents_caches(seed, name):
 
 @pytest.mark.parametrize("name", list(crossover.CROSSOVERS))
 def test_crossover_mixes_the_parents(name):
-    space, dice = space_of(Model(ring([1] * 8, 8))), dice_from(np.random.default_rng(0))
+    space, random = space_of(model_of(ring([1] * 8, 8))), state_from(np.random.default_rng(0))
     children, fathers = (np.tile(np.arange(at, 8, 2, dtype=np.int32), (500, 1)) for at in (0, 1))
-    crossover.CROSSOVERS[name](space, dice, children, fathers)
+    crossover.CROSSOVERS[name](space, random, children, fathers)
     assert (children % 2).mean() == pytest.approx(0.5, abs=0.04)
     assert len({tuple(sorted(child)) for child in children}) > 10
 
@@ -76,15 +75,15 @@ def test_interchange_moves_no_more_than_it_may(seed, name):
     bench, weights = Bench(seed), mutation.interchange_weights(SearchSettings(mutation=name))
     before = bench.members()
     after = before.copy()
-    mutation.interchange(bench.space, bench.dice, after, weights)
+    mutation.interchange(bench.space, bench.random, after, weights)
     for old, new in zip(before, bench.checked(after), strict=True):
         assert (Counter(new) - Counter(old)).total() <= len(weights)
 
 
 def test_multiple_interchange_moves_j_caches_in_proportion_to_one_over_j():
-    space, dice = space_of(Model(ring([1] * 30, 30))), dice_from(np.random.default_rng(0))
+    space, random = space_of(model_of(ring([1] * 30, 30))), state_from(np.random.default_rng(0))
     members = np.tile(np.arange(10, dtype=np.int32), (5000, 1))
-    mutation.interchange(space, dice, members, mutation.interchange_weights(SearchSettings()))
+    mutation.interchange(space, random, members, mutation.interchange_weights(SearchSettings()))
     shares = np.bincount((members >= 10).sum(axis=1)) / 5000
     assert shares == pytest.approx([0, 6 / 11, 3 / 11, 2 / 11], abs=0.02)
 
@@ -97,8 +96,8 @@ def test_hypermutation_and_local_search_never_make_a_placement_worse(seed):
         mutated, improved = before.members.copy(), Population.unscored(before.members.copy())
         for member in mutated:
             mutation.hypermutate(bench.space, scorer, member)
-        strain = no_strain(len(bench.model.demand))
-        improve(bench.space, bench.dice, scorer, strain, improved, 30, mutated[0].copy())
+        congestion = no_congestion(len(bench.model.demand))
+        improve(bench.space, bench.random, scorer, congestion, improved, 30, mutated[0].copy())
         assert (Population.scored(bench.checked(mutated), scorer).peaks <= before.peaks).all()
         assert (improved.guides <= before.guides).all()
         np.testing.assert_equal(
@@ -107,33 +106,33 @@ def test_hypermutation_and_local_search_never_make_a_placement_worse(seed):
 
 
 def test_the_survey_weighs_each_flow_by_its_size_and_its_busiest_link():
-    strain = no_strain(4)
-    with open_scorer(Model(line([1, 7, 2, 3], 13)), 1) as scorer:
+    congestion = no_congestion(4)
+    with open_scorer(model_of(line([1, 7, 2, 3], 13)), 1) as scorer:
         Population.scored(np.array([[1]], np.int32), scorer)
-        survey(strain, scorer)
-    assert list(strain.nodes[: strain.flows[0]]) == [0, 2, 3]
-    assert list(np.diff(strain.running_weight[:3], prepend=0)) == [1, 250**2, 375**2]
-    assert strain.sent[1] == 13
+        survey(congestion, scorer)
+    assert list(congestion.nodes[: congestion.flows[0]]) == [0, 2, 3]
+    assert list(np.diff(congestion.running_weight[:3], prepend=0)) == [1, 250**2, 375**2]
+    assert congestion.sent[1] == 13
 
 
 def test_a_walk_goes_straight_to_far_demand():
-    model = Model(line([0] * 199 + [9], 9))
+    model = model_of(line([0] * 199 + [9], 9))
     children = Population.unscored(np.zeros((1, 1), np.int32))
-    dice, walker = dice_from(np.random.default_rng(0)), np.zeros(1, np.int32)
+    random, walker = state_from(np.random.default_rng(0)), np.zeros(1, np.int32)
     with open_scorer(model, 1) as scorer:
-        improve(space_of(model), dice, scorer, no_strain(200), children, 8, walker)
+        improve(space_of(model), random, scorer, no_congestion(200), children, 8, walker)
     assert children.members.tolist() == [[199]]
 
 
 def test_hypermutation_finds_the_one_move_that_helps():
-    model, placement = Model(ring([0, 0, 9, 0, 0, 0], 9)), np.array([5], np.int32)
+    model, placement = model_of(ring([0, 0, 9, 0, 0, 0], 9)), np.array([5], np.int32)
     with open_scorer(model, 1) as scorer:
         mutation.hypermutate(space_of(model), scorer, placement)
     assert list(placement) == [2]
 
 
 def test_a_placement_in_any_order_is_scored_once():
-    with open_scorer(Model(ring([1] * 6, 6)), 2) as scorer:
+    with open_scorer(model_of(ring([1] * 6, 6)), 2) as scorer:
         population = Population.scored(np.array([[0, 3], [3, 0], [0, 1]], np.int32), scorer)
     assert scorer.tally["evaluations"][0] == 2
     assert len(population.best(3, distinct=True).members) == 2
@@ -175,4 +174,4 @@ def test_counting_placements_does_not_overflow():
 
 def test_diversity():
     members = np.array([[0, 1], [1, 0], [0, 2], [2, 3]], np.int32)
-    assert diversity(space_of(Model(ring([1] * 4, 4))), members) == 3 / 8
+    assert diversity(space_of(model_of(ring([1] * 4, 4))), members) == 3 / 8

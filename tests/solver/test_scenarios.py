@@ -5,7 +5,7 @@ import json
 import pytest
 
 from solver import InputError, Scenario, load_scenario
-from solver.scenario.load import load_draft
+from solver.loading.load import load_draft
 from tests.networks import SHARED, named, needs_shared
 
 GRAPHML = """<?xml version="1.0" encoding="utf-8"?>
@@ -92,11 +92,6 @@ def test_zoo_files_load_unedited(name):
         ('{"name": "a package"}', "needs a list `nodes`"),
         ("graph [ " + "node [ id 1 ] " * 5001 + "]", "5,001 nodes, and the limit is 5,000"),
         ("graph [ ]", "holds no nodes"),
-        (
-            "graph [ directed 1 node [ id 1 ] node [ id 2 ]"
-            " edge [ source 1 target 2 weight 1 ] edge [ source 2 target 1 weight 4 ] ]",
-            "is 4, but 1 the other way",
-        ),
     ],
     ids=lambda value: value[:20],
 )

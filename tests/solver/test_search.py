@@ -6,15 +6,14 @@ from itertools import pairwise, product
 import numpy as np
 import pytest
 
-from runner.store import checkpoints
 from solver import InputError, SearchSettings, solve
-from solver.model.model import Model
+from solver.planning import snapshots
+from solver.planning.staged_run import Run
+from solver.search.genetic import GeneticSearch
 from solver.search.island import Island
 from solver.search.migration import migrate
 from solver.search.population import Population
-from solver.search.run import Run
-from solver.solving import Solving
-from tests.networks import line, named
+from tests.networks import line, model_of, named
 
 RING = named("bornholm-ring")
 
@@ -24,7 +23,7 @@ def run(seed=0, caches=16, **keys):
 
 
 def history_of(**keys):
-    search, model, history = Run(SearchSettings(**keys), 16, 0), Model(RING), []
+    search, model, history = GeneticSearch(SearchSettings(**keys), 16, 0), model_of(RING), []
     while not search.stop_reason:
         history += search.advance(model)
     return history
@@ -144,15 +143,15 @@ def test_migrants_replace_the_worst(migration, expected):
 
 
 def test_a_run_saved_and_loaded_after_every_step_ends_the_same():
-    model = Model(named("bornholm-double-ring", assignment="balanced"))
+    model = model_of(named("bornholm-double-ring", assignment="balanced"))
     search = SearchSettings(generations=4, migration_interval=2, local_search=20)
-    straight, paused = (Solving(Run(search, 17, 0), balanced=True) for _ in range(2))
+    straight, paused = (Run.start(search, 17, 0, None) for _ in range(2))
     while not straight.is_finished:
         expected, rows = straight.advance(model), paused.advance(model)
         assert repr(rows) == repr(expected)
-        paused = checkpoints.decode(json.loads(json.dumps(checkpoints.encode(paused))))
-    assert paused.is_finished and paused.steered
-    assert paused.run.best == straight.run.best
+        paused = snapshots.decode(json.loads(json.dumps(snapshots.encode(paused))))
+    assert paused.is_finished and paused.stage
+    assert paused.state.best == straight.state.best
 
 
 @pytest.mark.parametrize(

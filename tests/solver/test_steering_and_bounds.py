@@ -7,16 +7,16 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from solver import SearchSettings, evaluate, solve
-from solver.baselines import greedy, largest_demands
-from solver.bounds import find_bound
-from solver.model.model import Model
+from solver.bounds.relaxation import find_bound
 from solver.model.rules import nearest_flows
+from solver.planning.baselines import greedy, largest_demands
+from solver.scenario.network import Link
 from solver.search.enumeration import all_placements
 from solver.search.space import space_of
 from solver.steering.cuts import Cuts
 from solver.steering.proposals import take_back_strays
 from solver.steering.steering import Steering
-from tests.networks import BEST_15, ids, line, named, random_case, ring
+from tests.networks import BEST_15, ids, line, model_of, named, random_case, ring, small
 from tests.reference import Reference
 
 seeds = st.integers(0, 10**6)
@@ -24,7 +24,7 @@ SEARCHING = SearchSettings(enumerate_up_to=0, generations=4, local_search=20)
 
 
 def every_placement(scenario, caches):
-    model = Model(scenario)
+    model = model_of(scenario)
     new = all_placements(model.vacancies, caches - len(model.existing))
     return [model.with_existing(each).tolist() for each in new]
 
@@ -58,7 +58,11 @@ def test_steering_splits_few_nodes():
 @given(seeds)
 def test_a_cut_is_tight_where_it_was_made_and_valid_everywhere(seed):
     scenario, placement = random_case(seed, most_nodes=6, most_caches=2)
-    model, reference, caches = Model(scenario), Reference(scenario), np.array(placement, np.int32)
+    model, reference, caches = (
+        model_of(scenario),
+        Reference(scenario),
+        np.array(placement, np.int32),
+    )
     steering = Steering(model, caches, nearest_flows(model, caches, model.demand))
     steering.lowest_level()
     cuts = Cuts.none(model).with_cut_from(steering)
@@ -71,7 +75,7 @@ def test_a_cut_is_tight_where_it_was_made_and_valid_everywhere(seed):
 
 
 def test_a_proposal_keeps_only_the_moves_that_a_cut_needs():
-    space, gains = space_of(Model(ring([1] * 6, 6))), np.array([[0], [0], [0], [0], [5], [0]])
+    space, gains = space_of(model_of(ring([1] * 6, 6))), np.array([[0], [0], [0], [0], [5], [0]])
     placement, start, excess = np.int32([3, 4, 5]), np.int32([0, 1, 2]), np.array([-1])
     take_back_strays(space, gains, excess, placement, start)
     assert (sorted(placement), list(excess)) == ([0, 1, 4], [-1])
@@ -106,6 +110,32 @@ def test_balanced_is_never_behind_the_nearest_plan_steered(seed):
     )
 
 
+def test_placements_are_ranked_in_whole_streams():
+    capacities = {(0, 1): 10, (0, 2): 100, (1, 2): 100, (1, 3): 1, (2, 3): 1}
+    keys = {"objective": "utilisation", "paths": "ecmp", "assignment": "balanced"}
+    scenario = replace(
+        small([223, 127, 229, 151], [], 244, **keys),
+        links=tuple(Link(*pair, None, gbps) for pair, gbps in capacities.items()),
+    )
+    result = solve(scenario, 3)
+    assert result.proven_optimal and evaluate(scenario, [1, 2, 3]).objective == pytest.approx(
+        0.2639
+    )
+    assert result.plan.objective == pytest.approx(0.2639)
+
+
+@settings(max_examples=120)
+@given(seeds)
+def test_no_whole_assignment_of_any_placement_beats_a_proven_plan(seed):
+    scenario, placement = random_case(seed, most_nodes=5, most_caches=3, assignment="balanced")
+    result, reference = solve(scenario, len(placement)), Reference(scenario)
+    least = min(
+        reference.balanced(p, whole=True) for p in every_placement(scenario, len(placement))
+    )
+    assert least <= result.plan.objective + 1e-6
+    assert not result.proven_optimal or result.plan.objective <= least + 1e-6
+
+
 def test_a_run_that_meets_its_bound_stops():
     result = solve(ring([2] * 30, 10), 6, settings=SearchSettings(enumerate_up_to=0))
     assert (result.stop_reason, result.proven_optimal, result.lower_bound) == ("bound", True, 4)
@@ -118,13 +148,13 @@ def test_a_plan_above_its_bound_is_not_called_optimal():
 
 
 def test_a_network_too_large_for_the_programme_still_gets_a_bound(monkeypatch):
-    monkeypatch.setattr("solver.bounds._MAX_LINKS", 0)
+    monkeypatch.setattr("solver.bounds.relaxation._MAX_LINKS", 0)
     # Rønne Nord wants 3,005 streams, its cache has 2,170, and it has two links.
-    assert find_bound(Model(named("bornholm-ring")), 42) == (418, False, ())
+    assert find_bound(model_of(named("bornholm-ring")), 42) == (418, False, ())
 
 
 def test_baselines():
-    model = Model(line([25, 1, 9, 1, 12], 10, max_per_site=2))
+    model = model_of(line([25, 1, 9, 1, 12], 10, max_per_site=2))
     assert sorted(largest_demands(model, 5)) == [0, 0, 2, 4, 4]
     # Alone at node 0, a cache sends 23 along the first link; anywhere else, 25 come back along it.
     assert greedy(model, 5)[0] == 0

@@ -1,14 +1,15 @@
 """Node and link tables, as people save them."""
 
 import io
+import json
 import unicodedata
 import zipfile
 
 import openpyxl
 import pytest
 
-from solver import InputError, load_scenario
-from solver.scenario.load import load_draft
+from solver import InputError, Scenario, load_scenario
+from solver.loading.load import load_draft
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -123,6 +124,15 @@ def test_parallel_links_add_up_and_directions_do_not(load):
     assert (link.weight, link.capacity_gbps) == (5, 10)
 
 
+def test_each_direction_keeps_its_own_values_and_one_given_once_holds_for_both(load):
+    head = "source,target,weight,capacity_gbps,background_gbps\n"
+    scenario = load("node,streams\na,1\nb,0", head + "b,a,7,40,\na,b,5,10,2\n")
+    [link] = scenario.links
+    assert (link.forward, link.backward) == ((5, 10, 2), (7, 40, 2))
+    assert (link.weight, link.capacity_gbps, link.background_gbps) == (5, 10, 2)
+    assert Scenario.from_dict(json.loads(json.dumps(scenario.to_dict()))).links == (link,)
+
+
 @pytest.mark.parametrize(
     ("rows", "complaint"),
     [
@@ -176,10 +186,6 @@ def test_header_and_file_refusals(load, table, complaint):
     [
         ("source,target\n7,NA\nna,8", "row 3: 'na' looks like node 'NA'"),
         ("source,target,weight\n7,NA,0", "row 2: weight is '0'"),
-        (
-            "source,target,weight\n7,NA,1\nNA,7,2",
-            "row 3: the weight from NA to 7 is 2, but 1 the other",
-        ),
         ("Dear colleague,\nhere is the map", "found no header with the columns source, target"),
     ],
 )

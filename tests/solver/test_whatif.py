@@ -6,6 +6,8 @@ from itertools import permutations
 import pytest
 
 from solver import evaluate
+from solver.api.work import link_headroom
+from solver.scenario.network import Link
 from solver.whatif import rollout
 from solver.whatif.failures import single_failures
 from solver.whatif.rollout import plan_rollout
@@ -83,7 +85,8 @@ def test_the_exact_order_is_the_best_of_all_and_the_heuristic_owns_up(assignment
     )
     best = min(worst_step(scenario, order) for order in permutations(placement))
     assert max(step.plan.objective for step in plan_rollout(scenario, placement).steps) == best
-    monkeypatch.setitem(rollout._EXACT_WORK, assignment, 0)
+    monkeypatch.setattr(rollout, "_EXACT_WORK", 0)
+    monkeypatch.setattr(rollout, "_EXACT_STEERED_WORK", 0)
     monkeypatch.setattr(rollout, "_BEAM_WORK", 0)
     rough = plan_rollout(scenario, placement)
     assert not rough.exact
@@ -98,3 +101,16 @@ def test_under_any_options_failures_start_from_the_plan_and_the_rollout_ends_the
     assert intact.links == plan.links
     assert len(failures) == len(scenario.links) + 2 * len(set(placement))
     assert plan_rollout(scenario, placement).steps[-1].plan == plan
+
+
+@pytest.mark.parametrize("assignment", ["nearest", "balanced"])
+def test_headroom_counts_on_the_caches_as_they_are(assignment):
+    # A cache of 150 serves node 1's 100 streams. Its link has room for 120 from the gateway.
+    keys = {"stream_mbps": 1000, "assignment": assignment}
+    scenario = replace(line([0, 100], 150, gateways=(0,), **keys), links=(Link(0, 1, None, 120),))
+    assert scenario.cache_headroom(1) == 0.5
+    assert link_headroom(scenario, ["1"]) == 1.7
+    assert link_headroom(scenario, ["0"]) == 0.2
+    assert link_headroom(replace(scenario, gateways=()), ["1"]) == 0.5
+    assert link_headroom(replace(scenario, links=(Link(0, 1, None, 90),)), ["0"]) == -0.1
+    assert link_headroom(replace(scenario, links=(Link(0, 1),)), ["0"]) is None

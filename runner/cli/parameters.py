@@ -1,0 +1,81 @@
+"""Flags made from the fields of option dataclasses, so that a key and its flag cannot differ."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import Field, fields
+from types import NoneType, UnionType
+from typing import Annotated, Any, Literal, Union, get_args, get_origin
+
+import typer
+
+from solver.api.inputs import PRESETS, ScenarioKeys, type_of
+
+Command = Callable[..., None]
+Scenarios = Annotated[
+    list[str] | None,
+    typer.Option(
+        help="bornholm-ring, bornholm-double-ring (both synthetic stand-ins), or a TOML file.",
+        metavar="TEXT",
+        rich_help_panel="Scenario",
+    ),
+]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON instead.")]
+
+
+def with_flags(*groups: tuple[Any, str]) -> Callable[[Command], Command]:
+    """Give a command a flag per field of each (dataclass, help panel).
+
+    Those that the user gives, and `--scenario`, reach it as one dictionary, `keys`.
+    """
+
+    def decorate(command: Command) -> Command:
+        own = [p for name, p in inspect.signature(command).parameters.items() if name != "keys"]
+        added = [_parameter("scenario", Scenarios)]
+        for group, panel in (*groups, (ScenarioKeys, "Scenario")):
+            added += [_parameter(each.name, _flag(each, panel)) for each in fields(group)]
+
+        def run(**values: Any) -> None:
+            keys = {parameter.name: values.pop(parameter.name) for parameter in added}
+            command(keys={k: v for k, v in keys.items() if v not in (None, [])}, **values)
+
+        run.__name__, run.__doc__ = command.__name__, command.__doc__
+        parameters = [*own, *added]
+        run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+        run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        return run
+
+    return decorate
+
+
+def _parameter(name: str, annotation: Any) -> inspect.Parameter:
+    return inspect.Parameter(
+        name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
+    )
+
+
+def _flag(field: Field[Any], panel: str) -> Any:
+    kind = type_of(field)
+    if get_origin(kind) in (Union, UnionType):
+        [kind] = [each for each in get_args(kind) if each is not NoneType]
+    if get_origin(kind) is tuple:
+        kind = list[str]
+    # The choices go in the text: as a column of their own they would leave it no room.
+    choices = f" One of {', '.join(get_args(kind))}." if get_origin(kind) is Literal else ""
+    text = f"{field.metadata['help']}{choices} {_default(field)}".strip()
+    names = [f"--{field.name.replace('_', '-')}"] if field.default is False else []
+    metavar = {int: "N", float: "X", bool: " "}.get(kind, "TEXT")
+    return Annotated[
+        kind | None,
+        typer.Option(*names, metavar=metavar, help=text, rich_help_panel=panel, show_default=False),
+    ]
+
+
+def _default(field: Field[Any]) -> str:
+    if field.name in PRESETS["memetic"]:
+        ours, classic = (_spelled(PRESETS[name][field.name]) for name in ("memetic", "classic"))
+        return f"Default: {ours}" + (f"; classic: {classic}." if classic != ours else ".")
+    return "" if field.default in (None, ()) else f"Default: {_spelled(field.default)}."
+
+
+def _spelled(value: object) -> str:
+    return ("on" if value else "off") if isinstance(value, bool) else str(value)

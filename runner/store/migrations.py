@@ -1,0 +1,40 @@
+"""Bringing a record of an older format up to date, one format at a time.
+
+Each record states its own format, so a folder whose upgrade was cut short still opens. To change a
+record, add a function here, and a folder of the format that it leaves behind to `tests/data`.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from runner.store.records import BaselinesRecord, CheckpointRecord, Record, RunRecord, Summary
+from solver import Scenario
+from solver.api.inputs import assignment_of
+
+Data = dict[str, Any]
+
+
+def _from_format_1(kind: type[Record], data: Data, scenario: Scenario) -> Data:
+    if kind is BaselinesRecord:
+        return {"plans": data}
+    if kind is CheckpointRecord:
+        return {"code": data["code"], "run": None, "history": []}
+    if kind is not RunRecord:
+        return data
+    from solver.api.work import link_headroom
+
+    plan = {key: data.pop(key) for key in Summary.__annotations__ if key in data}
+    # Format 1 ranked steered placements before it rounded them, so trying all proved nothing.
+    if assignment_of(scenario).is_steered and data["stop_reason"] == "enumerated":
+        data["proven_optimal"] = False
+    return data | {"plan": plan, "link_headroom": link_headroom(scenario, plan["sites"])}
+
+
+_MIGRATIONS: dict[int, Callable[[type[Record], Data, Scenario], Data]] = {1: _from_format_1}
+FORMAT_VERSION = len(_MIGRATIONS) + 1
+
+
+def migrate(kind: type[Record], data: Data, scenario: Scenario) -> Data:
+    for version in range(data.pop("format", 1), FORMAT_VERSION):
+        data = _MIGRATIONS[version](kind, data, scenario)
+    return data

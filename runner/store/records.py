@@ -1,0 +1,71 @@
+"""What the store holds about each count, beside the scenario. Each record is one file."""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar, TypedDict
+
+Columns = dict[str, list[Any]]  # A small table.
+
+
+class Summary(TypedDict):
+    """A plan in brief."""
+
+    objective: float
+    max_link_streams: float
+    max_utilisation: float | None
+    sites: list[str]
+
+
+class Loads(TypedDict):
+    availability: float
+    overflow_streams: int
+    links: Columns
+
+
+@dataclass(frozen=True)
+class Record:
+    file: ClassVar[str]  # Its file's name, after the count.
+
+
+@dataclass(frozen=True)
+class BoundRecord(Record):
+    file = "bound"
+
+    value: float
+    solved: bool
+    placement: list[int]
+
+
+@dataclass(frozen=True)
+class BaselinesRecord(Record):
+    file = "baselines"
+
+    plans: dict[str, Summary]
+
+
+@dataclass(frozen=True)
+class RunRecord(Record):
+    file = "seed{seed}"
+
+    plan: Summary
+    evaluations: int
+    generations: int
+    stop_reason: str
+    cpu_seconds: float
+    proven_optimal: bool
+    link_headroom: float | None
+    steered: Summary | None
+    history: Columns
+    site_loads: Columns
+    assignments: Columns
+    availabilities: list[Loads]
+
+
+@dataclass(frozen=True)
+class CheckpointRecord(Record):
+    """An unfinished run. Only the code that wrote it may go on with it."""
+
+    file = "seed{seed}-checkpoint"
+
+    code: str
+    run: Any
+    history: list[Any]

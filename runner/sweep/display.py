@@ -1,0 +1,13 @@
+"""What a sweep needs in order to tell its user how it is going."""
+
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from typing import NamedTuple
+
+from runner.sweep.progress import Progress
+
+
+class Display(NamedTuple):
+    log: Callable[[str], None]
+    warn: Callable[[str], None]
+    showing: Callable[[Progress], AbstractContextManager[None]]

@@ -1,0 +1,88 @@
+"""Working off backlogs: the back end, the scheduler and the dashboard, wired together."""
+
+import os
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+from runner.backends.choice import open_pool
+from runner.backends.connection import is_in_job_folder
+from runner.backends.scheduler import Scheduler
+from runner.errors import FailureError, StoppedError
+from runner.sweep.backlog import PendingCount
+from runner.sweep.display import Display
+from runner.sweep.flags import ExecutionOptions
+from runner.sweep.progress import Progress
+
+
+class Executor:
+    """Starts its workers when it is first given something to do, and keeps them."""
+
+    def __init__(
+        self, execution: ExecutionOptions, display: Display, stop: threading.Event, stack: ExitStack
+    ) -> None:
+        self.progress, self.display = Progress(), display
+        self._execution, self._stop, self._stack = execution, stop, stack
+        self._scheduler: Scheduler | None = None
+
+    def start(self) -> Scheduler:
+        if self._scheduler is None:
+            execution = self._execution
+            address = execution.address or os.environ.get("RAY_ADDRESS")
+            if is_in_job_folder() and not Path(execution.out or "").is_absolute():
+                self.display.warn(
+                    "The results go into this Ray job's working folder, which Ray may delete. "
+                    "To keep them, give an absolute --out."
+                )
+            self.display.log(
+                "Starting workers. The first time, they compile the search (about 20 s)."
+            )
+            unopened = open_pool(
+                execution.backend,
+                execution.workers,
+                None if address == "local" else address,
+                self.display.warn,
+            )
+            pool = self._stack.enter_context(unopened)
+            self._stack.enter_context(self.display.showing(self.progress))
+            while not pool.size and not self.is_stopping:
+                pool.collect(seconds=0.2)
+            self._scheduler = Scheduler(pool)
+        return self._scheduler
+
+    def work_off(self, backlog: list[PendingCount]) -> None:
+        if backlog and not self.is_stopping:
+            from runner.sweep.tasks import SweepTasks  # Brings in Numba, which takes a while.
+
+            scheduler = self.start()
+            scheduler.run(SweepTasks(scheduler, self.progress).for_backlog(backlog), self._go_on)
+
+    @property
+    def is_stopping(self) -> bool:
+        return self._stop.is_set()
+
+    def _go_on(self) -> bool:
+        self.progress.sample(self._scheduler.pool.size if self._scheduler else 0)
+        return not self.is_stopping
+
+    def raise_if_stopped(self, folder: object) -> None:
+        if self.is_stopping:
+            raise StoppedError(
+                f"Stopped after {self.progress.finished} of {self.progress.total} runs. What has "
+                f"finished is in {folder}. Run the same command again to resume."
+            )
+
+    def raise_if_failed(self) -> None:
+        if failures := self.progress.failures:
+            more = [f"… and {len(failures) - 10} more"] if len(failures) > 10 else []
+            ending = "The rest is stored. The same command tries these again."
+            raise FailureError("\n".join([*failures[:10], *more, ending]))
+
+
+@contextmanager
+def open_executor(
+    execution: ExecutionOptions, display: Display, stop: threading.Event
+) -> Iterator[Executor]:
+    with ExitStack() as stack:
+        yield Executor(execution, display, stop, stack)

@@ -1,0 +1,72 @@
+"""The options of a sweep that are neither scenario keys nor search settings."""
+
+import re
+from dataclasses import dataclass
+from typing import Literal
+
+from solver import InputError
+from solver.api.inputs import MAX_CACHES, check_fields, option
+
+
+@dataclass(frozen=True, kw_only=True)
+class SweepOptions:
+    caches: str | None = option(
+        None, "Counts: 20, 15..42 or 15..22,25,28. Default: from the fewest to twice that."
+    )
+    seeds: int = option(3, "Search each count with seeds 0 to N − 1.", ge=1, le=10_000)
+    availability: str = option("1,0.9,0.8,0", "Shares of the demand that the caches hold.")
+    bounds: bool = option(True, "Prove a lower bound for each count.")
+    baselines: bool = option(True, "Compare with obvious placements, and with steering.")
+    report: bool = option(True, "Write report.html.")
+
+    def __post_init__(self) -> None:
+        for name in ("caches", "availability"):  # A job file may give them as lists.
+            if isinstance(value := getattr(self, name), list):
+                object.__setattr__(self, name, ",".join(map(str, value)))
+        check_fields(self)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ExecutionOptions:
+    """Where the work is done and kept. None of these changes a plan."""
+
+    backend: Literal["ray", "local"] = option("ray", "Ray actors, or this process alone.")
+    workers: int | None = option(None, "Ray actors. Default: one per core.", ge=1, le=10_000)
+    address: str | None = option(None, "Join the Ray cluster at HOST:PORT. Default: RAY_ADDRESS.")
+    out: str | None = option(None, "Results folder. Default: named from the input, in outputs/.")
+
+    def __post_init__(self) -> None:
+        check_fields(self)
+        if self.backend == "local" and self.address:
+            raise InputError(
+                f"--address {self.address} needs --backend ray. Leave one of them out."
+            )
+
+
+def parse_counts(text: str) -> list[int]:
+    counts: set[int] = set()
+    for part in text.split(","):
+        match = re.fullmatch(r"\s*(\d{1,30})\s*(?:\.\.\s*(\d{1,30})\s*)?", part)
+        if not match:
+            raise InputError(
+                f"--caches: {part!r} is no count or range. Write 20, 15..42 or 15..22,25,28."
+            )
+        low, high = int(match[1]), int(match[2] or match[1])
+        if low > high:
+            raise InputError(f"--caches: the range {low}..{high} is reversed. Write {high}..{low}.")
+        if high > MAX_CACHES:
+            raise InputError(
+                f"--caches: {high:,} is past the limit of {MAX_CACHES:,}. Ask for fewer."
+            )
+        counts.update(range(low, high + 1))
+    return sorted(counts)
+
+
+def parse_availabilities(text: str) -> list[float]:
+    try:
+        shares = {float(part) for part in text.split(",")}
+        if all(0 <= share <= 1 for share in shares):
+            return sorted(shares, reverse=True)
+    except ValueError:
+        pass
+    raise InputError(f"--availability is {text!r}. Give shares from 0 to 1, such as 1,0.9,0.8,0.")

@@ -1,0 +1,64 @@
+"""A sweep from start to finish."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+from runner.backends.interrupts import stop_requests
+from runner.store.folder import Folder
+from runner.sweep.backlog import find_backlog
+from runner.sweep.display import Display
+from runner.sweep.executor import open_executor
+from runner.sweep.flags import ExecutionOptions
+from runner.sweep.progress import Progress
+from runner.sweep.request import Sweep
+from solver import Scenario
+
+
+def run_sweep(
+    sweep: Sweep,
+    folder: Folder,
+    execution: ExecutionOptions,
+    overwrite: bool,
+    display: Display,
+    conclude: Callable[[bool], None],
+) -> None:
+    """`conclude` is told whether the sweep ran to its end, while the folder is still locked."""
+    with folder.locked(), stop_requests() as stop:
+        with open_executor(execution, display, stop) as executor:
+            if overwrite:
+                # Only once the workers are there, lest a wrong address cost the old results.
+                executor.start()
+                executor.raise_if_stopped(folder.path)
+                folder.clear()
+            folder.check_fits(sweep.settings, list(sweep.counts))
+            folder.admit(sweep.settings, list(sweep.counts))
+            backlog = find_backlog(sweep, folder, executor.progress)
+            runs = sum(map(len, sweep.counts.values())) * len(sweep.seeds)
+            if stored := runs - executor.progress.total:
+                display.log(f"{stored} of {runs} runs are already in {folder.path}.")
+            executor.work_off(backlog)
+        conclude(not executor.is_stopping)
+    executor.raise_if_stopped(folder.path)
+    executor.raise_if_failed()
+
+
+class Outlook(NamedTuple):
+    scenario: Scenario
+    counts_to_do: list[int]
+    counts_complete: list[int]
+    runs_to_do: int
+    runs_stored: int
+
+
+def dry_run(sweep: Sweep, folder: Folder, overwrite: bool) -> Iterator[Outlook]:
+    """What `run_sweep` would do. Nothing is written."""
+    if not overwrite:
+        folder.check_fits(sweep.settings, list(sweep.counts))
+    for scenario, counts in sweep.counts.items():
+        missing = dict.fromkeys(counts, len(sweep.seeds))
+        if not overwrite:
+            backlog = find_backlog(replace(sweep, counts={scenario: counts}), folder, Progress())
+            missing = {count.caches: len(count.seeds) for count in backlog}
+        runs, whole = sum(missing.values()), [count for count in counts if count not in missing]
+        yield Outlook(scenario, sorted(missing), whole, runs, len(counts) * len(sweep.seeds) - runs)

@@ -1,0 +1,38 @@
+"""What `runner` needs to read a request and to word its results. It imports nothing heavy."""
+
+from solver.assignments import assignment_of
+from solver.bounds.bound import Bound
+from solver.common.errors import listing
+from solver.common.fields import check_fields, check_keys, field_names, option, type_of
+from solver.common.units import MAX_CACHES
+from solver.common.version import VERSION, source_digest
+from solver.loading.draft import Draft
+from solver.loading.keys import BUILT_NETWORKS, ScenarioKeys
+from solver.loading.load import BUNDLED, load_draft, overridden, with_paths_from
+from solver.objectives import objective_of
+from solver.readers.toml import read_toml
+from solver.search.settings import PRESETS
+
+__all__ = [
+    "BUILT_NETWORKS",
+    "BUNDLED",
+    "MAX_CACHES",
+    "PRESETS",
+    "VERSION",
+    "Bound",
+    "Draft",
+    "ScenarioKeys",
+    "assignment_of",
+    "check_fields",
+    "check_keys",
+    "field_names",
+    "listing",
+    "load_draft",
+    "objective_of",
+    "option",
+    "overridden",
+    "read_toml",
+    "source_digest",
+    "type_of",
+    "with_paths_from",
+]

@@ -1,0 +1,28 @@
+"""The operator steers each node's demand to the sites that are best for the network."""
+
+from typing import TYPE_CHECKING
+
+from solver.assignments.base import Assignment
+
+if TYPE_CHECKING:
+    from solver.common.compiled import Ints
+    from solver.model.model import Model
+    from solver.search.genetic import GeneticSearch
+    from solver.search.stage import Stage
+
+
+class Balanced(Assignment):
+    name = "balanced"
+    is_steered = True
+
+    def flows(self, model: "Model", placement: "Ints", demand: "Ints") -> "Ints":
+        from solver.steering.whole_streams import balanced_flows
+
+        return balanced_flows(model, placement, demand)
+
+    def next_stage(
+        self, model: "Model", genetic: "GeneticSearch", start: tuple[int, ...]
+    ) -> "Stage | None":
+        from solver.steering.search import SteeredSearch
+
+        return SteeredSearch.after(genetic, start)

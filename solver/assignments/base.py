@@ -1,0 +1,33 @@
+"""What every assignment knows.
+
+`--help` lists the assignments, so their modules import the compiled model only when it is used.
+"""
+
+from abc import ABC, abstractmethod
+from typing import TYPE_CHECKING, ClassVar
+
+if TYPE_CHECKING:
+    from solver.common.compiled import Ints
+    from solver.model.model import Model
+    from solver.search.genetic import GeneticSearch
+    from solver.search.stage import Stage
+
+
+class Assignment(ABC):
+    name: ClassVar[str]
+    remark: ClassVar[str] = ""  # What a reader of its trade-off curve should know.
+    # Whether it chooses the best flows. Those cost a programme, and beat the `nearest` rule's.
+    is_steered: ClassVar[bool] = False
+
+    @abstractmethod
+    def flows(self, model: "Model", placement: "Ints", demand: "Ints") -> "Ints":
+        """Rows of (node, site, streams). Demand that finds no room is left out."""
+
+    def next_stage(
+        self, model: "Model", genetic: "GeneticSearch", start: tuple[int, ...]
+    ) -> "Stage | None":
+        """A search that goes on from the genetic one, which scores by the `nearest` rule.
+
+        `start` is a further placement worth trying, or empty.
+        """
+        return None

@@ -1,0 +1,64 @@
+"""Dataclass fields that carry their help text and limits, so that each option is declared once."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import Field, field, fields
+from functools import cache
+from typing import Annotated, Any, Literal
+
+from solver.common.errors import InputError, suggestion
+
+
+def option(default: Any, help: str, choices: Iterable[str] = (), **limits: float) -> Any:
+    """A field. `limits` are Pydantic's: `ge`, `gt`, `le` and `lt`."""
+    metadata = {"help": help, "choices": tuple(choices), "limits": limits}
+    return field(default=default, metadata=metadata)
+
+
+def type_of(option: Field[Any]) -> Any:
+    literal: Any = Literal
+    return literal[choices] if (choices := option.metadata["choices"]) else option.type
+
+
+def without_defaults(values: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:
+    """Digests leave out what a later release added, so that they stay as they were."""
+    return {k: v for k, v in values.items() if k not in defaults or defaults[k] != v}
+
+
+def check_fields(options: Any) -> None:
+    """Convert each field of a frozen dataclass to its type, or say what is wrong with it."""
+    from pydantic import ValidationError  # Slow to import, and --help does not need it.
+
+    for name, adapter in _adapters(options.__class__).items():
+        value = getattr(options, name)
+        try:
+            converted = adapter.validate_python(value)
+        except ValidationError as error:
+            reason = error.errors()[0]["msg"].replace("Input should", "it should")
+            raise InputError(f"{name} = {value!r:.80} is not valid: {reason}.") from None
+        if isinstance(value, bool) and not isinstance(converted, bool):
+            raise InputError(f"{name} = {value} is not valid: it should be a number.")
+        object.__setattr__(options, name, converted)
+
+
+def check_keys(given: Mapping[str, object], known: Iterable[str], where: object) -> None:
+    names = list(known)
+    for key in given:
+        if key not in names:
+            remedy = suggestion(key, names) or f" The keys are {', '.join(names)}."
+            raise InputError(f"{where}: unknown key {key!r}.{remedy}")
+
+
+def field_names(options: Any) -> list[str]:
+    return [each.name for each in fields(options)]
+
+
+@cache
+def _adapters(kind: Any) -> dict[str, Any]:
+    import pydantic
+
+    config = pydantic.ConfigDict(allow_inf_nan=False, coerce_numbers_to_str=True)
+    types: dict[str, Any] = {
+        each.name: Annotated[type_of(each), pydantic.Field(**each.metadata["limits"])]
+        for each in fields(kind)
+    }
+    return {name: pydantic.TypeAdapter(limited, config=config) for name, limited in types.items()}

@@ -1,0 +1,1 @@
+"""From a scenario to plans: evaluating a placement, and running the searches."""

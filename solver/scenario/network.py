@@ -1,0 +1,109 @@
+"""Nodes and links."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from solver.common.errors import listing, suggestion
+
+EARTH_RADIUS_METRES = 6_371_008.8
+
+
+@dataclass(frozen=True, slots=True)
+class Node:
+    id: str
+    name: str | None = None
+    streams: int = 0
+    lat: float | None = None
+    lon: float | None = None
+    x: float | None = None
+    y: float | None = None
+    existing: int = 0
+    candidate: bool = True
+
+    @property
+    def label(self) -> str:
+        return f"{self.id} ({self.name})" if self.name and self.name != self.id else self.id
+
+
+class Direction(NamedTuple):
+    """One way along a link."""
+
+    weight: float | None = None
+    capacity_gbps: float | None = None
+    background_gbps: float = 0.0
+
+
+@dataclass(frozen=True, slots=True)
+class Link:
+    """A link between two node numbers, the lower first.
+
+    `forward` is the direction from `source` to `target`, and `backward` the other. Of the two,
+    `weight` and `capacity_gbps` are the lower, and `background_gbps` is the higher.
+    """
+
+    source: int
+    target: int
+    weight: float | None = None
+    capacity_gbps: float | None = None
+    background_gbps: float = 0.0
+    unequal: tuple[Direction, Direction] | None = None  # None if the directions are alike.
+
+    @classmethod
+    def between(cls, source: int, target: int, forward: Direction, backward: Direction) -> "Link":
+        both = (forward, backward)
+        return cls(
+            source,
+            target,
+            min((way.weight for way in both if way.weight is not None), default=None),
+            min((way.capacity_gbps for way in both if way.capacity_gbps), default=None),
+            max(way.background_gbps for way in both),
+            None if forward == backward else both,
+        )
+
+    @property
+    def directions(self) -> tuple[Direction, Direction]:
+        alike = Direction(self.weight, self.capacity_gbps, self.background_gbps)
+        return self.unequal or (alike, alike)
+
+    @property
+    def forward(self) -> Direction:
+        return self.directions[0]
+
+    @property
+    def backward(self) -> Direction:
+        return self.directions[1]
+
+
+def metres_between(a: Node, b: Node) -> float | None:
+    """Along the great circle or across the plane; None if the two share no kind of position."""
+    if a.lat is not None and a.lon is not None and b.lat is not None and b.lon is not None:
+        north, east = math.radians(b.lat - a.lat), math.radians(b.lon - a.lon)
+        narrowing = math.cos(math.radians(a.lat)) * math.cos(math.radians(b.lat))
+        haversine = math.sin(north / 2) ** 2 + narrowing * math.sin(east / 2) ** 2
+        return 2 * EARTH_RADIUS_METRES * math.asin(min(1.0, math.sqrt(haversine)))
+    if a.x is not None and a.y is not None and b.x is not None and b.y is not None:
+        return math.hypot(b.x - a.x, b.y - a.y)
+    return None
+
+
+def connected_parts(nodes: Sequence[Node], links: Sequence[Link]) -> list[list[int]]:
+    """The node numbers of each part: most demand first, then most nodes."""
+    import networkx as nx  # Workers never get here, and need not pay for the import.
+
+    graph = nx.empty_graph(len(nodes))
+    graph.add_edges_from((link.source, link.target) for link in links)
+    parts = [sorted(part) for part in nx.connected_components(graph)]
+    return sorted(parts, key=lambda part: (-sum(nodes[i].streams for i in part), -len(part)))
+
+
+def closest_node(text: str, nodes: Sequence[Node]) -> str:
+    """A sentence that helps with an unknown node: the closest id or label, or some ids."""
+    by_spelling = {node.name: node for node in nodes if node.name} | {n.id: n for n in nodes}
+    by_spelling |= {n.id.lstrip("0"): n for n in nodes if n.id.lstrip("0") not in by_spelling}
+    offered = suggestion(text.lstrip("0") or text, by_spelling)
+    for spelling, node in by_spelling.items():
+        if offered.endswith(f" {spelling!r}?"):
+            return f" Did you mean {node.label}? Nodes go by their id."
+    return f" The ids are {listing(node.id for node in nodes)}."

@@ -1,0 +1,44 @@
+"""Folders that a release has written. Their fixtures are never made anew."""
+
+import gzip
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+from polars.testing import assert_frame_equal
+
+from runner.store.migrations import FORMAT_VERSION
+from tests.commands import runner, table
+from tests.networks import ROOT
+
+FIXTURE = ROOT / "tests" / "data" / "format-1"
+SWEEP = ("sweep --job", ROOT / "jobs/own-network.toml", "--seeds 1 --backend local")
+
+
+@pytest.fixture
+def folder():
+    """Where the release put it, when its command named no folder."""
+    return Path(shutil.copytree(FIXTURE, "outputs/example-199b108e"))
+
+
+def test_it_reports_and_is_left_in_its_format(folder):
+    shown = runner("report", folder, "--csv").stdout
+    assert "44.79" in shown and "full when demand has grown by 3%" in shown
+    assert "link_headroom" in (folder / "csv" / "tradeoff.csv").read_text()
+    for command in ("failures", "rollout"):
+        runner(command, folder, "--caches 8")
+    assert (folder / "manifest.json").read_bytes() == (FIXTURE / "manifest.json").read_bytes()
+
+
+def test_it_grows_under_the_command_that_made_it_and_keeps_all_that_it_held(folder):
+    done = runner(*SWEEP, "--caches 8..9")
+    assert "1 of 2 runs are already" in done.stderr and "damaged" not in done.stderr
+    assert table(folder, "tradeoff")["caches"].to_list() == [8, 9]
+    for name in (path.stem for path in FIXTURE.glob("*.parquet")):
+        # That release gave this plan a gap, although it is proven optimal.
+        before = table(FIXTURE, name).drop("gap", strict=False)
+        assert_frame_equal(table(folder, name).filter(caches=8).select(before.columns), before)
+    for path in folder.glob("store/*/*.json.gz"):
+        assert json.loads(gzip.decompress(path.read_bytes()))["format"] == FORMAT_VERSION
+    assert "2 of 2 runs are already" in runner(*SWEEP, "--caches 8..9").stderr
