@@ -2,6 +2,7 @@
 
 import csv
 import random
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +12,9 @@ from scipy.spatial import distance_matrix
 
 from solver import Scenario, load_scenario
 from solver.objectives import objective_of
+from solver.scenario.cases import KINDS
 from solver.scenario.network import Direction, Link, Node
+from solver.search.enumeration import all_placements
 
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared"
@@ -113,6 +116,27 @@ def random_case(seed, most_nodes=12, most_caches=6, **fixed):
     return Scenario(cache_streams=round(tight * rng.choice([1, 1, 1.1, 2])), **keys), sorted(
         placement
     )
+
+
+def random_protected(seed, *sizes, **fixed):
+    """As `random_case`, with some kinds of failure and perhaps a second, no larger period."""
+    (scenario, placement), rng = random_case(seed, *sizes, **fixed), random.Random(-seed)
+    periods = ("event",) * (rng.random() < 0.4)
+    shuffled = rng.sample(scenario.streams_in(0), len(scenario.nodes))
+    nodes = (
+        replace(n, period_streams=(s,) * len(periods))
+        for n, s in zip(scenario.nodes, shuffled, strict=True)
+    )
+    links = (replace(k, groups=tuple(rng.sample("abc", rng.randint(0, 2)))) for k in scenario.links)
+    protect = tuple(kind for kind in KINDS if rng.random() < 0.5)
+    changes = {"nodes": tuple(nodes), "links": tuple(links), "periods": periods, "protect": protect}
+    return replace(scenario, **changes), placement
+
+
+def every_placement(scenario, caches):
+    model = model_of(scenario)
+    new = all_placements(model.vacancies, caches - len(model.existing))
+    return [model.with_existing(each).tolist() for each in new]
 
 
 def ids(scenario, placement):

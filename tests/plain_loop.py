@@ -4,7 +4,8 @@ import numba
 import numpy as np
 
 from solver.model.routes import path_between
-from solver.search.scoring import measure, open_scorer
+from solver.search.judging import Judge
+from solver.search.scoring import measure
 
 
 @numba.njit
@@ -47,7 +48,7 @@ def walk(loads, sent, node, site, toward, link_toward):
 @numba.njit(_nrt=False)  # As the search calls it.
 def our_loop(scorer, placements, peaks):
     for index, placement in enumerate(placements):
-        peaks[index] = measure(scorer, placement)[0]
+        peaks[index] = measure(scorer, placement, np.inf)[0]
 
 
 def random_placements(of, caches, count):
@@ -56,8 +57,8 @@ def random_placements(of, caches, count):
 
 
 def ours(of, placements):
-    with open_scorer(of, placements.shape[1]) as scorer:
-        peaks = np.zeros(len(placements))
+    scorer = Judge(of, placements.shape[1]).scorer
+    peaks = np.zeros(len(placements))
     return lambda: our_loop(scorer, placements, peaks) or peaks
 
 

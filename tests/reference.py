@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
+from dataclasses import replace
 from fractions import Fraction
 
 import networkx as nx
@@ -29,21 +30,24 @@ class Reference:
         return Fraction(str(way.weight)) if self.scenario.metric == "weight" else 1
 
     def closest(self, node, options):
-        return min(options, key=lambda option: (self.distance[option][node], option))
+        reached = [(self.distance[o][node], o) for o in options if node in self.distance[o]]
+        return min(reached, default=(None, None))[1]
 
     def nearest(self, placement, demand):
         room = {s: n * self.scenario.cache_streams for s, n in Counter(placement).items()}
         chunks = [max(1, half_up(each, self.scenario.chunk_fraction)) for each in demand]
         left, flows = list(demand), Counter()
-        while any(left) and any(room.values()):
+        is_moving = True
+        while is_moving:
+            is_moving = False
             for node, chunk in enumerate(chunks):
-                with_room = [site for site in room if room[site]]
-                if left[node] and with_room:
-                    site = self.closest(node, with_room)
+                site = self.closest(node, [site for site in room if room[site]])
+                if left[node] and site is not None:
                     sent = chunk if left[node] > chunk and room[site] >= chunk else 1
                     flows[node, site] += sent
                     left[node] -= sent
                     room[site] -= sent
+                    is_moving = True
         return flows
 
     def _steps_toward(self, here, goal):
@@ -87,7 +91,8 @@ class Reference:
 
     def from_gateways(self, served):
         rest = {at: node.streams - served[at] for at, node in enumerate(self.scenario.nodes)}
-        return {(at, self.closest(at, self.scenario.gateways)): n for at, n in rest.items() if n}
+        flows = {(at, self.closest(at, self.scenario.gateways)): n for at, n in rest.items() if n}
+        return {pair: n for pair, n in flows.items() if pair[1] is not None}
 
     def loads(self, placement, availability):
         flows = self.nearest(placement, self.demand(availability))
@@ -110,21 +115,82 @@ class Reference:
         return values
 
     def objective(self, placement):
-        return max(self.values(self.loads(placement, self.scenario.plan_availability)))
+        cases = self.cases(placement).values()
+        return max(each.level(caches) for each, caches in cases)
+
+    def level(self, placement):
+        return max(self.values(self.loads(placement, self.scenario.plan_availability)), default=0)
+
+    def unserved(self, placement):
+        served = Counter()
+        for (node, _), n in self.nearest(
+            placement, self.demand(self.scenario.plan_availability)
+        ).items():
+            served[node] += n
+        return (
+            self.scenario.total_streams - served.total() - sum(self.from_gateways(served).values())
+        )
+
+    def cases(self, placement):
+        """By name: the model of what each case leaves of the scenario, and the caches left."""
+        whole, found = self.scenario, {}
+        for period, when in enumerate(["", *(f" in {name}" for name in whole.periods)]):
+            nodes = tuple(replace(node, streams=node.demands[period]) for node in whole.nodes)
+            for name, left, caches in _failures(replace(whole, nodes=nodes), placement):
+                found[name + when] = Reference(left), caches
+        return found
 
     def balanced(self, placement, whole=False):
-        """The optimum, from the whole node × site programme."""
+        """The optimum in the worst case."""
+        return max(each.steered(caches, whole) for each, caches in self.cases(placement).values())
+
+    def steered(self, placement, whole=False):
+        """From the whole node × site programme. The caches serve as much as they can."""
         held, demand = Counter(placement), self.demand(self.scenario.plan_availability)
-        pairs = [(node, site) for node in range(len(demand)) for site in held]
+        if not self.scenario.links:
+            return 0
+        pairs = [(n, s) for n in range(len(demand)) for s in held if n in self.distance[s]]
+        pairs += [(node, None) for node in range(len(demand))]
+
+        def use(node, site):
+            source = self.closest(node, self.scenario.gateways) if site is None else site
+            return self.values(
+                self.route(node if source is None else source, node), background=False
+            )
+
         base = np.array(self.values(self.arc_loads(self.from_gateways(demand))))
-        use = np.array([self.values(self.route(s, n), background=False) for n, s in pairs]).T
-        sites = [[site == each for _, each in pairs] + [0] for site in held]
+        uses = np.array([use(*pair) for pair in pairs]).T
+        sites = [[site == each for _, each in pairs] + [0] for site in [*held, None]]
+        overflow = sum(demand) - self.nearest(placement, demand).total()
         return linprog(
             [0] * len(pairs) + [1],
-            A_ub=np.vstack([np.column_stack([use, -np.ones(len(use))]), sites]),
-            b_ub=[*-base, *(held[site] * self.scenario.cache_streams for site in held)],
+            A_ub=np.vstack([np.column_stack([uses, -np.ones(len(uses))]), sites]),
+            b_ub=[*-base, *(held[site] * self.scenario.cache_streams for site in held), overflow],
             A_eq=[[at == node for node, _ in pairs] + [0] for at in range(len(demand))],
             b_eq=demand,
             integrality=[whole] * len(pairs) + [0],
             options={"mip_rel_gap": 0},
         ).fun
+
+
+def _failures(scenario, placement):
+    def without(is_lost):
+        return replace(scenario, links=tuple(k for k in scenario.links if not is_lost(k)))
+
+    ids, kinds = [node.id for node in scenario.nodes], scenario.protect
+    yield "intact", scenario, placement
+    for link in scenario.links if "link" in kinds else ():
+        yield f"link {ids[link.source]}–{ids[link.target]}", without(link.__eq__), placement
+    for name in {g for link in scenario.links for g in link.groups if "group" in kinds}:
+        yield f"group {name}", without(lambda link, name=name: name in link.groups), placement
+    for at, node in enumerate(scenario.nodes):
+        others = [site for site in placement if site != at]
+        if at in placement and "site" in kinds:
+            yield f"site {node.id}", scenario, others
+        if at in placement and "cache" in kinds:
+            yield f"cache {node.id}", scenario, others + [at] * (placement.count(at) - 1)
+        if "node" in kinds:
+            left = without(lambda link, at=at: at in (link.source, link.target))
+            nodes = tuple(replace(n, streams=0) if n is node else n for n in scenario.nodes)
+            gateways = tuple(each for each in scenario.gateways if each != at)
+            yield f"node {node.id}", replace(left, nodes=nodes, gateways=gateways), others

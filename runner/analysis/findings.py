@@ -7,9 +7,11 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from runner.analysis.results import Results
+from runner.analysis.risk import describe_risk, risk_of
 from runner.analysis.wording import (
     Listing,
     caches_in_words,
+    case_in_words,
     format_counts,
     percent,
     sites_in_words,
@@ -60,6 +62,8 @@ class Findings:
         scenario, first, best = self.scenario, self.fewest, self.best
         uncached = self.levels.filter(availability=0.0)["objective"]
         what = f"the {objective_of(scenario).subject}"
+        if not scenario.has_one_case:
+            uncached, what = uncached.clear(), f"{what}'s worst case"
         before = (
             f" from {objective_of(scenario).amount(uncached[0])} with no caches"
             if len(uncached)
@@ -90,6 +94,44 @@ class Findings:
         if links < 0:
             return f"{text} A link is over its capacity until demand falls by {percent(-links)}."
         return f"{text} With no further caches, the links carry {percent(links)} more demand."
+
+    def risks(self) -> list[str]:
+        """What the recommended plan's worst case is, and what it was not made for."""
+        scenario, best, lines = self.scenario, self.best, []
+        amount = objective_of(scenario).amount
+        if not scenario.has_one_case:
+            lines.append(
+                f"The worst case for {caches_in_words(best['caches'])} is "
+                f"{case_in_words(scenario, best['worst_case'])}. With nothing failed, the "
+                f"{objective_of(scenario).subject} is at {amount(best['intact_objective'])}."
+            )
+        if best["unserved_streams"]:
+            lines[-1] += f" A failure can cut off {best['unserved_streams']:,} streams."
+        if best["unprotected_objective"] is not None:
+            lines.append(
+                "The plan for the intact network has "
+                f"{amount(best['unprotected_intact_objective'])} "
+                f"with nothing failed, but {amount(best['unprotected_objective'])} at worst."
+            )
+        return lines + describe_risk(scenario, risk_of(self.results, scenario, best))
+
+    def protection(self) -> Listing | None:
+        """Each count's worst case, beside the plan that a search for the intact network finds."""
+        if self.scenario.has_one_case:
+            return None
+        objective = objective_of(self.scenario)
+        columns = {"Worst": "objective", "Intact": "intact_objective"}
+        if self.curve["unprotected_objective"].is_not_null().any():
+            columns["Unprotected: worst"] = "unprotected_objective"
+            columns["Unprotected: intact"] = "unprotected_intact_objective"
+        rows = [
+            [str(row["caches"]), row["worst_case"]]
+            + [objective.figure(row[column]) for column in columns.values()]
+            + [f"{row['unserved_streams']:,}"]
+            for row in self.curve.iter_rows(named=True)
+        ]
+        headers = ["Caches", "Worst case", *columns, "Unserved streams"]
+        return Listing(f"Worst cases, in {objective.unit}", headers, rows, 2)
 
     def answer(self, target: Target) -> str:
         share = (
@@ -180,7 +222,9 @@ class Findings:
         ]
         headers = ["Availability", *map(caches_in_words, counts)]
         return Listing(
-            f"By content availability, in {objective_of(self.scenario).unit}", headers, rows
+            f"By content availability, with nothing failed, in {objective_of(self.scenario).unit}",
+            headers,
+            rows,
         )
 
     def sites(self) -> str:

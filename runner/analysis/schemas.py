@@ -17,10 +17,11 @@ _COUNT: dict[str, Any] = {"scenario": _TEXT, "caches": _WHOLE}
 _LINK: dict[str, Any] = {"source": _TEXT, "target": _TEXT}
 _PEAKS = _reals("max_link_streams max_link_gbps max_utilisation objective")
 _EFFORT = {"evaluations": _WHOLE, "generations": _WHOLE, "stop_reason": _TEXT, "cpu_seconds": _REAL}
+_CASES = {"intact_objective": _REAL, "worst_case": _TEXT, "unserved_streams": _WHOLE}
 
 # Each table's key, and then its other columns.
 TABLES: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
-    "runs": (_COUNT | {"seed": _WHOLE}, _PEAKS | {"sites": _IDS} | _EFFORT),
+    "runs": (_COUNT | {"seed": _WHOLE}, _PEAKS | {"sites": _IDS} | _EFFORT | _CASES),
     "tradeoff": (
         _COUNT,
         {"seed": _WHOLE}
@@ -32,7 +33,10 @@ TABLES: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
         | {"proven_optimal": pl.Boolean}
         | _reals("steered_objective largest_demands_objective greedy_objective")
         | {"largest_demands_sites": _IDS, "greedy_sites": _IDS}
-        | _reals("cache_headroom link_headroom"),
+        | _reals("cache_headroom link_headroom")
+        | _CASES
+        | _reals("unprotected_objective unprotected_intact_objective")
+        | {"unprotected_sites": _IDS},
     ),
     "availability": (
         _COUNT | {"availability": _REAL},
@@ -57,12 +61,12 @@ TABLES: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
         _COUNT | {"kind": _TEXT, "failed": _TEXT},
         _PEAKS
         | {"busiest_source": _TEXT, "busiest_target": _TEXT}
-        | {"overflow_streams": _WHOLE, "unserved_streams": _WHOLE, "seed": _WHOLE},
+        | {"overflow_streams": _WHOLE, "unserved_streams": _WHOLE, "seed": _WHOLE, "period": _TEXT},
     ),
     "failure_links": (
         _COUNT | _LINK,
         _reals("normal_gbps worst_gbps worst_utilisation")
-        | {"kind": _TEXT, "failed": _TEXT, "seed": _WHOLE},
+        | {"kind": _TEXT, "failed": _TEXT, "seed": _WHOLE, "period": _TEXT},
     ),
     "rollout": (
         _COUNT | {"step": _WHOLE},
@@ -102,4 +106,6 @@ def conform(name: str, frames: list[pl.DataFrame]) -> pl.DataFrame:
         for frame in frames
     ]
     table = pl.concat(parts) if parts else pl.DataFrame(schema=schema)
-    return table.with_columns(pl.col(pl.Float64).fill_nan(None)).sort(list(key))
+    return table.with_columns(pl.col(pl.Float64).fill_nan(None)).sort(
+        list(key), maintain_order=True
+    )

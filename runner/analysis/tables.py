@@ -17,7 +17,7 @@ Row = dict[str, Any]
 Frames = dict[str, list[pl.DataFrame]]
 
 _EFFORT = ("evaluations", "generations", "stop_reason", "cpu_seconds")
-_BASELINES = ("largest_demands", "greedy")
+_BASELINES = ("largest_demands", "greedy", "unprotected")
 
 
 def derive_tables(folder: Folder, scenarios: list[Scenario]) -> dict[str, pl.DataFrame]:
@@ -43,7 +43,7 @@ def _of_scenario(store: ScenarioStore, scenario: Scenario) -> Frames:
             effort = {name: getattr(record, name) for name in _EFFORT}
             runs.append({"caches": caches, "seed": seed, **record.plan, **effort})
             frames["generations"].append(_frame(record.history, caches=caches, seed=seed))
-            if best is None or record.plan["objective"] < best[1].plan["objective"]:
+            if best is None or _rank(record) < _rank(best[1]):
                 best = seed, record
         if best is not None:
             points.append(_point(store, caches, *best))
@@ -62,6 +62,10 @@ def _of_scenario(store: ScenarioStore, scenario: Scenario) -> Frames:
         "links": [links],
         "availability": [_availability(scenario, links)],
     }
+
+
+def _rank(run: RunRecord) -> tuple[float, float]:
+    return float(f"{run.plan['objective']:.12g}"), float(f"{run.plan['intact_objective']:.12g}")
 
 
 def _frame(columns: Columns, **constants: float) -> pl.DataFrame:
@@ -92,6 +96,7 @@ def _point(store: ScenarioStore, caches: int, seed: int, best: RunRecord) -> Row
     for name in _BASELINES:
         plan = baselines.plans.get(name) if baselines else None
         point[f"{name}_objective"] = plan and plan["objective"]
+        point[f"{name}_intact_objective"] = plan and plan["intact_objective"]
         point[f"{name}_sites"] = plan and plan["sites"]
     return point
 

@@ -8,6 +8,7 @@ from runner.analysis.results import Results
 from runner.analysis.wording import (
     Listing,
     caches_in_words,
+    case_in_words,
     labels_of,
     percent,
 )
@@ -20,22 +21,23 @@ _WORST_SHOWN = 10
 def describe_failures(
     results: Results, scenario: Scenario, caches: int
 ) -> tuple[str, list[Listing]]:
-    table, labels = results.table("failures", scenario, caches=caches), labels_of(scenario)
+    table = results.table("failures", scenario, caches=caches)
     several = results.table("sites", scenario, caches=caches).filter(pl.col("caches_there") > 1)
     # Losing a site's only cache is losing the site, so it is listed once.
     kind, is_alone = pl.col("kind"), ~pl.col("failed").is_in(several["site"].to_list())
     cases = table.remove((kind == "none") | ((kind == "cache") & is_alone))
 
     def cause(row: dict[str, Any]) -> str:
-        failed = row["failed"] if row["kind"] == "link" else labels.get(row["failed"], "")
-        return f"{'one cache at' if row['kind'] == 'cache' else row['kind']} {failed}".strip()
+        name = f"{row['kind']} {row['failed']}" if row["kind"] != "none" else "intact"
+        name += f" in {row['period']}" if row["period"] else ""
+        return case_in_words(scenario, name).removeprefix("the loss of ")
 
     heaviest = cases.sort("objective", descending=True, maintain_order=True).row(0, named=True)
     cutting = cases.filter(pl.col("unserved_streams") > 0)["unserved_streams"].to_list()
     text = (
         f"With {caches_in_words(caches)}, the heaviest single failure is the loss of "
         f"{cause(heaviest)}: {objective_of(scenario).amount(heaviest['objective'])}, against "
-        f"{objective_of(scenario).amount(table.filter(kind='none')['objective'][0])} intact. "
+        f"{objective_of(scenario).amount(max(table.filter(kind='none')['objective']))} intact. "
     ) + (
         f"{len(cutting)} of the {len(cases)} failures leave demand unserved, "
         f"at most {max(cutting):,} streams."
@@ -84,7 +86,7 @@ def describe_failures(
         ),
         Listing(
             "Each link's worst load, in Gb/s",
-            ["Link", "On loss of", "Intact", "Worst", "Used"],
+            ["Link", "Worst case", "Intact", "Worst", "Used"],
             link_rows,
             2,
         ),

@@ -40,7 +40,11 @@ def failure_rows(scenario: Scenario, failures: Iterable[Failure]) -> tuple[list[
     cases: list[Row] = []
     worst: dict[tuple[str, str], Row] = {}
     for failure in failures:
-        cause = {"kind": failure.kind, "failed": "–".join(failure.failed)}
+        cause = {
+            "kind": failure.case.kind,
+            "failed": failure.case.subject(scenario),
+            "period": failure.case.period_name(scenario) or None,
+        }
         busiest = max(failure.links, key=lambda link: link.total_streams, default=None)
         peak = busiest.total_streams if busiest else 0.0
         cases.append(
@@ -71,7 +75,7 @@ def rollout_rows(scenario: Scenario, rollout: Rollout) -> list[Row]:
         {"step": len(step.plan.sites) - scenario.existing_caches, "installed": len(step.plan.sites)}
         | {"site": step.site, "demand_share": step.demand_share, "streams": step.streams}
         | _peaks(scenario, step.plan.max_link_streams, step.plan.max_utilisation)
-        | {"exact": rollout.exact}
+        | {"objective": step.plan.objective, "exact": rollout.exact}
         for step in rollout.steps
     ]
 

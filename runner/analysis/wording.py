@@ -37,3 +37,14 @@ def labels_of(scenario: Scenario) -> dict[str, str]:
 def sites_in_words(scenario: Scenario, sites: Iterable[str]) -> str:
     labels = labels_of(scenario)
     return ", ".join(labels[site] + f" ×{n}" * (n > 1) for site, n in Counter(sites).items())
+
+
+def case_in_words(scenario: Scenario, name: str) -> str:
+    """A case's name from the tables, as part of a sentence."""
+    period = next((p for p in scenario.periods if name.endswith(f" in {p}")), "")
+    when = f" in {period}" * bool(period)
+    kind, _, failed = name.removesuffix(when).partition(" ")
+    if kind == "intact":
+        return f"the intact network{when}"
+    label = labels_of(scenario).get(failed, failed) if kind not in ("link", "group") else failed
+    return f"the loss of {'one cache at' if kind == 'cache' else kind} {label}{when}"

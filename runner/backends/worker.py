@@ -13,4 +13,4 @@ def code_identity() -> str:
 def warm_up() -> None:
     from solver.api import work  # Brings in Numba, which a driver with nothing to do can spare.
 
-    work.warm_up("nearest")
+    work.warm_up()

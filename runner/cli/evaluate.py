@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import solver
-from runner.analysis.wording import Listing, caches_in_words, labels_of, percent
+from runner.analysis.wording import Listing, caches_in_words, case_in_words, labels_of, percent
 from runner.cli.inspect import one_draft
 from runner.cli.parameters import Json, with_flags
 from runner.terminal.console import say, show
@@ -67,6 +67,11 @@ def _print(scenario: solver.Scenario, plan: "Plan") -> None:
     )
     if plan.max_utilisation is not None:
         say(f"Utilisation {plan.max_utilisation:.1%} on the fullest link.")
+    if not scenario.has_one_case:
+        amount = objective_of(scenario).amount(plan.objective)
+        say(f"The worst case is {case_in_words(scenario, plan.worst_case)}: {amount}.", "bold")
+    if plan.unserved_streams:
+        say(f"A failure can cut off {plan.unserved_streams:,} streams.")
     if plan.overflow_streams:
         say(f"{plan.overflow_streams:,} streams do not fit in the caches, and come from gateways.")
     value = objective_of(scenario).value

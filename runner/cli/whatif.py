@@ -9,7 +9,8 @@ import typer
 from runner.analysis.wording import Listing
 from runner.cli.report import ResultsFolder, opened
 from runner.terminal.console import err, plain, say, say_path, show
-from solver import Scenario
+from solver import InputError, Scenario
+from solver.api.inputs import cases_of, checked_kinds
 
 if TYPE_CHECKING:
     from runner.analysis.results import Results
@@ -19,23 +20,41 @@ Names = Annotated[
     list[str] | None,
     typer.Option(help="A scenario in the folder. Default: all that have the count."),
 ]
+Kinds = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--protect",
+        "--kinds",
+        help="Further kinds to test: node, group. Default: those in its sweep's --protect.",
+    ),
+]
 _LINKS_SHOWN = 13
 
 
-def failures(folder: ResultsFolder, caches: Caches, scenario: Names = None) -> None:
+def failures(
+    folder: ResultsFolder, caches: Caches, scenario: Names = None, protect: Kinds = None
+) -> None:
     """Test a stored plan against the loss of each single link, cache and site.
 
-    Example: runner failures outputs/mine --caches 20
+    Example: runner failures outputs/mine --caches 20 --protect node
     """
     from runner.analysis.whatif_findings import describe_failures
     from runner.analysis.whatif_tables import failure_rows, store_rows
+    from runner.terminal.tracking import tracked
     from solver.api.work import single_failures
 
+    asked = checked_kinds(protect or ())
     with _plans(folder, caches, scenario, "failures", "failure_links") as (results, plans):
         for each, plan in plans.items():
-            with err.status(plain(f"{each.name}: trying each failure")):
-                outcomes = single_failures(each, each.placement_of(plan["sites"]))
-                cases, links = failure_rows(each, outcomes)
+            if "group" in asked and not each.groups:
+                raise InputError(
+                    f"{each.name}: no link is in a group. Name each link's shared risks in a "
+                    "column `groups`, and sweep again."
+                )
+            placement = each.placement_of(plan["sites"])
+            tried = cases_of(each, placement, ("link", "cache", "site", *each.protect, *asked))
+            outcomes = single_failures(each, placement, tracked(tried, f"{each.name}: failures"))
+            cases, links = failure_rows(each, outcomes)
             store_rows(results, "failure_links", plan, links)
             store_rows(results, "failures", plan, cases)
             text, listings = describe_failures(results, each, caches)

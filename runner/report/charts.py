@@ -12,11 +12,12 @@ from matplotlib.ticker import MaxNLocator
 from runner.analysis.findings import Findings
 from runner.analysis.results import Results
 from runner.analysis.wording import caches_in_words
-from runner.report.style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SERIES, new_chart
+from runner.report.style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SERIES, SKY, new_chart
 from solver import Scenario
 from solver.api.inputs import objective_of
 
 _BESIDE_THE_PLAN = {
+    "unprotected_objective": ("Plan for the intact network", RED, "--"),
     "largest_demands_objective": ("At the largest demands", PURPLE, ":"),
     "greedy_objective": ("Greedy, one by one", ORANGE, "-."),
     "steered_objective": ("Same sites, steered", GREEN, "-"),
@@ -38,6 +39,8 @@ def tradeoff(findings: Findings) -> Figure:
             axes.plot(
                 counts, curve[column] * scale, ".", linestyle=dashes, color=colour, label=label
             )
+    if not scenario.has_one_case:
+        axes.plot(counts, curve["intact_objective"] * scale, color=SKY, label="Best plan, intact")
     # A baseline can be many times the plan, and must not flatten the curve that matters.
     axes.set_ylim(0, min(axes.get_ylim()[1], 2.5 * max(worst)) or 1)
     _whole_numbers(axes)

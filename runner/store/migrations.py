@@ -7,7 +7,7 @@ record, add a function here, and a folder of the format that it leaves behind to
 from collections.abc import Callable
 from typing import Any
 
-from runner.store.records import BaselinesRecord, CheckpointRecord, Record, RunRecord, Summary
+from runner.store.records import BaselinesRecord, CheckpointRecord, Record, RunRecord
 from solver import Scenario
 from solver.api.inputs import assignment_of
 
@@ -16,18 +16,28 @@ Data = dict[str, Any]
 
 def _from_format_1(kind: type[Record], data: Data, scenario: Scenario) -> Data:
     if kind is BaselinesRecord:
-        return {"plans": data}
+        return {"plans": {name: _with_one_case(plan) for name, plan in data.items()}}
     if kind is CheckpointRecord:
         return {"code": data["code"], "run": None, "history": []}
     if kind is not RunRecord:
         return data
     from solver.api.work import link_headroom
 
-    plan = {key: data.pop(key) for key in Summary.__annotations__ if key in data}
+    keys = ("objective", "max_link_streams", "max_utilisation", "sites")
+    plan = _with_one_case({key: data.pop(key) for key in keys})
+    data["steered"] = data["steered"] and _with_one_case(data["steered"])
     # Format 1 ranked steered placements before it rounded them, so trying all proved nothing.
     if assignment_of(scenario).is_steered and data["stop_reason"] == "enumerated":
         data["proven_optimal"] = False
     return data | {"plan": plan, "link_headroom": link_headroom(scenario, plan["sites"])}
+
+
+def _with_one_case(plan: Data) -> Data:
+    return plan | {
+        "intact_objective": plan["objective"],
+        "worst_case": "intact",
+        "unserved_streams": 0,
+    }
 
 
 _MIGRATIONS: dict[int, Callable[[type[Record], Data, Scenario], Data]] = {1: _from_format_1}

@@ -10,6 +10,9 @@ class Summary(TypedDict):
     """A plan in brief."""
 
     objective: float
+    intact_objective: float
+    worst_case: str
+    unserved_streams: int
     max_link_streams: float
     max_utilisation: float | None
     sites: list[str]
@@ -58,6 +61,19 @@ class RunRecord(Record):
     site_loads: Columns
     assignments: Columns
     availabilities: list[Loads]
+
+
+@dataclass(frozen=True)
+class RiskRecord(Record):
+    """Made for the recommended plan only."""
+
+    file = "seed{seed}-risk"
+
+    worst_failure: str
+    failure_level: float
+    unserved_streams: int
+    median_level: float
+    high_level: float
 
 
 @dataclass(frozen=True)

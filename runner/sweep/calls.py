@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from runner.store.records import BaselinesRecord, BoundRecord, Columns, Loads, RunRecord, Summary
 from runner.store.scenario_store import Packed
-from solver import Plan, Scenario
+from solver import Plan, Scenario, SearchSettings
 from solver.api import work
 from solver.api.inputs import assignment_of
 from solver.api.work import Generation, Run
@@ -36,8 +36,8 @@ def compute_bound(scenario: Scenario, caches: int) -> BoundRecord:
     return BoundRecord(value, solved, list(placement))
 
 
-def compute_baselines(scenario: Scenario, caches: int) -> BaselinesRecord:
-    plans = work.baseline_plans(scenario, caches)
+def compute_baselines(scenario: Scenario, caches: int, settings: SearchSettings) -> BaselinesRecord:
+    plans = work.baseline_plans(scenario, caches, settings)
     return BaselinesRecord({name: _summary(plan) for name, plan in plans.items()})
 
 
@@ -48,7 +48,7 @@ def advance(
 
     A run's first call is told what is `wanted`, so that a short run needs no second one.
     """
-    work.warm_up(scenario.assignment)
+    work.warm_up(scenario)
     deadline, history = time.monotonic() + seconds, work.advance(scenario, run)
     while not run.is_finished and time.monotonic() < deadline:
         history += work.advance(scenario, run)
@@ -80,6 +80,9 @@ def finish(scenario: Scenario, run: Run, history: list[Generation], wanted: Want
 def _summary(plan: Plan) -> Summary:
     return Summary(
         objective=plan.objective,
+        intact_objective=plan.intact_objective,
+        worst_case=plan.worst_case,
+        unserved_streams=plan.unserved_streams,
         max_link_streams=plan.max_link_streams,
         max_utilisation=plan.max_utilisation,
         sites=list(plan.sites),

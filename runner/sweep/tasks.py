@@ -55,7 +55,9 @@ class SweepTasks:
         return self._runs(count, bound)
 
     def _baselines(self, count: PendingCount) -> Task:
-        [baselines] = yield [Call(calls.compute_baselines, count.scenario, (count.caches,))]
+        [baselines] = yield [
+            Call(calls.compute_baselines, count.scenario, (count.caches, count.sweep.search))
+        ]
         count.store.write(baselines, count.caches)
         return None
 
@@ -66,7 +68,7 @@ class SweepTasks:
     def _run(self, count: PendingCount, run_id: RunId, stored: BoundRecord | None) -> Task:
         seed = run_id.seed
         bound = Bound(stored.value, stored.solved, tuple(stored.placement)) if stored else None
-        fresh = Run.start(count.sweep.search, count.caches, seed, bound)
+        fresh = Run.start(count.scenario, count.sweep.search, count.caches, seed, bound)
         run, history = _resume(count, seed) or (fresh, [])
         saved_at = time.monotonic()
         self._progress.running[run_id] = Running()

@@ -13,7 +13,11 @@ def print_findings(results: Results, target: Target | None = None) -> None:
         say(findings.headline(), "bold")
         if answer:
             say(answer, "bold")
+        for line in findings.risks():
+            say(line)
         show(findings.tradeoff())
+        if protection := findings.protection():
+            show(protection)
         say()
         for remark in findings.remarks():
             say(remark, "dim")

@@ -7,10 +7,11 @@ from solver.common.fields import check_fields, check_keys, field_names, option, 
 from solver.common.units import MAX_CACHES
 from solver.common.version import VERSION, source_digest
 from solver.loading.draft import Draft
-from solver.loading.keys import BUILT_NETWORKS, ScenarioKeys
+from solver.loading.keys import BUILT_NETWORKS, ScenarioKeys, checked_kinds
 from solver.loading.load import BUNDLED, load_draft, overridden, with_paths_from
 from solver.objectives import objective_of
 from solver.readers.toml import read_toml
+from solver.scenario.cases import cases_of
 from solver.search.settings import PRESETS
 
 __all__ = [
@@ -23,8 +24,10 @@ __all__ = [
     "Draft",
     "ScenarioKeys",
     "assignment_of",
+    "cases_of",
     "check_fields",
     "check_keys",
+    "checked_kinds",
     "field_names",
     "listing",
     "load_draft",

@@ -46,7 +46,7 @@ def solve(
         raise InputError(f"The seed is {seed}. Give a whole number from 0 up.")
     model = objective.model()
     bound = objective.bound(model, caches) if bounds else None
-    run = Run.start(settings or SearchSettings(), caches, seed, bound)
+    run = Run.start(scenario, settings or SearchSettings(), caches, seed, bound)
     while not run.is_finished:
         run.advance(model, rule)
     return run.result(model, rule)

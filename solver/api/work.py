@@ -1,18 +1,19 @@
 """The computing that `runner` asks for. Each function takes a scenario and plain data."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
 from solver.api.public import solve
-from solver.assignments import BALANCED
+from solver.assignments import BALANCED, assignment_of
 from solver.bounds.bound import Bound
 from solver.common.compiled import Ints
 from solver.model.plan import Plan, max_utilisation
 from solver.objectives import objective_of
 from solver.planning.baselines import BASELINES
-from solver.planning.evaluation import plan_for, shared_model
+from solver.planning.evaluation import at_availability, intact_plan, plan_for, shared_model
 from solver.planning.snapshots import decode, encode
 from solver.planning.staged_run import Result, Run
 from solver.scenario.network import Link, Node
@@ -21,6 +22,7 @@ from solver.search.island import Epoch, Evolved, Generation, Island, evolve
 from solver.search.settings import SearchSettings
 from solver.whatif import headroom
 from solver.whatif.failures import Failure, single_failures
+from solver.whatif.risk import assess_risk
 from solver.whatif.rollout import Rollout, plan_rollout
 
 __all__ = [
@@ -29,6 +31,7 @@ __all__ = [
     "Rollout",
     "Run",
     "advance",
+    "assess_risk",
     "baseline_plans",
     "decode",
     "encode",
@@ -49,12 +52,16 @@ def find_bound(scenario: Scenario, caches: int) -> Bound:
     return objective_of(scenario).bound(shared_model(scenario), caches)
 
 
-def baseline_plans(scenario: Scenario, caches: int) -> dict[str, Plan]:
+def baseline_plans(scenario: Scenario, caches: int, settings: SearchSettings) -> dict[str, Plan]:
+    """With `protect`, one of them is the plan that a search for the intact network finds."""
     model = shared_model(scenario)
-    return {
-        name: plan_for(model, model.with_existing(place(model, caches)))
-        for name, place in BASELINES.items()
+    placements = {
+        name: model.with_existing(place(model, caches)) for name, place in BASELINES.items()
     }
+    if scenario.protect:
+        found = solve(replace(scenario, protect=()), caches, settings=settings, bounds=False)
+        placements["unprotected"] = _placement(scenario, found.plan.sites)
+    return {name: plan_for(model, placement) for name, placement in placements.items()}
 
 
 def advance(scenario: Scenario, run: Run) -> list[Generation]:
@@ -72,7 +79,8 @@ def result_of(scenario: Scenario, run: Run) -> Result:
 def plan_at(scenario: Scenario, plan: Plan, availability: float) -> Plan:
     if availability == plan.availability:
         return plan
-    return plan_for(shared_model(scenario), _placement(scenario, plan.sites), availability)
+    model = at_availability(shared_model(scenario), availability)
+    return intact_plan(model, _placement(scenario, plan.sites), assignment_of(scenario))
 
 
 def steered_plan(scenario: Scenario, plan: Plan) -> Plan:
@@ -87,13 +95,21 @@ def _placement(scenario: Scenario, sites: Iterable[str]) -> Ints:
     return np.array(scenario.placement_of(sites), np.int32)
 
 
-@cache
-def warm_up(assignment: str = "nearest") -> None:
+def warm_up(like: Scenario | None = None) -> None:
     """Compile or load the kernels now, so that no run's time limit or CPU time pays for it."""
-    nodes = tuple(Node(str(number), streams=2) for number in range(4))
-    links = tuple(Link(number, number + 1) for number in range(3))
-    scenario = Scenario(name="", nodes=nodes, links=links, cache_streams=4, assignment=assignment)
-    for search in ("memetic", "classic"):
-        settings = SearchSettings(search=search, generations=1, enumerate_up_to=0)
-        solve(scenario, 2, settings=settings, bounds=False)
+    _solve_a_toy(*(like.assignment, not like.has_one_case) if like else ("nearest", False))
+
+
+@cache
+def _solve_a_toy(assignment: str, has_cases: bool) -> None:
+    scenario = Scenario(
+        name="",
+        nodes=tuple(Node(str(number), streams=2) for number in range(4)),
+        links=tuple(Link(number, number + 1) for number in range(3)),
+        cache_streams=4,
+        gateways=(0,),
+        assignment=assignment,
+        protect=("link",) * has_cases,
+    )
+    solve(scenario, 2, settings=SearchSettings(generations=1, enumerate_up_to=0), bounds=False)
     solve(scenario, 2, bounds=False)  # By enumeration.

@@ -3,10 +3,12 @@
 from typing import TYPE_CHECKING
 
 from solver.assignments.base import Assignment
+from solver.scenario.cases import Case
 
 if TYPE_CHECKING:
     from solver.common.compiled import Ints
     from solver.model.model import Model
+    from solver.model.outcomes import Worst
     from solver.search.genetic import GeneticSearch
     from solver.search.stage import Stage
 
@@ -15,10 +17,15 @@ class Balanced(Assignment):
     name = "balanced"
     is_steered = True
 
-    def flows(self, model: "Model", placement: "Ints", demand: "Ints") -> "Ints":
+    def flows(self, model: "Model", placement: "Ints") -> "Ints":
         from solver.steering.whole_streams import balanced_flows
 
-        return balanced_flows(model, placement, demand)
+        return balanced_flows(model, placement)
+
+    def worst(self, model: "Model", placement: "Ints", cases: list[Case]) -> "Worst":
+        from solver.model.outcomes import worst_steered
+
+        return worst_steered(model, placement, cases, self.flows)
 
     def next_stage(
         self, model: "Model", genetic: "GeneticSearch", start: tuple[int, ...]

@@ -6,9 +6,12 @@
 from abc import ABC, abstractmethod
 from typing import TYPE_CHECKING, ClassVar
 
+from solver.scenario.cases import Case
+
 if TYPE_CHECKING:
     from solver.common.compiled import Ints
     from solver.model.model import Model
+    from solver.model.outcomes import Worst
     from solver.search.genetic import GeneticSearch
     from solver.search.stage import Stage
 
@@ -20,8 +23,13 @@ class Assignment(ABC):
     is_steered: ClassVar[bool] = False
 
     @abstractmethod
-    def flows(self, model: "Model", placement: "Ints", demand: "Ints") -> "Ints":
+    def flows(self, model: "Model", placement: "Ints") -> "Ints":
         """Rows of (node, site, streams). Demand that finds no room is left out."""
+
+    def worst(self, model: "Model", placement: "Ints", cases: list[Case]) -> "Worst":
+        from solver.model.outcomes import outcomes_of, worst_of
+
+        return worst_of(outcomes_of(model, placement, cases, self.flows))
 
     def next_stage(
         self, model: "Model", genetic: "GeneticSearch", start: tuple[int, ...]

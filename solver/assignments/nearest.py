@@ -16,7 +16,7 @@ class Nearest(Assignment):
         "and not the search's. Under that rule a further cache can also make the plan worse."
     )
 
-    def flows(self, model: "Model", placement: "Ints", demand: "Ints") -> "Ints":
+    def flows(self, model: "Model", placement: "Ints") -> "Ints":
         from solver.model.rules import nearest_flows
 
-        return nearest_flows(model, placement, demand)
+        return nearest_flows(model, placement)

@@ -1,102 +1,112 @@
-"""Lower bounds that hold for any placement, assignment and paths."""
+"""The flow relaxation: caches are whole, but traffic flows freely, as one signed flow per link.
 
-import highspy
+It allows all that any placement, assignment and paths could do, so its optimum is a lower bound.
+Work is limited by size and by branch-and-bound nodes, never by the clock, so that bounds repeat.
+"""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
 import numpy as np
 from scipy import sparse
 
-from solver.bounds.bound import Bound
-from solver.common.compiled import Floats, Ints
-from solver.model import programme
-from solver.model.model import Model
+from solver.common.compiled import Floats
+from solver.model.model import Model, survivors
+from solver.model.outcomes import outcomes_of
+from solver.model.programme import Programme, Solution, stream_unit
+from solver.model.rules import nearest_flows
+from solver.scenario.cases import Case, cases_of
 
-# Work is limited by size and by branch-and-bound nodes, never by the clock, so that bounds repeat.
-_MAX_LINKS = 1_500
-_WORK = 40_000_000  # Nodes of the tree × links squared.
+MAX_LINKS = 1_500
+_WORK = 40_000_000  # Nodes of the tree × flows squared.
+_MOST_FLOWS, _MOST_FAILURES = 500, 8
 # These look for placements, where we want a bound. Without them it takes half the time.
 _SPARED = {
     f"mip_heuristic_run_{name}": False for name in ("rins", "root_reduced_cost", "feasibility_jump")
 }
 
 
-def find_bound(model: Model, caches: int) -> Bound:
-    """Let traffic flow freely, with one signed flow per link and whole caches."""
-    width, per_stream = programme.widths(model.channels)
-    level, solved, placement = _node_bound(model, caches, width), False, np.empty(0, np.int64)
-    if len(model.scenario.links) <= _MAX_LINKS:
-        level, solved, placement = _solve_relaxation(model, caches, width, level)
-    if programme.is_whole(model.channels, model.routes.ecmp):
-        return Bound(float(programme.round_up(level)), solved, tuple(placement.tolist()))
-    return Bound(level * (1 - 1e-7) * per_stream, solved, tuple(placement.tolist()))
+class Arcs(NamedTuple):
+    """One case's traffic on each arc, in the relaxation's unit."""
+
+    case: Case
+    flow: tuple[slice, Any]  # A term for `Programme.require`.
+    fixed: Floats  # Background, and what comes from the gateways whatever the placement.
 
 
-def _node_bound(model: Model, caches: int, width: Floats) -> float:
-    """The lowest level at which each node can get its demand from its own caches and links."""
-    routes, channels, size = model.routes, model.channels, len(model.demand)
-    heads = np.repeat(np.arange(size), np.diff(routes.first))
-    inward = routes.inward_arc >> channels.fold
-    inlet, taken = (np.bincount(heads, each[inward], size) for each in (width, channels.base))
-    existing = np.bincount(model.existing, minlength=size)
+class Relaxation(Programme):
+    """Says only that each node gets its demand. Whoever uses it limits the `arcs`."""
 
-    def is_possible(level: float) -> bool:
-        short = model.demand + taken - inlet * level
-        needed = np.maximum(0, np.ceil(short / model.scenario.cache_streams - 1e-12) - existing)
-        return bool((needed <= model.vacancies).all() and needed.sum() + existing.sum() <= caches)
+    def __init__(
+        self, model: Model, caches: int | None, cases: list[Case], cache_cost: float = 0
+    ) -> None:
+        super().__init__()
+        self._model, self._caches = model, caches
+        self.unit = stream_unit(model.scenario.planned_streams)
+        self.placed = self.variables(len(model.demand), cache_cost, 0, model.vacancies, whole=True)
+        self.arcs = [self._add_case(case) for case in cases]
 
-    low = float((channels.base / width).max())
-    high = low + float(model.demand.sum() / width.min())
-    for _ in range(80):
-        middle = (low + high) / 2
-        low, high = (low, middle) if is_possible(middle) else (middle, high)
-    return low
+    def _add_case(self, case: Case) -> Arcs:
+        model = self._model.narrowed(self._model.existing).in_case(case)
+        scenario = model.scenario
+        size, links = len(scenario.nodes), len(scenario.links)
+        most = np.full(links, np.inf)
+        most[list(case.lost_links(scenario))] = 0
+        flows = self.variables(links, 0, -most, most)
+        arcs, signs = np.arange(2 * links), np.tile([1.0, -1.0], links)
+        inflow = sparse.coo_array((signs, (model.routes.tail[arcs ^ 1], arcs // 2)), (size, links))
+        capacity = min(scenario.cache_streams, scenario.planned_streams) / self.unit
+        serves = np.full(size, capacity)
+        if case.kind in ("site", "node"):
+            serves[case.failed] = 0
+        existing = np.bincount(survivors(model.existing, case), minlength=size)
+        wanted = model.demand / self.unit - capacity * existing
+        is_short = (
+            self._caches is not None and self._caches * scenario.cache_streams < model.demand.sum()
+        )
+        if is_short or not case.is_intact:  # Gateways take overflow, and the rest may go unserved.
+            wanted[model.gateways] = wanted[model.nearest_gateway < 0] = -np.inf
+        # A node may get more than its demand, which never helps.
+        self.require(wanted, np.inf, (self.placed, sparse.diags_array(serves)), (flows, inflow))
+        fixed = model.channels.base[arcs >> model.channels.fold] / self.unit
+        return Arcs(case, (flows, sparse.coo_array((signs, (arcs, arcs // 2)))), fixed)
+
+    def solve(self, **options: Any) -> Solution:
+        if self._caches is not None:
+            new = self._caches - len(self._model.existing)
+            self.require(new, new, (self.placed, np.ones((1, len(self._model.demand)))))
+        nodes = max(1, _WORK // (len(self._model.scenario.links) * len(self.arcs)) ** 2)
+        # Strong branching is an investment that a tree cut short so early never earns back.
+        branching = {"mip_pscost_minreliable": 0} if nodes < 200 else {}
+        return super().solve(
+            **{"mip_max_nodes": nodes, "mip_rel_gap": 1e-7} | _SPARED | branching | options
+        )
+
+    def placement(self, solution: Solution) -> tuple[int, ...]:
+        if solution.values is None:
+            return ()
+        held = np.rint(solution.values[self.placed]).astype(np.int64)
+        return tuple(np.repeat(np.arange(len(held)), held).tolist())
 
 
-def _solve_relaxation(
-    model: Model, caches: int, width: Floats, floor: float
-) -> tuple[float, bool, Ints]:
-    scenario, channels = model.scenario, model.channels
-    size, links = len(scenario.nodes), len(scenario.links)
-    unit = programme.stream_unit(int(model.demand.sum()))
-    capacity = min(scenario.cache_streams, int(model.demand.sum())) / unit
-    arcs = np.arange(2 * links)
-    heads = np.array([(link.target, link.source) for link in scenario.links]).reshape(-1)
-    along = sparse.coo_array((np.tile([1.0, -1.0], links), (arcs, arcs // 2)))
-    inflow = sparse.coo_array((np.tile([1.0, -1.0], links), (heads, arcs // 2)), (size, links))
-    level = -width[arcs >> channels.fold, None]
+def intact_cases(model: Model) -> list[Case]:
+    """The periods with the most demand, as far as the programme has room for them."""
+    cases = cases_of(model.scenario, (), ())
+    cases.sort(key=lambda case: -sum(model.scenario.streams_in(case.period)))
+    return cases[: max(1, _MOST_FLOWS // len(model.scenario.links))]
 
-    # Columns: new caches per node, flow per link, the level.
-    # Rows: each node gets its demand or more, which never helps; arcs; the count.
-    matrix = sparse.block_array(
-        [
-            [capacity * sparse.eye_array(size), inflow, None],
-            [None, along, sparse.coo_array(level)],
-            [sparse.coo_array(np.ones((1, size))), None, None],
-        ]
+
+def hard_failures(model: Model, placement: tuple[int, ...]) -> list[Case]:
+    """Those that are worst for a good placement. Any choice of them gives a valid bound."""
+    caches, room = model.with_existing(placement), _MOST_FLOWS // len(model.scenario.links)
+
+    def by_level() -> Iterator[tuple[float, Case]]:
+        # The relaxation cannot say that a site loses one of its caches.
+        cases = (c for c in cases_of(model.scenario, caches) if c.kind not in ("none", "cache"))
+        return ((o.level, o.case) for o in outcomes_of(model, caches, cases, nearest_flows))
+
+    return (
+        [case for _, case in sorted(by_level(), reverse=True)[: min(room, _MOST_FAILURES)]]
+        if room
+        else []
     )
-    new = [caches - len(model.existing)]
-    uncovered = model.demand / unit - capacity * np.bincount(model.existing, minlength=size)
-    room, endless = -channels.base[arcs >> channels.fold] / unit, np.full(size, np.inf)
-    nodes = max(1, _WORK // links**2)
-    # Strong branching is an investment that a tree cut short so early never earns back.
-    branching = {"mip_pscost_minreliable": 0} if nodes < 200 else {}
-    highs = programme.new_highs(mip_max_nodes=nodes, mip_rel_gap=1e-7, **_SPARED, **branching)
-    programme.add_rows(
-        highs,
-        np.concatenate([uncovered, np.full(2 * links, -np.inf), new]),
-        np.concatenate([endless, room, new]),
-    )
-    programme.add_columns(
-        highs,
-        matrix,
-        cost=np.concatenate([np.zeros(size + links), [1]]),
-        lower=np.concatenate([np.zeros(size), np.full(links, -np.inf), [floor / unit]]),
-        upper=np.concatenate([model.vacancies, np.full(links + 1, np.inf)]),
-    )
-    programme.make_integer(highs, range(size))
-    highs.run()
-    status, solution = highs.getModelStatus(), highs.getSolution()
-    solved = status == highspy.HighsModelStatus.kOptimal
-    if not solved and status != highspy.HighsModelStatus.kSolutionLimit:
-        return floor, False, np.empty(0, np.int64)
-    held = np.rint(solution.col_value[:size]).astype(np.int64) * solution.value_valid
-    proven = max(floor, highs.getInfo().mip_dual_bound * unit)
-    return proven, solved, np.repeat(np.arange(size), held)

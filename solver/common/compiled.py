@@ -1,6 +1,7 @@
 """How functions are compiled, and the array types that they take."""
 
 import hashlib
+import re
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -59,7 +60,9 @@ def _compile(function: _Function, **options: bool) -> _Function:
 def _kernel_digest() -> str:
     """Numba notices a change to a function's own file only, and not to what it calls."""
     sources = (path.read_bytes() for path in sorted(_PACKAGE.rglob("*.py")))
-    return hashlib.sha256(b"".join(s for s in sources if b"kernel\ndef " in s)).hexdigest()[:12]
+    return hashlib.sha256(
+        b"".join(s for s in sources if re.search(rb"kernel(\ndef |\()", s))
+    ).hexdigest()[:12]
 
 
 @kernel

@@ -24,7 +24,7 @@ def assemble(
         )
     rows = []
     if options.nodes is not None:
-        rows = read_node_table(Path(options.nodes), options.stream_mbps, reading)
+        rows = read_node_table(Path(options.nodes), options.stream_mbps, options.periods, reading)
     if options.network in BUILT_NETWORKS:
         topology = _rings(options.network, [canonical_id(row.id) for row in rows])
     else:
@@ -64,7 +64,8 @@ def _rings(kind: str, ids: list[str]) -> Topology:
 def _join(
     topology: Topology, rows: list[NodeRow], options: ScenarioKeys, warnings: list[str]
 ) -> list[Node]:
-    nodes = {node.id: node for node in topology.nodes}
+    idle = (0,) * len(options.periods)
+    nodes = {node.id: replace(node, period_streams=idle) for node in topology.nodes}
     listed: dict[str, int] = {}
     vanished = []
     for row in rows:
@@ -78,16 +79,20 @@ def _join(
                 f"{options.network} has no node {node!r:.60}.{closest_node(node, topology.nodes)}"
             )
         listed[node] = row.record.row
-        streams = round_half_up(row.streams * exact(options.demand_scale))
-        if row.streams and not streams:
+        streams, *further = (round_half_up(s * exact(options.demand_scale)) for s in row.streams)
+        if row.streams[0] and not streams:
             vanished.append(node)
-        nodes[node] = replace(nodes[node], streams=streams, **row.details)
+        nodes[node] = replace(
+            nodes[node], streams=streams, period_streams=tuple(further), **row.details
+        )
     if vanished:
         warnings.append(
             f"The demand of {len(vanished)} nodes is under half a stream and rounds to none: "
             f"{listing(vanished)}."
         )
-    if (total := sum(node.streams for node in nodes.values())) > MAX_STREAMS:
+    if (
+        total := max(map(sum, zip(*(n.demands for n in nodes.values()), strict=True)))
+    ) > MAX_STREAMS:
         raise InputError(
             f"{options.nodes}: the demand is {total:,} streams, and the limit is {MAX_STREAMS:,}. "
             "Check its unit and demand_scale, or count in larger streams with stream_mbps."

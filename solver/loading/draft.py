@@ -13,6 +13,7 @@ from solver.loading.keys import ScenarioKeys
 from solver.objectives import OBJECTIVES
 from solver.readers.table import Reading
 from solver.readers.topology import canonical_id
+from solver.scenario.cases import MAX_CASES, count_cases
 from solver.scenario.network import Link, Node, closest_node, connected_parts, metres_between
 from solver.scenario.scenario import Scenario
 
@@ -53,7 +54,7 @@ class Draft:
         if needs := self.needs():
             raise InputError(f"{self.name} is not complete. {' '.join(needs)}")
         own = {"name", "nodes", "links", "gateways", "cache_streams"}
-        return Scenario(
+        scenario = Scenario(
             name=self.name,
             nodes=tuple(self.nodes),
             links=tuple(self.links),
@@ -61,6 +62,12 @@ class Draft:
             cache_streams=self.cache_streams or 0,
             **{key: getattr(self.options, key) for key in field_names(Scenario) if key not in own},
         )
+        if (cases := count_cases(scenario, len(self.nodes))) > MAX_CASES:
+            raise InputError(
+                f"{self.name}: `protect` and `periods` make up to {cases:,} cases, and the limit "
+                f"is {MAX_CASES:,}. Name fewer kinds of failure, or fewer periods."
+            )
+        return scenario
 
 
 def read_draft(options: ScenarioKeys, warnings: list[str]) -> Draft:
@@ -83,7 +90,7 @@ def read_draft(options: ScenarioKeys, warnings: list[str]) -> Draft:
 
 def _with_capacity(link: Link, gbps: float | None) -> Link:
     ways = (way._replace(capacity_gbps=way.capacity_gbps or gbps) for way in link.directions)
-    return Link.between(link.source, link.target, *ways)
+    return Link.between(link.source, link.target, *ways, groups=link.groups)
 
 
 def _describe(parts: list[list[int]], nodes: list[Node]) -> str:
@@ -108,7 +115,7 @@ def _close_outlying(
 ) -> list[Node]:
     """Parts without demand stay in the network, but a cache there would serve nobody."""
     outlying = {number for part in parts[1:] for number in part}
-    if any(nodes[number].streams or nodes[number].existing for number in outlying):
+    if any(any(nodes[number].demands) or nodes[number].existing for number in outlying):
         raise InputError(
             f"{options.network}: the network is in {len(parts)} parts, and several have demand "
             f"or caches: {_describe(parts, nodes)}. Add the missing links, or plan the first part "
@@ -181,6 +188,16 @@ def _faults(draft: Draft) -> Iterator[str]:
         )
     if options.plan_availability < 1 and not draft.gateways:
         yield f"plan_availability = {options.plan_availability:g} needs `gateways` for the rest."
+    if options.protect and not draft.gateways:
+        yield (
+            "`protect` needs gateways to serve what failed caches cannot. Name the nodes where "
+            "uncached content enters in `gateways` (--gateways)."
+        )
+    if "group" in options.protect and not any(link.groups for link in draft.links):
+        yield (
+            f"protect = 'group', but no link in {options.network} is in a group. Name each link's "
+            "shared risks in a column `groups`, or leave that kind out."
+        )
     if crowded := [node for node in nodes if node.existing > options.max_per_site]:
         yield (
             f"node {crowded[0].label} has {crowded[0].existing} existing caches, but max_per_site "

@@ -1,13 +1,15 @@
 """The keys of a scenario file, each of which is also a flag."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from solver.assignments import ASSIGNMENTS
-from solver.common.errors import InputError
+from solver.common.errors import InputError, suggestion
 from solver.common.fields import check_fields, option
 from solver.common.units import MAX_CACHES, MAX_STREAMS
 from solver.objectives import OBJECTIVES
+from solver.scenario.cases import KINDS
 from solver.scenario.scenario import Metric, Paths
 
 BUILT_NETWORKS = ("ring", "double-ring")
@@ -33,6 +35,10 @@ class ScenarioKeys:
     paths: Paths = option("single", "One shortest path, or an even split at each router.")
     assignment: str = option("nearest", "Which site serves which demand.", ASSIGNMENTS)
     objective: str = option("load", "What to minimise.", OBJECTIVES)
+    protect: tuple[str, ...] = option(
+        (), f"Plan for the worst single failure of these kinds: {', '.join(KINDS)}."
+    )
+    periods: tuple[str, ...] = option((), "Further demand columns that the plan must also carry.")
     chunk_fraction: float = option(0.03, "Share of its demand a node sends per turn.", gt=0, le=1)
     plan_availability: float = option(1.0, "Share of demand cached when planning.", gt=0, le=1)
     link_gbps: float | None = option(None, "Capacity of links that state none.", ge=1e-6, le=1e9)
@@ -47,9 +53,33 @@ class ScenarioKeys:
     def __post_init__(self) -> None:
         if isinstance(self.gateways, str | int):
             object.__setattr__(self, "gateways", (self.gateways,))
+        for name in ("protect", "periods"):
+            object.__setattr__(self, name, _listed(getattr(self, name)))
         check_fields(self)
+        object.__setattr__(self, "protect", checked_kinds(self.protect))
         if self.cache_gbps is not None and self.cache_streams is not None:
             raise InputError(
                 f"Both cache_gbps = {self.cache_gbps:g} and cache_streams = {self.cache_streams} "
                 "are given. Keep one."
             )
+
+
+def checked_kinds(given: Iterable[str]) -> tuple[str, ...]:
+    """Kinds of failure, each once and in one order, however they were written."""
+    kinds = [kind.lower() for kind in _listed(list(given))]
+    for kind in kinds:
+        if kind not in (*KINDS, "none"):
+            raise InputError(
+                f"protect: {kind!r:.60} is no kind of failure.{suggestion(kind, KINDS)} "
+                f"Choose from {', '.join(KINDS)}."
+            )
+    return tuple(kind for kind in KINDS if kind in kinds)
+
+
+def _listed(value: Any) -> Any:
+    """A list of names, each of which may be several with commas between them."""
+    parts = [value] if isinstance(value, str) else value
+    if not isinstance(parts, list | tuple) or not all(isinstance(part, str) for part in parts):
+        return value
+    names = (name.strip() for part in parts for name in part.split(","))
+    return tuple(dict.fromkeys(filter(None, names)))

@@ -24,7 +24,6 @@ _CLIENT = np.dtype(
         ("demand", "i4"),
         ("chunk", "i4"),
         ("all_chunks", "i4"),  # How many chunks its whole demand makes.
-        ("reach", "i4"),  # How many of the possible sites it has a path to.
         ("choice", "i4"),  # Position of its present site in its preference.
         ("brought", "i4"),  # What it had left when it turned to that site.
         ("chunks", "i4"),  # These three are as in Senders.
@@ -50,6 +49,7 @@ _SITE = np.dtype(
 class Nearest(NamedTuple):
     preference: Ints  # [node]: the possible sites, nearest first.
     rank: Ints  # [site, node]: the site's position in that list.
+    reach: Ints  # [node]: how many of the possible sites have a path to it.
     cache_streams: int
     # Working space. Each site in use gets a slot.
     clients: np.ndarray
@@ -74,7 +74,7 @@ def prepare_nearest(distance: Ints, sites: Ints, cache_streams: int) -> Nearest:
     """Set the rule up, with no demand yet, for placements drawn from the sorted `sites`."""
     size = len(distance)
     padded = -(-size // 64) * 64  # Whole vector registers.
-    clients = np.zeros(size, _CLIENT)
+    clients, reach = np.zeros(size, _CLIENT), np.zeros(size, np.int32)
     preference = np.empty((size, len(sites)), np.int16)
     rank = np.zeros((size, padded), np.int16)
     for start in range(0, size, 256):  # In blocks, to bound the memory that sorting takes.
@@ -82,10 +82,11 @@ def prepare_nearest(distance: Ints, sites: Ints, cache_streams: int) -> Nearest:
         away = distance[sites, start : start + 256].T
         preference[block] = sites[np.argsort(away, axis=1, kind="stable")]
         rank[preference[block], block[:, None]] = np.arange(len(sites))
-        clients["reach"][block] = (away < UNREACHABLE).sum(axis=1)
+        reach[block] = (away < UNREACHABLE).sum(axis=1)
     return Nearest(
         preference=preference,
         rank=rank,
+        reach=reach,
         cache_streams=cache_streams,
         clients=clients,
         sites=np.zeros(size, _SITE),
@@ -95,8 +96,24 @@ def prepare_nearest(distance: Ints, sites: Ints, cache_streams: int) -> Nearest:
         stale=np.zeros(size, np.int32),
         with_room=np.zeros(size, np.int32),
         first_choice=np.zeros(padded, np.int16),
-        flows=np.empty((size * len(sites) + 1, 3), np.int32),
+        flows=np.empty((size * (len(sites) + 1) + 1, 3), np.int32),  # With room for the gateways'.
     )
+
+
+@kernel
+def rank_again(rule: Nearest, before: Ints, distance: Ints) -> None:
+    """Sort each node's sites by new distances. Few move from the order that they had `before`."""
+    for node in range(len(before)):
+        sites, rule.reach[node] = rule.preference[node], 0
+        for index in range(len(sites)):
+            site, at = before[node, index], index
+            away = distance[site, node]
+            while at and (distance[sites[at - 1], node], sites[at - 1]) > (away, site):
+                sites[at], at = sites[at - 1], at - 1
+            sites[at] = site
+            rule.reach[node] += away < UNREACHABLE
+        for index in range(len(sites)):
+            rule.rank[sites[index], node] = index
 
 
 @kernel
@@ -147,7 +164,7 @@ def _choose_first_sites(rule: Nearest, slots: int) -> int:
             best[unsigned(node)] = min(best[unsigned(node)], ranks[unsigned(node)])
     for node in range(len(rule.clients) - 1, -1, -1):
         client, choice = rule.clients[unsigned(node)], best[unsigned(node)]
-        if client.demand > 0 and choice < client.reach:
+        if client.demand > 0 and choice < rule.reach[unsigned(node)]:
             nearest = rule.preference[unsigned(node), unsigned(choice)]
             site = rule.sites[unsigned(rule.slot_of[unsigned(nearest)])]
             client.choice = choice
@@ -233,17 +250,17 @@ def _move_clients(
 def _choose_next_site(rule: Nearest, node: int, with_room: int) -> bool:
     """Move a client's choice on to the nearest site that still has room, if there is one."""
     client = rule.clients[unsigned(node)]
-    choice = client.reach
-    if with_room * with_room <= client.reach:  # So few that asking each beats going down the list.
+    choice = reach = rule.reach[unsigned(node)]
+    if with_room * with_room <= reach:  # So few that asking each beats going down the list.
         for index in range(with_room):
             site = rule.with_room[unsigned(index)]
             choice = min(choice, rule.rank[unsigned(site), unsigned(node)])
     else:
         preference, choice = rule.preference[unsigned(node)], client.choice + 1
-        while choice < client.reach and rule.slot_of[unsigned(preference[unsigned(choice)])] < 0:
+        while choice < reach and rule.slot_of[unsigned(preference[unsigned(choice)])] < 0:
             choice += 1
     client.choice = choice
-    return bool(choice < client.reach)
+    return bool(choice < reach)
 
 
 @inline_kernel

@@ -7,6 +7,7 @@ import numpy as np
 
 from solver.common.compiled import Floats, Ints
 from solver.model.model import Model
+from solver.model.outcomes import Outcome
 from solver.model.routes import path_between
 from solver.model.rules import received, sent
 
@@ -51,7 +52,10 @@ class Plan:
     Attributes:
         sites: A node's id once for each cache there.
         availability: The share of the demand that the caches hold.
-        objective: What the scenario minimises, in that objective's unit.
+        objective: What the scenario minimises: its value in the worst case.
+        intact_objective: The load or utilisation with nothing failed, in the worst period.
+        worst_case: The name of the case that sets the objective.
+        unserved_streams: The most demand that any case cuts off from both caches and gateways.
         max_link_streams, max_link_gbps: The busiest link, both directions and background added.
         max_utilisation: The fullest direction's load over its capacity. None unless every link
             has a capacity.
@@ -59,6 +63,8 @@ class Plan:
         links: The load of each link.
         site_loads: What each site serves.
         assignments: The streams from each site to each node, with their path.
+
+    The loads, from `max_link_streams` on, are those of the intact network in the main period.
     """
 
     sites: tuple[str, ...]
@@ -71,6 +77,9 @@ class Plan:
     links: tuple[LinkLoad, ...] = field(repr=False)
     site_loads: tuple[SiteLoad, ...] = field(repr=False)
     assignments: tuple[Flow, ...] = field(repr=False)
+    intact_objective: float = 0.0
+    worst_case: str = "intact"
+    unserved_streams: int = 0
 
     @property
     def busiest_link(self) -> LinkLoad:
@@ -85,27 +94,22 @@ class Plan:
 
 
 def make_plan(
-    model: Model,
-    placement: Ints,
-    availability: float,
-    flows: Ints,
-    value: Callable[[float, float | None], float],
+    model: Model, placement: Ints, intact: Outcome, value: Callable[[float, float | None], float]
 ) -> Plan:
-    scenario = model.scenario
-    ids = [node.id for node in scenario.nodes]
-    served = received(flows, len(ids))
-    links = link_loads(model, flows, model.gateway_flows(model.streams - served))
+    """As judged on the intact network in the main period alone."""
+    scenario, flows = model.scenario, intact.flows
+    ids, links = [node.id for node in scenario.nodes], link_loads(model, intact)
     peak = max(link.total_streams for link in links)
-    utilisation = max_utilisation(links)
     used, unit = sent(flows, len(ids)), model.cost_unit
     return Plan(
         sites=tuple(ids[site] for site in placement),
-        availability=availability,
-        objective=value(peak, utilisation),
+        availability=model.availability,
+        objective=value(peak, max_utilisation(links)),
+        intact_objective=value(peak, max_utilisation(links)),
         max_link_streams=peak,
         max_link_gbps=scenario.gbps(peak),
-        max_utilisation=utilisation,
-        overflow_streams=sum(scenario.cached_demand(availability)) - int(served.sum()),
+        max_utilisation=max_utilisation(links),
+        overflow_streams=int(model.demand.sum() - flows[:, 2].sum()),
         links=links,
         site_loads=tuple(
             SiteLoad(ids[at], int(n), int(used[at]), float(used[at] / (n * scenario.cache_streams)))
@@ -124,11 +128,10 @@ def make_plan(
     )
 
 
-def link_loads(model: Model, from_caches: Ints, from_gateways: Ints) -> tuple[LinkLoad, ...]:
-    nodes = model.scenario.nodes
-    cached, fetched = model.arc_loads(from_caches), model.arc_loads(from_gateways)
-    ways = cached + fetched + model.background
-    columns: list[Floats] = [cached.sum(axis=1), fetched.sum(axis=1), model.background.max(axis=1)]
+def link_loads(model: Model, outcome: Outcome) -> tuple[LinkLoad, ...]:
+    nodes, ways = model.scenario.nodes, outcome.loads
+    columns: list[Floats] = [outcome.from_caches.sum(axis=1), outcome.from_gateways.sum(axis=1)]
+    columns.append(outcome.background.max(axis=1))
     used = (ways / model.capacity).max(axis=1)
     rows = np.column_stack([*columns, sum(columns), ways.max(axis=1), used]).tolist()
     return tuple(
@@ -152,9 +155,9 @@ def max_utilisation(links: tuple[LinkLoad, ...]) -> float | None:
     return max(known, default=0.0) if len(known) == len(links) else None
 
 
-def check_flows(model: Model, placement: Ints, demand: Ints, flows: Ints) -> None:
+def check_flows(model: Model, placement: Ints, flows: Ints) -> None:
     """All demand is served, as far as the caches go, and no capacity is exceeded."""
-    size = len(demand)
+    demand, size = model.demand, len(model.demand)
     capacity = np.bincount(placement, minlength=size) * model.scenario.cache_streams
     served, used = received(flows, size), sent(flows, size)
     if (used > capacity).any():

@@ -1,7 +1,8 @@
 """What the linear and integer programmes share: HiGHS, and numbers of a size that suits it."""
 
 import math
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
@@ -9,6 +10,8 @@ from scipy import sparse
 
 from solver.common.compiled import Floats
 from solver.model.channels import Channels
+
+_STATUS = highspy.HighsModelStatus
 
 
 def new_highs(**options: Any) -> highspy.Highs:
@@ -34,9 +37,61 @@ def add_columns(highs: highspy.Highs, matrix: Any, cost: Any, lower: Any, upper:
     )
 
 
-def make_integer(highs: highspy.Highs, columns: range) -> None:
+def make_integer(highs: highspy.Highs, columns: Sequence[int]) -> None:
     kinds = np.full(len(columns), highspy.HighsVarType.kInteger.value, np.uint8)
     highs.changeColsIntegrality(len(columns), np.array(columns, np.int32), kinds)
+
+
+class Solution(NamedTuple):
+    values: Floats | None  # The best that was found, if any was.
+    bound: float  # No solution costs less. Infinite if there is none.
+    is_optimal: bool
+
+
+class Programme:
+    """A mixed integer programme to minimise, put together block by block."""
+
+    def __init__(self) -> None:
+        self._columns: list[tuple[Any, ...]] = []
+        self._rows: list[tuple[Floats, Floats]] = []
+        self._entries: list[tuple[Any, Any, Any]] = []
+        self._width = self._height = 0
+
+    def variables(
+        self, count: int, cost: Any = 0, lower: Any = 0, upper: Any = np.inf, whole: bool = False
+    ) -> slice:
+        """Costs and limits may be one number for all."""
+        self._columns.append(tuple(np.full(count, v, float) for v in (cost, lower, upper, whole)))
+        self._width += count
+        return slice(self._width - count, self._width)
+
+    def require(self, lower: Any, upper: Any, *terms: tuple[slice, Any]) -> None:
+        """The sum of each matrix times its variables must lie within the limits."""
+        for variables, matrix in terms:
+            block = sparse.coo_array(matrix)
+            self._entries.append(
+                (block.data, block.row + self._height, block.col + variables.start)
+            )
+        count = block.shape[0]
+        self._rows.append((np.full(count, lower, float), np.full(count, upper, float)))
+        self._height += count
+
+    def solve(self, **options: Any) -> Solution:
+        cost, lower, upper, whole = map(np.concatenate, zip(*self._columns, strict=True))
+        data, rows, columns = map(np.concatenate, zip(*self._entries, strict=True))
+        highs = new_highs(**options)
+        add_rows(highs, *map(np.concatenate, zip(*self._rows, strict=True)))
+        matrix = sparse.coo_array((data, (rows, columns)), (self._height, self._width))
+        add_columns(highs, matrix, cost, lower, upper)
+        make_integer(highs, np.flatnonzero(whole).tolist())
+        highs.run()
+        status, found = highs.getModelStatus(), highs.getSolution()
+        if status in (_STATUS.kInfeasible, _STATUS.kObjectiveBound):
+            return Solution(None, np.inf, True)
+        if status not in (_STATUS.kOptimal, _STATUS.kSolutionLimit):
+            raise RuntimeError(f"HiGHS could not solve a programme: {status.name}")
+        values = np.array(found.col_value) if found.value_valid else None
+        return Solution(values, highs.getInfo().mip_dual_bound, status == _STATUS.kOptimal)
 
 
 def widths(channels: Channels) -> tuple[Floats, float]:

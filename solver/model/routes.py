@@ -7,7 +7,7 @@ way. A route is the arcs from a site to a node, each with its share of the traff
 import heapq
 import math
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from solver.scenario.network import metres_between
 from solver.scenario.scenario import Scenario
 
 UNREACHABLE = np.iinfo(np.int64).max // 4
+BLOCKED = UNREACHABLE + 1  # The cost of a failed arc.
 _POOL_ENTRIES = 1 << 23
 
 
@@ -64,31 +65,48 @@ def find_routes(scenario: Scenario, sites: Iterable[int], cost: Ints) -> Routes:
     inward_arc = np.lexsort((tail, head))
     first = np.searchsorted(head[inward_arc], np.arange(size + 1))
     neighbour = tail[inward_arc]
-    pool = min(_POOL_ENTRIES, size * size * (link_count + 1)) + 2 * link_count + 4
     routes = Routes(
         first=first,
         neighbour=neighbour,
         inward_arc=inward_arc,
-        cost=cost,
-        distance=np.zeros((size, size), np.int64),
         tail=tail,
-        position=np.zeros((size, size), np.int16),
-        parent=np.zeros((size, size), np.int16),
-        parent_arc=np.zeros((size, size), np.int32),
         ecmp=scenario.paths == "ecmp",
-        start=np.zeros((size, size), np.int32),
-        arcs=np.zeros(pool, np.int32),
-        shares=np.zeros(pool),
-        pool_used=np.ones(1, np.int64),
         visited=np.zeros(size, np.int64),
         fan_out=np.zeros(size, np.int64),
         share_at=np.zeros(size),
         through=np.zeros(size, np.int64),
+        **empty_tables(size, link_count, _POOL_ENTRIES),
     )
-    for site in sites:
-        _dijkstra(routes, site)
-        routes.position[site, np.argsort(routes.distance[site], kind="stable")] = np.arange(size)
-        _choose_parents(routes, site)
+    routes.cost[:] = cost
+    grow_trees(routes, np.array(sorted(sites), np.int64), None)
+    return routes
+
+
+def empty_tables(size: int, links: int, pool: int, *copies: int) -> dict[str, Any]:
+    """The fields of `Routes` that a failure changes. Rows that stay unused take no memory."""
+    pool = min(pool, size * size * (links + 1)) + 2 * links + 4
+    return {
+        "cost": np.zeros((*copies, 2 * links), np.int64),
+        "distance": np.zeros((*copies, size, size), np.int64),
+        "position": np.zeros((*copies, size, size), np.int16),
+        "parent": np.zeros((*copies, size, size), np.int16),
+        "parent_arc": np.zeros((*copies, size, size), np.int32),
+        "start": np.zeros((*copies, size, size), np.int32),
+        "arcs": np.zeros((*copies, pool), np.int32),
+        "shares": np.zeros((*copies, pool)),
+        "pool_used": np.ones((*copies, 1), np.int64),
+    }
+
+
+def reroute(intact: Routes, sites: Ints, lost: Iterable[int], into: Routes | None = None) -> Routes:
+    """The routes from these sites without the lost links, in new tables or in those of `into`."""
+    size, links = len(intact.visited), len(intact.cost) // 2
+    routes = into or intact._replace(**empty_tables(size, links, _POOL_ENTRIES))
+    if routes.pool_used[0] > 1:
+        routes.start[:], routes.pool_used[0] = 0, 1
+    routes.cost[:] = intact.cost
+    routes.cost.reshape(-1, 2)[list(lost)] = BLOCKED
+    grow_trees(routes, sites, intact)
     return routes
 
 
@@ -160,33 +178,64 @@ def _visit_upstream(routes: Routes, distance: Ints, node: np.int64) -> int:
     return count
 
 
+@allocating_kernel
+def grow_trees(routes: Routes, sites: Ints, intact: Routes | None) -> None:
+    """Dijkstra's algorithm from each site. What no failure touches is taken from `intact`."""
+    size = len(routes.visited)
+    kept, arc_into = np.empty(size, np.int64), np.empty(size, np.int64)
+    for site in sites:
+        distance, position, count = routes.distance[site], routes.position[site], 1
+        distance[:] = UNREACHABLE
+        distance[site], kept[0] = 0, site
+        if intact is not None:
+            count = _keep_unbroken(routes, intact, site, kept, arc_into)
+        _reach_the_rest(routes, site, kept[:count], arc_into)
+        for node in range(size):
+            if 0 < distance[node] < UNREACHABLE:
+                routes.parent[site, position[node]] = position[routes.tail[arc_into[node]]]
+                routes.parent_arc[site, position[node]] = arc_into[node]
+
+
 @kernel
-def _choose_parents(routes: Routes, site: int) -> None:
-    """Each node's lowest-numbered neighbour on a shortest path to the site."""
-    distance, position = routes.distance[site], routes.position[site]
-    for node in range(len(distance)):
-        for entry in range(routes.first[node], routes.first[node + 1]):
-            if (
-                distance[routes.neighbour[entry]] + routes.cost[routes.inward_arc[entry]]
-                == distance[node]
-            ):
-                routes.parent[site, position[node]] = position[routes.neighbour[entry]]
-                routes.parent_arc[site, position[node]] = routes.inward_arc[entry]
-                break
+def _keep_unbroken(routes: Routes, intact: Routes, site: int, kept: Ints, arc_into: Ints) -> int:
+    """List the nodes whose path has no failed link, nearest first. They keep that path."""
+    distance, before, count = routes.distance[site], intact.distance[site], 1
+    for node in range(len(kept)):
+        kept[intact.position[site, node]] = node
+    for at in range(1, len(kept)):
+        node, arc = kept[at], intact.parent_arc[site, at]
+        is_fed = distance[routes.tail[arc]] < UNREACHABLE and routes.cost[arc] < BLOCKED
+        if is_fed and before[node] < UNREACHABLE:
+            distance[node], arc_into[node], kept[count] = before[node], arc, node
+            count += 1
+    return count
 
 
 @allocating_kernel
-def _dijkstra(routes: Routes, source: int) -> None:
-    first, neighbour, distance = routes.first, routes.neighbour, routes.distance[source]
-    distance[:] = UNREACHABLE
-    distance[source] = 0
-    frontier = [(0, source)]
+def _reach_the_rest(routes: Routes, site: int, kept: Ints, arc_into: Ints) -> None:
+    """Find the other nodes' paths, and give all nodes their positions."""
+    distance, position, first = routes.distance[site], routes.position[site], routes.first
+    frontier = [(UNREACHABLE, 0)]  # It comes out last, and brings the last of `kept` into place.
+    for node in range(len(distance)):
+        if distance[node] == UNREACHABLE:
+            for entry in range(first[node], first[node + 1]):
+                reached = distance[routes.neighbour[entry]] + routes.cost[routes.inward_arc[entry]]
+                if reached < UNREACHABLE:
+                    heapq.heappush(frontier, (reached, node))
+    placed = taken = 0
     while frontier:
         reached, node = heapq.heappop(frontier)
-        if reached > distance[node]:
+        while taken < len(kept) and distance[kept[taken]] <= reached:
+            position[kept[taken]], placed, taken = placed, placed + 1, taken + 1
+        if reached == UNREACHABLE or distance[node] < UNREACHABLE:
             continue
-        for entry in range(first[node], first[node + 1]):
-            onward = reached + routes.cost[routes.inward_arc[entry] ^ 1]
-            if onward < distance[neighbour[entry]]:
-                distance[neighbour[entry]] = onward
-                heapq.heappush(frontier, (onward, neighbour[entry]))
+        distance[node], position[node], placed = reached, placed, placed + 1
+        for entry in range(first[node + 1] - 1, first[node] - 1, -1):  # The lowest number last.
+            other, arc = routes.neighbour[entry], routes.inward_arc[entry]
+            if distance[other] + routes.cost[arc] == reached:
+                arc_into[node] = arc
+            elif distance[other] == UNREACHABLE and routes.cost[arc] < BLOCKED:
+                heapq.heappush(frontier, (reached + routes.cost[arc ^ 1], other))
+    for node in range(len(distance)):
+        if distance[node] == UNREACHABLE:
+            position[node], placed = placed, placed + 1

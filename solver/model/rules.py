@@ -8,6 +8,7 @@ import numpy as np
 from solver.common.compiled import Ints
 from solver.model.model import Model
 from solver.model.nearest import assign_nearest
+from solver.model.routes import UNREACHABLE
 
 
 @dataclass(frozen=True)
@@ -41,23 +42,28 @@ class AssignmentRule(Protocol):
     def __call__(self, problem: AssignmentProblem, /) -> Ints: ...
 
 
-def nearest_flows(model: Model, placement: Ints, demand: Ints) -> Ints:
+def nearest_flows(model: Model, placement: Ints) -> Ints:
     """Rows of (node, site, streams)."""
-    rule = model.nearest.with_demand(demand.tolist(), model.scenario.chunk_fraction)
+    rule = model.nearest
     return rule.flows[: assign_nearest(rule, placement)].copy()
 
 
-def custom_flows(model: Model, placement: Ints, demand: Ints, rule: AssignmentRule) -> Ints:
+def custom_flows(model: Model, placement: Ints, rule: AssignmentRule) -> Ints:
+    """What the rule sends where a failure has left no path is not served."""
+    if not len(placement):
+        return np.empty((0, 3), np.int32)
     sites, caches = np.unique(placement, return_counts=True)
     capacity = caches * model.scenario.cache_streams
     distance = model.routes.distance[sites].T
-    streams = np.asarray(rule(AssignmentProblem(demand.copy(), sites.copy(), capacity, distance)))
+    streams = np.asarray(
+        rule(AssignmentProblem(model.demand.copy(), sites.copy(), capacity, distance))
+    )
     if streams.shape != distance.shape or (streams < 0).any() or (streams % 1).any():
         raise ValueError(
             f"An assignment rule must return whole streams, none negative, in an array of shape "
             f"{distance.shape}; this one has shape {streams.shape} and minimum {streams.min()}."
         )
-    return flows_of(streams, sites)
+    return flows_of(streams * (distance < UNREACHABLE), sites)
 
 
 def received(flows: Ints, size: int) -> Ints:

@@ -37,7 +37,7 @@ class Objective(ABC):
     def value(self, max_link_streams: float, max_utilisation: float | None) -> float: ...
 
     def bound(self, model: "Model", caches: int) -> Bound:
-        from solver.bounds.relaxation import find_bound
+        from solver.bounds.level import find_bound
 
         return find_bound(model, caches)
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from solver.common.compiled import Ints
 from solver.model.model import Model
+from solver.search.judging import plain_scorer
 from solver.search.population import Population
-from solver.search.scoring import open_scorer
 
 _NODES_TIMES_TRIALS = 100_000  # Past 316 nodes, greedy tries only those with the most unmet demand.
 
@@ -21,7 +21,7 @@ def largest_demands(model: Model, caches: int) -> Ints:
 
 
 def greedy(model: Model, caches: int) -> Ints:
-    """Each new cache goes where it lowers the busiest link most under `nearest`, and stays.
+    """Each new cache goes where it does most for the intact network under `nearest`, and stays.
 
     While there are too few to serve the demand, they are taken to be just large enough.
     """
@@ -30,10 +30,9 @@ def greedy(model: Model, caches: int) -> Ints:
         trials = _by_unmet_demand(model, placed)[: _NODES_TIMES_TRIALS // len(model.demand)]
         members = np.array([[*placed, node] for node in trials], np.int32)
         size = max(model.scenario.cache_streams, -(-int(model.demand.sum()) // count))
-        with open_scorer(model, len(placed) + 1) as scorer:
-            scored = Population.scored(
-                members, scorer._replace(rule=scorer.rule._replace(cache_streams=size))
-            )
+        scorer = plain_scorer(model, len(placed) + 1)
+        scorer = scorer._replace(rule=scorer.rule._replace(cache_streams=size))
+        scored = Population.scored(members, scorer)
         placed.append(int(trials[np.lexsort((scored.guides, scored.peaks))[0]]))
     return np.array(placed[: caches - len(model.existing)], np.int32)
 

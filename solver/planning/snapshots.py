@@ -8,8 +8,10 @@ import numpy as np
 
 from solver.bounds.bound import Bound
 from solver.planning.staged_run import Run
+from solver.scenario.cases import Case
 from solver.search.genetic import GeneticSearch
-from solver.search.island import Best, Generation, Island
+from solver.search.island import Generation, Island
+from solver.search.judging import Best
 from solver.search.population import Population
 from solver.search.settings import SearchSettings
 from solver.search.stopping import Effort
@@ -20,7 +22,7 @@ def _kinds() -> dict[str, Any]:
     from solver.steering import cuts, search  # Brings in HiGHS.
 
     kinds: list[Any] = [SearchSettings, Run, GeneticSearch, Effort, Population, Bound]
-    kinds += [Island, Best, Generation, search.SteeredSearch, cuts.Cuts]
+    kinds += [Island, Best, Case, Generation, search.SteeredSearch, cuts.Cuts]
     return {kind.__name__: kind for kind in kinds}
 
 

@@ -10,6 +10,7 @@ from solver.model.model import Model
 from solver.model.plan import Plan
 from solver.model.rules import AssignmentRule
 from solver.planning.evaluation import plan_for
+from solver.scenario.scenario import Scenario
 from solver.search.genetic import GeneticSearch
 from solver.search.island import Generation
 from solver.search.settings import SearchSettings
@@ -52,8 +53,20 @@ class Run:
     is_finished: bool = False
 
     @classmethod
-    def start(cls, settings: SearchSettings, caches: int, seed: int, bound: Bound | None) -> "Run":
-        return cls(GeneticSearch(settings, caches, seed, bound.value if bound else 0.0), bound)
+    def start(
+        cls,
+        scenario: Scenario,
+        settings: SearchSettings,
+        caches: int,
+        seed: int,
+        bound: Bound | None,
+    ) -> "Run":
+        return cls(
+            GeneticSearch(
+                settings, caches, seed, bound.value if bound else 0.0, not scenario.has_one_case
+            ),
+            bound,
+        )
 
     @property
     def state(self) -> GeneticSearch:
@@ -73,9 +86,7 @@ class Run:
     def result(self, model: Model, rule: AssignmentRule | None = None) -> Result:
         """The plan is worked out afresh, and held against what the search made of it."""
         state = self.state
-        plan = plan_for(
-            model, model.with_existing(np.array(state.best.placement, np.int32)), rule=rule
-        )
+        plan = plan_for(model, model.with_existing(state.best.placement), rule=rule)
         if len(model.scenario.placement_of(plan.sites)) != state.caches:
             raise RuntimeError(f"the plan {plan.sites} does not have {state.caches} caches")
         if not np.isclose(plan.objective, state.best.peak, rtol=1e-9, atol=0):

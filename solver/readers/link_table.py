@@ -1,6 +1,8 @@
 """A network given as a table of links."""
 
+import re
 from pathlib import Path
+from typing import Any
 
 from solver.common.errors import listing
 from solver.readers.node_table import is_total
@@ -20,6 +22,7 @@ COLUMNS = {
         "speedgbps bandwidthgbps > gbps capacity", numeric=True, least=1e-6, most=1e9
     ),
     "background_gbps": Column("crosstrafficgbps > background", numeric=True, most=1e9),
+    "groups": Column("group srlg srlgs sharedrisk sharedriskgroups riskgroups"),
 }
 _VALUES = [name for name, column in COLUMNS.items() if column.numeric]
 
@@ -34,7 +37,10 @@ def read_link_table(path: Path, reading: Reading) -> Topology:
             reading.notes.append(f"{path.name}, row {record.row}: skipped as a total.")
             continue
         source, target = (canonical_id(record.node_id(end)) for end in ("source", "target"))
-        values = (record.number(name) for name in _VALUES)
-        records.append(LinkRecord(source, target, f"{table.where}, row {record.row}", *values))
+        values: dict[str, Any] = {name: record.number(name) for name in _VALUES}
+        values["groups"] = tuple(
+            filter(None, map(str.strip, re.split("[,;|]", record.text("groups"))))
+        )
+        records.append(LinkRecord(source, target, f"{table.where}, row {record.row}", **values))
     mentioned = dict.fromkeys(end for record in records for end in (record.source, record.target))
     return Topology([Node(node) for node in mentioned], records, directed=None)

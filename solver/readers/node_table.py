@@ -6,7 +6,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from solver.common.errors import InputError, listing
+from solver.common.errors import InputError, listing, suggestion
 from solver.common.units import MAX_CACHES, MAX_NODES, MAX_STREAMS, exact, streams_in
 from solver.readers.table import Column, Reading, Record, Table
 
@@ -34,13 +34,26 @@ _TOTAL = re.compile(r"((grand|sub) ?)?(totals?|totalt?e?|sum|summe|gesamt|i alt)
 class NodeRow:
     record: Record
     id: str
-    streams: Fraction
+    streams: list[Fraction]  # In each period.
     details: dict[str, Any]  # Those fields of Node that the row fills in.
 
 
-def read_node_table(path: Path, stream_mbps: float, reading: Reading) -> list[NodeRow]:
-    table = Table(path, COLUMNS, reading)
+def read_node_table(
+    path: Path, stream_mbps: float, periods: tuple[str, ...], reading: Reading
+) -> list[NodeRow]:
+    table = Table(
+        path,
+        COLUMNS | {period: Column(numeric=True) for period in periods if period not in COLUMNS},
+        reading,
+    )
     demand = _demand_column(table)
+    for period in periods:
+        if period not in table.found:
+            raise InputError(
+                f"{table.where}: has no column {period!r}, which `periods` names."
+                f"{suggestion(period, table.unused)} Add it, or choose from: "
+                f"{listing(table.unused) or 'none'}."
+            )
     if table.unused:
         reading.notes.append(f"{path.name}: columns not used: {listing(table.unused)}.")
     rows: list[NodeRow] = []
@@ -50,13 +63,16 @@ def read_node_table(path: Path, stream_mbps: float, reading: Reading) -> list[No
             continue
         if len(rows) == MAX_NODES:
             raise record.error(f"is past the limit of {MAX_NODES:,} nodes. Merge small ones.")
-        node, amount = record.node_id("node"), record.number(demand)
-        if amount is None:
-            raise record.error(
-                f"{demand} is empty for node {node!r:.60}. Write 0 if it has no demand, or remove "
-                "the row if it is no node."
+        node, streams = record.node_id("node"), []
+        for column in (demand, *periods):
+            if (amount := record.number(column)) is None:
+                raise record.error(
+                    f"{column} is empty for node {node!r:.60}. Write 0 if it has no demand, or "
+                    "remove the row if it is no node."
+                )
+            streams.append(
+                exact(amount) if demand == "streams" else streams_in(amount, stream_mbps)
             )
-        streams = exact(amount) if demand == "streams" else streams_in(amount, stream_mbps)
         rows.append(NodeRow(record, node, streams, _details(record)))
     return rows
 

@@ -18,6 +18,7 @@ class LinkRecord:
     weight: float | None = None
     capacity_gbps: float | None = None
     background_gbps: float | None = None
+    groups: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,14 @@ def merge_links(topology: Topology, numbers: dict[str, int], notes: list[str]) -
     links = []
     for pair, (out, back) in directions.items():
         out, back = (out, back) if directed else (out + back, [])
-        links.append(Link.between(*pair, _merge(out, back), _merge(back, out)))
+        links.append(
+            Link.between(
+                *pair,
+                _merge(out, back),
+                _merge(back, out),
+                groups=tuple(sorted({name for r in out + back for name in r.groups})),
+            )
+        )
     parallel = len(topology.records) - loops - len(links) - (two_way if directed else 0)
     if directed and two_way:
         notes.append(f"{two_way} links are listed in both directions; each counts once.")

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from solver.common.errors import listing, suggestion
 
@@ -21,6 +21,12 @@ class Node:
     y: float | None = None
     existing: int = 0
     candidate: bool = True
+    period_streams: tuple[int, ...] = ()  # In the order of the scenario's `periods`.
+
+    @property
+    def demands(self) -> tuple[int, ...]:
+        """In each period, the main one first."""
+        return (self.streams, *self.period_streams)
 
     @property
     def label(self) -> str:
@@ -49,9 +55,12 @@ class Link:
     capacity_gbps: float | None = None
     background_gbps: float = 0.0
     unequal: tuple[Direction, Direction] | None = None  # None if the directions are alike.
+    groups: tuple[str, ...] = ()  # The risks that it shares with other links.
 
     @classmethod
-    def between(cls, source: int, target: int, forward: Direction, backward: Direction) -> "Link":
+    def between(
+        cls, source: int, target: int, forward: Direction, backward: Direction, **rest: Any
+    ) -> "Link":
         both = (forward, backward)
         return cls(
             source,
@@ -60,6 +69,7 @@ class Link:
             min((way.capacity_gbps for way in both if way.capacity_gbps), default=None),
             max(way.background_gbps for way in both),
             None if forward == backward else both,
+            **rest,
         )
 
     @property
@@ -95,7 +105,7 @@ def connected_parts(nodes: Sequence[Node], links: Sequence[Link]) -> list[list[i
     graph = nx.empty_graph(len(nodes))
     graph.add_edges_from((link.source, link.target) for link in links)
     parts = [sorted(part) for part in nx.connected_components(graph)]
-    return sorted(parts, key=lambda part: (-sum(nodes[i].streams for i in part), -len(part)))
+    return sorted(parts, key=lambda part: (-sum(max(nodes[i].demands) for i in part), -len(part)))
 
 
 def closest_node(text: str, nodes: Sequence[Node]) -> str:

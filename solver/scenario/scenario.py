@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from functools import cached_property
@@ -56,6 +56,8 @@ class Scenario:
     chunk_fraction: float = 0.03
     plan_availability: float = 1.0
     cache_cost: float = 1.0
+    protect: tuple[str, ...] = ()
+    periods: tuple[str, ...] = ()
 
     @cached_property
     def total_streams(self) -> int:
@@ -63,8 +65,31 @@ class Scenario:
 
     @cached_property
     def planned_streams(self) -> int:
-        """What the caches must serve at the availability that is planned for."""
-        return sum(self.cached_demand(self.plan_availability))
+        """What the caches must serve in the largest period, at the planned availability."""
+        periods = range(1 + len(self.periods))
+        return max(sum(shares(self.streams_in(each), self.plan_availability)) for each in periods)
+
+    @property
+    def has_one_case(self) -> bool:
+        return not self.protect and not self.periods
+
+    @cached_property
+    def groups(self) -> dict[str, tuple[int, ...]]:
+        """The numbers of the links that share each risk."""
+        members = defaultdict(list)
+        for number, link in enumerate(self.links):
+            for name in link.groups:
+                members[name].append(number)
+        return {name: tuple(members[name]) for name in sorted(members)}
+
+    @cached_property
+    def links_at(self) -> list[tuple[int, ...]]:
+        """The numbers of each node's links."""
+        found: list[list[int]] = [[] for _ in self.nodes]
+        for number, link in enumerate(self.links):
+            found[link.source].append(number)
+            found[link.target].append(number)
+        return list(map(tuple, found))
 
     @cached_property
     def existing_caches(self) -> int:
@@ -86,6 +111,10 @@ class Scenario:
     def vacancies(self) -> list[int]:
         """How many new caches each node can take."""
         return [(self.max_per_site - node.existing) * node.candidate for node in self.nodes]
+
+    def streams_in(self, period: int) -> list[int]:
+        """Each node's demand. Period 0 is the main one."""
+        return [node.demands[period] for node in self.nodes]
 
     def cached_demand(self, availability: float) -> list[int]:
         return shares([node.streams for node in self.nodes], availability)
@@ -161,11 +190,10 @@ class Scenario:
     @classmethod
     def from_dict(cls, data: dict[str, Any]) -> "Scenario":
         parts: dict[str, Any] = {
-            "nodes": tuple(Node(**node) for node in data["nodes"]),
+            "nodes": tuple(Node(**_with_tuples(node)) for node in data["nodes"]),
             "links": tuple(_link_from(link) for link in data["links"]),
-            "gateways": tuple(data["gateways"]),
         }
-        return cls(**(data | parts))
+        return cls(**(_with_tuples(data) | parts))
 
     @cached_property
     def fingerprint(self) -> str:
@@ -188,8 +216,12 @@ def _stored(item: Node | Link | Scenario) -> dict[str, Any]:
     return without_defaults({each.name: getattr(item, each.name) for each in fields(item)}, later)
 
 
+def _with_tuples(data: dict[str, Any]) -> dict[str, Any]:
+    return {key: tuple(value) if isinstance(value, list) else value for key, value in data.items()}
+
+
 def _link_from(data: dict[str, Any]) -> Link:
     ways: dict[str, Any] = {
         "unequal": tuple(Direction(*w) for w in data.get("unequal", ())) or None
     }
-    return Link(**data | ways)
+    return Link(**_with_tuples(data) | ways)

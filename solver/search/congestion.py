@@ -5,6 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.common.compiled import Floats, Ints, inline_kernel, kernel, unsigned
+from solver.model.case_tables import routes_in
+from solver.model.channels import Channels
+from solver.model.routes import Routes
+from solver.search.case_scoring import CaseScorer, load_case
 from solver.search.randomness import RandomState, below, uniform
 from solver.search.scoring import Scorer
 from solver.search.space import Space, has_vacancy, nearby_vacancy
@@ -31,18 +35,47 @@ def no_congestion(size: int) -> Congestion:
 
 
 @kernel
-def survey(congestion: Congestion, scorer: Scorer) -> None:
-    """Weigh each flow of the placement just measured, by its size and its busiest channel."""
-    routes, channels, count, total = scorer.routes, scorer.channels, 0, 0.0
+def survey(
+    congestion: Congestion, scorer: Scorer, cases: CaseScorer | None, random: RandomState
+) -> None:
+    """Weigh the flows of the placement just measured, in a case that is hard on it."""
+    if cases is None:
+        flows, routes, loads = scorer.tally[0].flows, scorer.routes, scorer.loads
+    else:
+        case = _hard_case(cases, random)
+        flows, loads = load_case(cases, scorer.caches, case), cases.loads
+        routes = routes_in(cases.arrays, cases.cases[case].slot, cases.routes)
     for site in scorer.caches:
         congestion.sent[site] = 0
-    for flow in scorer.rule.flows[: scorer.tally[0].flows]:
+    _weigh(congestion, routes, scorer.channels, scorer.rule.flows[:flows], loads)
+
+
+@inline_kernel
+def _hard_case(cases: CaseScorer, random: RandomState) -> int:
+    """The case that sets a channel's envelope. The higher that is, the likelier."""
+    chosen, total = 0, 0.0
+    for side in range(2):
+        for channel in range(len(cases.loads)):
+            weight = (cases.envelope[side, channel] * cases.channels.scale[channel]) ** 4
+            total += weight
+            if weight > 0 and uniform(random) * total < weight:
+                chosen = cases.culprit[side, channel]
+    return chosen
+
+
+@inline_kernel
+def _weigh(
+    congestion: Congestion, routes: Routes, channels: Channels, flows: Ints, loads: Floats
+) -> None:
+    """By each flow's size and its busiest channel."""
+    count, total = 0, 0.0
+    for flow in flows:
         node, site = unsigned(flow[0]), unsigned(flow[1])
         congestion.sent[site] += flow[2]
         busiest, at = 0.0, unsigned(routes.position[site, node])
         while at:
             channel = unsigned(routes.parent_arc[site, at] >> channels.fold)
-            busiest = max(busiest, scorer.loads[channel] * channels.scale[channel])
+            busiest = max(busiest, loads[channel] * channels.scale[channel])
             at = unsigned(routes.parent[site, at])
         if busiest > 0 and count < len(congestion.nodes):
             # About the flow's part in the guide's 4-norm; squared, to favour the worst.

@@ -8,9 +8,8 @@ import numpy as np
 from solver.common.compiled import Ints
 from solver.model.model import Model
 from solver.model.rules import AssignmentRule
-from solver.search.island import Best, best_of
+from solver.search.judging import Best, Judge
 from solver.search.population import Population
-from solver.search.scoring import open_scorer
 
 
 def count_placements(vacancies: Ints, caches: int, ceiling: int) -> int:
@@ -44,7 +43,12 @@ def all_placements(vacancies: Ints, caches: int) -> Iterator[Ints]:
 def best_of_all(model: Model, new_caches: int, rule: AssignmentRule | None) -> tuple[Best, int]:
     """The optimum, and the number of placements that were scored."""
     placements = all_placements(model.vacancies, new_caches)
-    with open_scorer(model, new_caches, rule) as scorer:
-        while batch := list(islice(placements, 1024)):
-            Population.scored(np.array(batch), scorer)
-    return best_of(scorer), int(scorer.tally["evaluations"][0])
+    judge, count = Judge(model, new_caches, rule), 0
+    while batch := list(islice(placements, 256)):
+        members, count = np.array(batch), count + len(batch)
+        while True:
+            Population.scored(members, judge.scorer, limit=0.0)  # Only the best is of interest.
+            if (flattered := judge.confirm()) is None:
+                break
+            members = members[(members != flattered).any(axis=1)]
+    return judge.best, count

@@ -10,12 +10,14 @@ from dataclasses import dataclass, field
 from solver.model.model import Model
 from solver.model.rules import AssignmentRule
 from solver.search.enumeration import best_of_all, count_placements
-from solver.search.island import NO_PLAN, Best, Epoch, Evolved, Generation, Island, evolve
+from solver.search.island import Epoch, Evolved, Generation, Island, evolve
+from solver.search.judging import NO_PLAN, Best
 from solver.search.migration import migrate
 from solver.search.settings import SearchSettings
 from solver.search.stopping import Effort, next_generations, progress, seconds_left
 
 _TOLERANCE = 1e-6
+_SETTLED = ("bound", "stall_generations", "agreed_generations")
 
 
 @dataclass
@@ -24,6 +26,8 @@ class GeneticSearch:
     caches: int
     seed: int
     bound: float = 0.0  # No plan is better, so the run stops there.
+    ranks_ties: bool = False  # Whether the model says which of two equal peaks is better.
+    ceiling: float = 0.0  # The peak, once the search has turned to the ties.
     islands: list[Island] = field(default_factory=list)
     best: Best = NO_PLAN
     effort: Effort = field(default_factory=Effort)
@@ -33,7 +37,10 @@ class GeneticSearch:
 
     @property
     def target(self) -> float:
-        return max(self._at_bound, self.settings.target_load or 0.0)
+        stop_at = self.settings.target_load
+        if self.ceiling:  # At the bound, there may still be a plan that ties and ranks higher.
+            return -math.inf if stop_at is None else stop_at
+        return max(self._at_bound, stop_at or 0.0)
 
     @property
     def _at_bound(self) -> float:
@@ -62,29 +69,53 @@ class GeneticSearch:
         turns = math.ceil(len(self.islands) / side_by_side)
         generations = next_generations(self.effort, self.settings)
         seconds = seconds_left(self.effort, self.settings) / turns
-        return Epoch(self.settings, self.caches, self.seed, generations, self.target, seconds)
+        return Epoch(
+            self.settings, self.caches, self.seed, generations, self.target, self.ceiling, seconds
+        )
 
     def absorb(self, evolved: list[Evolved], side_by_side: int) -> list[Generation]:
         history = [row for each in evolved for row in each.history]
         self.islands, is_first = [each.island for each in evolved], self.effort.generation < 0
         self.cpu_seconds += sum(each.cpu_seconds for each in evolved)
         self.effort = self.effort._replace(
-            generation=max(row.generation for row in history),
+            generation=max((row.generation for row in history), default=self.effort.generation),
             evaluations=sum(island.evaluations for island in self.islands),
             seconds=self.effort.seconds + sum(each.seconds for each in evolved) / side_by_side,
         )
         best = min(island.best for island in self.islands)
-        if best.peak < self.best.peak:
+        if self.ceiling and best[:2] < self.best[:2]:
+            self.effort = self._improved_now()
+        elif best.peak < self.best.peak:
             self.effort = self.effort._replace(
-                improved_generation=min(row.generation for row in history if row.best == best.peak),
+                improved_generation=min(
+                    (row.generation for row in history if row.best == best.peak),
+                    default=self.effort.generation,
+                ),
                 improved_seconds=self.effort.seconds,
                 agreed=is_first and self._all_islands_have(best),
             )
         self.best = best
         self.stop_reason = self._reason_to_stop()
-        if not self.stop_reason and self.effort.generation % self.settings.migration_interval == 0:
+        if self.ranks_ties and not self.ceiling and best.peak and self.stop_reason in _SETTLED:
+            self._turn_to_ties()
+        elif (
+            not self.stop_reason and self.effort.generation % self.settings.migration_interval == 0
+        ):
             self.islands = migrate(self.islands, self.settings)
         return history
+
+    def _turn_to_ties(self) -> None:
+        """Every island goes on from the best, for the short patience of an easy problem."""
+        leader = min(self.islands, key=lambda island: island.best)
+        self.islands = [island.joined_by(leader) for island in self.islands]
+        self.ceiling, self.effort = self.best.peak, self._improved_now()
+        self.stop_reason = self._reason_to_stop()
+
+    def _improved_now(self) -> Effort:
+        effort = self.effort
+        return effort._replace(
+            improved_generation=effort.generation, improved_seconds=effort.seconds, agreed=True
+        )
 
     def reached(self) -> str | None:
         if self.best.peak > self.target:

@@ -10,30 +10,23 @@ import numpy as np
 from solver.common.compiled import Ints
 from solver.model.model import Model
 from solver.model.rules import AssignmentRule
+from solver.scenario.cases import Case
 from solver.search.congestion import no_congestion
 from solver.search.crossover import CROSSOVERS
+from solver.search.judging import NO_PLAN, Best, Judge
 from solver.search.local_search import improve
 from solver.search.mutation import HYPERMUTATED_SHARE, hypermutate, interchange, interchange_weights
 from solver.search.population import Population
 from solver.search.randomness import state_from
-from solver.search.scoring import Scorer, is_done, open_scorer
+from solver.search.scoring import is_done
 from solver.search.selection import select
 from solver.search.settings import SearchSettings
 from solver.search.space import Space, diversity, space_of
 from solver.search.starts import first_placements
 
+_CHECKS_PER_GENERATION = 3
+_DEARER_WITH_CASES = 3  # A move costs several cases, so walks are this much shorter.
 _SMOOTHING = 0.8  # Weight of the 4-norm in the guide. Without local search, the peak alone guides.
-
-
-class Best(NamedTuple):
-    """Ordered as plans are ranked."""
-
-    peak: float = math.inf
-    guide: float = math.inf
-    placement: tuple[int, ...] = ()
-
-
-NO_PLAN = Best()
 
 
 class Generation(NamedTuple):
@@ -50,6 +43,20 @@ class Island:
     population: Population | None = None
     best: Best = NO_PLAN
     evaluations: int = 0
+    failures: tuple[Case, ...] = ()  # Its working set.
+
+    def joined_by(self, leader: "Island") -> "Island":
+        """With the leader's best in place of its own worst. The next epoch scores them afresh."""
+        assert self.population is not None
+        members = np.vstack(
+            [np.array([leader.best.placement], np.int32), self.population.members[:-1]]
+        )
+        return replace(
+            self,
+            population=Population.unscored(members),
+            best=leader.best,
+            failures=leader.failures,
+        )
 
 
 @dataclass(frozen=True)
@@ -61,6 +68,7 @@ class Epoch:
     seed: int
     generations: range
     target: float
+    ceiling: float  # Above 0, the peak is settled, and the search is for the best of the ties.
     seconds: float
 
 
@@ -79,32 +87,33 @@ def evolve(model: Model, epoch: Epoch, island: Island, rule: AssignmentRule | No
     rng = np.random.default_rng([epoch.caches, epoch.seed, island.number, epoch.generations.start])
     budget = budget_of(island.number, settings) - island.evaluations
     smoothing = _SMOOTHING if settings.local_search else 0.0
-    with open_scorer(model, new_caches, rule, budget, epoch.target, smoothing) as scorer:
-        breeder = _Breeder(space, scorer, settings, rng)
-        population = island.population
-        for generation in epoch.generations:
-            if is_done(scorer.tally):
-                break
-            population = breeder.next_generation(population)
-            lowest = min(island.best.peak, float(scorer.tally["peak"][0]))
-            mean, spread = float(population.peaks.mean()), diversity(space, population.members)
-            history.append(Generation(island.number, generation, lowest, mean, spread))
-            if time.perf_counter() - started > epoch.seconds:
-                break
-    evolved = replace(
-        island,
-        population=population,
-        best=min(island.best, best_of(scorer)),
-        evaluations=island.evaluations + int(scorer.tally["evaluations"][0]),
+    judge = Judge(
+        model,
+        new_caches,
+        rule,
+        budget,
+        epoch.target,
+        smoothing,
+        island.failures,
+        island.best,
+        epoch.ceiling,
     )
+    breeder, population = _Breeder(space, judge, settings, rng), island.population
+    if population is not None and judge.scorer.cases:  # Migrants were scored on other cases.
+        population = breeder.confirmed(breeder.rescored(population))
+    for generation in epoch.generations:
+        if is_done(judge.scorer.tally):
+            break
+        population = breeder.confirmed(breeder.next_generation(population))
+        mean, spread = float(population.peaks.mean()), diversity(space, population.members)
+        history.append(Generation(island.number, generation, judge.best.peak, mean, spread))
+        if time.perf_counter() - started > epoch.seconds:
+            break
+    evaluations = island.evaluations + judge.evaluations
+    evolved = Island(island.number, population, judge.best, evaluations, tuple(judge.failures))
     return Evolved(
         evolved, history, time.perf_counter() - started, time.process_time() - cpu_started
     )
-
-
-def best_of(scorer: Scorer) -> Best:
-    tally = scorer.tally[0]
-    return Best(float(tally["peak"]), float(tally["guide"]), tuple(sorted(scorer.best.tolist())))
 
 
 def budget_of(island: int, settings: SearchSettings) -> int:
@@ -115,14 +124,14 @@ def budget_of(island: int, settings: SearchSettings) -> int:
 
 class _Breeder:
     def __init__(
-        self, space: Space, scorer: Scorer, settings: SearchSettings, rng: np.random.Generator
+        self, space: Space, judge: Judge, settings: SearchSettings, rng: np.random.Generator
     ) -> None:
-        self.space, self.scorer, self.settings, self.rng = space, scorer, settings, rng
+        self.space, self.judge, self.settings, self.rng = space, judge, settings, rng
         self.random, self.congestion = state_from(rng), no_congestion(len(space.held))
         self.interchanges = interchange_weights(settings)
 
     def _first_generation(self) -> Population:
-        settings, caches = self.settings, len(self.scorer.best)
+        settings, caches = self.settings, len(self.judge.scorer.best)
         members = first_placements(
             self.space, self.random, settings.start, settings.population, caches
         )
@@ -141,19 +150,38 @@ class _Breeder:
         if settings.mutation == "hypermutation":
             share = min(count, math.ceil(HYPERMUTATED_SHARE * settings.population))
             for child in np.argsort(self.rng.random(count))[:share]:
-                hypermutate(self.space, self.scorer, children[child])
+                hypermutate(self.space, self.judge.scorer, children[child])
         raised = self._raised(children)
         # A generation that the budget cut short must not leave the island empty.
-        keep_all = settings.distinct or is_done(self.scorer.tally)
+        keep_all = settings.distinct or is_done(self.judge.scorer.tally)
         survivors = parents if keep_all else parents.take(slice(settings.elites))
         return survivors.joined(raised).best(settings.population, settings.distinct)
 
+    def confirmed(self, population: Population) -> Population:
+        for _ in range(_CHECKS_PER_GENERATION):
+            if self.judge.confirm() is None:
+                return population
+            population = self.rescored(population)
+        self.judge.forget_favourite()
+        return population
+
+    def rescored(self, population: Population) -> Population:
+        """On the present working set. No placement is new, so this is outside the budget."""
+        tally = self.judge.scorer.tally
+        spent, target = tally["evaluations"][0], tally["target"][0]
+        tally["evaluations"], tally["target"] = -len(population.members), -np.inf
+        scored = Population.scored(population.members, self.judge.scorer)
+        tally["evaluations"], tally["target"] = spent, target
+        return scored.best(len(scored.members), self.settings.distinct)
+
     def _raised(self, members: Ints) -> Population:
         children, steps = Population.unscored(members), self.settings.local_search
+        if self.judge.scorer.cases:
+            steps = math.ceil(steps / _DEARER_WITH_CASES)
         improve(
             self.space,
             self.random,
-            self.scorer,
+            self.judge.scorer,
             self.congestion,
             children,
             steps,

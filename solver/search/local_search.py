@@ -30,20 +30,22 @@ def improve(
         copy_into(walker, children.members[child])
         count_into(space.held, walker, 1)
         key = key_of(walker)
-        peak, current = score(scorer, walker, key)
+        peak, current = score(scorer, walker, key, math.inf)
         children.keys[child], children.peaks[child], children.guides[child] = key, peak, current
         is_best = True
         for step in range(steps):
             if is_done(scorer.tally):
                 break
             if is_best and scorer.tally[0].measured == key:  # The memo keeps no flows.
-                survey(congestion, scorer)
+                survey(congestion, scorer, scorer.cases, random)
             cache, node = _next_move(space, random, scorer, congestion, walker)
             origin, is_best = walker[cache], False
             move(space, walker, cache, node)
             moved = key - node_key(origin) + node_key(node)
-            (peak, guide), luck = score(scorer, walker, moved), uniform(random)
-            if guide > current * (1 + heat * luck * luck * (1 - step / steps)):
+            luck = uniform(random)
+            limit = current * (1 + heat * luck * luck * (1 - step / steps))
+            peak, guide = score(scorer, walker, moved, limit)
+            if guide > limit:
                 move(space, walker, cache, origin)
                 continue
             key, current, is_best = moved, guide, guide < children.guides[child]

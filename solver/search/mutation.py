@@ -36,14 +36,14 @@ def hypermutate(space: Space, scorer: Scorer, placement: Ints) -> None:
     """For each node with a vacancy in turn, make the best move to it that lowers the peak."""
     count_into(space.held, placement, 1)
     key = key_of(placement)
-    lowest, _ = score(scorer, placement, key)
+    lowest, _ = score(scorer, placement, key, np.inf)
     for node in space.candidates:
         if not has_vacancy(space, node) or is_done(scorer.tally):
             continue
         best = -1
         for cache in range(len(placement)):
             origin, placement[cache] = placement[cache], node
-            peak, _ = score(scorer, placement, key - node_key(origin) + node_key(node))
+            peak, _ = score(scorer, placement, key - node_key(origin) + node_key(node), np.inf)
             placement[cache] = origin
             if peak < lowest:
                 lowest, best = peak, cache

@@ -20,9 +20,9 @@ class Population(NamedTuple):
         return cls(members, np.empty(size, np.uint64), np.empty(size), np.empty(size))
 
     @classmethod
-    def scored(cls, members: Ints, scorer: Scorer) -> "Population":
+    def scored(cls, members: Ints, scorer: Scorer, limit: float = np.inf) -> "Population":
         population = cls.unscored(members)
-        score_all(scorer, *population)
+        score_all(scorer, *population, limit)
         return population
 
     def take(self, chosen: Ints | slice) -> "Population":

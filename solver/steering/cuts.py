@@ -8,10 +8,12 @@ the best so far is worth solving.
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from solver.common.compiled import Floats, Ints, kernel
 from solver.model import programme
 from solver.model.model import Model
+from solver.scenario.cases import Case
 from solver.steering.steering import Steering
 
 _MOST = 1000
@@ -23,33 +25,41 @@ class Cuts(NamedTuple):
     tick: float
     constants: Ints
     gains: Ints  # [node, cut]
+    is_intact: NDArray[np.bool_]  # [cut]: whether its case has no failure.
 
     @classmethod
     def none(cls, model: Model) -> "Cuts":
-        most_streams = model.streams.sum() + model.channels.base.max()
-        tick = float(most_streams / programme.widths(model.channels)[0].min()) / 2**44
-        return cls(tick, np.empty(0, np.int64), np.empty((len(model.demand), 0), np.int64))
-
-    def excess(self, placement: Ints, level: float) -> Ints:
-        """By how much each cut puts the placement above the level."""
-        return np.asarray(
-            self.constants - self.gains[placement].sum(axis=0) - int(level / self.tick)
+        most_streams = (
+            max(model.streams.sum(), model.scenario.planned_streams) + model.channels.base.max()
         )
+        tick = float(most_streams / programme.widths(model.channels)[0].min()) / 2**44
+        gains = np.empty((len(model.demand), 0), np.int64)
+        return cls(tick, np.empty(0, np.int64), gains, np.empty(0, np.bool_))
 
-    def with_cut_from(self, steering: Steering) -> "Cuts":
-        """These cuts, less the oldest if there are many, and that of the placement just solved."""
-        model, (worth, _, tolls) = steering.model, steering.prices()
+    def excess(self, placement: Ints, level: float, intact_level: float) -> Ints:
+        """By how much each cut puts the placement above the level that is wanted in its case."""
+        wanted = np.where(self.is_intact, int(intact_level / self.tick), int(level / self.tick))
+        return np.asarray(self.constants - self.gains[placement].sum(axis=0) - wanted)
+
+    def with_cut_from(
+        self, steering: Steering, level: float, placement: Ints, case: Case
+    ) -> "Cuts":
+        """These cuts, less the oldest if there are many, and that of the new caches just solved."""
+        model, (worth, rent, tolls) = steering.model, steering.prices()
+        # Sites that must run full may have a rent below zero. Only its differences matter there.
+        worth = worth - steering.is_short * min(0.0, rent.min())
         gains = np.zeros(len(worth))
         margins = worth - steering.route_prices(model.sites, tolls)
         _best_gains(margins, model.sites, steering.demand, model.scenario.cache_streams, gains)
-        terms = [tolls * steering.channels.base, worth * steering.demand, -gains[model.existing]]
-        constant = np.concatenate(terms).sum()
+        if case.kind in ("site", "node"):
+            gains[case.failed] = 0
+        ticks = np.rint(gains / self.tick).astype(np.int64)
+        constant = round(level / self.tick) + ticks[placement].sum()
         return Cuts(
             self.tick,
-            np.append(self.constants[1 - _MOST :], round(constant / self.tick)),
-            np.column_stack(
-                [self.gains[:, 1 - _MOST :], np.rint(gains / self.tick).astype(np.int64)]
-            ),
+            np.append(self.constants[1 - _MOST :], constant),
+            np.column_stack([self.gains[:, 1 - _MOST :], ticks]),
+            np.append(self.is_intact[1 - _MOST :], case.is_intact),
         )
 
 

@@ -2,17 +2,21 @@
 
 import math
 import time
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from solver.common.compiled import Ints
 from solver.model import programme
-from solver.model.model import Model
+from solver.model.model import Model, survivors
+from solver.model.outcomes import outcomes_of, worst_steered
 from solver.model.rules import nearest_flows
+from solver.scenario.cases import Case, cases_of
 from solver.search.enumeration import all_placements, count_placements
 from solver.search.genetic import GeneticSearch
-from solver.search.island import NO_PLAN, Best, Generation
+from solver.search.island import Generation
+from solver.search.judging import NO_PLAN, Best
 from solver.search.randomness import state_from
 from solver.search.space import space_of
 from solver.search.stopping import progress
@@ -26,14 +30,17 @@ _SOLVES_PER_GENERATION = 10
 _LEAST_GAIN = 1e-4
 _ATTEMPTS = 20
 _MOST_ROUNDED = 10
+_SUSPECTS = 12
 _STEPS_PER_CACHE = 200
 _STRAYING_COST = 0.05  # Of the level, per cache that a proposal moves.
+_SAME = 1 + 1e-9
 
 
 @dataclass
 class SteeredSearch:
     """Solves the placements that the cuts allow, until they allow none or a limit is reached.
 
+    With failures, it then does the same for the intact load, among the placements that tie.
     The limits on generations and evaluations apply to this half afresh; those on time do not.
     """
 
@@ -44,6 +51,8 @@ class SteeredSearch:
     cuts: Cuts | None = None
     # Placements are compared in fractional streams. These could be the best once they are rounded.
     contenders: list[Best] = field(default_factory=list)
+    suspects: list[Case] = field(default_factory=list)  # The failures that lately were the worst.
+    is_breaking_ties: bool = False
 
     @classmethod
     def after(cls, run: GeneticSearch, relaxed: tuple[int, ...]) -> "SteeredSearch":
@@ -61,10 +70,12 @@ class SteeredSearch:
         peaks = self._begin(model, generation) if self.cuts is None else []
         while len(peaks) < _SOLVES_PER_GENERATION and not self._has_stopped():
             started = time.perf_counter()
-            if (placement := self._propose(model, rng)) is None:
-                run.stop_reason = "converged"
-            else:
+            if (placement := self._propose(model, rng)) is not None:
                 peaks.append(self._solve(model, placement, generation, started))
+            elif model.scenario.protect and not self.is_breaking_ties:
+                self.is_breaking_ties = True
+            else:
+                run.stop_reason = "converged"
         run.effort = run.effort._replace(generation=generation)
         if self._has_stopped():
             self._round_contenders(model)
@@ -83,21 +94,41 @@ class SteeredSearch:
         return [self._solve(model, each, generation, time.perf_counter()) for each in placements]
 
     def _solve(self, model: Model, placement: Ints, generation: int, started: float) -> float:
-        assert self.cuts is not None
-        run, caches = self.state, model.with_existing(placement)
-        steering = Steering(model, caches, nearest_flows(model, caches, model.demand))
-        level = steering.lowest_level()
-        self.cuts = self.cuts.with_cut_from(steering)
-        peak = (programme.round_up(level) if steering.is_whole else level) * steering.per_stream
+        run, found = self.state, self._levels(model, placement)
         seconds = run.effort.seconds + time.perf_counter() - started
         run.effort = run.effort._replace(evaluations=run.effort.evaluations + 1, seconds=seconds)
-        self.contenders.append(Best(peak, peak, tuple(sorted(placement.tolist()))))
-        if peak < run.best.peak * (1 - 1e-9):
-            run.best = self.contenders[-1]
+        self.contenders.append(found)
+        if _beats(found, run.best):
+            run.best = found
             run.effort = run.effort._replace(
                 improved_generation=generation, improved_seconds=seconds
             )
-        return peak
+        return found.peak
+
+    def _levels(self, model: Model, placement: Ints) -> Best:
+        """The worst and the intact level, or as much of them as shows that they are no better."""
+        caches, found = (
+            model.with_existing(placement),
+            Best(0, 0, tuple(sorted(placement.tolist()))),
+        )
+        cases = cases_of(model.scenario, caches)
+        first = [c for c in cases if c.is_intact] + [c for c in self.suspects if c in cases]
+        for case, ceiling in _by_suspicion(model, caches, first, cases):
+            if ceiling <= found.peak or not _beats(found, self.state.best):
+                break
+            assert self.cuts is not None
+            steering = Steering(model.in_case(case), survivors(caches, case))
+            level = steering.lowest_level()
+            value = (
+                programme.round_up(level) if steering.is_whole else level
+            ) * steering.per_stream
+            if case.is_intact or value > found.peak:
+                self.cuts = self.cuts.with_cut_from(steering, level, placement, case)
+            if value > found.peak and not case.is_intact:
+                self.suspects = list(dict.fromkeys([case, *self.suspects]))[:_SUSPECTS]
+            tie = max(found.tie, value * case.is_intact)
+            found = found._replace(peak=max(found.peak, value), tie=tie)
+        return found
 
     def _round_contenders(self, model: Model) -> None:
         """Plans are stored in whole streams, and rounding can reverse a narrow lead."""
@@ -107,27 +138,25 @@ class SteeredSearch:
         # The genetic search's plan is always among them, so that we never end behind it.
         first = [each for each in ranked[_MOST_ROUNDED:] if each.placement == self.starts[0]]
         for contender in ranked if is_enumerated else ranked[:_MOST_ROUNDED] + first:
-            if contender.peak >= rounded.peak * (1 - 1e-12):
-                continue
-            caches = model.with_existing(np.array(contender.placement, np.int32))
-            whole = in_whole_streams(
-                Steering(model, caches, nearest_flows(model, caches, model.demand))
-            )
-            floor = min(floor, whole.floor)
-            if whole.value < rounded.peak:
-                rounded = Best(whole.value, whole.value, contender.placement)
+            if _beats(contender, rounded):
+                whole, least = _in_whole_streams(model, contender.placement)
+                floor, rounded = min(floor, least), whole if _beats(whole, rounded) else rounded
         run.best, run.least_enumerated, self.contenders = rounded, floor * is_enumerated, []
 
     def _propose(self, model: Model, rng: np.random.Generator) -> Ints | None:
         assert self.cuts is not None
-        wanted = self.state.best.peak / programme.widths(model.channels)[1] * (1 - _LEAST_GAIN)
+        per_stream, leader = programme.widths(model.channels)[1], self.state.best
+        wanted = (
+            (leader.tie if self.is_breaking_ties else leader.peak) / per_stream * (1 - _LEAST_GAIN)
+        )
         if programme.is_whole(model.channels, model.routes.ecmp):
             wanted = math.floor(wanted) + 1e-3
-        ticks, best = wanted / self.cuts.tick, np.array(self.state.best.placement, np.int32)
+        worst = leader.peak / per_stream * (1 + 1e-10) if self.is_breaking_ties else wanted
+        ticks, best = wanted / self.cuts.tick, np.array(leader.placement, np.int32)
         space, random, steps = space_of(model), state_from(rng), _STEPS_PER_CACHE * len(best)
-        for attempt in range(_ATTEMPTS):
+        for attempt in range(_ATTEMPTS * (wanted > 0)):
             # Later attempts are hotter, so they stray farther from the best placement.
-            placement, excess = best.copy(), self.cuts.excess(best, wanted)
+            placement, excess = best.copy(), self.cuts.excess(best, worst, wanted)
             heat, tie = ticks * attempt * rng.random() / 2, ticks * _STRAYING_COST
             if find_allowed(space, random, self.cuts.gains, excess, placement, steps, heat, tie):
                 take_back_strays(space, self.cuts.gains, excess, placement, best)
@@ -144,3 +173,30 @@ class SteeredSearch:
         spent = (name for name, used in progress(own, run.settings).items() if used >= 1)
         run.stop_reason = run.stop_reason or run.reached() or next(spent, None)
         return run.stop_reason is not None
+
+
+def _beats(one: Best, other: Best) -> bool:
+    is_tied = one.peak <= other.peak * _SAME
+    return one.peak * _SAME < other.peak or (is_tied and one.tie * _SAME < other.tie)
+
+
+def _by_suspicion(
+    model: Model, caches: Ints, first: list[Case], cases: list[Case]
+) -> Iterator[tuple[Case, float]]:
+    """Each case with a ceiling on its level: after the `first`, what `nearest` makes of it."""
+    yield from ((case, math.inf) for case in first)
+    rest = outcomes_of(model, caches, (case for case in cases if case not in first), nearest_flows)
+    yield from sorted(((each.case, each.level) for each in rest), key=lambda pair: -pair[1])
+
+
+def _in_whole_streams(model: Model, placement: tuple[int, ...]) -> tuple[Best, float]:
+    """Also returns a value that no other rounding could get below."""
+    caches, floors = model.with_existing(placement), [0.0]
+
+    def steer(failed: Model, working: Ints) -> Ints:
+        rounded = in_whole_streams(Steering(failed, working))
+        floors.append(rounded.floor)
+        return rounded.flows
+
+    worst = worst_steered(model, caches, cases_of(model.scenario, caches), steer)
+    return Best(worst.level, worst.intact_level, placement), max(floors)

@@ -14,22 +14,34 @@ from scipy import sparse
 from solver.common.compiled import Floats, Ints
 from solver.model import programme
 from solver.model.model import Model
-from solver.model.rules import received
+from solver.model.routes import UNREACHABLE
+from solver.model.rules import nearest_flows, received
 from solver.steering.pricing import Pricing
 
+OVERFLOW = -1  # Stands for the site in a flow from the gateways.
 _TOLERANCE = 1e-7
 _PRIMAL_SIMPLEX = 4
 _pricing_of = lru_cache(maxsize=1)(Pricing)
 
 
 class Steering:
-    """Column 0 is the level. The rows are each node's demand, each site's room, and channels."""
+    """Column 0 is the level. The rows are each node's demand, each site's room, and channels.
 
-    def __init__(self, model: Model, placement: Ints, nearest: Ints) -> None:
-        """Steers the demand that the flows of `nearest` serve."""
+    Where the caches are too few, they all run full, and steering chooses whose demand overflows.
+    """
+
+    def __init__(self, model: Model, placement: Ints) -> None:
         self.model, self._pricing, size = model, _pricing_of(model), len(model.demand)
-        self.demand = received(nearest, size)
         held = np.bincount(placement, minlength=size)
+        self.reaches = model.routes.distance[np.flatnonzero(held)] < UNREACHABLE  # [site, node]
+        self.demand = model.demand * self.reaches.any(axis=0)
+        nearest = nearest_flows(model, placement)
+        left = self.demand - received(nearest, size)
+        # The nodes in the parts of the network that are short of caches.
+        self.is_short = self.reaches[self.reaches[:, left > 0].any(axis=1)].any(axis=0)
+        short = np.flatnonzero(self.is_short & (self.demand > 0))
+        overflow = np.column_stack([short, np.full(len(short), OVERFLOW), left[short]])
+        self.start = np.concatenate([nearest, overflow])  # Feasible flows.
         self.capacity = np.minimum(held * model.scenario.cache_streams, self.demand.sum())
         self.channels = model.channels_with(model.streams - self.demand)
         self.width, self.per_stream = programme.widths(self.channels)
@@ -40,10 +52,9 @@ class Steering:
         self._highs = programme.new_highs(presolve="off", simplex_strategy=_PRIMAL_SIMPLEX)
         limits = [self.demand, self.capacity, -self.channels.base]
         upper = np.concatenate(limits).astype(np.float64) / self._unit
-        lower = np.concatenate([upper[:size], np.full(len(upper) - size, -np.inf)])
-        programme.add_rows(self._highs, lower, upper)
+        programme.add_rows(self._highs, self.lower_limits(upper), upper)
         programme.add_columns(self._highs, self.level_column(), 1, 0, np.inf)
-        self._add(nearest[:, :2])
+        self._add(self.start[:, :2])
 
     def lowest_level(self) -> float:
         """The optimum in fractional streams. Times `per_stream`, it is the objective."""
@@ -53,7 +64,7 @@ class Steering:
     def least_total_load(self, level: float) -> Floats:
         """The streams of each of `pairs` that keep to the level and load the links least in all."""
         self._load_price = 1.0
-        costs = np.concatenate([[0.0], _hops(self.columns(self.pairs))])
+        costs = np.concatenate([[0.0], self._hops(self.columns(self.pairs))])
         self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
         self._highs.changeColBounds(0, 0, level / self._unit)
         self._solve()
@@ -68,7 +79,20 @@ class Steering:
         return self._pricing.route_prices(sites, np.repeat(channel_prices, 1 << self.channels.fold))
 
     def columns(self, pairs: Ints) -> sparse.csc_array:
-        return self._pricing.columns(pairs[:, 0], pairs[:, 1], self.channels.fold)
+        nodes, sites = pairs.T
+        gateways = self.model.nearest_gateway[nodes]
+        # With no gateway, overflow is unserved, and loads no more than a flow to itself.
+        sources = np.where(sites != OVERFLOW, sites, np.where(gateways < 0, nodes, gateways))
+        columns = self._pricing.columns(nodes, sources, self.channels.fold)
+        columns.data[columns.indptr[:-1][sites == OVERFLOW] + 1] = 0  # It takes no site's room.
+        columns.eliminate_zeros()
+        return columns
+
+    def lower_limits(self, upper: Floats) -> Floats:
+        """Each node gets all its demand, and where caches are short each site serves all it can."""
+        size = len(self.demand)
+        full = np.where(self.is_short, upper[size : 2 * size], -np.inf)
+        return np.concatenate([upper[:size], full, np.full(len(upper) - 2 * size, -np.inf)])
 
     def level_column(self) -> Floats:
         return np.concatenate([np.zeros(2 * len(self.demand)), -self.width])[:, None]
@@ -76,6 +100,8 @@ class Steering:
     def _solve(self) -> None:
         while True:
             self._run()
+            if not len(self._sites):
+                return
             worth, rent, tolls = self.prices()
             cost = (
                 self.route_prices(self._sites, tolls + self._load_price) + rent[self._sites, None]
@@ -85,7 +111,7 @@ class Steering:
             is_cheapest = cost[:, nodes] <= cost[:, nodes].min(axis=0) + _TOLERANCE / 2
             away = self.model.routes.distance[self._sites[:, None], nodes]
             sites = self._sites[np.where(is_cheapest, away, np.inf).argmin(axis=0)]
-            as_one = np.array([len(self.demand), 1])
+            as_one = np.array([len(self.demand) + 1, 1])
             wanted = np.column_stack([nodes, sites])
             if not len(wanted := wanted[~np.isin(wanted @ as_one, self.pairs @ as_one)]):
                 return
@@ -104,9 +130,9 @@ class Steering:
     def _add(self, pairs: Ints) -> None:
         self.pairs = np.concatenate([self.pairs, pairs])
         columns = self.columns(pairs)
-        cost = _hops(columns) if self._load_price else 0
+        cost = self._hops(columns) if self._load_price else 0
         programme.add_columns(self._highs, columns, cost, 0, np.inf)
 
-
-def _hops(columns: sparse.csc_array) -> Floats:
-    return np.asarray(columns.sum(axis=0) - 2)
+    def _hops(self, columns: sparse.csc_array) -> Floats:
+        is_channel = np.arange(columns.shape[0]) >= 2 * len(self.demand)
+        return np.asarray(is_channel @ columns, np.float64)

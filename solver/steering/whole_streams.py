@@ -7,9 +7,7 @@ import numpy as np
 from solver.common.compiled import Floats, Ints
 from solver.model import programme
 from solver.model.model import Model
-from solver.model.routes import UNREACHABLE
-from solver.model.rules import nearest_flows
-from solver.steering.steering import Steering
+from solver.steering.steering import OVERFLOW, Steering
 
 _LEEWAY = 2  # Streams by which a flow may move beyond rounding.
 _MAX_NODES = 200
@@ -18,16 +16,13 @@ _EXACT_PAIRS = 60  # With so few nodes × sites, the rounding may use any flow.
 
 class Rounded(NamedTuple):
     flows: Ints  # Rows of (node, site, streams).
-    value: float  # Their objective.
-    floor: float  # No assignment in whole streams has a lower one.
+    floor: float  # No assignment in whole streams has a lower objective.
 
 
-def balanced_flows(model: Model, placement: Ints, demand: Ints) -> Ints:
-    """If the caches cannot serve all the demand, `nearest` decides which of it they leave."""
-    nearest = nearest_flows(model, placement, demand)
-    if not len(nearest) or not len(model.scenario.links):
-        return nearest
-    return in_whole_streams(Steering(model, placement, nearest)).flows
+def balanced_flows(model: Model, placement: Ints) -> Ints:
+    if not len(placement) or not model.demand.any():
+        return np.empty((0, 3), np.int32)
+    return in_whole_streams(Steering(model, placement)).flows
 
 
 def in_whole_streams(steering: Steering) -> Rounded:
@@ -39,25 +34,28 @@ def in_whole_streams(steering: Steering) -> Rounded:
     used = streams > 1e-4
     pairs, streams = steering.pairs[used], streams[used]
     whole, floor = np.rint(streams), level
-    if abs(streams - whole).max() > 1e-4:
+    if abs(streams - whole).max(initial=0) > 1e-4:
         whole, _ = _round(steering, pairs, np.floor(streams + 1e-4), level, _LEEWAY)
     reached, every = _level_of(steering, pairs, whole), _every_pair(steering)
     if reached > level * (1 + 1e-9) and len(every) <= _EXACT_PAIRS:
         exact, floor = _round(steering, every, np.zeros(len(every)), level, np.inf)
         if (lower := _level_of(steering, every, exact)) < reached * (1 - 1e-12):
             pairs, whole, reached = every, exact, lower
-    flows = np.column_stack([pairs, whole])[whole > 0].astype(np.int32)
-    return Rounded(flows, reached * steering.per_stream, floor * steering.per_stream)
+    if _level_of(steering, steering.start[:, :2], steering.start[:, 2]) < reached * (1 - 1e-12):
+        pairs, whole = steering.start[:, :2], steering.start[:, 2]
+    flows = np.column_stack([pairs, whole])[(whole > 0) & (pairs[:, 1] != OVERFLOW)]
+    return Rounded(flows.astype(np.int32), floor * steering.per_stream)
 
 
 def _every_pair(steering: Steering) -> Ints:
-    sites = np.flatnonzero(steering.capacity)
-    is_useful = (steering.model.routes.distance[sites] < UNREACHABLE) & (steering.demand > 0)
-    rows, nodes = np.nonzero(is_useful)
+    sites = np.append(np.flatnonzero(steering.capacity), OVERFLOW)
+    rows, nodes = np.nonzero(
+        np.vstack([steering.reaches, steering.is_short]) & (steering.demand > 0)
+    )
     return np.column_stack([nodes, sites[rows]])
 
 
-def _level_of(steering: Steering, pairs: Ints, streams: Floats) -> float:
+def _level_of(steering: Steering, pairs: Ints, streams: Floats | Ints) -> float:
     loads = (steering.columns(pairs) @ streams)[2 * len(steering.demand) :]
     return float(((loads + steering.channels.base) / steering.width).max())
 
@@ -66,13 +64,12 @@ def _round(
     steering: Steering, pairs: Ints, start: Floats, level: float, leeway: float
 ) -> tuple[Floats, float]:
     """Choose whole changes to the flows, for the lowest level. Also returns a bound on that."""
-    size, columns = len(steering.demand), steering.columns(pairs)
+    columns = steering.columns(pairs)
     room = steering.width * level - steering.channels.base
     upper = np.concatenate([steering.demand, steering.capacity, room]) - columns @ start
-    lower = np.concatenate([upper[:size], np.full(len(upper) - size, -np.inf)])
     gap = 1e-3 if leeway < np.inf else 1e-9
     highs = programme.new_highs(mip_max_nodes=_MAX_NODES, mip_rel_gap=0.0, mip_abs_gap=gap)
-    programme.add_rows(highs, lower, upper)
+    programme.add_rows(highs, steering.lower_limits(upper), upper)
     programme.add_columns(highs, columns, 0, np.maximum(-start, -leeway), 1 + leeway)
     programme.add_columns(highs, steering.level_column(), 1, 0, np.inf)
     programme.make_integer(highs, range(len(pairs)))

@@ -18,14 +18,17 @@ from solver.model.model import Model
 from solver.model.plan import Plan
 from solver.objectives import objective_of
 from solver.planning.evaluation import plan_for
+from solver.scenario.cases import count_cases
+from solver.scenario.network import Node
 from solver.scenario.scenario import Scenario
+from solver.search.judging import Judge
 from solver.search.population import Population
-from solver.search.scoring import open_scorer
 
 State = tuple[int, ...]  # The new caches installed so far, sorted.
 Layers = list[dict[State, float]]  # By number of new caches: each state's objective.
 
-# States × nodes up to which every order is considered. A programme per state costs far more.
+# States × nodes × cases up to which every order is considered. A programme per state costs far
+# more.
 _EXACT_WORK, _EXACT_STEERED_WORK = 6_000_000, 50_000
 _BEAM_WORK = 10_000_000
 
@@ -45,6 +48,7 @@ class Rollout(NamedTuple):
 def plan_rollout(scenario: Scenario, placement: list[int]) -> Rollout:
     existing = Counter({number: node.existing for number, node in enumerate(scenario.nodes)})
     final, size = tuple(sorted((Counter(placement) - existing).elements())), len(scenario.nodes)
+    size *= count_cases(scenario, len(set(placement)))
     states = math.prod(caches + 1 for caches in Counter(final).values())
     rule = assignment_of(scenario)
     exact = states * size <= (_EXACT_STEERED_WORK if rule.is_steered else _EXACT_WORK)
@@ -64,11 +68,16 @@ def _model_at(scenario: Scenario, placement: list[int], new_caches: int) -> tupl
     share = min(Fraction(1), Fraction(capacity, max(1, scenario.planned_streams)))
     while True:
         top, bottom = share.as_integer_ratio()
-        nodes = tuple(replace(n, streams=n.streams * top // bottom) for n in scenario.nodes)
+        nodes = tuple(_scaled(node, top, bottom) for node in scenario.nodes)
         grown = replace(scenario, nodes=nodes)
         if grown.planned_streams <= capacity:
             return objective_of(grown).model(placement), share
         share *= Fraction(capacity, grown.planned_streams)  # Rounding the cached share up overshot.
+
+
+def _scaled(node: Node, top: int, bottom: int) -> Node:
+    streams, *further = (each * top // bottom for each in node.demands)
+    return replace(node, streams=streams, period_streams=tuple(further))
 
 
 def _explore(
@@ -94,8 +103,10 @@ def _score(model: Model, states: list[State], rule: Assignment) -> list[float]:
     members = np.array(states, np.int32)
     if rule is not NEAREST:
         return [plan_for(model, model.with_existing(member)).objective for member in members]
-    with open_scorer(model, members.shape[1]) as scorer:
-        return list(Population.scored(members, scorer).peaks.tolist())
+    judge = Judge(model, members.shape[1])
+    if judge.scorer.cases:
+        return [judge.check(state)[0].peak for state in states]
+    return list(Population.scored(members, judge.scorer).peaks.tolist())
 
 
 def _without_one(state: State) -> list[State]:

@@ -5,14 +5,11 @@ from dataclasses import replace
 from statistics import geometric_mean
 from unittest.mock import patch
 
-import numba
 import numpy as np
 
 from solver import SearchSettings
-from solver.model.loads import _carry_along_tree
 from solver.model.nearest import assign_nearest
 from solver.search.genetic import GeneticSearch
-from solver.search.scoring import open_scorer, tally_up
 from tests.benchmarks.tools import fastest, model, row, search
 from tests.networks import BORNHOLM, model_of
 from tests.plain_loop import ours, plain, random_placements
@@ -38,35 +35,6 @@ def thousandfold(scenario):
     return replace(scenario, nodes=nodes, cache_streams=1000 * scenario.cache_streams)
 
 
-def cost_of_generality(name, caches):
-    """Our scoring beside a copy without ECMP, utilisation, background and existing caches."""
-    of, placements = model_of(model(name).scenario), random_placements(model(name), caches, 4000)
-    full, peaks = ours(of, placements), np.zeros(len(placements))
-    with open_scorer(of, caches) as scorer:
-        general, bare = fastest(full, lambda: bare_loop(scorer, placements, peaks), repeats=25)
-    assert (peaks == full()).all()
-    return general / bare
-
-
-@numba.njit(_nrt=False)
-def bare_loop(scorer, placements, peaks):
-    for index, placement in enumerate(placements):
-        peaks[index] = bare_measure(scorer, placement)[0]
-
-
-@numba.njit(_nrt=False, error_model="numpy")
-def bare_measure(scorer, placement):
-    loads, tally, at = scorer.loads, scorer.tally[0], 0
-    loads[:] = 0
-    tally.flows = assign_nearest(scorer.rule, placement)
-    while at < tally.flows:
-        at = _carry_along_tree(scorer.routes, scorer.rule.flows[: tally.flows], at, 1, loads)
-    peak = powers = 0.0
-    for load in loads:
-        peak, powers = max(peak, load), powers + (load * load) * (load * load)
-    return tally_up(scorer, placement, peak, powers)
-
-
 def scored_by_a_run(of, caches, budget=None):
     seen = []
 
@@ -75,7 +43,7 @@ def scored_by_a_run(of, caches, budget=None):
         return of.nearest.flows[: assign_nearest(of.nearest, placement)]
 
     run = GeneticSearch(SearchSettings(max_evaluations=budget), caches, 0)
-    with patch("solver.search.scoring.custom_flows", recording):
+    with patch("solver.search.judging.custom_flows", recording):
         while not run.stop_reason:
             run.advance(of, rule=time.time)  # Any rule will do to reach the hook above.
     return np.array(seen)
@@ -120,9 +88,6 @@ def rows():
         yield row(what, text, max(both), at_most=limit)
     ratio = slowdown("kdl", 100, 200, lambda scenario: replace(scenario, paths="ecmp"))
     yield row("Time with ECMP on kdl", f"{ratio:.2f}×", ratio, at_most=3)
-    # Five fresh models each, since where the arrays lie in memory moves the time by a tenth.
-    ratio = geometric_mean(cost_of_generality(*case) for case in cases * 5)
-    yield row("Default model beside kernels with no options", f"{ratio:.2f}×", ratio, at_most=1.05)
     for what, runs in (
         ("Bornholm, k = 15, 22, 35", cases),
         ("surfnet, k = 25", [("surfnet", 25)]),

@@ -33,7 +33,7 @@ def work(keys, caches):
     started, scenario = time.perf_counter(), load_scenario(**keys)
     calls.compute_bound(scenario, caches)
     calls.compute_baselines(scenario, caches)
-    run = Run.start(SearchSettings(max_evaluations=20_000), caches, 0, None)
+    run = Run.start(scenario, SearchSettings(max_evaluations=20_000), caches, 0, None)
     assert calls.advance(scenario, run, 1e9, calls.Wanted([1, 0.9, 0.8, 0], True)).record
     return peak_megabytes(), time.perf_counter() - started
 

@@ -19,9 +19,10 @@ from pymoo.core.problem import Problem
 
 from solver import SearchSettings
 from solver.search.crossover import exchange
+from solver.search.judging import Judge
 from solver.search.mutation import interchange, interchange_weights
 from solver.search.randomness import state_from
-from solver.search.scoring import measure, open_scorer
+from solver.search.scoring import measure
 from solver.search.space import space_of
 from tests.benchmarks.tools import model
 
@@ -35,10 +36,10 @@ class Kit:
         self.rng = np.random.default_rng(seed)
         self.space, self.random = space_of(self.model), state_from(self.rng)
         self.weights = interchange_weights(SearchSettings())
-        with open_scorer(self.model, caches, smoothing=0.8) as self.scorer:
-            one = self.starts(1)
+        self.scorer = Judge(self.model, caches, smoothing=0.8).scorer
+        one = self.starts(1)
         # Straight to the machine code: Numba's dispatch would cost more than an evaluation.
-        self._measure = direct(measure, self.scorer, one[0])
+        self._measure = direct(measure, self.scorer, one[0], np.inf)
         self._exchange = direct(exchange, self.space, self.random, one, one)
         self._interchange = direct(interchange, self.space, self.random, one, self.weights)
         self.repair = direct(repair, np.zeros(caches), self.model.vacancies, self.space.nearby)
@@ -52,7 +53,7 @@ class Kit:
         return np.sort(np.array(list(draws), np.int32))
 
     def fitness(self, placement):
-        return self._measure(self.scorer, placement)[1]
+        return self._measure(self.scorer, placement, np.inf)[1]
 
     def cross(self, mothers, fathers):
         children = np.array(mothers, np.int32, order="C")

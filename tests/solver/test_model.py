@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 
 from solver import InputError, SearchSettings, evaluate, solve
 from solver.model import routes
-from solver.search.scoring import measure, open_scorer
+from solver.search.judging import plain_scorer
+from solver.search.scoring import measure
 from tests.networks import BEST_15, ids, line, model_of, named, random_case, ring, small, synthetic
 from tests.plain_loop import ours, plain, random_placements
 from tests.reference import Reference
@@ -55,8 +56,7 @@ def test_the_search_scores_under_every_option_as_the_reference_does(seed):
     model, new = model_of(scenario), list(placement)
     for site in model.existing:
         new.remove(site)
-    with open_scorer(model, len(new)) as scorer:
-        peak, _ = measure(scorer, np.array(new[::-1], np.int32))
+    peak, _ = measure(plain_scorer(model, len(new)), np.array(new[::-1], np.int32), np.inf)
     assert peak == pytest.approx(Reference(scenario).objective(placement))
 
 

@@ -13,10 +13,10 @@ from solver import SearchSettings
 from solver.search import crossover, mutation, selection
 from solver.search.congestion import no_congestion, survey
 from solver.search.enumeration import all_placements, count_placements
+from solver.search.judging import Judge
 from solver.search.local_search import improve
 from solver.search.population import Population
 from solver.search.randomness import state_from
-from solver.search.scoring import open_scorer
 from solver.search.space import diversity, space_of
 from solver.search.starts import first_placements
 from tests.networks import line, model_of, random_case, ring
@@ -91,25 +91,23 @@ def test_multiple_interchange_moves_j_caches_in_proportion_to_one_over_j():
 @given(seeds)
 def test_hypermutation_and_local_search_never_make_a_placement_worse(seed):
     bench = Bench(seed)
-    with open_scorer(bench.model, bench.caches) as scorer:
-        before = Population.scored(bench.members(), scorer)
-        mutated, improved = before.members.copy(), Population.unscored(before.members.copy())
-        for member in mutated:
-            mutation.hypermutate(bench.space, scorer, member)
-        congestion = no_congestion(len(bench.model.demand))
-        improve(bench.space, bench.random, scorer, congestion, improved, 30, mutated[0].copy())
-        assert (Population.scored(bench.checked(mutated), scorer).peaks <= before.peaks).all()
-        assert (improved.guides <= before.guides).all()
-        np.testing.assert_equal(
-            Population.scored(bench.checked(improved.members), scorer), improved
-        )
+    scorer = Judge(bench.model, bench.caches).scorer
+    before = Population.scored(bench.members(), scorer)
+    mutated, improved = before.members.copy(), Population.unscored(before.members.copy())
+    for member in mutated:
+        mutation.hypermutate(bench.space, scorer, member)
+    congestion = no_congestion(len(bench.model.demand))
+    improve(bench.space, bench.random, scorer, congestion, improved, 30, mutated[0].copy())
+    assert (Population.scored(bench.checked(mutated), scorer).peaks <= before.peaks).all()
+    assert (improved.guides <= before.guides).all()
+    np.testing.assert_equal(Population.scored(bench.checked(improved.members), scorer), improved)
 
 
 def test_the_survey_weighs_each_flow_by_its_size_and_its_busiest_link():
     congestion = no_congestion(4)
-    with open_scorer(model_of(line([1, 7, 2, 3], 13)), 1) as scorer:
-        Population.scored(np.array([[1]], np.int32), scorer)
-        survey(congestion, scorer)
+    scorer = Judge(model_of(line([1, 7, 2, 3], 13)), 1).scorer
+    Population.scored(np.array([[1]], np.int32), scorer)
+    survey(congestion, scorer, None, np.zeros(1, np.uint64))
     assert list(congestion.nodes[: congestion.flows[0]]) == [0, 2, 3]
     assert list(np.diff(congestion.running_weight[:3], prepend=0)) == [1, 250**2, 375**2]
     assert congestion.sent[1] == 13
@@ -119,21 +117,21 @@ def test_a_walk_goes_straight_to_far_demand():
     model = model_of(line([0] * 199 + [9], 9))
     children = Population.unscored(np.zeros((1, 1), np.int32))
     random, walker = state_from(np.random.default_rng(0)), np.zeros(1, np.int32)
-    with open_scorer(model, 1) as scorer:
-        improve(space_of(model), random, scorer, no_congestion(200), children, 8, walker)
+    scorer = Judge(model, 1).scorer
+    improve(space_of(model), random, scorer, no_congestion(200), children, 8, walker)
     assert children.members.tolist() == [[199]]
 
 
 def test_hypermutation_finds_the_one_move_that_helps():
     model, placement = model_of(ring([0, 0, 9, 0, 0, 0], 9)), np.array([5], np.int32)
-    with open_scorer(model, 1) as scorer:
-        mutation.hypermutate(space_of(model), scorer, placement)
+    scorer = Judge(model, 1).scorer
+    mutation.hypermutate(space_of(model), scorer, placement)
     assert list(placement) == [2]
 
 
 def test_a_placement_in_any_order_is_scored_once():
-    with open_scorer(model_of(ring([1] * 6, 6)), 2) as scorer:
-        population = Population.scored(np.array([[0, 3], [3, 0], [0, 1]], np.int32), scorer)
+    scorer = Judge(model_of(ring([1] * 6, 6)), 2).scorer
+    population = Population.scored(np.array([[0, 3], [3, 0], [0, 1]], np.int32), scorer)
     assert scorer.tally["evaluations"][0] == 2
     assert len(population.best(3, distinct=True).members) == 2
 

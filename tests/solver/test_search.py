@@ -145,7 +145,7 @@ def test_migrants_replace_the_worst(migration, expected):
 def test_a_run_saved_and_loaded_after_every_step_ends_the_same():
     model = model_of(named("bornholm-double-ring", assignment="balanced"))
     search = SearchSettings(generations=4, migration_interval=2, local_search=20)
-    straight, paused = (Run.start(search, 17, 0, None) for _ in range(2))
+    straight, paused = (Run.start(model.scenario, search, 17, 0, None) for _ in range(2))
     while not straight.is_finished:
         expected, rows = straight.advance(model), paused.advance(model)
         assert repr(rows) == repr(expected)

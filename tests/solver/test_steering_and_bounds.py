@@ -7,26 +7,29 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from solver import SearchSettings, evaluate, solve
-from solver.bounds.relaxation import find_bound
-from solver.model.rules import nearest_flows
+from solver.bounds.level import find_bound
 from solver.planning.baselines import greedy, largest_demands
+from solver.scenario.cases import INTACT
 from solver.scenario.network import Link
-from solver.search.enumeration import all_placements
 from solver.search.space import space_of
 from solver.steering.cuts import Cuts
 from solver.steering.proposals import take_back_strays
 from solver.steering.steering import Steering
-from tests.networks import BEST_15, ids, line, model_of, named, random_case, ring, small
+from tests.networks import (
+    BEST_15,
+    every_placement,
+    ids,
+    line,
+    model_of,
+    named,
+    random_case,
+    ring,
+    small,
+)
 from tests.reference import Reference
 
 seeds = st.integers(0, 10**6)
 SEARCHING = SearchSettings(enumerate_up_to=0, generations=4, local_search=20)
-
-
-def every_placement(scenario, caches):
-    model = model_of(scenario)
-    new = all_placements(model.vacancies, caches - len(model.existing))
-    return [model.with_existing(each).tolist() for each in new]
 
 
 @settings(max_examples=150)
@@ -63,12 +66,12 @@ def test_a_cut_is_tight_where_it_was_made_and_valid_everywhere(seed):
         Reference(scenario),
         np.array(placement, np.int32),
     )
-    steering = Steering(model, caches, nearest_flows(model, caches, model.demand))
-    steering.lowest_level()
-    cuts = Cuts.none(model).with_cut_from(steering)
+    steering = Steering(model, caches)
+    own = np.array(list((Counter(placement) - Counter(model.existing.tolist())).elements()))
+    cuts = Cuts.none(model).with_cut_from(steering, steering.lowest_level(), own, INTACT)
     for other in every_placement(scenario, len(placement)):
         new = list((Counter(other) - Counter(model.existing.tolist())).elements())
-        bound = cuts.excess(np.array(new), 0)[0] * cuts.tick * steering.per_stream
+        bound = cuts.excess(np.array(new), 0, 0)[0] * cuts.tick * steering.per_stream
         assert bound <= reference.balanced(other) + 1e-6
         if other == placement:
             assert bound == pytest.approx(reference.balanced(other), abs=1e-6)
@@ -148,7 +151,7 @@ def test_a_plan_above_its_bound_is_not_called_optimal():
 
 
 def test_a_network_too_large_for_the_programme_still_gets_a_bound(monkeypatch):
-    monkeypatch.setattr("solver.bounds.relaxation._MAX_LINKS", 0)
+    monkeypatch.setattr("solver.bounds.relaxation.MAX_LINKS", 0)
     # Rønne Nord wants 3,005 streams, its cache has 2,170, and it has two links.
     assert find_bound(model_of(named("bornholm-ring")), 42) == (418, False, ())
 

@@ -7,21 +7,27 @@ import pytest
 
 from solver import evaluate
 from solver.api.work import link_headroom
+from solver.scenario.cases import cases_of
 from solver.scenario.network import Link
 from solver.whatif import rollout
 from solver.whatif.failures import single_failures
 from solver.whatif.rollout import plan_rollout
-from tests.networks import line, random_case, ring
+from tests.networks import line, random_case, random_protected, ring
+
+
+def tried(scenario, placement):
+    cases = cases_of(scenario, placement, ("link", "cache", "site"))
+    return single_failures(scenario, placement, cases)
 
 
 def outcomes(scenario, placement):
     return {
-        (f.kind, *f.failed): (
+        (f.case.kind, *f.case.subject(scenario).replace("–", " ").split()): (
             [k.total_streams for k in f.links],
             f.overflow_streams,
             f.unserved_streams,
         )
-        for f in single_failures(scenario, placement)
+        for f in tried(scenario, placement)
     }
 
 
@@ -34,7 +40,8 @@ def test_failures_on_a_line(assignment):
         ("link", "0", "1"): ([3], 4, 0),
         ("link", "1", "2"): ([4], 0, 3),
         # One stream each per round: the cache is full when the nodes have 4, 3 and 3.
-        ("cache", "1"): ([4 + 7, 3], 7, 0),
+        # Steering instead leaves node 0 to its own gateway.
+        ("cache", "1"): ([4 + 7 if assignment == "nearest" else 3, 3], 7, 0),
         ("site", "1"): ([13, 3], 17, 0),
     }
 
@@ -97,7 +104,7 @@ def test_the_exact_order_is_the_best_of_all_and_the_heuristic_owns_up(assignment
 def test_under_any_options_failures_start_from_the_plan_and_the_rollout_ends_there(seed):
     scenario, placement = random_case(seed, 7, 4, assignment=["nearest", "balanced"][seed % 2])
     plan = evaluate(scenario, [scenario.nodes[at].id for at in placement])
-    intact, *failures = single_failures(scenario, placement)
+    intact, *failures = tried(scenario, placement)
     assert intact.links == plan.links
     assert len(failures) == len(scenario.links) + 2 * len(set(placement))
     assert plan_rollout(scenario, placement).steps[-1].plan == plan
@@ -114,3 +121,10 @@ def test_headroom_counts_on_the_caches_as_they_are(assignment):
     assert link_headroom(replace(scenario, gateways=()), ["1"]) == 0.5
     assert link_headroom(replace(scenario, links=(Link(0, 1, None, 90),)), ["0"]) == -0.1
     assert link_headroom(replace(scenario, links=(Link(0, 1),)), ["0"]) is None
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_protected_rollout_ends_at_the_plans_worst_case(seed):
+    scenario, placement = random_protected(seed, 6, 3)
+    plan = evaluate(scenario, [scenario.nodes[at].id for at in placement])
+    assert plan_rollout(scenario, placement).steps[-1].plan == plan

@@ -1,0 +1,169 @@
+"""A scorer for one stretch of a search, and the best placement that it has confirmed.
+
+With several cases, placements are scored on a small *working set* of them, which can only flatter.
+One that looks like a new best is checked against every case, and the case that shows it up joins
+the set. So the best is always true, and the set comes to hold the cases that matter.
+"""
+
+import math
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.common.compiled import Ints
+from solver.model.case_tables import CaseTables
+from solver.model.model import Model
+from solver.model.rules import AssignmentRule, custom_flows
+from solver.scenario.cases import Case, cases_of
+from solver.search import custom_rules
+from solver.search.case_scoring import FAILED, CaseScorer, add_cases, judge
+from solver.search.scoring import MEMO, MEMO_ENTRIES, TALLY, Scorer
+
+_MOST_FAILURES = 24
+_CHECKING_SLOTS = 4
+_tables_of = lru_cache(maxsize=2)(CaseTables)
+
+
+class Best(NamedTuple):
+    """Ordered as plans are ranked."""
+
+    peak: float = math.inf
+    tie: float = math.inf
+    placement: tuple[int, ...] = ()
+
+
+NO_PLAN = Best()
+
+
+class Judge:
+    def __init__(
+        self,
+        model: Model,
+        new_caches: int,
+        rule: AssignmentRule | None = None,
+        budget: int = 1 << 62,
+        target: float = -math.inf,
+        smoothing: float = 1.0,
+        failures: Sequence[Case] = (),
+        best: Best = NO_PLAN,
+        ceiling: float = 0.0,
+    ) -> None:
+        self._model, self._rule, self._smoothing, self._best = model, rule, smoothing, best
+        self._ceiling = ceiling
+        self._callback = lambda case, caches: self._apply_rule(case, caches)
+        self._key = None if rule is None else custom_rules.register(self._callback)
+        caches = np.concatenate([np.zeros(new_caches, np.int32), model.existing])
+        self._working, self._cases, self._flows = caches, [Case()], model.nearest.flows
+        self.scorer = Scorer(
+            rule=model.nearest,
+            routes=model.routes,
+            channels=model.channels,
+            custom_rule=self._key,
+            cases=None,
+            smoothing=smoothing,
+            caches=caches,
+            loads=np.zeros(len(model.channels.base)),
+            memo=np.zeros(MEMO_ENTRIES, MEMO),
+            tally=np.array([(budget, target, math.inf, math.inf, 0, 0, 0)], TALLY),
+            best=np.zeros(new_caches, np.int32),
+        )
+        if not model.scenario.has_one_case:
+            self._working = caches.copy()
+            self._use(failures)
+
+    @property
+    def evaluations(self) -> int:
+        return int(self.scorer.tally["evaluations"][0])
+
+    @property
+    def best(self) -> Best:
+        return self._best if self.scorer.cases else min(self._best, self._favourite)
+
+    @property
+    def failures(self) -> list[Case]:
+        """The working set, the most telling first."""
+        order = self.scorer.cases.order.tolist() if self.scorer.cases else []
+        return [self._cases[at] for at in order if not self._cases[at].is_intact]
+
+    @property
+    def _favourite(self) -> Best:
+        tally, placement = self.scorer.tally[0], tuple(sorted(self.scorer.best.tolist()))
+        return Best(float(tally["peak"]), float(tally["tie"]), placement)
+
+    def confirm(self) -> tuple[int, ...] | None:
+        """Check the scorer's favourite, and return it if it was flattered.
+
+        Scores are then stale.
+        """
+        favourite = self._favourite
+        if self.scorer.cases is None or favourite[:2] >= self._best[:2]:
+            return None
+        truth, culprits = self.check(favourite.placement)
+        self._best = min(self._best, truth)
+        if truth == favourite:
+            return None
+        self._use([*culprits, *self.failures])
+        return favourite.placement
+
+    def forget_favourite(self) -> None:
+        self.scorer.tally["peak"], self.scorer.tally["tie"] = self._best[:2]
+
+    def check(self, placement: tuple[int, ...]) -> tuple[Best, list[Case]]:
+        """On every case. Also returns the failures that decide the result."""
+        model, tables = self._model, _tables_of(self._model)
+        caches = model.with_existing(placement)
+        cases, working_set = cases_of(model.scenario, caches), self._cases
+        if not tables.holds_all:
+            model = model.narrowed(caches)
+            tables = CaseTables(model, _CHECKING_SLOTS)
+        step = len(cases) if tables.holds_all else tables.slots
+        scorer, self._flows = self._case_scorer(model, tables, []), model.nearest.flows
+        for start in range(0, len(cases), step):
+            self._cases = cases[start : start + step]
+            add_cases(scorer._replace(cases=tables.records(self._cases)), caches, start)
+        self._cases, self._flows = working_set, self._model.nearest.flows
+        peak, tie, _ = judge(scorer, caches)
+        worst = (scorer.envelope[FAILED] * scorer.channels.scale).argmax()
+        culprit = cases[scorer.culprit[FAILED, worst]]
+        return Best(peak, tie, placement), [] if culprit.is_intact else [culprit]
+
+    def _use(self, failures: Sequence[Case]) -> None:
+        model, tables = self._model, _tables_of(self._model)
+        most = _MOST_FAILURES if tables.holds_all else min(_MOST_FAILURES, tables.slots - 1)
+        self._cases = cases_of(model.scenario, (), ()) + list(dict.fromkeys(failures))[:most]
+        self.scorer = self.scorer._replace(cases=self._case_scorer(model, tables, self._cases))
+        self.scorer.memo["key"] = 0
+        self.forget_favourite()
+
+    def _case_scorer(self, model: Model, tables: CaseTables, cases: list[Case]) -> CaseScorer:
+        channels = len(model.channels.base)
+        return CaseScorer(
+            rule=model.nearest,
+            routes=model.routes,
+            channels=model.channels,
+            custom_rule=self._key,
+            arrays=tables.arrays,
+            cases=tables.records(cases),
+            order=np.arange(len(cases)),
+            smoothing=self._smoothing,
+            ceiling=self._ceiling,
+            working=self._working,
+            left=np.zeros(len(model.streams), np.int64),
+            loads=np.zeros(channels),
+            envelope=np.zeros((2, channels)),
+            culprit=np.zeros((2, channels), np.int64),
+        )
+
+    def _apply_rule(self, case: int, caches: int) -> int:
+        assert self._rule is not None
+        placement: Ints = self._working[:caches]
+        flows = custom_flows(self._model.in_case(self._cases[case]), placement, self._rule)
+        self._flows[: len(flows)] = flows
+        return len(flows)
+
+
+def plain_scorer(model: Model, new_caches: int) -> Scorer:
+    """For the intact network in the main period, whatever else the scenario asks."""
+    return Judge(model, new_caches).scorer._replace(cases=None)
