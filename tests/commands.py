@@ -110,5 +110,5 @@ def assert_same_tables(folder, expected):
         ours, theirs = (
             table(f, name).drop("cpu_seconds", strict=False) for f in (folder, expected)
         )
-        assert len(theirs)
+        assert len(theirs) or name in ("purchases", "shortfalls")
         assert_frame_equal(ours, theirs, check_exact=True)

@@ -133,6 +133,25 @@ def random_protected(seed, *sizes, **fixed):
     return replace(scenario, **changes), placement
 
 
+def random_priced(seed, *sizes, **fixed):
+    """With links narrow enough to need ports, prices of all kinds, and perhaps too few caches."""
+    (scenario, placement), rng = random_protected(seed, *sizes, **fixed), random.Random(f"{seed}")
+    gbps = max(0.01, round(scenario.gbps(scenario.total_streams) / 6, 2))
+    nodes = (replace(n, site_cost=rng.choice([None, 0, 2.2])) for n in scenario.nodes)
+    links = (
+        replace(
+            k, port_cost=rng.choice([None, 0.7]), port_gbps=rng.choice([None, 2 * gbps])
+        ).with_directions(
+            *(w._replace(capacity_gbps=gbps * w.capacity_gbps / 4) for w in k.directions)
+        )
+        for k in scenario.links
+    )
+    prices = {"cache_cost": 0.1, "site_cost": 1.3, "port_cost": 1.1, "port_gbps": gbps}
+    changes = {"nodes": tuple(nodes), "links": tuple(links), "objective": "cost", **prices}
+    changes["cache_streams"] = max(1, scenario.cache_streams // rng.choice([1, 1, 2]))
+    return replace(scenario, protect=scenario.protect * rng.randint(0, 1), **changes), placement
+
+
 def every_placement(scenario, caches):
     model = model_of(scenario)
     new = all_placements(model.vacancies, caches - len(model.existing))

@@ -121,6 +121,27 @@ class Reference:
     def level(self, placement):
         return max(self.values(self.loads(placement, self.scenario.plan_availability)), default=0)
 
+    def cost(self, placement):
+        scenario, per_gbps = self.scenario, 1000 / self.scenario.stream_mbps
+        ports = Counter()
+        for name, (case, caches) in self.cases(placement).items():
+            loads = case.loads(caches, scenario.plan_availability)
+            limit = scenario.utilisation_limit if "intact" in name else scenario.failure_limit
+            for link in case.scenario.links:
+                arcs = [(link.source, link.target), (link.target, link.source)]
+                for arc, way in zip(arcs, link.directions, strict=True):
+                    gbps, size = (
+                        loads[arc] / per_gbps + way.background_gbps,
+                        link.port_gbps or scenario.port_gbps,
+                    )
+                    while gbps > limit * (way.capacity_gbps + ports[link] * size) + 1e-12:
+                        ports[link] += 1
+        new = [scenario.nodes[at] for at in set(placement) if not scenario.nodes[at].existing]
+        prices = [scenario.cache_cost] * (len(placement) - scenario.existing_caches)
+        prices += [scenario.site_cost if n.site_cost is None else n.site_cost for n in new]
+        prices += [link.port_cost or scenario.port_cost for link in ports.elements()]
+        return float(sum(Fraction(str(price)) for price in prices))
+
     def unserved(self, placement):
         served = Counter()
         for (node, _), n in self.nearest(

@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
+from runner.analysis.costs import describe_cheapest, shopping_list
 from runner.analysis.results import Results
-from runner.analysis.risk import describe_risk, risk_of
+from runner.analysis.review import describe_risk, review_of
 from runner.analysis.wording import (
     Listing,
     caches_in_words,
@@ -22,6 +23,9 @@ from solver.api.inputs import assignment_of, listing, objective_of
 Row = dict[str, Any]
 
 _COMPARISONS = {
+    "On caches": "caches_cost",
+    "On sites": "sites_cost",
+    "On ports": "ports_cost",
     "Worst seed": "objective_worst",
     "Steered": "steered_objective",
     "Bound": "lower_bound",
@@ -60,6 +64,9 @@ class Findings:
 
     def headline(self) -> str:
         scenario, first, best = self.scenario, self.fewest, self.best
+        if objective_of(scenario).is_priced:
+            ports_only = review_of(self.results, scenario, best).ports_only_cost
+            return describe_cheapest(scenario, self.curve, best, ports_only)
         uncached = self.levels.filter(availability=0.0)["objective"]
         what = f"the {objective_of(scenario).subject}"
         if not scenario.has_one_case:
@@ -98,40 +105,49 @@ class Findings:
     def risks(self) -> list[str]:
         """What the recommended plan's worst case is, and what it was not made for."""
         scenario, best, lines = self.scenario, self.best, []
-        amount = objective_of(scenario).amount
+        level, amount = objective_of(scenario).level, objective_of(scenario).amount
         if not scenario.has_one_case:
             lines.append(
                 f"The worst case for {caches_in_words(best['caches'])} is "
                 f"{case_in_words(scenario, best['worst_case'])}. With nothing failed, the "
-                f"{objective_of(scenario).subject} is at {amount(best['intact_objective'])}."
+                f"{level.subject} is at {level.amount(best['intact_objective'])}."
             )
         if best["unserved_streams"]:
             lines[-1] += f" A failure can cut off {best['unserved_streams']:,} streams."
-        if best["unprotected_objective"] is not None:
+        if best["unprotected_objective"] is not None and best["total_cost"] is not None:
+            lines.append(
+                "The caches that are cheapest for the intact network cost "
+                f"{amount(best['unprotected_objective'])} with the ports that their failures need."
+            )
+        elif best["unprotected_objective"] is not None:
             lines.append(
                 "The plan for the intact network has "
-                f"{amount(best['unprotected_intact_objective'])} "
+                f"{level.amount(best['unprotected_intact_objective'])} "
                 f"with nothing failed, but {amount(best['unprotected_objective'])} at worst."
             )
-        return lines + describe_risk(scenario, risk_of(self.results, scenario, best))
+        return lines + describe_risk(scenario, review_of(self.results, scenario, best))
 
     def protection(self) -> Listing | None:
         """Each count's worst case, beside the plan that a search for the intact network finds."""
         if self.scenario.has_one_case:
             return None
         objective = objective_of(self.scenario)
-        columns = {"Worst": "objective", "Intact": "intact_objective"}
+        value = "Cost" if objective.is_priced else "Worst"
+        columns = {value: "objective", "Intact": "intact_objective"}
         if self.curve["unprotected_objective"].is_not_null().any():
-            columns["Unprotected: worst"] = "unprotected_objective"
+            columns[f"Unprotected: {value.lower()}"] = "unprotected_objective"
             columns["Unprotected: intact"] = "unprotected_intact_objective"
         rows = [
             [str(row["caches"]), row["worst_case"]]
-            + [objective.figure(row[column]) for column in columns.values()]
+            + [
+                (objective.level if "intact" in column else objective).figure(row[column])
+                for column in columns.values()
+            ]
             + [f"{row['unserved_streams']:,}"]
             for row in self.curve.iter_rows(named=True)
         ]
         headers = ["Caches", "Worst case", *columns, "Unserved streams"]
-        return Listing(f"Worst cases, in {objective.unit}", headers, rows, 2)
+        return Listing(f"Worst cases, with loads in {objective.level.unit}", headers, rows, 2)
 
     def answer(self, target: Target) -> str:
         share = (
@@ -158,6 +174,7 @@ class Findings:
     def tradeoff(self, with_cost: bool = False) -> Listing:
         """A stretch of counts with the same result is one row, with its first count's figures."""
         scenario, curve = self.scenario, self.curve
+        with_cost &= not objective_of(scenario).is_priced
         shown = {k: c for k, c in _COMPARISONS.items() if curve[c].null_count() < len(curve)}
         rows = []
         for _, stretch in groupby(
@@ -176,7 +193,7 @@ class Findings:
                 ]
             )
         return Listing(
-            f"Trade-off, in {objective_of(scenario).unit}",
+            f"Trade-off, in {objective_of(scenario).unit or 'the unit of the prices'}",
             ["Caches", *["Cost"] * with_cost, "Plan", "Change", *shown],
             rows,
         )
@@ -189,7 +206,7 @@ class Findings:
         for row in unproven.head(1).iter_rows(named=True):
             remarks.append(
                 f"No placement can beat the bound. The gap to it at "
-                f"{caches_in_words(row['caches'])} is {percent(row['gap'])} of the plan's load. "
+                f"{caches_in_words(row['caches'])} is {percent(row['gap'])} of the plan's figure. "
                 + assignment_of(scenario).remark
             )
         if first["steered_objective"] is not None:
@@ -214,7 +231,7 @@ class Findings:
         rows = [
             [
                 f"{share:g}",
-                *(objective_of(self.scenario).figure(value) for value in group["objective"]),
+                *(objective_of(self.scenario).level.figure(value) for value in group["objective"]),
             ]
             for (share,), group in levels.sort(
                 "availability", descending=True, maintain_order=True
@@ -222,11 +239,16 @@ class Findings:
         ]
         headers = ["Availability", *map(caches_in_words, counts)]
         return Listing(
-            f"By content availability, with nothing failed, in {objective_of(self.scenario).unit}",
+            "By content availability, with nothing failed and no port added, in "
+            f"{objective_of(self.scenario).level.unit}",
             headers,
             rows,
         )
 
+    def purchases(self) -> Listing | None:
+        rows = self.results.table("purchases", self.scenario, caches=self.best["caches"])
+        return shopping_list(self.scenario, rows.rows(named=True)) if len(rows) else None
+
     def sites(self) -> str:
         names = sites_in_words(self.scenario, self.best["sites"])
-        return f"Sites for {caches_in_words(self.best['caches'])}: {names}."
+        return f"Sites for {caches_in_words(self.best['caches'])}: {names or 'none'}."

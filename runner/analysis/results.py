@@ -14,7 +14,7 @@ from runner.analysis.tables import derive_tables
 from runner.store.files import DamagedFileError, write_atomically
 from runner.store.folder import LATER_TABLES, SWEEP_TABLES, Folder
 from solver import InputError, Scenario
-from solver.api.inputs import listing
+from solver.api.inputs import as_built, listing, objective_of
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,11 @@ class Results:
     def table(self, name: str, scenario: Scenario, **key: Any) -> pl.DataFrame:
         table = self.tables.get(name, pl.DataFrame())
         return table.filter(scenario=scenario.name, **key) if len(table) else table
+
+    def built(self, scenario: Scenario, plan: dict[str, Any]) -> tuple[Scenario, list[int]]:
+        """For a row of `tradeoff`: the network with any ports that it buys, and its placement."""
+        purchases = self.table("purchases", scenario, caches=plan["caches"]).rows(named=True)
+        return as_built(scenario, purchases), objective_of(scenario).placement_of(plan["sites"])
 
     def chosen(self, names: list[str] | None) -> list[Scenario]:
         known = {scenario.name: scenario for scenario in self.scenarios}

@@ -17,7 +17,12 @@ _COUNT: dict[str, Any] = {"scenario": _TEXT, "caches": _WHOLE}
 _LINK: dict[str, Any] = {"source": _TEXT, "target": _TEXT}
 _PEAKS = _reals("max_link_streams max_link_gbps max_utilisation objective")
 _EFFORT = {"evaluations": _WHOLE, "generations": _WHOLE, "stop_reason": _TEXT, "cpu_seconds": _REAL}
-_CASES = {"intact_objective": _REAL, "worst_case": _TEXT, "unserved_streams": _WHOLE}
+_CASES = {
+    "intact_objective": _REAL,
+    "worst_case": _TEXT,
+    "unserved_streams": _WHOLE,
+    "total_cost": _REAL,
+}
 
 # Each table's key, and then its other columns.
 TABLES: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
@@ -36,7 +41,8 @@ TABLES: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
         | _reals("cache_headroom link_headroom")
         | _CASES
         | _reals("unprotected_objective unprotected_intact_objective")
-        | {"unprotected_sites": _IDS},
+        | {"unprotected_sites": _IDS}
+        | _reals("caches_cost sites_cost ports_cost"),
     ),
     "availability": (
         _COUNT | {"availability": _REAL},
@@ -57,6 +63,11 @@ TABLES: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
         _COUNT | {"seed": _WHOLE, "island": _WHOLE, "generation": _WHOLE},
         _reals("best mean diversity"),
     ),
+    "purchases": (
+        _COUNT | {"item": _TEXT, "site": _TEXT} | _LINK,
+        {"quantity": _WHOLE, "cost": _REAL, "port_gbps": _REAL, "case": _TEXT},
+    ),
+    "shortfalls": (_COUNT | _LINK, _reals("capacity_gbps peak_gbps short_gbps") | {"case": _TEXT}),
     "failures": (
         _COUNT | {"kind": _TEXT, "failed": _TEXT},
         _PEAKS

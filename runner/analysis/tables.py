@@ -1,6 +1,7 @@
 """The tables of a sweep, derived from its stored records."""
 
 from collections import defaultdict
+from decimal import Decimal
 from itertools import groupby
 from typing import Any
 
@@ -50,8 +51,11 @@ def _of_scenario(store: ScenarioStore, scenario: Scenario) -> Frames:
             _add_details(frames, caches, best[1])
     if not runs:
         return {}
-    run_table = pl.DataFrame(runs, infer_schema_length=None).with_columns(
-        max_link_gbps=_gbps(scenario, "max_link_streams")
+    run_table = pl.DataFrame(
+        runs, infer_schema_length=None, schema_overrides={"sites": pl.List(pl.String)}
+    ).with_columns(
+        max_link_gbps=_gbps(scenario, "max_link_streams"),
+        total_cost=pl.when(objective_of(scenario).is_priced).then("objective"),
     )
     links = _links(scenario, pl.concat(frames["links"], how="vertical_relaxed"))
     return frames | {
@@ -93,6 +97,12 @@ def _point(store: ScenarioStore, caches: int, seed: int, best: RunRecord) -> Row
         "lower_bound_streams": bound and objective_of(store.scenario).least_streams(bound.value),
         "steered_objective": best.steered and best.steered["objective"],
     }
+    if objective_of(store.scenario).is_priced:
+        bought = list(
+            zip(best.purchases.get("item", []), best.purchases.get("cost", []), strict=True)
+        )
+        for item in ("cache", "site", "port"):
+            point[f"{item}s_cost"] = float(sum(Decimal(str(c)) for i, c in bought if i == item))
     for name in _BASELINES:
         plan = baselines.plans.get(name) if baselines else None
         point[f"{name}_objective"] = plan and plan["objective"]
@@ -103,7 +113,12 @@ def _point(store: ScenarioStore, caches: int, seed: int, best: RunRecord) -> Row
 
 def _add_details(frames: Frames, caches: int, best: RunRecord) -> None:
     site_loads = {"caches_there" if k == "caches" else k: v for k, v in best.site_loads.items()}
-    for name, columns in (("sites", site_loads), ("assignments", best.assignments)):
+    for name, columns in (
+        ("sites", site_loads),
+        ("assignments", best.assignments),
+        ("purchases", best.purchases),
+        ("shortfalls", best.shortfalls),
+    ):
         if columns:
             frames[name].append(_frame(columns, caches=caches))
     for level in best.availabilities:

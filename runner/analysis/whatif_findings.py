@@ -36,8 +36,9 @@ def describe_failures(
     cutting = cases.filter(pl.col("unserved_streams") > 0)["unserved_streams"].to_list()
     text = (
         f"With {caches_in_words(caches)}, the heaviest single failure is the loss of "
-        f"{cause(heaviest)}: {objective_of(scenario).amount(heaviest['objective'])}, against "
-        f"{objective_of(scenario).amount(max(table.filter(kind='none')['objective']))} intact. "
+        f"{cause(heaviest)}: {objective_of(scenario).level.amount(heaviest['objective'])}, against "
+        f"{objective_of(scenario).level.amount(max(table.filter(kind='none')['objective']))} "
+        "intact. "
     ) + (
         f"{len(cutting)} of the {len(cases)} failures leave demand unserved, "
         f"at most {max(cutting):,} streams."
@@ -52,7 +53,7 @@ def describe_failures(
         [
             cause(row),
             "–".join(filter(None, (row["busiest_source"], row["busiest_target"]))),
-            objective_of(scenario).figure(row["objective"]),
+            objective_of(scenario).level.figure(row["objective"]),
             f"{row['overflow_streams']:,}",
             f"{row['unserved_streams']:,}",
         ]
@@ -77,7 +78,7 @@ def describe_failures(
             [
                 "Loss of",
                 "Busiest link",
-                objective_of(scenario).unit,
+                objective_of(scenario).level.unit,
                 "Streams from gateways",
                 "Unserved",
             ],
@@ -102,17 +103,23 @@ def describe_rollout(
         if table["exact"][0]
         else "There are too many orders to try, so this one is a heuristic's."
     )
-    worst = objective_of(scenario).amount(max(table["objective"].to_list()))
+    worst = objective_of(scenario).level.amount(max(table["objective"].to_list()))
     rows = [
         [
             str(r["step"]),
             labels.get(r["site"], "(existing)"),
             percent(r["demand_share"]),
             f"{r['streams']:,}",
-            objective_of(scenario).figure(r["objective"]),
+            objective_of(scenario).level.figure(r["objective"]),
         ]
         for r in table.iter_rows(named=True)
     ]
-    headers = ["Step", "Install at", "Of final demand", "Streams", objective_of(scenario).unit]
+    headers = [
+        "Step",
+        "Install at",
+        "Of final demand",
+        "Streams",
+        objective_of(scenario).level.unit,
+    ]
     text = f"On the way to {caches_in_words(caches)}, the worst step comes to {worst}. {method}"
     return text, [Listing("Order of installation", headers, rows, 2)]

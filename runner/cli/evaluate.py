@@ -22,7 +22,10 @@ _LINKS_SHOWN = 10
 @with_flags()
 def evaluate(
     keys: dict[str, Any],
-    sites: Annotated[str, typer.Option(help="Node ids, once for each cache there: 1,4,4,6.")],
+    sites: Annotated[
+        str,
+        typer.Option(help='Node ids, once for each cache there: 1,4,4,6. Under cost, "" for none.'),
+    ],
     availability: Annotated[
         float | None, typer.Option(help="Share of the demand that is cached. Default: as planned.")
     ] = None,
@@ -58,6 +61,8 @@ def _as_json(scenario: solver.Scenario, plan: "Plan") -> dict[str, Any]:
 
 
 def _print(scenario: solver.Scenario, plan: "Plan") -> None:
+    from runner.analysis.costs import shopping_list
+
     labels = labels_of(scenario)
     say(
         f"{scenario.name}, {caches_in_words(len(plan.sites))}, availability {plan.availability:g}: "
@@ -66,8 +71,10 @@ def _print(scenario: solver.Scenario, plan: "Plan") -> None:
         "bold",
     )
     if plan.max_utilisation is not None:
-        say(f"Utilisation {plan.max_utilisation:.1%} on the fullest link.")
-    if not scenario.has_one_case:
+        say(f"Utilisation {plan.max_utilisation:.1%} on the fullest link, with no port added.")
+    if plan.total_cost is not None:
+        say(f"The plan costs {objective_of(scenario).figure(plan.total_cost)}.", "bold")
+    elif not scenario.has_one_case:
         amount = objective_of(scenario).amount(plan.objective)
         say(f"The worst case is {case_in_words(scenario, plan.worst_case)}: {amount}.", "bold")
     if plan.unserved_streams:
@@ -97,3 +104,5 @@ def _print(scenario: solver.Scenario, plan: "Plan") -> None:
         [labels[s.site], str(s.caches), f"{s.streams:,}", percent(s.fill)] for s in plan.site_loads
     ]
     show(Listing("Sites", ["Site", "Caches", "Streams", "Fill"], rows))
+    if plan.purchases:
+        show(shopping_list(scenario, [vars(each) for each in plan.purchases]))

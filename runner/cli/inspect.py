@@ -6,7 +6,7 @@ from typing import Any
 from runner.cli.parameters import Json, with_flags
 from runner.terminal.console import say, warn
 from solver import InputError
-from solver.api.inputs import Draft, listing
+from solver.api.inputs import Draft, listing, objective_of
 
 
 @with_flags()
@@ -44,7 +44,7 @@ def one_draft(keys: dict[str, Any]) -> Draft:
 def _facts(draft: Draft) -> dict[str, Any]:
     needs = draft.needs()
     scenario = None if needs else draft.finish()
-    if scenario and (shortfall := scenario.shortfall()):
+    if scenario and not objective_of(scenario).is_priced and (shortfall := scenario.shortfall()):
         needs.append(f"Room for more caches: {shortfall}.")
     return {
         "name": draft.name,

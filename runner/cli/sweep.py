@@ -52,22 +52,24 @@ def sweep(
     if dry_run:
         _print_outlook(wanted, folder, overwrite)
     else:
-        conclude = partial(_conclude, folder, request.pick(SweepOptions, keys).report)
+        conclude = partial(_conclude, folder, request.pick(SweepOptions, keys))
         run_sweep(wanted, folder, execution, overwrite, TERMINAL, conclude)
 
 
-def _conclude(folder: "Folder", report: bool, is_complete: bool) -> None:
+def _conclude(folder: "Folder", options: SweepOptions, is_complete: bool) -> None:
+    from runner.analysis.findings import Target
     from runner.analysis.results import rebuild_results
     from runner.terminal.summary import print_findings
 
     results = rebuild_results(folder)
     if is_complete and results.scenarios:
-        print_findings(results)
+        target = Target(options.target_gbps, None) if options.target_gbps else None
+        print_findings(results, target)
         say_path("Tables", folder.path)
-        if report:
+        if options.report:
             from runner.report.page import write_report
 
-            say_path("Report", write_report(results))
+            say_path("Report", write_report(results, target))
 
 
 def _print_outlook(wanted: "Sweep", folder: "Folder", overwrite: bool) -> None:
@@ -86,4 +88,6 @@ def _print_outlook(wanted: "Sweep", folder: "Folder", overwrite: bool) -> None:
     headers = ["Scenario", "Counts to do", "Counts complete", "Runs to do", "Runs stored"]
     show(Listing("Dry run", headers, rows, text_columns=3))
     say()
+    if None in wanted.counts.values():
+        say("Further counts are chosen as the results come in.")
     say_path("Folder" + " (its results would be replaced)" * overwrite, folder.path)

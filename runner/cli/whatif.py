@@ -51,9 +51,9 @@ def failures(
                     f"{each.name}: no link is in a group. Name each link's shared risks in a "
                     "column `groups`, and sweep again."
                 )
-            placement = each.placement_of(plan["sites"])
+            built, placement = results.built(each, plan)
             tried = cases_of(each, placement, ("link", "cache", "site", *each.protect, *asked))
-            outcomes = single_failures(each, placement, tracked(tried, f"{each.name}: failures"))
+            outcomes = single_failures(built, placement, tracked(tried, f"{each.name}: failures"))
             cases, links = failure_rows(each, outcomes)
             store_rows(results, "failure_links", plan, links)
             store_rows(results, "failures", plan, cases)
@@ -72,8 +72,10 @@ def rollout(folder: ResultsFolder, caches: Caches, scenario: Names = None) -> No
 
     with _plans(folder, caches, scenario, "rollout") as (results, plans):
         for each, plan in plans.items():
+            if caches == each.existing_caches == 0:
+                raise InputError(f"{each.name}: a plan with no caches has nothing to install.")
             with err.status(plain(f"{each.name}: comparing orders")):
-                order = plan_rollout(each, each.placement_of(plan["sites"]))
+                order = plan_rollout(*results.built(each, plan))
             store_rows(results, "rollout", plan, rollout_rows(each, order))
             _print(each, *describe_rollout(results, each, caches))
 

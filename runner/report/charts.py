@@ -29,6 +29,7 @@ def tradeoff(findings: Findings) -> Figure:
     scenario, curve = findings.scenario, findings.curve
     figure, axes = new_chart("Caches", _load_label(scenario), (10.8, 4.2))
     counts, scale = curve["caches"], objective_of(scenario).per_unit
+    is_priced = objective_of(scenario).is_priced
     best, worst = curve["objective"] * scale, curve["objective_worst"] * scale
     axes.plot(
         counts, best, "o-", color=BLUE, linewidth=2.2, markersize=5, label="Best plan", zorder=3
@@ -39,12 +40,16 @@ def tradeoff(findings: Findings) -> Figure:
             axes.plot(
                 counts, curve[column] * scale, ".", linestyle=dashes, color=colour, label=label
             )
-    if not scenario.has_one_case:
+    if is_priced:
+        parts = [curve[f"{item}s_cost"] for item in ("cache", "site", "port")]
+        labels = ["For caches", "For sites", "For ports"]
+        axes.stackplot(counts, *parts, labels=labels, colors=[SKY, GREEN, ORANGE], alpha=0.3)
+    elif not scenario.has_one_case:
         axes.plot(counts, curve["intact_objective"] * scale, color=SKY, label="Best plan, intact")
     # A baseline can be many times the plan, and must not flatten the curve that matters.
-    axes.set_ylim(0, min(axes.get_ylim()[1], 2.5 * max(worst)) or 1)
+    axes.set_ylim(0, min(axes.get_ylim()[1], 4 * min(best) if is_priced else 2.5 * max(worst)) or 1)
     _whole_numbers(axes)
-    if (cost := scenario.cache_cost) not in (0, 1):
+    if (cost := scenario.cache_cost) not in (0, 1) and not is_priced:
         axes.secondary_xaxis(
             "top", (partial(np.multiply, cost), partial(np.multiply, 1 / cost))
         ).set_xlabel("Cost")
@@ -54,7 +59,9 @@ def tradeoff(findings: Findings) -> Figure:
 
 def gains(findings: Findings) -> Figure:
     scenario, curve = findings.scenario, findings.curve
-    figure, axes = new_chart("Caches", f"Relief per added cache, {objective_of(scenario).unit}")
+    figure, axes = new_chart(
+        "Caches", f"Gain per added cache, {objective_of(scenario).unit}".rstrip(", ")
+    )
     relief = (-curve["objective"].diff() / curve["caches"].diff())[1:] * objective_of(
         scenario
     ).per_unit
@@ -85,8 +92,8 @@ def availability(findings: Findings) -> Figure:
 
 
 def search_progress(findings: Findings) -> Figure:
-    """Of the run behind the plan with the fewest caches, which is usually the hardest."""
-    scenario, run = findings.scenario, findings.fewest
+    """Of the run behind the recommended plan."""
+    scenario, run = findings.scenario, findings.best
     history = findings.results.table(
         "generations", scenario, caches=run["caches"], seed=run["seed"]
     )
@@ -138,14 +145,14 @@ def charts_of(findings: Findings) -> dict[str, Figure]:
     charts = {"tradeoff": tradeoff(findings)}
     if len(findings.curve) > 1:
         charts["gains"] = gains(findings)
-    if len(findings.levels) > len(findings.curve):
+    if len(findings.levels) > len(findings.curve) and not objective_of(findings.scenario).is_priced:
         charts["availability"] = availability(findings)
     return charts | {"progress": search_progress(findings)}
 
 
 def _load_label(scenario: Scenario) -> str:
     objective = objective_of(scenario)
-    return f"{objective.subject.capitalize()}, {objective.unit}"
+    return f"{objective.subject.capitalize()}, {objective.unit}".rstrip(", ")
 
 
 def _whole_numbers(axes: Axes) -> None:

@@ -1,5 +1,6 @@
 """The network before and after caching: as data for the page's map, and as a figure."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from runner.analysis.schemas import PORTS_GBPS
 from runner.analysis.wording import caches_in_words
 from runner.report.layout import Floats, positions
 from runner.report.style import GREY, LOADS, RED
+from solver.api.inputs import objective_of
 
 
 def map_data(findings: Findings) -> dict[str, Any]:
@@ -22,13 +24,12 @@ def map_data(findings: Findings) -> dict[str, Any]:
     numbers = {node.id: number for number, node in enumerate(scenario.nodes)}
     points, is_geographic = positions(scenario)
     plans: dict[int, dict[str, Any]] = {
-        caches: {"loads": {}, "sites": [], "flows": []} for caches in findings.curve["caches"]
+        caches: {"loads": {}, "sites": [], "flows": [], "upgrades": []}
+        for caches in findings.curve["caches"]
     }
     links = results.table("links", scenario)
     for (caches, share), rows in links.partition_by("caches", "availability", as_dict=True).items():
-        kinds = {
-            kind: rows[f"{kind}_gbps"] for kind in ("cache", "gateway", "total", "busier_direction")
-        }
+        kinds = {kind: rows[f"{kind}_gbps"] for kind in ("cache", "gateway", "total")}
         plans[caches]["loads"][f"{share:g}"] = {k: v.round(4).to_list() for k, v in kinds.items()}
     for row in results.table("sites", scenario).iter_rows(named=True):
         site = [numbers[row["site"]], row["caches_there"], row["streams"], round(row["fill"], 4)]
@@ -36,6 +37,29 @@ def map_data(findings: Findings) -> dict[str, Any]:
     flows = results.table("assignments", scenario).select("caches", "node", "site", "streams")
     for caches, node, site, streams in flows.iter_rows():
         plans[caches]["flows"].append([numbers[node], numbers[site], streams])
+    link_at = {
+        pair: at
+        for at, pair in enumerate(links.head(len(scenario.links))["source", "target"].rows())
+    }
+    for row in results.table("purchases", scenario, item="port").iter_rows(named=True):
+        cells = [
+            f"{row['quantity']} × {row['port_gbps']:g}G",
+            objective_of(scenario).figure(row["cost"]),
+        ]
+        plans[row["caches"]]["upgrades"].append(
+            [link_at[row["source"], row["target"]], row["case"], *cells]
+        )
+    for row in (
+        results.table("shortfalls", scenario)
+        .sort("short_gbps", descending=True)
+        .iter_rows(named=True)
+    ):
+        cells = [f"{row['peak_gbps']:,.2f}", f"{row['capacity_gbps']:,.2f}"]
+        cells += [str(math.ceil(row["short_gbps"] / size - 1e-9)) for size in PORTS_GBPS]
+        plans[row["caches"]]["upgrades"].append(
+            [link_at[row["source"], row["target"]], row["case"], *cells]
+        )
+    sized = ["Load, Gb/s", "Capacity", *(f"{size}G ports" for size in PORTS_GBPS)]
     ends = links.head(len(scenario.links)).select("source", "target", "capacity_gbps")
     return {
         "geographic": is_geographic,
@@ -45,7 +69,11 @@ def map_data(findings: Findings) -> dict[str, Any]:
         ],
         "gateways": scenario.gateways,
         "links": [[numbers[a], numbers[b], capacity] for a, b, capacity in ends.iter_rows()],
-        "ports": PORTS_GBPS,
+        "upgradeHeaders": [
+            "Link",
+            "Needed for",
+            *(["Ports", "Cost"] if objective_of(scenario).is_priced else sized),
+        ],
         "plans": plans,
     }
 

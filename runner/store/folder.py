@@ -16,7 +16,17 @@ from runner.store.scenario_store import OWN_FILE, ScenarioStore
 from solver import InputError, Scenario
 from solver.api.inputs import VERSION, listing
 
-SWEEP_TABLES = ("runs", "tradeoff", "availability", "links", "sites", "assignments", "generations")
+SWEEP_TABLES = (
+    "runs",
+    "tradeoff",
+    "availability",
+    "links",
+    "sites",
+    "assignments",
+    "generations",
+    "purchases",
+    "shortfalls",
+)
 LATER_TABLES = ("failures", "failure_links", "rollout")
 _LIBRARIES = ("highspy", "networkx", "numba", "numpy", "polars", "pyarrow", "ray")
 
@@ -31,10 +41,11 @@ class Manifest(TypedDict):
 class Folder:
     def __init__(self, path: Path, warn: Callable[[str], None]) -> None:
         self.path, self.warn, self._store = path, warn, path / "store"
+        self._stores: dict[str, ScenarioStore] = {}
         self._manifests = (path / "manifest.json", self._store / "manifest.json.gz")
 
     def store_of(self, name: str) -> ScenarioStore:
-        return ScenarioStore.of(self._store, name, self.warn)
+        return self._stores.setdefault(name, ScenarioStore.of(self._store, name, self.warn))
 
     def table_path(self, name: str) -> Path:
         return self.path / f"{name}.parquet"
@@ -119,6 +130,7 @@ class Folder:
         write_atomically(self._manifests[1], pack(manifest))
         for scenario in scenarios:
             self.store_of(scenario.name).write_scenario(scenario)
+        self._stores.clear()  # They remember their scenarios.
         if before and before["format_version"] < FORMAT_VERSION:
             for name in known:
                 self.store_of(name).upgrade()

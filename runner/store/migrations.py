@@ -7,7 +7,7 @@ record, add a function here, and a folder of the format that it leaves behind to
 from collections.abc import Callable
 from typing import Any
 
-from runner.store.records import BaselinesRecord, CheckpointRecord, Record, RunRecord
+from runner.store.records import BaselinesRecord, CheckpointRecord, Record, RunRecord, columns_from
 from solver import Scenario
 from solver.api.inputs import assignment_of
 
@@ -21,7 +21,7 @@ def _from_format_1(kind: type[Record], data: Data, scenario: Scenario) -> Data:
         return {"code": data["code"], "run": None, "history": []}
     if kind is not RunRecord:
         return data
-    from solver.api.work import link_headroom
+    from solver.api.work import link_headroom, shortfalls
 
     keys = ("objective", "max_link_streams", "max_utilisation", "sites")
     plan = _with_one_case({key: data.pop(key) for key in keys})
@@ -29,7 +29,12 @@ def _from_format_1(kind: type[Record], data: Data, scenario: Scenario) -> Data:
     # Format 1 ranked steered placements before it rounded them, so trying all proved nothing.
     if assignment_of(scenario).is_steered and data["stop_reason"] == "enumerated":
         data["proven_optimal"] = False
-    return data | {"plan": plan, "link_headroom": link_headroom(scenario, plan["sites"])}
+    return data | {
+        "plan": plan,
+        "link_headroom": link_headroom(scenario, plan["sites"]),
+        "purchases": {},
+        "shortfalls": columns_from(shortfalls(scenario, plan["sites"])),
+    }
 
 
 def _with_one_case(plan: Data) -> Data:

@@ -1,9 +1,16 @@
 """What the store holds about each count, beside the scenario. Each record is one file."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, TypedDict
 
 Columns = dict[str, list[Any]]  # A small table.
+
+
+def columns_from(rows: Sequence[Any]) -> Columns:
+    """From dataclasses or named tuples."""
+    names = type(rows[0]).__annotations__ if rows else {}
+    return {name: [getattr(row, name) for row in rows] for name in names}
 
 
 class Summary(TypedDict):
@@ -60,20 +67,23 @@ class RunRecord(Record):
     history: Columns
     site_loads: Columns
     assignments: Columns
+    purchases: Columns
+    shortfalls: Columns
     availabilities: list[Loads]
 
 
 @dataclass(frozen=True)
-class RiskRecord(Record):
+class ReviewRecord(Record):
     """Made for the recommended plan only."""
 
-    file = "seed{seed}-risk"
+    file = "seed{seed}-review"
 
     worst_failure: str
     failure_level: float
     unserved_streams: int
     median_level: float
     high_level: float
+    ports_only_cost: float | None
 
 
 @dataclass(frozen=True)

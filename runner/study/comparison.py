@@ -27,11 +27,13 @@ def summarise(runs: pl.DataFrame) -> pl.DataFrame:
 
 
 def points_of(
-    summary: pl.DataFrame, counts: dict[Scenario, list[int]], order: list[str]
+    summary: pl.DataFrame, counts: dict[Scenario, list[int] | None], order: list[str]
 ) -> list[Point]:
     """Each scenario and count with its rows, in the order in which the settings were given."""
     ordered = summary.sort(pl.col("setting").cast(pl.Enum(order)))
-    return [(s, k, ordered.filter(scenario=s.name, caches=k)) for s in counts for k in counts[s]]
+    return [
+        (s, k, ordered.filter(scenario=s.name, caches=k)) for s in counts for k in counts[s] or ()
+    ]
 
 
 def listing_of(point: Point) -> Listing:

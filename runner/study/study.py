@@ -75,11 +75,10 @@ def _base_sweep(keys: Keys, options: StudyOptions) -> Sweep:
     """Only the search is of interest, so nothing else is computed."""
     lean = {"seeds": options.seeds, "availability": "1", "bounds": False, "baselines": False}
     sweep = plan_sweep(keys | lean, warn)
-    return (
-        sweep
-        if options.caches
-        else replace(sweep, counts={s: k[:1] for s, k in sweep.counts.items()})
-    )
+    if options.caches and None in sweep.counts.values():
+        raise InputError("--caches auto is for `sweep`. Give a study its counts, such as 15,20.")
+    fewest = {s: [min(s.min_caches, s.max_caches)] for s in sweep.counts}
+    return sweep if options.caches else replace(sweep, counts={**fewest})
 
 
 def _present(runs: pl.DataFrame, base: Sweep, order: list[str], path: Path) -> None:

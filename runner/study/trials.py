@@ -10,7 +10,7 @@ from runner.analysis.results import rebuild_results
 from runner.analysis.schemas import conform
 from runner.store.files import digest
 from runner.store.folder import Folder
-from runner.sweep.backlog import find_backlog
+from runner.sweep.backlog import Backlog
 from runner.sweep.executor import Executor
 from runner.sweep.request import Sweep
 from runner.terminal.console import warn
@@ -30,12 +30,16 @@ class Trials:
         distinct = {folder.path: name for name, folder in folders.items()}.values()
         progress = self._executor.progress
         self._executor.work_off(
-            [count for n in distinct for count in find_backlog(sweeps[n], folders[n], progress, n)]
+            [
+                count
+                for n in distinct
+                for count in Backlog(sweeps[n], folders[n], progress, n).take()
+            ]
         )
         self._executor.raise_if_stopped(self.path)
         self._executor.raise_if_failed()
         counts = pl.DataFrame(
-            [(s.name, caches) for s, counts in self.base.counts.items() for caches in counts],
+            [(s.name, caches) for s, counts in self.base.counts.items() for caches in counts or ()],
             schema=["scenario", "caches"],
             orient="row",
         )

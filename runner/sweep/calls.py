@@ -1,10 +1,16 @@
 """What workers compute, and the records that they make of it."""
 
 import time
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from runner.store.records import BaselinesRecord, BoundRecord, Columns, Loads, RunRecord, Summary
+from runner.store.records import (
+    BaselinesRecord,
+    BoundRecord,
+    Loads,
+    RunRecord,
+    Summary,
+    columns_from,
+)
 from runner.store.scenario_store import Packed
 from solver import Plan, Scenario, SearchSettings
 from solver.api import work
@@ -67,11 +73,15 @@ def finish(scenario: Scenario, run: Run, history: list[Generation], wanted: Want
         stop_reason=result.stop_reason,
         cpu_seconds=result.cpu_seconds,
         proven_optimal=result.proven_optimal,
-        link_headroom=work.link_headroom(scenario, plan.sites),
+        link_headroom=work.link_headroom(scenario, plan.sites, map(vars, plan.purchases)),
         steered=_summary(work.steered_plan(scenario, plan)) if steer else None,
-        history=_columns(history),
-        site_loads=_columns(plan.site_loads),
-        assignments=_columns(plan.assignments),
+        history=columns_from(history),
+        site_loads=columns_from(plan.site_loads),
+        assignments=columns_from(plan.assignments),
+        purchases=columns_from(plan.purchases),
+        shortfalls=columns_from(
+            work.shortfalls(scenario, plan.sites) if plan.total_cost is None else []
+        ),
         availabilities=[_loads(work.plan_at(scenario, plan, a)) for a in wanted.availabilities],
     )
     return Finished(plan.objective, result.evaluations, result.generations, Packed.of(record))
@@ -93,10 +103,5 @@ def _loads(plan: Plan) -> Loads:
     return Loads(
         availability=plan.availability,
         overflow_streams=plan.overflow_streams,
-        links=_columns(plan.links),
+        links=columns_from(plan.links),
     )
-
-
-def _columns(rows: Sequence[Any]) -> Columns:
-    names = type(rows[0]).__annotations__ if rows else {}
-    return {name: [getattr(row, name) for row in rows] for name in names}

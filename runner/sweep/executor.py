@@ -2,7 +2,7 @@
 
 import os
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
@@ -51,12 +51,16 @@ class Executor:
             self._scheduler = Scheduler(pool)
         return self._scheduler
 
-    def work_off(self, backlog: list[PendingCount]) -> None:
+    def work_off(
+        self, backlog: list[PendingCount], more: Callable[[], list[PendingCount]] = list
+    ) -> None:
         if backlog and not self.is_stopping:
             from runner.sweep.tasks import SweepTasks  # Brings in Numba, which takes a while.
 
             scheduler = self.start()
-            scheduler.run(SweepTasks(scheduler, self.progress).for_backlog(backlog), self._go_on)
+            scheduler.run(
+                SweepTasks(scheduler, self.progress, more).for_backlog(backlog), self._go_on
+            )
 
     @property
     def is_stopping(self) -> bool:

@@ -11,10 +11,15 @@ from solver.api.inputs import MAX_CACHES, check_fields, option
 @dataclass(frozen=True, kw_only=True)
 class SweepOptions:
     caches: str | None = option(
-        None, "Counts: 20, 15..42 or 15..22,25,28. Default: from the fewest to twice that."
+        None,
+        "Counts of caches: 20, 15..42, 15..90:5, 15,20,25 or auto. Default: every count from the "
+        "fewest that serve the demand up to double that; under --objective cost, auto.",
     )
     seeds: int = option(3, "Search each count with seeds 0 to N − 1.", ge=1, le=10_000)
     availability: str = option("1,0.9,0.8,0", "Shares of the demand that the caches hold.")
+    target_gbps: float | None = option(
+        None, "Name the cheapest count whose busiest link stays under this.", gt=0
+    )
     bounds: bool = option(True, "Prove a lower bound for each count.")
     baselines: bool = option(True, "Compare with obvious placements, and with steering.")
     report: bool = option(True, "Write report.html.")
@@ -46,10 +51,13 @@ class ExecutionOptions:
 def parse_counts(text: str) -> list[int]:
     counts: set[int] = set()
     for part in text.split(","):
-        match = re.fullmatch(r"\s*(\d{1,30})\s*(?:\.\.\s*(\d{1,30})\s*)?", part)
+        match = re.fullmatch(
+            r"\s*(\d{1,30})\s*(?:\.\.\s*(\d{1,30})\s*(?::\s*([1-9]\d{0,30})\s*)?)?", part
+        )
         if not match:
             raise InputError(
-                f"--caches: {part!r} is no count or range. Write 20, 15..42 or 15..22,25,28."
+                f"--caches: {part!r} is no count or range. Write 20, 15..42, 15..90:5, 15,20,25 "
+                "or auto."
             )
         low, high = int(match[1]), int(match[2] or match[1])
         if low > high:
@@ -58,7 +66,7 @@ def parse_counts(text: str) -> list[int]:
             raise InputError(
                 f"--caches: {high:,} is past the limit of {MAX_CACHES:,}. Ask for fewer."
             )
-        counts.update(range(low, high + 1))
+        counts.update(range(low, high, int(match[3] or 1)), [high])
     return sorted(counts)
 
 

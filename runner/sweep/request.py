@@ -7,6 +7,7 @@ from typing import Any
 
 from runner.analysis.wording import format_counts
 from runner.store.files import digest, slug
+from runner.sweep.auto_counts import usual_counts
 from runner.sweep.flags import (
     ExecutionOptions,
     SweepOptions,
@@ -21,6 +22,7 @@ from solver.api.inputs import (
     check_keys,
     field_names,
     load_draft,
+    objective_of,
     overridden,
     read_toml,
     with_paths_from,
@@ -33,12 +35,13 @@ SWEEP_GROUPS = (SweepOptions, ExecutionOptions, ScenarioKeys, SearchSettings)
 
 @dataclass(frozen=True)
 class Sweep:
-    counts: dict[Scenario, list[int]]
+    counts: dict[Scenario, list[int] | None]  # None where they are chosen on the way.
     seeds: Sequence[int]
     search: SearchSettings
     availabilities: list[float]
     bounds: bool
     baselines: bool
+    target_gbps: float | None = None
 
     @property
     def settings(self) -> Keys:
@@ -49,6 +52,17 @@ class Sweep:
     def availabilities_of(self, scenario: Scenario) -> list[float]:
         wanted = self.availabilities if scenario.gateways else []
         return sorted({*wanted, scenario.plan_availability}, reverse=True)
+
+    def targets_of(self, scenario: Scenario) -> list[tuple[str, float]]:
+        """Figures of a plan, and values at which a planner would want the very count."""
+        streams = self.target_gbps and self.target_gbps / scenario.gbps(1)
+        targets = [("objective", self.search.target_load), ("max_link_streams", streams)]
+        if objective_of(scenario).needs_capacities:
+            targets += [
+                ("objective", scenario.failure_limit),
+                ("intact_objective", scenario.utilisation_limit),
+            ]
+        return [(field, value) for field, value in targets if value is not None]
 
     def default_folder(self, *more: object) -> Path:
         names = "+".join(sorted(slug(scenario.name) for scenario in self.counts))[:60]
@@ -102,15 +116,27 @@ def read_drafts(keys: Keys, defaults: Sequence[str], warn: Warn) -> list[Draft]:
 
 def plan_sweep(keys: Keys, warn: Warn) -> Sweep:
     options, search = pick(SweepOptions, keys), pick(SearchSettings, keys)
-    asked = None if options.caches is None else parse_counts(options.caches)
+    is_auto = str(options.caches).strip().lower() == "auto"
+    asked = None if options.caches is None or is_auto else parse_counts(options.caches)
     availabilities = parse_availabilities(options.availability)
     scenarios = [draft.finish() for draft in read_drafts(keys, list(BUNDLED), warn)]
-    counts = _workable_counts(scenarios, asked, warn)
+    counts = {
+        scenario: None if is_auto or (objective_of(scenario).is_priced and not asked) else workable
+        for scenario, workable in _workable_counts(scenarios, asked, warn).items()
+    }
     for scenario in counts:
         if not scenario.gateways and availabilities != [1]:
             warn(f"{scenario.name} has no gateways, so only availability 1 is evaluated.")
     seeds = range(options.seeds)
-    return Sweep(counts, seeds, search, availabilities, options.bounds, options.baselines)
+    return Sweep(
+        counts,
+        seeds,
+        search,
+        availabilities,
+        options.bounds,
+        options.baselines,
+        options.target_gbps,
+    )
 
 
 def _workable_counts(
@@ -118,13 +144,13 @@ def _workable_counts(
 ) -> dict[Scenario, list[int]]:
     counts, objections = {}, []
     for scenario in scenarios:
-        fewest, most = scenario.min_caches, scenario.max_caches
-        scenario.check_count(fewest)
-        wanted = asked or list(range(fewest, min(most, 2 * fewest) + 1))
+        fewest, most = objective_of(scenario).fewest_caches, scenario.max_caches
+        scenario.check_count(fewest, fewest)
+        wanted = asked or list(usual_counts(scenario))
         if too_few := [count for count in wanted if count < fewest]:
-            objections.append((scenario.name, too_few, scenario.objection_to(too_few[-1])))
+            objections.append((scenario.name, too_few, scenario.objection_to(too_few[-1], fewest)))
         if too_many := [count for count in wanted if count > most]:
-            objections.append((scenario.name, too_many, scenario.objection_to(too_many[0])))
+            objections.append((scenario.name, too_many, scenario.objection_to(too_many[0], fewest)))
         if workable := [count for count in wanted if fewest <= count <= most]:
             counts[scenario] = workable
     if not counts:

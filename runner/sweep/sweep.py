@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from runner.backends.interrupts import stop_requests
 from runner.store.folder import Folder
-from runner.sweep.backlog import find_backlog
+from runner.sweep.backlog import Backlog
 from runner.sweep.display import Display
 from runner.sweep.executor import open_executor
 from runner.sweep.flags import ExecutionOptions
@@ -33,11 +33,12 @@ def run_sweep(
                 folder.clear()
             folder.check_fits(sweep.settings, list(sweep.counts))
             folder.admit(sweep.settings, list(sweep.counts))
-            backlog = find_backlog(sweep, folder, executor.progress)
-            runs = sum(map(len, sweep.counts.values())) * len(sweep.seeds)
-            if stored := runs - executor.progress.total:
+            backlog = Backlog(sweep, folder, executor.progress)
+            pending = backlog.take()
+            if stored := backlog.runs_stored:
+                runs = stored + executor.progress.total
                 display.log(f"{stored} of {runs} runs are already in {folder.path}.")
-            executor.work_off(backlog)
+            executor.work_off(pending, backlog.take)
         conclude(not executor.is_stopping)
     executor.raise_if_stopped(folder.path)
     executor.raise_if_failed()
@@ -56,9 +57,9 @@ def dry_run(sweep: Sweep, folder: Folder, overwrite: bool) -> Iterator[Outlook]:
     if not overwrite:
         folder.check_fits(sweep.settings, list(sweep.counts))
     for scenario, counts in sweep.counts.items():
-        missing = dict.fromkeys(counts, len(sweep.seeds))
-        if not overwrite:
-            backlog = find_backlog(replace(sweep, counts={scenario: counts}), folder, Progress())
-            missing = {count.caches: len(count.seeds) for count in backlog}
-        runs, whole = sum(missing.values()), [count for count in counts if count not in missing]
-        yield Outlook(scenario, sorted(missing), whole, runs, len(counts) * len(sweep.seeds) - runs)
+        # A folder that is to be replaced is as good as one that is not there.
+        looked_at = Folder(folder.path / "absent", folder.warn) if overwrite else folder
+        backlog = Backlog(replace(sweep, counts={scenario: counts}), looked_at, Progress())
+        missing = {count.caches: len(count.seeds) for count in backlog.take()}
+        whole = sorted(backlog.counts[scenario] - set(missing))
+        yield Outlook(scenario, sorted(missing), whole, sum(missing.values()), backlog.runs_stored)

@@ -1,7 +1,7 @@
 """The driver's side of a sweep: which calls to make, and what to store."""
 
 import time
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import suppress
 from typing import Any
 
@@ -28,8 +28,11 @@ def call_seconds(workers: int) -> float:
 
 
 class SweepTasks:
-    def __init__(self, scheduler: Scheduler, progress: Progress) -> None:
-        self._scheduler, self._progress = scheduler, progress
+    def __init__(
+        self, scheduler: Scheduler, progress: Progress, more: Callable[[], list[PendingCount]]
+    ) -> None:
+        """`more` is asked for further work whenever a count's runs are all stored."""
+        self._scheduler, self._progress, self._more = scheduler, progress, more
 
     def for_backlog(self, backlog: Iterable[PendingCount]) -> Iterator[Task]:
         for count in backlog:
@@ -94,7 +97,8 @@ class SweepTasks:
         count.store.remove(CheckpointRecord, count.caches, seed)
         self._progress.evaluations += step.evaluations - before
         self._progress.finish(run_id, step.generations, step.objective)
-        return None
+        count.seeds.remove(seed)
+        return None if count.seeds else list(self.for_backlog(self._more()))
 
     def _step(self, count: PendingCount, run: Run, history: list[Generation]) -> _Step:
         """Some epochs on one worker, one epoch with the islands spread over several, or the end."""

@@ -125,7 +125,9 @@ def _curve(scenario: Scenario, curve: dict[int, float | None], width: int, heigh
     last = f" {counts[-1]}" if len(counts) > 1 else ""
     axis = f"{counts[0]} caches".ljust(len(bars) * thickness - len(last)) + last
     chart.append(" " * margin + axis, "dim")
-    title = plain(f"{scenario.name}, {objective_of(scenario).unit}")
+    title = plain(
+        f"{scenario.name}, {objective_of(scenario).unit or objective_of(scenario).subject}"
+    )
     return Panel(
         chart, title=title, title_align="left", width=width, height=height, border_style="dim"
     )

@@ -23,6 +23,8 @@ def print_findings(results: Results, target: Target | None = None) -> None:
             say(remark, "dim")
         if len((levels := findings.availabilities()).rows) > 1:
             show(levels)
+        if purchases := findings.purchases():
+            show(purchases)
         say()
         say(findings.sites())
         say()

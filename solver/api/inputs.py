@@ -13,6 +13,7 @@ from solver.objectives import objective_of
 from solver.readers.toml import read_toml
 from solver.scenario.cases import cases_of
 from solver.search.settings import PRESETS
+from solver.whatif.as_built import as_built
 
 __all__ = [
     "BUILT_NETWORKS",
@@ -23,6 +24,7 @@ __all__ = [
     "Bound",
     "Draft",
     "ScenarioKeys",
+    "as_built",
     "assignment_of",
     "cases_of",
     "check_fields",

@@ -41,7 +41,7 @@ def solve(
         ValueError: If `rule` leaves demand unserved or overfills a site.
     """
     objective = objective_of(scenario)
-    scenario.check_count(caches)
+    scenario.check_count(caches, objective.fewest_caches)
     if seed < 0:
         raise InputError(f"The seed is {seed}. Give a whole number from 0 up.")
     model = objective.model()
@@ -75,6 +75,7 @@ def evaluate(
             or if the availability is no share or needs gateways that the scenario lacks.
         ValueError: If `rule` leaves demand unserved or overfills a site.
     """
-    placement = scenario.placement_of(sites)
-    model = objective_of(scenario).model(placement)
+    objective = objective_of(scenario)
+    placement = objective.placement_of(sites)
+    model = objective.model(placement)
     return plan_for(model, np.array(placement, np.int32), availability, rule)

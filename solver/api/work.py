@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -21,9 +22,11 @@ from solver.scenario.scenario import Scenario
 from solver.search.island import Epoch, Evolved, Generation, Island, evolve
 from solver.search.settings import SearchSettings
 from solver.whatif import headroom
+from solver.whatif.as_built import as_built
 from solver.whatif.failures import Failure, single_failures
 from solver.whatif.risk import assess_risk
 from solver.whatif.rollout import Rollout, plan_rollout
+from solver.whatif.shortfalls import Shortfall, shortfalls_of
 
 __all__ = [
     "Failure",
@@ -42,6 +45,7 @@ __all__ = [
     "plan_at",
     "plan_rollout",
     "result_of",
+    "shortfalls",
     "single_failures",
     "steered_plan",
     "warm_up",
@@ -87,17 +91,26 @@ def steered_plan(scenario: Scenario, plan: Plan) -> Plan:
     return plan_for(shared_model(scenario), _placement(scenario, plan.sites), rule=BALANCED)
 
 
-def link_headroom(scenario: Scenario, sites: Iterable[str]) -> float | None:
-    return headroom.link_headroom(shared_model(scenario), _placement(scenario, sites))
+def link_headroom(
+    scenario: Scenario, sites: Iterable[str], purchases: Iterable[dict[str, Any]] = ()
+) -> float | None:
+    built, placement = as_built(scenario, purchases), _placement(scenario, sites)
+    model = shared_model(scenario) if built == scenario else objective_of(built).model(placement)
+    return headroom.link_headroom(model, placement)
+
+
+def shortfalls(scenario: Scenario, sites: Iterable[str]) -> list[Shortfall]:
+    return shortfalls_of(shared_model(scenario), _placement(scenario, sites))
 
 
 def _placement(scenario: Scenario, sites: Iterable[str]) -> Ints:
-    return np.array(scenario.placement_of(sites), np.int32)
+    return np.array(objective_of(scenario).placement_of(sites), np.int32)
 
 
 def warm_up(like: Scenario | None = None) -> None:
     """Compile or load the kernels now, so that no run's time limit or CPU time pays for it."""
-    _solve_a_toy(*(like.assignment, not like.has_one_case) if like else ("nearest", False))
+    is_plain = like is None or shared_model(like).is_plain
+    _solve_a_toy(like.assignment if like else "nearest", not is_plain)
 
 
 @cache

@@ -7,6 +7,7 @@ from solver.scenario.cases import Case
 
 if TYPE_CHECKING:
     from solver.common.compiled import Ints
+    from solver.model.envelope import Envelope
     from solver.model.model import Model
     from solver.model.outcomes import Worst
     from solver.search.genetic import GeneticSearch
@@ -27,9 +28,19 @@ class Balanced(Assignment):
 
         return worst_steered(model, placement, cases, self.flows)
 
+    def envelope(
+        self, model: "Model", placement: "Ints", cases: list[Case]
+    ) -> tuple["Envelope", "Model"]:
+        from solver.steering.ports import steer_and_buy
+
+        if model.tariff is None:
+            return super().envelope(model, placement, cases)
+        return steer_and_buy(model, model.tariff, placement, cases)
+
     def next_stage(
         self, model: "Model", genetic: "GeneticSearch", start: tuple[int, ...]
     ) -> "Stage | None":
+        from solver.steering.priced_search import PricedSearch
         from solver.steering.search import SteeredSearch
 
-        return SteeredSearch.after(genetic, start)
+        return (PricedSearch if model.tariff else SteeredSearch).after(genetic, start)

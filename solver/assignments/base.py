@@ -10,6 +10,7 @@ from solver.scenario.cases import Case
 
 if TYPE_CHECKING:
     from solver.common.compiled import Ints
+    from solver.model.envelope import Envelope
     from solver.model.model import Model
     from solver.model.outcomes import Worst
     from solver.search.genetic import GeneticSearch
@@ -30,6 +31,15 @@ class Assignment(ABC):
         from solver.model.outcomes import outcomes_of, worst_of
 
         return worst_of(outcomes_of(model, placement, cases, self.flows))
+
+    def envelope(
+        self, model: "Model", placement: "Ints", cases: list[Case]
+    ) -> tuple["Envelope", "Model"]:
+        """The loads to build for, and the model with any ports that the flows count on."""
+        from solver.model.envelope import Envelope
+        from solver.model.outcomes import outcomes_of
+
+        return Envelope(model, outcomes_of(model, placement, cases, self.flows)), model
 
     def next_stage(
         self, model: "Model", genetic: "GeneticSearch", start: tuple[int, ...]

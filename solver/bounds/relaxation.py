@@ -38,12 +38,12 @@ class Relaxation(Programme):
     """Says only that each node gets its demand. Whoever uses it limits the `arcs`."""
 
     def __init__(
-        self, model: Model, caches: int | None, cases: list[Case], cache_cost: float = 0
+        self, model: Model, caches: int | None, cases: list[Case], effort: float = 1
     ) -> None:
         super().__init__()
-        self._model, self._caches = model, caches
+        self._model, self._caches, self._effort = model, caches, effort
         self.unit = stream_unit(model.scenario.planned_streams)
-        self.placed = self.variables(len(model.demand), cache_cost, 0, model.vacancies, whole=True)
+        self.placed = self.variables(len(model.demand), 0, 0, model.vacancies, whole=True)
         self.arcs = [self._add_case(case) for case in cases]
 
     def _add_case(self, case: Case) -> Arcs:
@@ -75,7 +75,9 @@ class Relaxation(Programme):
         if self._caches is not None:
             new = self._caches - len(self._model.existing)
             self.require(new, new, (self.placed, np.ones((1, len(self._model.demand)))))
-        nodes = max(1, _WORK // (len(self._model.scenario.links) * len(self.arcs)) ** 2)
+        nodes = max(
+            1, int(self._effort * _WORK) // (len(self._model.scenario.links) * len(self.arcs)) ** 2
+        )
         # Strong branching is an investment that a tree cut short so early never earns back.
         branching = {"mip_pscost_minreliable": 0} if nodes < 200 else {}
         return super().solve(

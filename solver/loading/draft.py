@@ -10,7 +10,7 @@ from solver.common.fields import field_names
 from solver.common.units import MAX_STREAMS, streams_in
 from solver.loading.assemble import assemble
 from solver.loading.keys import ScenarioKeys
-from solver.objectives import OBJECTIVES
+from solver.objectives import OBJECTIVES, objective_of
 from solver.readers.table import Reading
 from solver.readers.topology import canonical_id
 from solver.scenario.cases import MAX_CASES, count_cases
@@ -67,6 +67,8 @@ class Draft:
                 f"{self.name}: `protect` and `periods` make up to {cases:,} cases, and the limit "
                 f"is {MAX_CASES:,}. Name fewer kinds of failure, or fewer periods."
             )
+        if fault := next(objective_of(scenario).faults(), None):
+            raise InputError(f"{self.name}: {fault}")
         return scenario
 
 
@@ -90,7 +92,7 @@ def read_draft(options: ScenarioKeys, warnings: list[str]) -> Draft:
 
 def _with_capacity(link: Link, gbps: float | None) -> Link:
     ways = (way._replace(capacity_gbps=way.capacity_gbps or gbps) for way in link.directions)
-    return Link.between(link.source, link.target, *ways, groups=link.groups)
+    return link.with_directions(*ways)
 
 
 def _describe(parts: list[list[int]], nodes: list[Node]) -> str:
@@ -198,10 +200,17 @@ def _faults(draft: Draft) -> Iterator[str]:
             f"protect = 'group', but no link in {options.network} is in a group. Name each link's "
             "shared risks in a column `groups`, or leave that kind out."
         )
-    if crowded := [node for node in nodes if node.existing > options.max_per_site]:
+    if crowded := [
+        node for node in nodes if node.max_caches is None and node.existing > options.max_per_site
+    ]:
         yield (
             f"node {crowded[0].label} has {crowded[0].existing} existing caches, but max_per_site "
             f"is {options.max_per_site}. Raise max_per_site."
+        )
+    if crowded := [n for n in nodes if n.max_caches is not None and n.existing > n.max_caches]:
+        yield (
+            f"node {crowded[0].label} has {crowded[0].existing} existing caches, but its "
+            f"max_caches is {crowded[0].max_caches}. Raise that."
         )
     if options.metric == "weight" and (bare := [k for k in draft.links if k.weight is None]):
         yield (

@@ -43,7 +43,14 @@ class ScenarioKeys:
     plan_availability: float = option(1.0, "Share of demand cached when planning.", gt=0, le=1)
     link_gbps: float | None = option(None, "Capacity of links that state none.", ge=1e-6, le=1e9)
     demand_scale: float = option(1.0, "Multiplies every demand.", gt=0)
-    cache_cost: float = option(1.0, "Cost of one cache.", ge=0)
+    cache_cost: float = option(1.0, "Price of one new cache.", ge=0, le=1e15)
+    site_cost: float | None = option(None, "Price of a node's first caches.", ge=0, le=1e15)
+    port_gbps: float | None = option(None, "What one port adds to a link.", ge=1e-6, le=1e9)
+    port_cost: float | None = option(None, "Price of one port.", ge=0, le=1e15)
+    utilisation_limit: float = option(
+        0.8, "Share of a link to use with nothing failed.", gt=0, le=1
+    )
+    failure_limit: float = option(1.0, "Share of a link to use after a failure.", gt=0, le=1)
     largest_component: bool = option(False, "Plan only the connected part with the most demand.")
     encoding: str | None = option(None, "Encoding of text files that are not Unicode: cp1252, …")
     decimal: Literal["point", "comma"] | None = option(

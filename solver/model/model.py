@@ -13,6 +13,7 @@ from solver.model.channels import ChannelMaker, Channels
 from solver.model.loads import carry
 from solver.model.nearest import Nearest, prepare_nearest, rank_again
 from solver.model.routes import UNREACHABLE, arc_costs, find_routes, reroute
+from solver.model.tariff import Tariff
 from solver.scenario.cases import Case
 from solver.scenario.network import Direction
 from solver.scenario.scenario import Scenario
@@ -25,10 +26,14 @@ class Model:
     """
 
     def __init__(
-        self, scenario: Scenario, make_channels: ChannelMaker, sites: Iterable[int] | None = None
+        self,
+        scenario: Scenario,
+        make_channels: ChannelMaker,
+        sites: Iterable[int] | None = None,
+        tariff: Tariff | None = None,
     ) -> None:
         """`sites` narrows down where caches may be, which saves finding paths from elsewhere."""
-        self.scenario, self._make_channels = scenario, make_channels
+        self.scenario, self._make_channels, self.tariff = scenario, make_channels, tariff
         existing = [node.existing for node in scenario.nodes]
         self.existing: Ints = np.repeat(np.arange(len(existing), dtype=np.int32), existing)
         self.vacancies: Ints = np.array(scenario.vacancies(), np.int32)
@@ -44,6 +49,11 @@ class Model:
         values = np.array(ways, float).reshape(-1, 2, len(Direction._fields))
         # In streams, as [link, direction]. A capacity that is not known is NaN.
         self.capacity, self.background = per_gbps * values[..., 1], per_gbps * values[..., 2]
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether there is one case, in which the caches serve all that they hold."""
+        return self.scenario.has_one_case and self.tariff is None
 
     @property
     def sources(self) -> Ints:

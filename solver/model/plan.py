@@ -46,16 +46,32 @@ class Flow:
 
 
 @dataclass(frozen=True)
+class Purchase:
+    """Caches or a site at the node `site`, or ports on the link from `source` to `target`."""
+
+    item: str  # "cache", "site" or "port".
+    quantity: int
+    cost: float
+    site: str | None = None
+    source: str | None = None
+    target: str | None = None
+    port_gbps: float | None = None
+    case: str | None = None  # The one that needs the ports.
+
+
+@dataclass(frozen=True)
 class Plan:
     """Where the caches are, whom they serve, and what the links carry.
 
     Attributes:
         sites: A node's id once for each cache there.
         availability: The share of the demand that the caches hold.
-        objective: What the scenario minimises: its value in the worst case.
+        objective: What the scenario minimises: its value in the worst case, or the cost.
         intact_objective: The load or utilisation with nothing failed, in the worst period.
         worst_case: The name of the case that sets the objective.
         unserved_streams: The most demand that any case cuts off from both caches and gateways.
+        total_cost, purchases: Under the objective `cost`, what the plan costs and what it buys.
+            `intact_objective` and `worst_case` then go by utilisation after the purchase.
         max_link_streams, max_link_gbps: The busiest link, both directions and background added.
         max_utilisation: The fullest direction's load over its capacity. None unless every link
             has a capacity.
@@ -64,7 +80,8 @@ class Plan:
         site_loads: What each site serves.
         assignments: The streams from each site to each node, with their path.
 
-    The loads, from `max_link_streams` on, are those of the intact network in the main period.
+    The loads, from `max_link_streams` on, are those of the intact network in the main period,
+    on the links as they are before any purchase.
     """
 
     sites: tuple[str, ...]
@@ -80,6 +97,8 @@ class Plan:
     intact_objective: float = 0.0
     worst_case: str = "intact"
     unserved_streams: int = 0
+    total_cost: float | None = None
+    purchases: tuple[Purchase, ...] = field(default=(), repr=False)
 
     @property
     def busiest_link(self) -> LinkLoad:

@@ -4,7 +4,7 @@
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
@@ -23,18 +23,36 @@ class Objective(ABC):
     unit: ClassVar[str]  # As people read it. `per_unit` converts to it.
     subject: ClassVar[str]  # What the value is a figure of, after "the".
     needs_capacities: ClassVar[bool] = False
+    is_priced: ClassVar[bool] = False  # Whether its plans come with purchases.
 
     @property
     @abstractmethod
     def per_unit(self) -> float:
         """How many of `unit` a value of 1 is."""
 
+    @property
+    def level(self) -> "Objective":
+        """The objective whose unit and wording suit a single case."""
+        return self
+
+    @property
+    def fewest_caches(self) -> int:
+        return self.scenario.min_caches
+
+    def placement_of(self, sites: Iterable[str | int]) -> list[int]:
+        return self.scenario.placement_of(sites, self.fewest_caches)
+
+    def faults(self) -> Iterator[str]:
+        """What the scenario lacks for this objective."""
+        return iter(())
+
     @abstractmethod
     def model(self, sites: Iterable[int] | None = None) -> "Model":
         """The scenario compiled with this objective's channels, for caches at the given sites."""
 
     @abstractmethod
-    def value(self, max_link_streams: float, max_utilisation: float | None) -> float: ...
+    def value(self, max_link_streams: float, max_utilisation: float | None) -> float:
+        """The level of one case."""
 
     def bound(self, model: "Model", caches: int) -> Bound:
         from solver.bounds.level import find_bound
@@ -52,4 +70,4 @@ class Objective(ABC):
         return f"{shown:.2g}" if 0 < shown < 0.1 else f"{shown:,.2f}"
 
     def amount(self, value: float) -> str:
-        return f"{self.figure(value)} {self.unit}".replace(" %", "%")
+        return f"{self.figure(value)} {self.unit}".replace(" %", "%").strip()

@@ -13,6 +13,7 @@ from solver.model.outcomes import outcome_of
 from solver.model.plan import Plan, check_flows, make_plan
 from solver.model.rules import AssignmentRule
 from solver.objectives import objective_of
+from solver.planning.purchases import with_purchases
 from solver.scenario.cases import INTACT, cases_of
 from solver.scenario.scenario import Scenario
 
@@ -32,6 +33,10 @@ def plan_for(
     """`placement` has all the caches. The availability and the rule default to the scenario's."""
     model, scenario = at_availability(model, availability), model.scenario
     assignment = Custom(rule) if callable(rule) else rule or assignment_of(scenario)
+    if model.tariff:
+        envelope, built = assignment.envelope(model, placement, cases_of(scenario, placement))
+        plan = intact_plan(model, placement, assignment, built)
+        return with_purchases(plan, model, model.tariff, placement, envelope)
     plan = intact_plan(model, placement, assignment)
     if scenario.has_one_case:
         return plan
@@ -50,9 +55,14 @@ def plan_for(
     )
 
 
-def intact_plan(model: Model, placement: Ints, assignment: Assignment) -> Plan:
-    """Judged on the intact network in the main period alone."""
-    intact = outcome_of(model, placement, INTACT, assignment.flows)
+def intact_plan(
+    model: Model, placement: Ints, assignment: Assignment, built: Model | None = None
+) -> Plan:
+    """Judged on the intact network in the main period alone.
+
+    Demand is assigned for the links of `built`, if ports are added.
+    """
+    intact = outcome_of(built or model, placement, INTACT, assignment.flows)
     check_flows(model, placement, intact.flows)
     return make_plan(model, placement, intact, objective_of(model.scenario).value)
 

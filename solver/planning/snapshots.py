@@ -19,10 +19,18 @@ from solver.search.stopping import Effort
 
 @cache
 def _kinds() -> dict[str, Any]:
-    from solver.steering import cuts, search  # Brings in HiGHS.
+    from solver.steering import cuts, priced_search, search  # Brings in HiGHS.
 
     kinds: list[Any] = [SearchSettings, Run, GeneticSearch, Effort, Population, Bound]
-    kinds += [Island, Best, Case, Generation, search.SteeredSearch, cuts.Cuts]
+    kinds += [
+        Island,
+        Best,
+        Case,
+        Generation,
+        search.SteeredSearch,
+        priced_search.PricedSearch,
+        cuts.Cuts,
+    ]
     return {kind.__name__: kind for kind in kinds}
 
 

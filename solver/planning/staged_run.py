@@ -9,6 +9,7 @@ from solver.bounds.bound import Bound
 from solver.model.model import Model
 from solver.model.plan import Plan
 from solver.model.rules import AssignmentRule
+from solver.objectives import objective_of
 from solver.planning.evaluation import plan_for
 from solver.scenario.scenario import Scenario
 from solver.search.genetic import GeneticSearch
@@ -61,10 +62,9 @@ class Run:
         seed: int,
         bound: Bound | None,
     ) -> "Run":
+        ranks_ties = not scenario.has_one_case or objective_of(scenario).is_priced
         return cls(
-            GeneticSearch(
-                settings, caches, seed, bound.value if bound else 0.0, not scenario.has_one_case
-            ),
+            GeneticSearch(settings, caches, seed, bound.value if bound else 0.0, ranks_ties),
             bound,
         )
 
@@ -87,7 +87,7 @@ class Run:
         """The plan is worked out afresh, and held against what the search made of it."""
         state = self.state
         plan = plan_for(model, model.with_existing(state.best.placement), rule=rule)
-        if len(model.scenario.placement_of(plan.sites)) != state.caches:
+        if len(objective_of(model.scenario).placement_of(plan.sites)) != state.caches:
             raise RuntimeError(f"the plan {plan.sites} does not have {state.caches} caches")
         if not np.isclose(plan.objective, state.best.peak, rtol=1e-9, atol=0):
             raise RuntimeError(f"the search scored {state.best.peak}, its plan {plan.objective}")

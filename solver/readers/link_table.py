@@ -22,6 +22,8 @@ COLUMNS = {
         "speedgbps bandwidthgbps > gbps capacity", numeric=True, least=1e-6, most=1e9
     ),
     "background_gbps": Column("crosstrafficgbps > background", numeric=True, most=1e9),
+    "port_gbps": Column("portsize portspeed", numeric=True, least=1e-6, most=1e9),
+    "port_cost": Column("portprice", numeric=True, most=1e15),
     "groups": Column("group srlg srlgs sharedrisk sharedriskgroups riskgroups"),
 }
 _VALUES = [name for name, column in COLUMNS.items() if column.numeric]

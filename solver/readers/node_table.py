@@ -25,6 +25,8 @@ COLUMNS = {
     "x": Column("easting", numeric=True, least=-1e8, most=1e8),
     "y": Column("northing", numeric=True, least=-1e8, most=1e8),
     "existing": Column("existingcaches installed", numeric=True, whole=True, most=MAX_CACHES),
+    "max_caches": Column("maxpersite rackspace", numeric=True, whole=True, most=MAX_CACHES),
+    "site_cost": Column(numeric=True, most=1e15),
     "candidate": Column("iscandidate eligible"),
 }
 _TOTAL = re.compile(r"((grand|sub) ?)?(totals?|totalt?e?|sum|summe|gesamt|i alt):?", re.IGNORECASE)
@@ -101,5 +103,8 @@ def _details(record: Record) -> dict[str, Any]:
             raise record.error(f"has only one of {' and '.join(pair)}. Give both or neither.")
     details["name"] = record.text("name") or None
     details["existing"] = int(record.number("existing") or 0)
+    most = record.number("max_caches")
+    details["max_caches"] = None if most is None else int(most)
+    details["site_cost"] = record.number("site_cost")
     details["candidate"] = record.flag("candidate")
     return {name: value for name, value in details.items() if value is not None}

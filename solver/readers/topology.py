@@ -19,6 +19,8 @@ class LinkRecord:
     capacity_gbps: float | None = None
     background_gbps: float | None = None
     groups: tuple[str, ...] = ()
+    port_gbps: float | None = None
+    port_cost: float | None = None
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,8 @@ def merge_links(topology: Topology, numbers: dict[str, int], notes: list[str]) -
                 _merge(out, back),
                 _merge(back, out),
                 groups=tuple(sorted({name for r in out + back for name in r.groups})),
+                port_gbps=next(filter(None, (r.port_gbps for r in out + back)), None),
+                port_cost=next((r.port_cost for r in out + back if r.port_cost is not None), None),
             )
         )
     parallel = len(topology.records) - loops - len(links) - (two_way if directed else 0)

@@ -22,6 +22,9 @@ class Node:
     existing: int = 0
     candidate: bool = True
     period_streams: tuple[int, ...] = ()  # In the order of the scenario's `periods`.
+    # These override the scenario's `max_per_site` and `site_cost`.
+    max_caches: int | None = None
+    site_cost: float | None = None
 
     @property
     def demands(self) -> tuple[int, ...]:
@@ -56,6 +59,9 @@ class Link:
     background_gbps: float = 0.0
     unequal: tuple[Direction, Direction] | None = None  # None if the directions are alike.
     groups: tuple[str, ...] = ()  # The risks that it shares with other links.
+    # These override the scenario's.
+    port_gbps: float | None = None
+    port_cost: float | None = None
 
     @classmethod
     def between(
@@ -71,6 +77,10 @@ class Link:
             None if forward == backward else both,
             **rest,
         )
+
+    def with_directions(self, forward: Direction, backward: Direction) -> "Link":
+        rest = {name: getattr(self, name) for name in ("groups", "port_gbps", "port_cost")}
+        return self.between(self.source, self.target, forward, backward, **rest)
 
     @property
     def directions(self) -> tuple[Direction, Direction]:

@@ -58,6 +58,11 @@ class Scenario:
     cache_cost: float = 1.0
     protect: tuple[str, ...] = ()
     periods: tuple[str, ...] = ()
+    site_cost: float | None = None
+    port_gbps: float | None = None
+    port_cost: float | None = None
+    utilisation_limit: float = 0.8
+    failure_limit: float = 1.0
 
     @cached_property
     def total_streams(self) -> int:
@@ -110,7 +115,10 @@ class Scenario:
 
     def vacancies(self) -> list[int]:
         """How many new caches each node can take."""
-        return [(self.max_per_site - node.existing) * node.candidate for node in self.nodes]
+        return [(self.rack_space(node) - node.existing) * node.candidate for node in self.nodes]
+
+    def rack_space(self, node: Node) -> int:
+        return self.max_per_site if node.max_caches is None else node.max_caches
 
     def streams_in(self, period: int) -> list[int]:
         """Each node's demand. Period 0 is the main one."""
@@ -123,15 +131,19 @@ class Scenario:
         """Streams as decimal Gb/s."""
         return streams * self.stream_mbps / 1000
 
-    def objection_to(self, caches: int) -> str | None:
-        """Why no plan can have this many caches, or None if one can."""
+    def objection_to(self, caches: int, fewest: int | None = None) -> str | None:
+        """Why no plan can have this many caches, or None if one can.
+
+        `fewest` is for an objective that does not need `min_caches`.
+        """
+        fewest = self.min_caches if fewest is None else fewest
         some = "1 cache" if caches == 1 else f"{caches} caches"
         if caches < self.existing_caches:
             return (
                 f"{self.existing_caches} existing caches count toward the total, so {caches} is "
-                f"too few; at least {self.min_caches} are needed"
+                f"too few; at least {fewest} are needed"
             )
-        if caches < self.min_caches:
+        if caches < fewest:
             return (
                 f"{some} serve{'s' * (caches == 1)} {caches * self.cache_streams:,} of "
                 f"{self.planned_streams:,} streams; at least {self.min_caches} are needed"
@@ -154,11 +166,12 @@ class Scenario:
             f"the sites hold at most {self.max_caches:,}; raise max_per_site or the cache size"
         )
 
-    def check_count(self, caches: int) -> None:
-        if objection := self.shortfall() or self.objection_to(caches):
+    def check_count(self, caches: int, fewest: int | None = None) -> None:
+        must_cover = fewest is None or fewest >= self.min_caches
+        if objection := (must_cover and self.shortfall()) or self.objection_to(caches, fewest):
             raise InputError(f"{self.name}: {objection}.")
 
-    def placement_of(self, sites: Iterable[str | int]) -> list[int]:
+    def placement_of(self, sites: Iterable[str | int], fewest: int | None = None) -> list[int]:
         """The sorted node numbers of a plan's sites, once they are known to make a valid plan."""
         numbers = {node.id: number for number, node in enumerate(self.nodes)}
         held = Counter(str(site).strip() for site in sites)
@@ -170,7 +183,7 @@ class Scenario:
         for node, vacant in zip(self.nodes, self.vacancies(), strict=True):
             if not node.existing <= held[node.id] <= node.existing + vacant:
                 raise InputError(f"{self.name}: {self._site_objection(node, held[node.id])}.")
-        self.check_count(held.total())
+        self.check_count(held.total(), fewest)
         return sorted(numbers[site] for site in held.elements())
 
     def _site_objection(self, node: Node, caches: int) -> str:
@@ -178,9 +191,10 @@ class Scenario:
             return f"node {node.label} has {node.existing} existing; list it once for each cache"
         if not node.candidate:
             return f"node {node.label} is not a candidate for a new cache; choose another site"
+        key = "max_per_site" if node.max_caches is None else "its max_caches"
         return (
-            f"node {node.label} is listed {caches} times, but max_per_site is "
-            f"{self.max_per_site}; raise that, or list it less often"
+            f"node {node.label} is listed {caches} times, but {key} is "
+            f"{self.rack_space(node)}; raise that, or list it less often"
         )
 
     def to_dict(self) -> dict[str, Any]:

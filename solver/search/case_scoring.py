@@ -1,15 +1,15 @@
 """Scoring a placement on several cases.
 
-Each channel's highest load over the cases is its *envelope*. A further case can only raise that, so
-scoring stops as soon as the placement is known to be no use, and the case that showed it moves to
-the
-front: it is the likeliest to do so for the next placement too.
+Each channel's highest load over the cases is its *envelope*. Scoring stops as soon as the placement
+is seen to be no use, and the case that showed it moves to the front: it is the likeliest to do so
+for the next placement too.
 """
 
 import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from solver.common.compiled import Floats, Ints, copy_into, inline_kernel, kernel, unsigned
 from solver.model.case_tables import CaseArrays, routes_in, rule_in
@@ -17,6 +17,7 @@ from solver.model.channels import Channels
 from solver.model.loads import carry
 from solver.model.nearest import Nearest
 from solver.model.routes import Routes
+from solver.model.tariff import AT_THE_LIMIT, Tariff
 from solver.search.custom_rules import assign
 
 INTACT, FAILED = 0, 1
@@ -31,7 +32,11 @@ class CaseScorer(NamedTuple):
     arrays: CaseArrays
     cases: np.ndarray  # The intact ones first.
     order: Ints
+    tariff: Tariff
+    capacity: Floats  # [arc]
+    existing: int
     smoothing: float
+    knobs: Floats
     ceiling: float  # Above 0, any peak up to this is as good, and the guide is the intact load.
     # Working space.
     working: Ints  # The caches that a case leaves.
@@ -39,6 +44,10 @@ class CaseScorer(NamedTuple):
     loads: Floats  # [channel], in the latest case.
     envelope: Floats  # [INTACT or FAILED, channel]
     culprit: Ints  # The same: the case that sets the envelope.
+    last_envelope: Floats  # These two are of the placement that a walk last accepted.
+    last_culprit: Ints
+    outlook: Floats
+    is_pending: NDArray[np.bool_]  # [case]
 
 
 @kernel
@@ -47,19 +56,37 @@ def measure_cases(
 ) -> tuple[float, float, float]:
     """The peak, what breaks a tie, and the guide. The peak is infinite if scoring was given up."""
     scorer.envelope[:] = 0
-    order, peak, tie, guide = scorer.order, 0.0, 0.0, 0.0
+    peak = tie = guide = 0.0
+    order, is_walking = scorer.order, 0 < limit < math.inf
+    scorer.is_pending[:] = is_walking
     for at in range(len(order)):
-        case = order[at]
+        case, to_come = order[at], 1 - (at + 1) / len(order)
         load_case(scorer, caches, case)
         _raise_envelope(scorer, case, case)
-        peak, tie, guide = judge(scorer, caches)
+        _fill_outlook(scorer, case)
+        peak, tie, guide = judge(scorer, caches, scorer.outlook)
         is_beaten = peak > best_peak or (max(peak, scorer.ceiling) == best_peak and tie >= best_tie)
-        if guide > limit and is_beaten and at + 1 < len(order):
+        if to_come and is_beaten and guide > limit * (1 + scorer.knobs[3] * to_come):
             while at and not scorer.cases[order[at - 1]].is_intact:
                 order[at - 1], order[at] = case, order[at - 1]
                 at -= 1
             return math.inf, math.inf, guide
+    if guide <= limit:
+        for side in (INTACT, FAILED):
+            copy_into(scorer.last_envelope[side], scorer.envelope[side])
+            copy_into(scorer.last_culprit[side], scorer.culprit[side])
     return peak, tie, guide
+
+
+@inline_kernel
+def _fill_outlook(scorer: CaseScorer, scored: int) -> None:
+    """The envelope to expect, if the cases to come are as for the walk's last placement."""
+    scorer.is_pending[scored] = False
+    for side in (INTACT, FAILED):
+        last, culprit = scorer.last_envelope[side], scorer.last_culprit[side]
+        for channel in range(len(last)):
+            expected = last[channel] * scorer.is_pending[unsigned(culprit[channel])]
+            scorer.outlook[side, channel] = max(scorer.envelope[side, channel], expected)
 
 
 @kernel
@@ -126,9 +153,21 @@ def _working_caches(scorer: CaseScorer, caches: Ints, lost: int, near: int) -> i
 
 
 @kernel
-def judge(scorer: CaseScorer, caches: Ints) -> tuple[float, float, float]:
-    """The peak, what breaks a tie, and the guide, by the envelope so far."""
-    envelope, scale = scorer.envelope, scorer.channels.scale
+def judge(scorer: CaseScorer, caches: Ints, envelope: Floats) -> tuple[float, float, float]:
+    """The peak, what breaks a tie, and the guide."""
+    if len(scorer.tariff.port_cost):
+        peak, tie, guide, tie_guide = _by_cost(scorer, caches, envelope)
+    else:
+        peak, tie, guide, tie_guide = _by_level(scorer, envelope)
+    peak = _rounded(peak)
+    if scorer.ceiling:
+        guide = tie_guide * (1 if peak <= scorer.ceiling else 0.1 + (peak / scorer.ceiling) ** 4)
+    return peak, _rounded(tie), guide
+
+
+@inline_kernel
+def _by_level(scorer: CaseScorer, envelope: Floats) -> tuple[float, float, float, float]:
+    scale = scorer.channels.scale
     peak = intact = powers = intact_powers = 0.0
     for channel in range(len(scale)):
         normal = envelope[INTACT, channel] * scale[channel]
@@ -138,10 +177,48 @@ def judge(scorer: CaseScorer, caches: Ints) -> tuple[float, float, float]:
         intact_powers += (normal * normal) * (normal * normal)
     normal = intact + scorer.smoothing * math.sqrt(math.sqrt(intact_powers))
     guide = peak + scorer.smoothing * math.sqrt(math.sqrt(powers)) + _INTACT_WEIGHT * normal
-    peak = _rounded(peak)
-    if scorer.ceiling:
-        guide = normal if peak <= scorer.ceiling else normal * (0.1 + (peak / scorer.ceiling) ** 4)
-    return peak, _rounded(intact), guide
+    return peak, intact, guide, normal
+
+
+@inline_kernel
+def _by_cost(
+    scorer: CaseScorer, caches: Ints, envelope: Floats
+) -> tuple[float, float, float, float]:
+    """Whole ports make a plateau, so the guide counts part of each by how much of it is needed."""
+    tariff, scale = scorer.tariff, scorer.channels.scale
+    cost, is_open = (len(caches) - scorer.existing) * tariff.cache_cost, scorer.left
+    for cache in caches:
+        is_open[cache] = 0
+    for cache in caches:
+        cost, is_open[cache] = cost + tariff.site_cost[cache] * (1 - is_open[cache]), 1
+    guide, fullest, powers = cost, 0.0, 0.0
+    per_intact, per_failed = 1 / tariff.limits[INTACT], 1 / tariff.limits[FAILED]
+    for link in range(len(tariff.port_cost)):
+        short, price = -math.inf, tariff.port_cost[link]
+        for arc in (2 * link, 2 * link + 1):
+            load = max(envelope[INTACT, arc] * per_intact, envelope[FAILED, arc] * per_failed)
+            short = max(short, load - scorer.capacity[arc])
+        needed, ports = 0.0, 0.0
+        if short > 0:
+            needed = short / tariff.port_streams[link]
+            ports = np.ceil(needed - AT_THE_LIMIT)
+            cost += price * ports
+            guide += price * (
+                ports
+                - scorer.knobs[0]
+                * (ports - needed ** scorer.knobs[2] if needed < 1 else ports - needed)
+            )
+        for arc in (2 * link, 2 * link + 1):
+            load = max(envelope[INTACT, arc], envelope[FAILED, arc])
+            used = (
+                load / (scorer.capacity[arc] + ports * tariff.port_streams[link])
+                if ports
+                else load * scale[arc]
+            )
+            fullest, powers = max(fullest, used), powers + (used * used) * (used * used)
+            if not ports:
+                guide += scorer.knobs[1] * price * used * used
+    return cost, fullest, guide, fullest + scorer.smoothing * math.sqrt(math.sqrt(powers))
 
 
 @inline_kernel

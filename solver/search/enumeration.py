@@ -30,7 +30,7 @@ def all_placements(vacancies: Ints, caches: int) -> Iterator[Ints]:
     next_node = np.searchsorted(slots, slots, side="right").tolist()
     chosen = list(range(caches))  # Positions in `slots`; each node's are taken from its first on.
     while True:
-        yield slots[chosen]
+        yield slots.take(np.array(chosen, np.int64))
         cache = caches - 1
         while cache >= 0 and next_node[chosen[cache]] + caches - cache > len(slots):
             cache -= 1

@@ -176,7 +176,7 @@ class _Breeder:
 
     def _raised(self, members: Ints) -> Population:
         children, steps = Population.unscored(members), self.settings.local_search
-        if self.judge.scorer.cases:
+        if not self.judge.model.scenario.has_one_case:
             steps = math.ceil(steps / _DEARER_WITH_CASES)
         improve(
             self.space,

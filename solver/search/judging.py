@@ -16,12 +16,14 @@ from solver.common.compiled import Ints
 from solver.model.case_tables import CaseTables
 from solver.model.model import Model
 from solver.model.rules import AssignmentRule, custom_flows
+from solver.model.tariff import FREE
 from solver.scenario.cases import Case, cases_of
 from solver.search import custom_rules
 from solver.search.case_scoring import FAILED, CaseScorer, add_cases, judge
 from solver.search.scoring import MEMO, MEMO_ENTRIES, TALLY, Scorer
 
 _MOST_FAILURES = 24
+KNOBS = [0.25, 0.01, 1, 0.02]
 _CHECKING_SLOTS = 4
 _tables_of = lru_cache(maxsize=2)(CaseTables)
 
@@ -50,7 +52,7 @@ class Judge:
         best: Best = NO_PLAN,
         ceiling: float = 0.0,
     ) -> None:
-        self._model, self._rule, self._smoothing, self._best = model, rule, smoothing, best
+        self.model, self._rule, self._smoothing, self._best = model, rule, smoothing, best
         self._ceiling = ceiling
         self._callback = lambda case, caches: self._apply_rule(case, caches)
         self._key = None if rule is None else custom_rules.register(self._callback)
@@ -69,7 +71,7 @@ class Judge:
             tally=np.array([(budget, target, math.inf, math.inf, 0, 0, 0)], TALLY),
             best=np.zeros(new_caches, np.int32),
         )
-        if not model.scenario.has_one_case:
+        if not model.is_plain:
             self._working = caches.copy()
             self._use(failures)
 
@@ -112,7 +114,7 @@ class Judge:
 
     def check(self, placement: tuple[int, ...]) -> tuple[Best, list[Case]]:
         """On every case. Also returns the failures that decide the result."""
-        model, tables = self._model, _tables_of(self._model)
+        model, tables = self.model, _tables_of(self.model)
         caches = model.with_existing(placement)
         cases, working_set = cases_of(model.scenario, caches), self._cases
         if not tables.holds_all:
@@ -123,14 +125,13 @@ class Judge:
         for start in range(0, len(cases), step):
             self._cases = cases[start : start + step]
             add_cases(scorer._replace(cases=tables.records(self._cases)), caches, start)
-        self._cases, self._flows = working_set, self._model.nearest.flows
-        peak, tie, _ = judge(scorer, caches)
-        worst = (scorer.envelope[FAILED] * scorer.channels.scale).argmax()
-        culprit = cases[scorer.culprit[FAILED, worst]]
-        return Best(peak, tie, placement), [] if culprit.is_intact else [culprit]
+        self._cases, self._flows = working_set, self.model.nearest.flows
+        peak, tie, _ = judge(scorer, caches, scorer.envelope)
+        culprits = (cases[at] for at in scorer.culprit[FAILED, _telling_channels(scorer)].tolist())
+        return Best(peak, tie, placement), [case for case in culprits if not case.is_intact]
 
     def _use(self, failures: Sequence[Case]) -> None:
-        model, tables = self._model, _tables_of(self._model)
+        model, tables = self.model, _tables_of(self.model)
         most = _MOST_FAILURES if tables.holds_all else min(_MOST_FAILURES, tables.slots - 1)
         self._cases = cases_of(model.scenario, (), ()) + list(dict.fromkeys(failures))[:most]
         self.scorer = self.scorer._replace(cases=self._case_scorer(model, tables, self._cases))
@@ -147,6 +148,10 @@ class Judge:
             arrays=tables.arrays,
             cases=tables.records(cases),
             order=np.arange(len(cases)),
+            tariff=model.tariff or FREE,
+            capacity=model.capacity.reshape(-1),
+            existing=len(model.existing),
+            knobs=np.array(KNOBS, float),
             smoothing=self._smoothing,
             ceiling=self._ceiling,
             working=self._working,
@@ -154,14 +159,30 @@ class Judge:
             loads=np.zeros(channels),
             envelope=np.zeros((2, channels)),
             culprit=np.zeros((2, channels), np.int64),
+            last_envelope=np.zeros((2, channels)),
+            last_culprit=np.zeros((2, channels), np.int64),
+            outlook=np.zeros((2, channels)),
+            is_pending=np.zeros(len(cases), np.bool_),
         )
 
     def _apply_rule(self, case: int, caches: int) -> int:
         assert self._rule is not None
         placement: Ints = self._working[:caches]
-        flows = custom_flows(self._model.in_case(self._cases[case]), placement, self._rule)
+        flows = custom_flows(self.model.in_case(self._cases[case]), placement, self._rule)
         self._flows[: len(flows)] = flows
         return len(flows)
+
+
+def _telling_channels(scorer: CaseScorer) -> Ints:
+    """The highest. With prices, also each that needs a port, and the fullest after the purchase."""
+    levels, tariff = scorer.envelope[FAILED] * scorer.channels.scale, scorer.tariff
+    if tariff is FREE:
+        return np.array([levels.argmax()])
+    short = (scorer.envelope / tariff.limits[:, None]).max(axis=0) - scorer.capacity
+    added = tariff.added(tariff.ports_for(short.reshape(-1, 2).max(axis=1))).reshape(-1)
+    fullest = (scorer.envelope[FAILED] / (scorer.capacity + added)).argmax()
+    ranked = np.argsort(-levels, kind="stable")
+    return np.append(fullest, ranked[levels[ranked] > tariff.limits[FAILED]])
 
 
 def plain_scorer(model: Model, new_caches: int) -> Scorer:

@@ -21,6 +21,9 @@ class Space(NamedTuple):
     nearby: Ints  # [node]: the possible sites, nearest first.
     pull: Floats  # The demand for which a site is the nearest possible one.
     existing: Ints
+    existing_at: Ints  # [node]
+    has_site_costs: bool
+    moving: Ints  # Working space: which caches a move takes.
     held: Ints
     other: Ints  # A second such count, for a second parent.
 
@@ -33,6 +36,9 @@ def space_of(model: Model) -> Space:
         nearby=nearby,
         pull=np.bincount(nearby[:, 0], weights=model.demand, minlength=size).astype(np.float64),
         existing=model.existing,
+        existing_at=np.bincount(model.existing, minlength=size),
+        has_site_costs=bool(model.tariff and model.tariff.site_cost.any()),
+        moving=np.zeros(max(1, model.vacancies.max()), np.int32),
         held=np.zeros(size, np.int32),
         other=np.zeros(size, np.int32),
     )

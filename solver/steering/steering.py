@@ -61,6 +61,19 @@ class Steering:
         self._solve()
         return max(0.0, float(self._highs.getObjectiveValue()) * self._unit)
 
+    def set_capacity(self, capacity: Floats) -> None:
+        """Of each direction. The next solution starts from the last."""
+        width = capacity * self.per_stream
+        for channel in np.flatnonzero(abs(width - self.width) > 1e-12 * width).tolist():
+            self._highs.changeCoeff(2 * len(self.demand) + channel, 0, -width[channel])
+        self.width = width
+
+    def channel_loads(self) -> Floats:
+        solution = self._highs.getSolution()
+        beyond_level = np.array(solution.row_value[2 * len(self.demand) :])
+        loads = (beyond_level + self.width * solution.col_value[0]) * self._unit
+        return np.asarray(loads + self.channels.base)
+
     def least_total_load(self, level: float) -> Floats:
         """The streams of each of `pairs` that keep to the level and load the links least in all."""
         self._load_price = 1.0

@@ -1,6 +1,5 @@
 """What a plan's own figure does not show: unplanned failures, and a wrong forecast."""
 
-from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -25,8 +24,7 @@ class Risk(NamedTuple):
     high_level: float  # The 95th percentile.
 
 
-def assess_risk(scenario: Scenario, sites: Iterable[str]) -> Risk:
-    placement = scenario.placement_of(sites)
+def assess_risk(scenario: Scenario, placement: list[int]) -> Risk:
     model, caches = objective_of(scenario).model(placement), np.array(placement, np.int32)
     rule, rng = assignment_of(scenario), np.random.default_rng(0)
     worst = rule.worst(model, caches, cases_of(scenario, placement, ("link", "site")))

@@ -24,7 +24,7 @@ def timed(**keys):
 
 def measure(keys, path):
     from runner.store.folder import Folder
-    from runner.sweep.backlog import find_backlog
+    from runner.sweep.backlog import Backlog
     from runner.sweep.executor import open_executor
     from runner.sweep.flags import ExecutionOptions
     from runner.sweep.request import pick, plan_sweep
@@ -46,7 +46,7 @@ def measure(keys, path):
         submit = pool.submit
         pool.submit = lambda *arguments: calls.append(submit(*arguments))
         started, cpu_started = time.perf_counter(), time.process_time()
-        executor.work_off(find_backlog(sweep, folder, executor.progress))
+        executor.work_off(Backlog(sweep, folder, executor.progress).take())
         seconds, cpu_seconds = time.perf_counter() - started, time.process_time() - cpu_started
     executor.raise_if_failed()
     searched = time.perf_counter()

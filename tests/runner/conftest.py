@@ -3,6 +3,7 @@ from types import SimpleNamespace
 import pytest
 
 from tests.commands import runner
+from tests.networks import ROOT
 
 
 @pytest.fixture(autouse=True)
@@ -25,3 +26,12 @@ def swept(tmp_path_factory):
     folder = tmp_path_factory.mktemp("swept")
     done = runner("sweep --caches 15,21..23,42 --seeds 2 --backend local --out", folder)
     return SimpleNamespace(folder=folder, stdout=done.stdout, stderr=done.stderr)
+
+
+@pytest.fixture(scope="session")
+def priced(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("priced")
+    done = runner(
+        "sweep --job", ROOT / "jobs/priced.toml", "--seeds 1 --backend local --out", folder
+    )
+    return SimpleNamespace(folder=folder, stdout=done.stdout)

@@ -53,12 +53,7 @@ def test_the_controls_change_the_map_and_the_tables(swept, open_report):
     assert "0.00" in caption.inner_text()
     ring.locator("[name=availability]").select_option("0")
     assert "91.19" in caption.inner_text()
-    assert ring.locator(".upgrades tbody tr").first.inner_text().split("\t")[-4:] == [
-        "10",
-        "3",
-        "1",
-        "1",
-    ]
+    assert not ring.locator(".upgrades").count()  # No link has a capacity.
     colours = "lines => lines.map(line => line.getAttribute('stroke'))"
     assert ring.locator(".after line").evaluate_all(colours) == ring.locator(
         ".before line"
@@ -67,6 +62,32 @@ def test_the_controls_change_the_map_and_the_tables(swept, open_report):
     ring.locator("[name=zoom]").fill("2")
     assert caches.first.get_attribute("cx") != before
     assert (swept.folder / "report.html").stat().st_size < 5e6
+
+
+def test_the_map_and_the_port_table_agree_with_the_shopping_list(priced, open_report):
+    page, ports = (
+        open_report(priced.folder),
+        table(priced.folder, "purchases").filter(item="port", caches=1),
+    )
+    page.locator("[name=caches]").select_option("1")
+    rows = [row.split("\t")[1:3] for row in page.locator(".upgrades tbody tr").all_inner_texts()]
+    assert rows == [[case, f"{n} × 100G"] for case, n in ports["case", "quantity"].rows()]
+    assert page.locator(".after .upgrade").count() == len(ports) > 0
+
+
+def test_the_port_table_allows_for_the_limits_and_the_protected_cases(write, open_report):
+    files = (
+        "--network",
+        write("l.csv", "source,target\na,b\nb,c"),
+        "--nodes",
+        write("n.csv", "node,gbps\na,0\nb,60\nc,9"),
+    )
+    flags = "--gateways a --link-gbps 10 --cache-gbps 70 --caches 1 --protect site --backend local"
+    runner("sweep --out o --stream-mbps 10", flags, *files)
+    assert open_report(OUT).locator(".upgrades tbody tr").all_inner_texts() == [
+        "a – b\tsite b\t69.00\t10.00\t6\t2\t1\t1",
+        "b – c\tintact\t9.00\t10.00\t1\t1\t1\t1",
+    ]
 
 
 def test_names_stay_text_in_the_page_and_in_a_spreadsheet(write, open_report):

@@ -5,7 +5,6 @@ import polars as pl
 import pytest
 
 from runner.analysis.schemas import TABLES
-from runner.store.folder import SWEEP_TABLES
 from solver import solve
 from tests.commands import runner, table
 from tests.networks import ROOT, named
@@ -22,7 +21,7 @@ CONTRACT = {
 }
 
 
-@pytest.mark.parametrize("name", SWEEP_TABLES)
+@pytest.mark.parametrize("name", CONTRACT)
 def test_each_table_has_its_columns_and_is_sorted_by_a_unique_key(swept, name):
     rows, key = table(swept.folder, name), list(TABLES[name][0])
     assert set(CONTRACT[name].split()) <= set(rows.columns)

@@ -25,13 +25,17 @@ function fillTable(table, headers, rows) {
   table.replaceChildren(html("thead", html("tr", ...headers.map((text) => html("th", text)))), body);
 }
 
-function drawMap(svg, data, view, loads, top, sites) {
+function drawMap(svg, data, view, loads, top, sites, upgrades) {
   const ink = Math.min(1, (8 * Math.sqrt(view.zoom)) / Math.sqrt(data.nodes.length));
   const at = data.nodes.map((node) => [
     SIDE / 2 + (node.x - view.x) * view.pixels * view.zoom,
     view.height / 2 - (node.y - view.y) * view.pixels * view.zoom,
   ]);
   const drawing = shape("g", {});
+  for (const [link] of upgrades) {
+    const [[x1, y1], [x2, y2]] = data.links[link].slice(0, 2).map((node) => at[node]);
+    drawing.append(shape("path", { class: "upgrade", d: `M${x1},${y1} L${x2},${y2}`, "stroke-width": 5 + 10 * ink }));
+  }
   // The busiest links are drawn last, so that nothing hides them.
   for (const link of [...loads.keys()].sort((a, b) => loads[a] - loads[b])) {
     const [a, b] = data.links[link], level = Math.sqrt(loads[link] / top);
@@ -76,19 +80,10 @@ function labels(data, at, held, view) {
   return placed.map(({ left, y, text }) => shape("text", { x: left, y: y + 4 }, text));
 }
 
-function fillUpgrades(table, data, busier) {
-  const rows = data.links
-    .map(([a, b, capacity], link) => ({ a, b, capacity, load: busier[link], short: busier[link] - (capacity ?? 0) }))
-    .filter((row) => row.short > 0)
-    .sort((one, other) => other.short - one.short)
-    .map(({ a, b, capacity, load, short }) => [
-      `${data.nodes[a].label} – ${data.nodes[b].label}`,
-      fixed(load),
-      capacity === null ? "not given" : fixed(capacity),
-      ...data.ports.map((size) => String(Math.ceil(short / size - 1e-9))),
-    ]);
-  const headers = ["Link", "Busier direction, Gb/s", "Capacity", ...data.ports.map((size) => `${size}G`)];
-  fillTable(table, rows.length ? headers : ["Every link has enough."], rows);
+function fillUpgrades(table, data, upgrades) {
+  const rows = upgrades.map(([link, ...cells]) => [
+    data.links[link].slice(0, 2).map((node) => data.nodes[node].label).join(" – "), ...cells]);
+  fillTable(table, rows.length ? data.upgradeHeaders : ["Every link has enough."], rows);
 }
 
 function fillSites(table, data, sites) {
@@ -120,9 +115,9 @@ function explore(root) {
     find(".before figcaption").textContent = before
       ? `No caches: busiest link ${fixed(largest(before))} Gb/s`
       : "No caches: needs gateways, and 0 among the availabilities";
-    drawMap(find(".before svg"), data, view, before ?? data.links.map(() => 0), top, []);
+    drawMap(find(".before svg"), data, view, before ?? data.links.map(() => 0), top, [], []);
     find(".after figcaption").textContent = `With ${chosen("caches")}: busiest link ${fixed(largest(after))} Gb/s`;
-    drawMap(find(".after svg"), data, view, after, top, plan.sites);
+    drawMap(find(".after svg"), data, view, after, top, plan.sites, plan.upgrades);
     find(".ticks").replaceChildren(
       ...[0, 1, 2, 3, 4].map((step) => html("span", fixed(top * (step / 4) ** 2, 1) + (step === 4 ? " Gb/s" : ""))));
   }
@@ -130,7 +125,7 @@ function explore(root) {
   function update() {
     const plan = data.plans[chosen("caches")];
     drawMaps();
-    fillUpgrades(find(".upgrades"), data, plan.loads[chosen("availability")].busier_direction);
+    if (find(".upgrades")) fillUpgrades(find(".upgrades"), data, plan.upgrades);
     fillSites(find(".sites"), data, plan.sites);
     fillFlows(find(".flows"), data, plan.flows);
   }

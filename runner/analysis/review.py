@@ -2,26 +2,30 @@
 
 from typing import Any
 
+import solver
 from runner.analysis.results import Results
 from runner.analysis.wording import case_in_words
-from runner.store.records import RiskRecord
+from runner.store.records import ReviewRecord
 from solver import Scenario
 from solver.api.inputs import objective_of
 
 
-def risk_of(results: Results, scenario: Scenario, plan: dict[str, Any]) -> RiskRecord:
+def review_of(results: Results, scenario: Scenario, plan: dict[str, Any]) -> ReviewRecord:
     """Worked out when it is first asked for, and then stored."""
     store, key = results.folder.store_of(scenario.name), (plan["caches"], plan["seed"])
-    if (record := store.read(RiskRecord, *key)) is None:
+    if (record := store.read(ReviewRecord, *key)) is None:
         from solver.api.work import assess_risk
 
-        record = RiskRecord(*assess_risk(scenario, plan["sites"]))
+        ports_only = (
+            solver.evaluate(scenario, []).total_cost if objective_of(scenario).is_priced else None
+        )
+        record = ReviewRecord(*assess_risk(*results.built(scenario, plan)), ports_only)
         store.write(record, *key)
     return record
 
 
-def describe_risk(scenario: Scenario, risk: RiskRecord) -> list[str]:
-    objective, lines = objective_of(scenario), []
+def describe_risk(scenario: Scenario, risk: ReviewRecord) -> list[str]:
+    objective, lines = objective_of(scenario).level, []
     if not {"link", "site"} <= set(scenario.protect):
         cut_off = f" One leaves {risk.unserved_streams:,} streams unserved." * bool(
             risk.unserved_streams

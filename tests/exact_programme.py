@@ -1,0 +1,59 @@
+"""The whole node × site programme for `balanced`, stated plainly and left to HiGHS."""
+
+import numpy as np
+from scipy.optimize import LinearConstraint, milp
+
+from tests.reference import Reference
+
+
+def least_cost(scenario, caches, spare_streams=0):
+    """For the intact network, in fractional streams. Each link keeps `spare_streams` free."""
+    plain, size, links = Reference(scenario), len(scenario.nodes), scenario.links
+    demand, per_gbps = plain.demand(scenario.plan_availability), 1000 / scenario.stream_mbps
+    pairs = [(node, site) for node in range(size) for site in [*range(size), None]]
+    names = [*pairs, *((kind, at) for kind in ("new", "open") for at in range(size))]
+    names += [("ports", link) for link in links]
+    column, rows = {name: at for at, name in enumerate(names)}, []
+
+    def require(terms, lower, upper):
+        row = np.zeros(len(names))
+        row[[column[name] for name in terms]] = list(terms.values())
+        rows.append((row, lower, upper))
+
+    for at, (node, vacant) in enumerate(zip(scenario.nodes, scenario.vacancies(), strict=True)):
+        require({pair: 1 for pair in pairs if pair[0] == at}, demand[at], demand[at])
+        served = {pair: 1 for pair in pairs if pair[1] == at} | {
+            ("new", at): -scenario.cache_streams
+        }
+        require(served, -np.inf, node.existing * scenario.cache_streams)
+        require({("new", at): 1, ("open", at): -vacant}, -np.inf, 0)
+        require({("open", at): 1}, 0, 1)
+    new = caches - scenario.existing_caches
+    require({("new", at): 1 for at in range(size)}, new, new)
+    overflow = max(0, sum(demand) - caches * scenario.cache_streams)
+    require({pair: 1 for pair in pairs if pair[1] is None}, 0, overflow)
+    routes = {
+        (n, s): plain.route(plain.closest(n, scenario.gateways) if s is None else s, n)
+        for n, s in pairs
+    }
+    fixed, limit = (
+        plain.arc_loads(plain.from_gateways(demand)),
+        scenario.utilisation_limit * per_gbps,
+    )
+    for link in links:
+        arcs = [(link.source, link.target), (link.target, link.source)]
+        for arc, way in zip(arcs, link.directions, strict=True):
+            terms = {pair: route[arc] for pair, route in routes.items() if arc in route}
+            terms["ports", link] = -limit * (link.port_gbps or scenario.port_gbps)
+            room = limit * way.capacity_gbps - way.background_gbps * per_gbps - fixed[arc]
+            require(terms, -np.inf, room - spare_streams)
+    sites = [
+        0 if n.existing else scenario.site_cost if n.site_cost is None else n.site_cost
+        for n in scenario.nodes
+    ]
+    prices = [0] * len(pairs) + [scenario.cache_cost] * size + sites
+    prices += [link.port_cost or scenario.port_cost for link in links]
+    matrix, lower, upper = map(np.array, zip(*rows, strict=True))
+    whole = np.arange(len(names)) >= len(pairs)
+    constraints = LinearConstraint(matrix, lower, upper)
+    return milp(prices, constraints=constraints, integrality=whole, options={"mip_rel_gap": 0}).fun
