@@ -10,7 +10,7 @@ import solver
 from runner.analysis.wording import Listing, caches_in_words, case_in_words, labels_of, percent
 from runner.cli.inspect import one_draft
 from runner.cli.parameters import Json, with_flags
-from runner.terminal.console import say, show
+from runner.terminal.console import say, show, warn
 from solver.api.inputs import objective_of
 
 if TYPE_CHECKING:
@@ -38,7 +38,9 @@ def evaluate(
       runner evaluate --sites 4,6,8,11,15,18,21,22,25,26,27,31,34,37,41
       runner evaluate --scenario mine.toml --sites A,A,C --assignment balanced
     """
-    scenario = one_draft(keys).finish()
+    from runner.sweep.request import finished
+
+    scenario = finished(one_draft(keys), warn)
     is_list = "," in sites or any(node.id == sites for node in scenario.nodes)
     ids = [site for site in sites.split("," if is_list else None) if site.strip()]
     plan = solver.evaluate(scenario, ids, availability=availability)

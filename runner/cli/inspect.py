@@ -1,16 +1,26 @@
 """`runner inspect`."""
 
 import json
-from typing import Any
+from dataclasses import asdict
+from typing import Annotated, Any
 
+import typer
+
+from runner.analysis.wording import Listing
 from runner.cli.parameters import Json, with_flags
-from runner.terminal.console import say, warn
+from runner.terminal.console import say, show, warn
 from solver import InputError
 from solver.api.inputs import Draft, listing, objective_of
 
 
 @with_flags()
-def inspect(keys: dict[str, Any], as_json: Json = False) -> None:
+def inspect(
+    keys: dict[str, Any],
+    everything: Annotated[
+        bool, typer.Option("--all", help="Also show every node and link as read.")
+    ] = False,
+    as_json: Json = False,
+) -> None:
     """Show what was read, what was merged or dropped, and what is still needed.
 
     \b
@@ -19,9 +29,11 @@ def inspect(keys: dict[str, Any], as_json: Json = False) -> None:
       runner inspect --scenario mine.toml --json
     """
     draft = one_draft(keys)
-    facts = _facts(draft)
+    for warning in draft.warnings:
+        warn(f"{draft.name}: {warning}")
+    facts, tables = _facts(draft), _tables(draft) if everything else {}
     if as_json:
-        print(json.dumps(facts, indent=2))
+        print(json.dumps(facts | tables, indent=2))
         return
     say(draft.name, "bold")
     for label, value in _lines(draft, facts).items():
@@ -31,6 +43,10 @@ def inspect(keys: dict[str, Any], as_json: Json = False) -> None:
             say("\nStill needed" if title == "needs" else "\nNotes", "bold")
         for line in facts[title]:
             say(f"  {line}")
+    for name, rows in tables.items():
+        headers = [key for key in rows[0] if any(row[key] is not None for row in rows)]
+        cells = [["" if row[key] is None else str(row[key]) for key in headers] for row in rows]
+        show(Listing(name.replace("_", " ").capitalize(), headers, cells, 2))
 
 
 def one_draft(keys: dict[str, Any]) -> Draft:
@@ -38,7 +54,7 @@ def one_draft(keys: dict[str, Any]) -> Draft:
 
     if len(keys.get("scenario", [])) > 1:
         raise InputError(f"This command takes one scenario, not {listing(keys['scenario'])}.")
-    return read_drafts(keys, ["bornholm-ring"], warn)[0]
+    return read_drafts(keys, ["bornholm-ring"])[0]
 
 
 def _facts(draft: Draft) -> dict[str, Any]:
@@ -60,8 +76,28 @@ def _facts(draft: Draft) -> dict[str, Any]:
         "gateways": [draft.nodes[number].id for number in draft.gateways],
         "fingerprint": scenario and scenario.fingerprint,
         "notes": draft.notes,
+        "warnings": draft.warnings,
         "needs": needs,
     }
+
+
+def _tables(draft: Draft) -> dict[str, list[dict[str, Any]]]:
+    """A link whose directions differ has a row for each."""
+    nodes, links = [asdict(node) for node in draft.nodes], []
+    for node in nodes:
+        node.update(zip(draft.options.periods, node.pop("period_streams"), strict=True))
+    for link in draft.links:
+        ends = (draft.nodes[link.source].id, draft.nodes[link.target].id)
+        rest = {
+            "groups": ";".join(link.groups) or None,
+            "port_gbps": link.port_gbps,
+            "port_cost": link.port_cost,
+        }
+        for (source, target), way in zip(
+            (ends, ends[::-1]), link.unequal or [link.forward], strict=False
+        ):
+            links.append({"source": source, "target": target, **way._asdict(), **rest})
+    return {"nodes_as_read": nodes, "links_as_read": links}
 
 
 def _lines(draft: Draft, facts: dict[str, Any]) -> dict[str, str]:

@@ -4,11 +4,11 @@ import inspect
 from collections.abc import Callable
 from dataclasses import Field, fields
 from types import NoneType, UnionType
-from typing import Annotated, Any, Literal, Union, get_args, get_origin
+from typing import Annotated, Any, Union, get_args, get_origin
 
 import typer
 
-from solver.api.inputs import PRESETS, ScenarioKeys, type_of
+from solver.api.inputs import PRESETS, ScenarioKeys, choices_of
 
 Command = Callable[..., None]
 Scenarios = Annotated[
@@ -54,13 +54,13 @@ def _parameter(name: str, annotation: Any) -> inspect.Parameter:
 
 
 def _flag(field: Field[Any], panel: str) -> Any:
-    kind = type_of(field)
+    kind: Any = str if choices_of(field) else field.type
     if get_origin(kind) in (Union, UnionType):
         [kind] = [each for each in get_args(kind) if each is not NoneType]
     if get_origin(kind) is tuple:
         kind = list[str]
     # The choices go in the text: as a column of their own they would leave it no room.
-    choices = f" One of {', '.join(get_args(kind))}." if get_origin(kind) is Literal else ""
+    choices = f" One of {', '.join(choices_of(field))}." if choices_of(field) else ""
     text = f"{field.metadata['help']}{choices} {_default(field)}".strip()
     names = [f"--{field.name.replace('_', '-')}"] if field.default is False else []
     metavar = {int: "N", float: "X", bool: " "}.get(kind, "TEXT")

@@ -29,7 +29,10 @@ def save_csv(results: Results) -> Path:
     folder = results.folder.path / "csv"
     for name, table in results.tables.items():
         flat = table.with_columns(pl.col(pl.List(pl.String)).list.join("; "))
-        # The apostrophe keeps a spreadsheet from running a name as a formula.
-        inert = flat.with_columns(pl.col(pl.String).str.replace(r"^(\s*[=+\-@]|[\t\r])", "'$1"))
-        write_atomically(folder / f"{name}.csv", codecs.BOM_UTF8 + inert.write_csv().encode())
+        # The apostrophe keeps a spreadsheet from running a name as a formula, also one that splits
+        # rows at semicolons or tabs, and so pays no heed to our quotes.
+        formula = r"""((?:^|[;\t\r\n])[\s"]*)([=+\-@])"""
+        inert = flat.with_columns(pl.col(pl.String).str.replace_all(formula, "${1}'${2}"))
+        text = inert.write_csv(quote_style="non_numeric")
+        write_atomically(folder / f"{name}.csv", codecs.BOM_UTF8 + text.encode())
     return folder

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, suppress
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any, TypedDict, cast
+from typing import Any, NotRequired, TypedDict, cast
 
 from filelock import FileLock, Timeout
 
@@ -36,6 +36,7 @@ class Manifest(TypedDict):
     settings: dict[str, Any]
     scenarios: dict[str, str]  # Each one's fingerprint, by name.
     versions: dict[str, str]
+    remarks: NotRequired[dict[str, list[str]]]  # On each scenario's files. Format 1 has none.
 
 
 class Folder:
@@ -115,7 +116,9 @@ class Folder:
         changes = _differences(_flat(before), _flat(scenario)) if before != scenario else []
         return [f"{scenario.name}: {change}" for change in changes]
 
-    def admit(self, settings: dict[str, Any], scenarios: Sequence[Scenario]) -> None:
+    def admit(
+        self, settings: dict[str, Any], scenarios: Sequence[Scenario], remarks: dict[str, list[str]]
+    ) -> None:
         """Make the folder ready for further runs, in the present format."""
         before = self.manifest()
         known = before["scenarios"] if before else {}
@@ -123,6 +126,7 @@ class Folder:
             "format_version": FORMAT_VERSION,
             "settings": settings,
             "scenarios": known | {scenario.name: scenario.fingerprint for scenario in scenarios},
+            "remarks": (before.get("remarks", {}) if before else {}) | remarks,
             "versions": {"ott-cache-planner": VERSION, "python": platform.python_version()}
             | {library: version(library) for library in _LIBRARIES},
         }

@@ -60,5 +60,5 @@ class Trials:
             folder.clear()
         self._opened.add(folder.path)
         folder.check_fits(sweep.settings, list(sweep.counts))
-        folder.admit(sweep.settings, list(sweep.counts))
+        folder.admit(sweep.settings, list(sweep.counts), sweep.remarks)
         return folder

@@ -41,7 +41,8 @@ class Sweep:
     availabilities: list[float]
     bounds: bool
     baselines: bool
-    target_gbps: float | None = None
+    target_gbps: float | None
+    remarks: dict[str, list[str]]  # On each scenario's files, by its name.
 
     @property
     def settings(self) -> Keys:
@@ -101,17 +102,21 @@ def only(group: Any, keys: Keys) -> Keys:
     return {name: keys[name] for name in field_names(group) if name in keys}
 
 
-def read_drafts(keys: Keys, defaults: Sequence[str], warn: Warn) -> list[Draft]:
+def read_drafts(keys: Keys, defaults: Sequence[str]) -> list[Draft]:
     """Scenario keys alone stand without a file if they name input, and else amend the defaults."""
     own = only(ScenarioKeys, keys)
     sources = keys.get("scenario") or ([None] if {"network", "nodes"} & set(own) else defaults)
     drafts = [load_draft(source, own) for source in dict.fromkeys(sources)]
     for draft in drafts:
-        for warning in draft.warnings:
-            warn(f"{draft.name}: {warning}")
         if sum(other.name == draft.name for other in drafts) > 1:
             raise InputError(f"Two scenarios are named {draft.name!r}. Give each its own `name`.")
     return drafts
+
+
+def finished(draft: Draft, warn: Warn) -> Scenario:
+    for remark in draft.remarks:
+        warn(f"{draft.name}: {remark}")
+    return draft.finish()
 
 
 def plan_sweep(keys: Keys, warn: Warn) -> Sweep:
@@ -119,7 +124,8 @@ def plan_sweep(keys: Keys, warn: Warn) -> Sweep:
     is_auto = str(options.caches).strip().lower() == "auto"
     asked = None if options.caches is None or is_auto else parse_counts(options.caches)
     availabilities = parse_availabilities(options.availability)
-    scenarios = [draft.finish() for draft in read_drafts(keys, list(BUNDLED), warn)]
+    drafts = read_drafts(keys, list(BUNDLED))
+    scenarios = [finished(draft, warn) for draft in drafts]
     counts = {
         scenario: None if is_auto or (objective_of(scenario).is_priced and not asked) else workable
         for scenario, workable in _workable_counts(scenarios, asked, warn).items()
@@ -136,6 +142,7 @@ def plan_sweep(keys: Keys, warn: Warn) -> Sweep:
         options.bounds,
         options.baselines,
         options.target_gbps,
+        {draft.name: draft.remarks for draft in drafts},
     )
 
 

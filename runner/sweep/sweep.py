@@ -32,7 +32,7 @@ def run_sweep(
                 executor.raise_if_stopped(folder.path)
                 folder.clear()
             folder.check_fits(sweep.settings, list(sweep.counts))
-            folder.admit(sweep.settings, list(sweep.counts))
+            folder.admit(sweep.settings, list(sweep.counts), sweep.remarks)
             backlog = Backlog(sweep, folder, executor.progress)
             pending = backlog.take()
             if stored := backlog.runs_stored:

@@ -3,7 +3,7 @@
 from solver.assignments import assignment_of
 from solver.bounds.bound import Bound
 from solver.common.errors import listing
-from solver.common.fields import check_fields, check_keys, field_names, option, type_of
+from solver.common.fields import check_fields, check_keys, choices_of, field_names, option
 from solver.common.units import MAX_CACHES
 from solver.common.version import VERSION, source_digest
 from solver.loading.draft import Draft
@@ -30,6 +30,7 @@ __all__ = [
     "check_fields",
     "check_keys",
     "checked_kinds",
+    "choices_of",
     "field_names",
     "listing",
     "load_draft",
@@ -38,6 +39,5 @@ __all__ = [
     "overridden",
     "read_toml",
     "source_digest",
-    "type_of",
     "with_paths_from",
 ]

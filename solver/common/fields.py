@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import Field, field, fields
 from functools import cache
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, get_args, get_origin
 
 from solver.common.errors import InputError, suggestion
 
@@ -30,8 +30,9 @@ def check_fields(options: Any) -> None:
 
     for name, adapter in _adapters(options.__class__).items():
         value = getattr(options, name)
+        is_choice = isinstance(value, str) and name in _choice_fields(options.__class__)
         try:
-            converted = adapter.validate_python(value)
+            converted = adapter.validate_python(value.strip().lower() if is_choice else value)
         except ValidationError as error:
             reason = error.errors()[0]["msg"].replace("Input should", "it should")
             raise InputError(f"{name} = {value!r:.80} is not valid: {reason}.") from None
@@ -50,6 +51,16 @@ def check_keys(given: Mapping[str, object], known: Iterable[str], where: object)
 
 def field_names(options: Any) -> list[str]:
     return [each.name for each in fields(options)]
+
+
+def choices_of(option: Field[Any]) -> tuple[str, ...]:
+    kinds = (type_of(option), *get_args(option.type))
+    return next((get_args(kind) for kind in kinds if get_origin(kind) is Literal), ())
+
+
+@cache
+def _choice_fields(kind: Any) -> set[str]:
+    return {each.name for each in fields(kind) if choices_of(each)}
 
 
 @cache

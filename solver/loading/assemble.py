@@ -1,48 +1,88 @@
 """Joining a topology and a node table into numbered nodes and links."""
 
-import unicodedata
+from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
 from solver.common.errors import InputError, listing
 from solver.common.units import MAX_STREAMS, exact, round_half_up
 from solver.loading.keys import BUILT_NETWORKS, ScenarioKeys
+from solver.loading.links import merge_links
+from solver.loading.sites import merged_nodes, merging_hint, sites_of
+from solver.loading.spelling import refuse_respellings
 from solver.readers.graph import check_size, read_topology
-from solver.readers.node_table import NodeRow, read_node_table
-from solver.readers.table import Reading
-from solver.readers.topology import LinkRecord, Topology, canonical_id, merge_links
+from solver.readers.node_table import NodeRow, doubts_about_demand, node_rows, read_node_table
+from solver.readers.reading import Reading
+from solver.readers.topology import LinkRecord, Topology, canonical_id
 from solver.scenario.network import Link, Node, closest_node
 
 
 def assemble(
-    options: ScenarioKeys, reading: Reading, notes: list[str]
+    keys: ScenarioKeys, reading: Reading, notes: list[str]
 ) -> tuple[list[Node], list[Link]]:
-    if options.network is None:
+    if keys.network is None:
         raise InputError(
             "No network is given. Set `network` (--network) to a graph file, a link table, "
             "'ring' or 'double-ring'."
         )
-    rows = []
-    if options.nodes is not None:
-        rows = read_node_table(Path(options.nodes), options.stream_mbps, options.periods, reading)
-    if options.network in BUILT_NETWORKS:
-        topology = _rings(options.network, [canonical_id(row.id) for row in rows])
+    if keys.network in BUILT_NETWORKS:
+        rows = _demand(keys, None, reading)
+        topology = _rings(keys.network, [canonical_id(row.id) for row in rows])
     else:
-        topology = read_topology(Path(options.network), reading)
-    check_size(len(topology.nodes), options.network)
-    nodes = _join(topology, rows, options, reading.notes)
-    links = merge_links(topology, {node.id: number for number, node in enumerate(nodes)}, notes)
-    candidates = {node.id for node in nodes if node.candidate}
+        topology = read_topology(Path(keys.network), keys.network_sheet, keys.periods, reading)
+        rows = _demand(keys, topology, reading)
+    check_size(len(topology.nodes), keys.network)
+    for ours, theirs in reading.headers.items():
+        if ours not in reading.headers_found:
+            raise InputError(
+                f"columns: no file has a header {theirs!r} to be `{ours}`. Check its spelling."
+            )
+    site_of, found = {node.id: node.id for node in topology.nodes}, topology.nodes
+    if keys.merge_by:
+        site_of = sites_of(topology, keys.merge_by, [row.id for row in rows], notes)
+        found = merged_nodes(found, site_of)
+    listed = _rows_by_node(rows, found, site_of, topology, keys, notes)
+    nodes = _with_demand(found, listed, keys, reading.notes)
+    if not topology.declares_nodes:
+        refuse_respellings(topology, [] if keys.merge_by else list(listed))
+        nodes = {node: nodes[node] for node in (*listed, *nodes)}
+    numbers = {node: number for number, node in enumerate(nodes)}
+    links = merge_links(
+        topology, {each: numbers[site] for each, site in site_of.items()}, keys, notes
+    )
     for kind, ids in topology.unsuitable.items():
-        if open_to_caches := [node for node in ids if node in candidates]:
+        if open_to_caches := [node for node in ids if node in nodes and nodes[node].candidate]:
             notes.append(
                 f"{len(open_to_caches)} nodes are {kind} ({listing(open_to_caches)}). They can "
                 "get caches unless the node table's `candidate` column says no."
             )
-    if rows and len(rows) < len(nodes):
-        notes.append(f"{len(nodes) - len(rows)} nodes are not in the node table: no demand there.")
-    # Sorted, so that the order of a file's links makes no difference to anything.
-    return nodes, sorted(links, key=lambda link: (link.source, link.target))
+    if rows and (unlisted := [node for node in nodes if node not in listed]):
+        notes.append(
+            f"{len(unlisted)} nodes are not in the node table, so have no demand: "
+            f"{listing(unlisted)}."
+        )
+    return list(nodes.values()), links
+
+
+def _demand(keys: ScenarioKeys, topology: Topology | None, reading: Reading) -> list[NodeRow]:
+    own = topology.demand if topology else None
+    if keys.nodes is not None:
+        known = (
+            {text for n in topology.nodes for text in (n.id, n.name or n.id)} if topology else None
+        )
+        table = read_node_table(Path(keys.nodes), keys.nodes_sheet, keys.periods, known, reading)
+        if own:
+            reading.notes.append(
+                f"The demand in {keys.network} is not used, but that of the node table."
+            )
+    elif own:
+        table = own
+        table.records = [r for r in own.records if r.text("streams") or r.text("gbps")]
+    else:
+        return []
+    rows = node_rows(table, keys.periods, keys.stream_mbps)
+    reading.notes.extend(doubts_about_demand(table, is_scaled=keys.demand_scale != 1))
+    return rows
 
 
 def _rings(kind: str, ids: list[str]) -> Topology:
@@ -61,30 +101,57 @@ def _rings(kind: str, ids: list[str]) -> Topology:
     return Topology([Node(node) for node in ids], [LinkRecord(*pair) for pair in distinct])
 
 
-def _join(
-    topology: Topology, rows: list[NodeRow], options: ScenarioKeys, warnings: list[str]
-) -> list[Node]:
-    idle = (0,) * len(options.periods)
-    nodes = {node.id: replace(node, period_streams=idle) for node in topology.nodes}
-    listed: dict[str, int] = {}
-    vanished = []
+def _rows_by_node(
+    rows: list[NodeRow],
+    nodes: list[Node],
+    site_of: dict[str, str],
+    topology: Topology,
+    keys: ScenarioKeys,
+    notes: list[str],
+) -> dict[str, list[NodeRow]]:
+    """Rows go by id, or else all of them by label. A site may have a row for each router."""
+    meant = site_of | {node.id: node.id for node in nodes}
+    labels = Counter(node.name for node in nodes)
+    labelled = {
+        node.name or node.id: node.id for node in nodes if not node.name or labels[node.name] == 1
+    }
+    if any(canonical_id(row.id, meant) not in meant for row in rows) and sum(
+        row.id in labelled for row in rows
+    ) > sum(row.id in meant for row in rows):
+        meant = labelled
+        notes.append("The node table was matched to the network by label, and not by id.")
+    listed: dict[str, list[NodeRow]] = {}
+    places: dict[str, str] = {}
     for row in rows:
-        node = canonical_id(row.id, nodes)
-        if node in listed:
+        node = canonical_id(row.id, meant)
+        if node in places:
             raise row.record.error(
-                f"node {node!r} is already in row {listed[node]}. Add the two up in one row."
+                f"node {node!r} is already in {places[node]}. Add the two up in one row."
             )
-        if node not in nodes:
+        if node not in meant:
+            problem = f"has {labels[node]} nodes labelled" if labels[node] > 1 else "has no node"
             raise row.record.error(
-                f"{options.network} has no node {node!r:.60}.{closest_node(node, topology.nodes)}"
+                f"{keys.network} {problem} {node!r:.60}.{closest_node(node, nodes)}"
+                + ("" if keys.merge_by else merging_hint(topology, node))
             )
-        listed[node] = row.record.row
-        streams, *further = (round_half_up(s * exact(options.demand_scale)) for s in row.streams)
-        if row.streams[0] and not streams:
-            vanished.append(node)
-        nodes[node] = replace(
-            nodes[node], streams=streams, period_streams=tuple(further), **row.details
-        )
+        places[node] = row.record.place
+        listed.setdefault(meant[node], []).append(row)
+    return listed
+
+
+def _with_demand(
+    found: list[Node], listed: dict[str, list[NodeRow]], keys: ScenarioKeys, warnings: list[str]
+) -> dict[str, Node]:
+    nodes, vanished, scale = {}, [], exact(keys.demand_scale)
+    for node in found:
+        rows = listed.get(node.id, [])
+        amounts = [sum(row.streams[at] for row in rows) for at in range(1 + len(keys.periods))]
+        streams, *further = (round_half_up(amount * scale) for amount in amounts)
+        vanished += [node.id] * bool(amounts[0] and not streams)
+        details = {name: value for row in reversed(rows) for name, value in row.details.items()}
+        if "existing" in details:
+            details["existing"] = sum(row.details.get("existing", 0) for row in rows)
+        nodes[node.id] = replace(node, streams=streams, period_streams=tuple(further), **details)
     if vanished:
         warnings.append(
             f"The demand of {len(vanished)} nodes is under half a stream and rounds to none: "
@@ -94,26 +161,8 @@ def _join(
         total := max(map(sum, zip(*(n.demands for n in nodes.values()), strict=True)))
     ) > MAX_STREAMS:
         raise InputError(
-            f"{options.nodes}: the demand is {total:,} streams, and the limit is {MAX_STREAMS:,}. "
+            f"{keys.nodes or keys.network}: the demand is {total:,} streams, and the limit is "
+            f"{MAX_STREAMS:,}. "
             "Check its unit and demand_scale, or count in larger streams with stream_mbps."
         )
-    is_link_table = topology.directed is None
-    if is_link_table:
-        _refuse_respellings(topology, list(listed))
-    return [nodes[node] for node in dict.fromkeys([*listed, *nodes] if is_link_table else nodes)]
-
-
-def _refuse_respellings(topology: Topology, listed: list[str]) -> None:
-    """In a link table any new id makes a node, so `cph` beside `CPH` would silently move a link."""
-
-    def folded(node: str) -> str:
-        return unicodedata.normalize("NFKC", node).casefold().rstrip(".")
-
-    spellings, declared = {folded(node): node for node in listed}, set(listed)
-    for record in topology.records:
-        for end in (record.source, record.target):
-            if (first := spellings.setdefault(folded(end), end)) != end and end not in declared:
-                raise InputError(
-                    f"{record.where}: {end!r} looks like node {first!r}. Spell them alike, or list "
-                    "both in the node table if they are two nodes."
-                )
+    return nodes

@@ -1,7 +1,8 @@
 """A scenario as far as its files go, with what it still needs before it can be planned."""
 
 import math
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -11,7 +12,7 @@ from solver.common.units import MAX_STREAMS, streams_in
 from solver.loading.assemble import assemble
 from solver.loading.keys import ScenarioKeys
 from solver.objectives import OBJECTIVES, objective_of
-from solver.readers.table import Reading
+from solver.readers.reading import Reading
 from solver.readers.topology import canonical_id
 from solver.scenario.cases import MAX_CASES, count_cases
 from solver.scenario.network import Link, Node, closest_node, connected_parts, metres_between
@@ -33,6 +34,11 @@ class Draft:
         return self.options.name or Path(self.options.network or "").stem
 
     @property
+    def remarks(self) -> list[str]:
+        """All that was guessed, merged or dropped."""
+        return [*self.warnings, *self.notes]
+
+    @property
     def cache_streams(self) -> int | None:
         if self.options.cache_gbps is None:
             return self.options.cache_streams
@@ -42,7 +48,7 @@ class Draft:
     def needs(self) -> list[str]:
         """What a network on its own may well lack. `inspect` lists these; planning refuses."""
         needs = []
-        if self.options.nodes is None:
+        if self.options.nodes is None and not any(node.streams for node in self.nodes):
             needs.append(
                 "Demand: give a node table (--nodes) with `node`, and `streams` or `gbps`."
             )
@@ -74,8 +80,9 @@ class Draft:
 
 def read_draft(options: ScenarioKeys, warnings: list[str]) -> Draft:
     notes: list[str] = []
-    nodes, links = assemble(options, Reading(options.encoding, options.decimal, warnings), notes)
-    links = [_with_capacity(link, options.link_gbps) for link in links]
+    nodes, links = assemble(
+        options, Reading(options.encoding, options.decimal, options.own_headers(), warnings), notes
+    )
     parts = connected_parts(nodes, links)
     if len(parts) > 1 and options.largest_component:
         warnings.append(f"Left out, with --largest-component: {_describe(parts[1:], nodes)}.")
@@ -84,15 +91,17 @@ def read_draft(options: ScenarioKeys, warnings: list[str]) -> Draft:
     elif len(parts) > 1:
         nodes = _close_outlying(parts, nodes, options, notes)
     gateways = sorted(set(_gateways(options, nodes, set(parts[0]), notes)))
+    if options.metric == "km" and _may_be_degrees(nodes):
+        warnings.append("x and y were read as metres. If they are degrees, name them lon and lat.")
     draft = Draft(options, nodes, links, gateways, parts, notes, warnings)
     if fault := next(_faults(draft), None):
         raise InputError(f"{draft.name}: {fault}")
     return draft
 
 
-def _with_capacity(link: Link, gbps: float | None) -> Link:
-    ways = (way._replace(capacity_gbps=way.capacity_gbps or gbps) for way in link.directions)
-    return link.with_directions(*ways)
+def _may_be_degrees(nodes: Iterable[Node]) -> bool:
+    planar = [(n.x, n.y) for n in nodes if n.x is not None and n.y is not None and n.lat is None]
+    return bool(planar) and all(abs(x) <= 180 and abs(y) <= 90 for x, y in planar)
 
 
 def _describe(parts: list[list[int]], nodes: list[Node]) -> str:
@@ -134,6 +143,8 @@ def _gateways(
     options: ScenarioKeys, nodes: list[Node], main: set[int], notes: list[str]
 ) -> Iterator[int]:
     numbers = {node.id: number for number, node in enumerate(nodes)}
+    labels = Counter(node.name for node in nodes)
+    numbers = {n.name: at for at, n in enumerate(nodes) if n.name and labels[n.name] == 1} | numbers
     for given in options.gateways:
         if isinstance(given, str) and (given in numbers or not given.startswith("@")):
             for text in [given] if given in numbers else given.split(","):
@@ -165,6 +176,12 @@ def _nearest_to(given: str | tuple[float, float], nodes: dict[int, Node], notes:
             "latitude then longitude, add `lat` and `lon` to the node table, or name a node."
         )
     metres, number = min(away)
+    turned = (metres_between(Node("", x=second, y=first), node) for node in nodes.values())
+    if _may_be_degrees(nodes.values()) and min(m for m in turned if m is not None) < metres / 10:
+        raise InputError(
+            f"gateways: {first:g}, {second:g} looks like latitude and longitude, and the nodes' x "
+            "and y like degrees, but those are metres. Name the columns lon and lat."
+        )
     notes.append(
         f"The gateway at {first:g}, {second:g} is node {nodes[number].label}, "
         f"{metres / 1000:,.1f} km away."

@@ -1,6 +1,7 @@
 """The keys of a scenario file, each of which is also a flag."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -9,6 +10,8 @@ from solver.common.errors import InputError, suggestion
 from solver.common.fields import check_fields, option
 from solver.common.units import MAX_CACHES, MAX_STREAMS
 from solver.objectives import OBJECTIVES
+from solver.readers import link_table, node_table
+from solver.readers.topology import LinkRows
 from solver.scenario.cases import KINDS
 from solver.scenario.scenario import Metric, Paths
 
@@ -19,9 +22,9 @@ BUILT_NETWORKS = ("ring", "double-ring")
 class ScenarioKeys:
     name: str | None = option(None, "The scenario's name in every table.")
     network: str | None = option(
-        None, "GraphML, GML, node-link JSON or a link table; or 'ring' or 'double-ring'."
+        None, "A link table or a topology export; or 'ring' or 'double-ring'."
     )
-    nodes: str | None = option(None, "Node table (CSV, TSV or xlsx) with the demand.")
+    nodes: str | None = option(None, "Node table (CSV or a workbook) with the demand.")
     stream_mbps: float = option(5.8, "Bit rate of one stream.", ge=1e-6, le=1e6)
     cache_gbps: float | None = option(None, "What one cache serves, in Gb/s.", gt=0, le=1e9)
     cache_streams: int | None = option(
@@ -52,6 +55,15 @@ class ScenarioKeys:
     )
     failure_limit: float = option(1.0, "Share of a link to use after a failure.", gt=0, le=1)
     largest_component: bool = option(False, "Plan only the connected part with the most demand.")
+    link_rows: LinkRows = option("auto", "What two rows between the same nodes are.")
+    merge_by: str | None = option(
+        None, "Join routers into sites by this attribute, or by this pattern on their ids."
+    )
+    columns: tuple[str, ...] = option(
+        (), "Your own headers for our columns: source=From,streams=Viewers."
+    )
+    network_sheet: str | None = option(None, "The workbook's sheet with the links.")
+    nodes_sheet: str | None = option(None, "The workbook's sheet with the nodes.")
     encoding: str | None = option(None, "Encoding of text files that are not Unicode: cp1252, …")
     decimal: Literal["point", "comma"] | None = option(
         None, "Decimal mark of the tables, where a number such as 1,234 leaves it open."
@@ -62,6 +74,10 @@ class ScenarioKeys:
             object.__setattr__(self, "gateways", (self.gateways,))
         for name in ("protect", "periods"):
             object.__setattr__(self, name, _listed(getattr(self, name)))
+        given: object = self.columns
+        if isinstance(given, Mapping | str):
+            pairs = [given] if isinstance(given, str) else [f"{a}={b}" for a, b in given.items()]
+            object.__setattr__(self, "columns", pairs)
         check_fields(self)
         object.__setattr__(self, "protect", checked_kinds(self.protect))
         if self.cache_gbps is not None and self.cache_streams is not None:
@@ -69,6 +85,23 @@ class ScenarioKeys:
                 f"Both cache_gbps = {self.cache_gbps:g} and cache_streams = {self.cache_streams} "
                 "are given. Keep one."
             )
+
+    def own_headers(self) -> dict[str, str]:
+        """By our column. A pair may be written either way round."""
+        ours, headers = [*link_table.COLUMNS, *node_table.with_periods(self.periods)], {}
+        for pair in (each for text in self.columns for each in re.split(r",(?=[^,=]*=)", text)):
+            first, _, second = (part.strip() for part in pair.partition("="))
+            name, header = (
+                (second, first) if first not in ours and second in ours else (first, second)
+            )
+            if name not in ours or not header:
+                raise InputError(
+                    f"columns: {pair!r:.80} names none of our columns and a "
+                    f"header.{suggestion(first, ours)} "
+                    f"Write source=HEADER, for any of {', '.join(ours)}."
+                )
+            headers[name] = header
+        return headers
 
 
 def checked_kinds(given: Iterable[str]) -> tuple[str, ...]:

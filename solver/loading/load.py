@@ -31,7 +31,7 @@ def load_scenario(source: str | os.PathLike[str] | None = None, /, **keys: Any) 
         InputError: If a key or a file is wrong, or something that planning needs is missing.
     """
     draft = load_draft(source, keys)
-    for warning in draft.warnings:
+    for warning in draft.remarks:
         warnings.warn(warning, stacklevel=2)
     return draft.finish()
 
@@ -69,7 +69,17 @@ def _locate(source: str) -> Path:
             f"There is no scenario {source!r}.{suggestion(source, BUNDLED)} "
             f"Give a TOML file, or one of {', '.join(BUNDLED)}."
         )
-    if path.suffix.lower() in (".graphml", ".gml", ".json", ".csv", ".tsv", ".xlsx"):
+    if path.suffix.lower() in (
+        ".graphml",
+        ".gml",
+        ".json",
+        ".gexf",
+        ".csv",
+        ".tsv",
+        ".xlsx",
+        ".xls",
+        ".ods",
+    ):
         raise InputError(f"{path}: a scenario is a TOML file. Give this as --network or --nodes.")
     return path
 

@@ -1,51 +1,50 @@
-"""A network from a file of any kind that we read."""
+"""A network from a file of any kind that we read. Attributes are read as a table's columns are."""
 
-import math
 import re
-from collections.abc import Callable
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
-from solver.common.errors import InputError
+from solver.common.errors import InputError, listing
 from solver.common.units import MAX_NODES
 from solver.readers import link_table, node_table
-from solver.readers.graph_formats import (
-    Attributes,
-    RawGraph,
-    parse_gml,
-    parse_graphml,
-    parse_node_link,
-)
-from solver.readers.table import Column, Reading
+from solver.readers.columns import Column, match_headers, plain
+from solver.readers.formats import Format, format_of
+from solver.readers.formats.raw import Attributes, RawGraph
+from solver.readers.grid import MAX_COLUMNS, MAX_ROWS, Cell, tidy, too_wide, writable
+from solver.readers.quantities import unit_in_header
+from solver.readers.reading import Reading
+from solver.readers.table import Record, Table
 from solver.readers.text import decode, read_bytes
-from solver.readers.topology import LinkRecord, Topology, canonical_id
+from solver.readers.topology import Topology, canonical_id
+from solver.readers.workbooks import is_workbook
 from solver.scenario.network import Node, closest_node
 
-# What each format is called, how it starts, how each of its nodes starts, and its parser.
-_FORMATS: list[tuple[str, str, str, Callable[[str], RawGraph]]] = [
-    ("GraphML", r"\A\s*<", r"<node[\s>]", parse_graphml),
-    ("node-link JSON", r'\A\s*(\{|\[\s*[\[{\]"\d])', r"\A\Z", parse_node_link),
-    ("GML", r"(^|\s)graph\s*\[", r"\bnode\s*\[", parse_gml),
-]
+_ZOO_CAPACITY = "capacity (bit/s)"  # For LinkSpeedRaw.
+_RELEVANT = re.compile(
+    "capac|bandw|speed|bps|metric|weight|cost|util|traffic|load|demand|stream|subscr|srlg|cache|backgr"
+)
 
 
-def read_topology(path: Path, reading: Reading) -> Topology:
-    """The contents decide the format, since exports are often misnamed."""
+def read_topology(
+    path: Path, sheet: str | None, periods: tuple[str, ...], reading: Reading
+) -> Topology:
     data = read_bytes(path)
-    if not data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    if path.suffix.lower() in (".kmz", ".pln"):
+        format_of("", path)
+    if not is_workbook(data):
         notes: list[str] = []
         text = decode(data, path, reading.encoding, notes)
-        for name, start, node_start, parse in _FORMATS:
-            if re.search(start, text[:10_000]):
-                reading.notes.extend(notes)
-                check_size(sum(1 for _ in re.finditer(node_start, text)), path)
-                return _interpret(_parse(parse, text, f"{path}: is not valid {name}"), path)
-        if path.suffix.lower() in (".graphml", ".gml", ".json", ".xml"):
+        if found := format_of(text, path):
+            reading.notes.extend(notes)
+            return _interpret(_parse(found, text, path), path, periods, reading)
+        if path.suffix.lower() in (".graphml", ".gml", ".gexf", ".json", ".xml"):
             raise InputError(
                 f"{path}: is no topology: it starts with {text.strip()[:30]!r}, unlike GraphML, "
-                "GML or node-link JSON. Export it again."
+                "GML, GEXF or node-link JSON. Export it again."
             )
-    return link_table.read_link_table(path, reading)
+    return link_table.read_link_table(path, sheet, reading)
 
 
 def check_size(nodes: int, where: object) -> None:
@@ -56,98 +55,156 @@ def check_size(nodes: int, where: object) -> None:
         )
 
 
-def _parse(parse: Callable[[str], RawGraph], text: str, complaint: str) -> RawGraph:
+def _parse(kind: Format, text: str, path: Path) -> RawGraph:
+    check_size(sum(1 for _ in re.finditer(kind.node_sign, text)), path)
     try:
-        return parse(text)
+        return kind.parse(text)
     except RecursionError:
         reason = "it is nested too deeply"
     except KeyError as error:
         reason = f"{error} is missing or unknown"
     except Exception as error:  # The parsers raise nearly anything on a malformed file.
         reason = str(error)
-    raise InputError(f"{complaint}: {reason:.200}. Export the topology again.")
+    raise InputError(f"{path}: is not valid {kind.name}: {reason:.200}. Export the topology again.")
 
 
-def _interpret(graph: RawGraph, path: Path) -> Topology:
+def _interpret(graph: RawGraph, path: Path, periods: tuple[str, ...], reading: Reading) -> Topology:
     check_size(len(graph.nodes), path)
     if not graph.nodes:
         raise InputError(f"{path}: holds no nodes, so it is no topology. Export it again.")
-    nodes: dict[str, Node] = {}
-    unsuitable: dict[str, list[str]] = {"junctions of lines": [], "outside networks": []}
+    if len(graph.links) > MAX_ROWS:
+        raise InputError(f"{path}: is past the limit of {MAX_ROWS:,} links. Export fewer.")
+    reading.notes.extend(f"{path.name}: {note}" for note in graph.notes)
+    attributes: dict[str, Attributes] = {}
     for raw_id, raw in graph.nodes:
-        node_id, attributes = _id(raw_id), _lowercase(raw)
-        if node_id in nodes:
-            raise InputError(f"{path}: node {node_id!r} is defined twice. Give each its own id.")
-        nodes[node_id] = _node(node_id, attributes, f"{path}, node {node_id}")
-        if str(attributes.get("hyperedge")) == "1":
-            unsuitable["junctions of lines"].append(node_id)
-        elif str(attributes.get("internal")) == "0":
-            unsuitable["outside networks"].append(node_id)
-    records = [_link(_id(a), _id(b), _lowercase(raw), path) for a, b, raw in graph.links]
-    for record in records:
-        for end in (record.source, record.target):
-            if end not in nodes:
-                raise InputError(
-                    f"{record.where}: there is no node {end!r}."
-                    + closest_node(end, list(nodes.values()))
-                )
-    return Topology(list(nodes.values()), records, graph.directed, unsuitable)
+        if (node := _id(raw_id)) in attributes:
+            raise InputError(f"{path}: node {node!r} is defined twice. Give each its own id.")
+        attributes[node] = _lowercase(raw)
+    _place(list(attributes.values()))
+    columns = {name: c for name, c in node_table.with_periods(periods).items() if name != "node"}
+    columns["name"] = replace(columns["name"], synonyms="label > nodename sitename")
+    table = _as_table(
+        [(f"node {n}", _label_first(a)) for n, a in attributes.items()], columns, path, reading
+    )
+    nodes = []
+    for node, record in zip(attributes, table.records, strict=True):
+        record.cells["node"] = node
+        nodes.append(Node(node, **node_table.node_details(record)))
 
-
-def _id(raw: Any) -> str:
-    return raw.strip() if isinstance(raw, str) else canonical_id(str(raw))
-
-
-def _lowercase(attributes: Attributes) -> Attributes:
-    return {str(key).strip().lower(): value for key, value in attributes.items()}
-
-
-def _node(node_id: str, attributes: Attributes, where: str) -> Node:
-    columns = node_table.COLUMNS
-    position = attributes.get("pos")
-    if isinstance(position, list) and len(position) == 2:
-        on_earth = all(isinstance(c, int | float) for c in position) and (
-            abs(position[0]) <= 180 and abs(position[1]) <= 90
-        )
-        attributes = (
-            dict(zip(("lon", "lat") if on_earth else "xy", position, strict=True)) | attributes
-        )
-    label = str(attributes.get("label", attributes.get("name"))).strip()
-    return Node(
-        node_id,
-        name=None if label in ("None", "") else label,
-        lat=_number(attributes, "lat latitude", columns["lat"], where),
-        lon=_number(attributes, "lon longitude lng", columns["lon"], where),
-        x=_number(attributes, "x", columns["x"], where),
-        y=_number(attributes, "y", columns["y"], where),
+    ends = [(_id(source), _id(target)) for source, target, _ in graph.links]
+    columns = {
+        name: c for name, c in link_table.COLUMNS.items() if name not in ("source", "target")
+    }
+    items = [
+        (f"link {a}–{b}", _lowercase(raw))
+        for (a, b), (*_, raw) in zip(ends, graph.links, strict=True)
+    ]
+    links = _as_table(items, columns, path, reading)
+    for record, pair in zip(links.records, ends, strict=True):
+        for end in (end for end in pair if end not in attributes):
+            raise record.error(f"there is no node {end!r}.{closest_node(end, nodes)}")
+    records = [
+        link_table.link_record(r, *pair) for r, pair in zip(links.records, ends, strict=True)
+    ]
+    link_table.note_doubtful_rates(links, records, path, reading)
+    unsuitable = {
+        "junctions of lines": [n for n, a in attributes.items() if str(a.get("hyperedge")) == "1"],
+        "outside networks": [
+            n
+            for n, a in attributes.items()
+            if str(a.get("internal")) == "0" and str(a.get("hyperedge")) != "1"
+        ],
+    }
+    demand = table if set(node_table.DEMANDS) & set(table.headers) else None
+    return Topology(
+        nodes, records, graph.rows, graph.is_directed, True, attributes, demand, unsuitable
     )
 
 
-def _link(source: str, target: str, attributes: Attributes, path: Path) -> LinkRecord:
-    columns, where = link_table.COLUMNS, f"{path}, link {source}–{target}"
-    bits = _number(attributes, "linkspeedraw", Column(most=1e18), where)
-    capacity = _number(attributes, "capacity_gbps", columns["capacity_gbps"], where)
-    return LinkRecord(
-        source,
-        target,
-        where,
-        weight=_number(attributes, "weight igp_metric metric", columns["weight"], where),
-        capacity_gbps=capacity or (bits / 1e9 if bits else None),
-        background_gbps=_number(attributes, "background_gbps", columns["background_gbps"], where),
+def _id(raw: object) -> str:
+    return writable(raw).strip() if isinstance(raw, str) else canonical_id(str(raw))
+
+
+def _lowercase(raw: Attributes) -> Attributes:
+    attributes = {writable(str(key)).strip().lower(): value for key, value in raw.items()}
+    if "linkspeedraw" in attributes:  # The other two say the same less exactly.
+        bits = attributes.pop("linkspeedraw")
+        attributes = {
+            k: v for k, v in attributes.items() if k not in ("linkspeed", "linkspeedunits")
+        }
+        attributes[_ZOO_CAPACITY] = None if str(bits) in ("0", "0.0") else bits
+    return attributes
+
+
+def _label_first(attributes: Attributes) -> Attributes:
+    label = str(attributes.get("label", attributes.get("name")))
+    if "label" not in attributes and "name" not in attributes:
+        return attributes
+    return attributes | {"name": "" if label.strip() == "None" else label, "label": ""}
+
+
+def _place(nodes: list[Attributes]) -> None:
+    """`pos` is longitude and latitude if that holds for every node, and otherwise x and y."""
+    placed = [each for each in nodes if isinstance(each.get("pos"), list) and len(each["pos"]) == 2]
+    try:
+        on_earth = all(
+            abs(float(a["pos"][0])) <= 180 and abs(float(a["pos"][1])) <= 90 for a in placed
+        )
+    except (TypeError, ValueError, OverflowError):
+        on_earth = False
+    for each in placed:
+        for name, value in zip(("lon", "lat") if on_earth else "xy", each["pos"], strict=True):
+            each.setdefault(name, value)
+
+
+def _as_table(
+    items: list[tuple[str, Attributes]], columns: Mapping[str, Column], path: Path, reading: Reading
+) -> Table:
+    """Each item gives a column from the first attribute that it has for it."""
+    names = list(dict.fromkeys(name for _, attributes in items for name in attributes))
+    if len(names) > MAX_COLUMNS:
+        raise too_wide(path)
+    table, used = Table(str(path), columns, "point"), set[str]()
+    sources = {
+        column: list(dict.fromkeys(names[at] for tier in tiers for at in tier))
+        for column, tiers in match_headers(names, columns, reading.headers).items()
+    }
+    units = {name: unit_in_header(name)[1] for name in names}
+    table.headers = {column: found[0] for column, found in sources.items()}
+    reading.headers_found.update(
+        c for c, n in table.headers.items() if plain(n) == plain(reading.headers.get(c, ""))
     )
+    for place, attributes in items:
+        given = {
+            column: name
+            for column, found in sources.items()
+            for name in reversed(found)
+            if attributes.get(name) not in (None, "")
+        }
+        cells = {column: _cell(attributes[name], columns[column]) for column, name in given.items()}
+        table.records.append(
+            Record(table, place, cells, {c: units[name] for c, name in given.items()})
+        )
+        used.update(given.values())
+    filled = {
+        name
+        for _, attributes in items
+        for name, value in attributes.items()
+        if value not in (None, "")
+    }
+    if unused := [name for name in names if name in filled - used and _RELEVANT.search(name)]:
+        kind = items[0][0].partition(" ")[0]
+        reading.notes.append(
+            f"{path.name}: {kind} attributes not used: {listing(unused)}. `columns` can map one "
+            "to ours."
+        )
+    return table
 
 
-def _number(attributes: Attributes, names: str, column: Column, where: str) -> float | None:
-    for name in names.split():
-        if (raw := attributes.get(name)) not in (None, ""):
-            try:
-                value = float(raw)
-            except (TypeError, ValueError, OverflowError):
-                value = math.nan
-            if not column.allows(value):
-                raise InputError(
-                    f"{where}: {name} is {raw!r:.60}. "
-                    f"Write a number from {column.least:g} to {column.most:,.0f}."
-                )
-            return value
-    return None
+def _cell(value: object, column: Column) -> Cell:
+    if isinstance(value, list) and not column.numeric:
+        return ";".join(str(tidy(each)) for each in value)
+    if isinstance(value, str) and column.numeric:
+        with suppress(ValueError):
+            return tidy(float(value))
+    return writable(value).strip() if isinstance(value, str) else tidy(value)

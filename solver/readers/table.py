@@ -1,85 +1,105 @@
-"""A table with named columns and typed values, found in a file as someone saved it."""
+"""Rows with named columns and typed values: those of a table, or a graph's nodes or links."""
 
 import math
-import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
 from solver.common.errors import InputError, listing
-from solver.readers.grid import MAX_ROWS, Cell, Grid, Row, read_grids
+from solver.common.units import exact
+from solver.readers.columns import Column, plain
+from solver.readers.grid import MAX_ROWS, Cell, Formula, Percent
+from solver.readers.header import TableKind, find_header
 from solver.readers.numbers import readings
+from solver.readers.quantities import PERCENT, Unit, unit_in_cell, unit_in_header
+from solver.readers.reading import Reading
 
-_ROWS_ABOVE_HEADER = 50
 _YES, _NO = {"yes", "y", "true", "t", "1", "ja"}, {"no", "n", "false", "f", "0", "nej", "nein"}
+_NO_TEXT = {"", "n/a", "N/A", "#N/A", "NaN", "nan", "NAN", "NULL"}
+_NO_VALUE = {"", "n/a", "#n/a", "n.a.", "na", "nan", "null", "none", "-", "–", "—"}
 
 
-@dataclass(frozen=True)
-class Reading:
-    """What the user has said about the files, and what we have to tell about them."""
-
-    encoding: str | None = None
-    decimal: str | None = None
-    notes: list[str] = field(default_factory=list)
-
-
-@dataclass(frozen=True)
-class Column:
-    synonyms: str = ""
-    required: bool = False
-    numeric: bool = False
-    whole: bool = False
-    least: float = 0
-    most: float = 1e12
-
-    def allows(self, value: float) -> bool:
-        return self.least <= value <= self.most and (not self.whole or value.is_integer())
-
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Record:
     table: "Table"
-    row: int
+    place: str  # Such as "row 7".
     cells: dict[str, Cell]
+    units: Mapping[str, Unit | None]  # As the headers have them.
+
+    @property
+    def where(self) -> str:
+        return f"{self.table.where}, {self.place}"
 
     def error(self, problem: str) -> InputError:
-        return InputError(f"{self.table.where}, row {self.row}: {problem}")
+        return InputError(f"{self.where}: {problem}")
+
+    def written(self, column: str) -> str:
+        cell = self.cells.get(column, "")
+        if isinstance(cell, Formula):
+            raise self.error(
+                f"{column} is a formula with no stored value. Open the workbook in a spreadsheet "
+                "program and save it, or paste the values."
+            )
+        return cell if isinstance(cell, str) else f"{cell:.15g}"
 
     def text(self, column: str) -> str:
-        cell = self.cells.get(column, "")
-        return cell if isinstance(cell, str) else f"{cell:.15g}"
+        return "" if (text := self.written(column)) in _NO_TEXT else text
+
+    def shown(self, column: str) -> str:
+        return f"{text!r:.60}" if (text := self.written(column)) else "empty"
 
     def node_id(self, column: str) -> str:
         if not (text := self.text(column)):
-            raise self.error(f"{column} is empty. Give the node's id, or remove the row.")
+            raise self.error(
+                f"{column} is {self.shown(column)}. Give the node's id, or remove the row."
+            )
         return text
 
     def flag(self, column: str) -> bool | None:
-        text = self.text(column).lower().removesuffix(".0")
-        if text and text not in _YES | _NO:
+        text = self.written(column).lower().removesuffix(".0")
+        if text not in _YES | _NO | _NO_VALUE:
             raise self.error(f"{column} is {text!r}. Write yes or no.")
-        return text in _YES if text else None
+        return None if text in _NO_VALUE else text in _YES
 
     def number(self, column: str) -> float | None:
-        cell, spec = self.cells.get(column, ""), self.table.columns[column]
-        if cell == "":
-            return None
-        value = self._parse(column, cell) if isinstance(cell, str) else cell
-        if not spec.allows(value):
+        return self.quantity(column)[0]
+
+    def quantity(self, column: str) -> tuple[float | None, Unit | None]:
+        """The number, as Gb/s or a share if it has a unit; and that unit."""
+        if column not in self.cells or self.written(column).lower() in _NO_VALUE:
+            return None, None
+        (cell, unit), spec = self.split(column), self.table.columns[column]
+        value = self._parse(column, cell, unit) if isinstance(cell, str) else cell
+        if unit == PERCENT and not spec.takes_share:
+            raise self.error(
+                f"{column} is given as a percentage, but must be an amount. Multiply the shares by "
+                "the total."
+            )
+        is_known = unit in (None, PERCENT) or spec.is_rate or spec.takes_rate
+        if not is_known or not _allows(spec, value, unit):
             kind = "a whole number" if spec.whole else "a number"
             raise self.error(
-                f"{column} is {self.text(column)!r:.60}. "
-                f"Write {kind} from {spec.least:g} to {spec.most:,.0f}."
+                f"{column} is {self.shown(column)}. Write {kind} from {spec.least:g} to "
+                f"{spec.most:,.0f}{', or a rate such as 10G' * spec.is_rate}."
             )
-        return value
+        return (float(exact(value) * unit.factor) if unit else value), unit
 
-    def _parse(self, column: str, text: str) -> float:
+    def split(self, column: str) -> tuple[Cell, Unit | None]:
+        """A cell's own unit goes before its header's."""
+        cell, unit = self.cells.get(column, ""), None
+        if isinstance(cell, Percent):
+            cell, unit = float(f"{100 * cell:.13g}"), PERCENT
+        elif isinstance(cell, str):
+            cell, unit = unit_in_cell(cell)
+        return cell, unit or self.units.get(column)
+
+    def _parse(self, column: str, text: str, unit: Unit | None) -> float:
         if text.isdecimal():
             return float(text)
         if column == "existing" and text.lower() in _YES | _NO:
             return float(text.lower() in _YES)
-        possible = self.table.sensible_readings(column, text)
+        possible = self.table.sensible_readings(column, text, unit)
         if mark := self.table.decimal_mark(column):
             if possible and mark not in possible:
                 raise self.error(
@@ -95,60 +115,50 @@ class Record:
         return next(iter(possible.values()), math.nan)
 
 
+def _allows(spec: Column, value: float, unit: Unit | None) -> bool:
+    if unit is None:
+        return spec.allows(value)
+    return spec.least <= value * float(unit.factor) <= (spec.most if unit.is_rate else 10)
+
+
 class Table:
-    def __init__(self, path: Path, columns: Mapping[str, Column], reading: Reading) -> None:
-        self.columns, self._reading = columns, reading
-        grid, header, self.found = _find_header(path, columns, reading)
-        self.where = f"{path}, sheet {grid.sheet!r}" if grid.sheet else str(path)
-        self.unused = [str(c) for i, c in enumerate(header) if c and i not in self.found.values()]
-        self._delimiter = grid.delimiter
-        self._marks: dict[str, str | None] = {}
+    def __init__(self, where: str, columns: Mapping[str, Column], decimal: str | None) -> None:
+        self.where, self.columns, self._decimal = where, columns, decimal
+        self.headers: dict[str, str] = {}  # As written, by our column.
+        self.unused: list[str] = []
         self.records: list[Record] = []
-        for number, cells in grid.rows:
-            if not _is_filler(cells) and cells != header:
-                self._add(number, cells, len(header))
-        if not self.records:
-            raise InputError(f"{self.where}: has a header but no rows. Add them below it.")
+        self.commented: set[str] = set()  # The places of the records whose row starts with a #.
+        self.delimiter, self.knows_formats = "", True
+        self._marks: dict[str, str | None] = {}
 
-    def _add(self, number: int, cells: list[Cell], width: int) -> None:
-        named = {name: cells[at] for name, at in self.found.items() if at < len(cells)}
-        record = Record(self, number, named)
-        if self._delimiter and any(cells[width:]):
-            raise record.error(
-                f"has {len(cells)} values under {width} headers ({listing(cells)}). "
-                f"Put values that hold a {self._delimiter!r} in quotes."
-            )
-        if len(self.records) == MAX_ROWS:
-            raise record.error(f"is past the limit of {MAX_ROWS:,} rows. Export fewer.")
-        self.records.append(record)
-
-    def sensible_readings(self, column: str, text: str) -> dict[str, float]:
+    def sensible_readings(self, column: str, text: str, unit: Unit | None) -> dict[str, float]:
         possible, spec = readings(text), self.columns[column]
-        if self._reading.decimal:
+        if self._decimal:
             return possible
-        allowed = {mark: value for mark, value in possible.items() if spec.allows(value)}
+        allowed = {mark: value for mark, value in possible.items() if _allows(spec, value, unit)}
         return allowed or dict(islice(possible.items(), 1))
 
     def decimal_mark(self, column: str) -> str | None:
         """As the user said, or as the column shows, or as the rest of the table shows."""
         if column not in self._marks:
-            numeric = [name for name in self.found if self.columns[name].numeric]
+            numeric = [name for name in self.headers if self.columns[name].numeric]
             # Coordinates are often pasted in from elsewhere, with points whatever the locale.
             others = [name for name in numeric if name not in ("lat", "lon", "x", "y")]
-            mark = self._reading.decimal if column in others else None
+            mark = self._decimal if column in others else None
             mark = mark or self._shown_mark([column]) or self._shown_mark(others)
-            if mark is None and (self._delimiter == "," or self._shown_mark(numeric) == "comma"):
+            if mark is None and (self.delimiter == "," or self._shown_mark(numeric) == "comma"):
                 mark = self._conventional_mark(column, self._shown_mark(numeric))
-            self._marks[column] = mark or self._reading.decimal
+            self._marks[column] = mark or self._decimal
         return self._marks[column]
 
     def _shown_mark(self, columns: list[str]) -> str | None:
         for record in self.records:
             for name in columns:
-                cell = record.cells.get(name)
+                cell, unit = record.split(name)
                 if isinstance(cell, str) and not cell.isdecimal():
-                    possible = readings(cell)
-                    allowed = [m for m, v in possible.items() if self.columns[name].allows(v)]
+                    allowed = [
+                        m for m, v in readings(cell).items() if _allows(self.columns[name], v, unit)
+                    ]
                     if len(allowed) == 1:
                         return allowed[0]
         return None
@@ -158,60 +168,68 @@ class Table:
 
         So does a count of 12.000, since nobody gives a count three decimals.
         """
-        texts = "".join(record.text(column) for record in self.records)
+        texts = "".join(str(record.cells.get(column, "")) for record in self.records)
         if shown != "comma" and self.columns[column].whole and "." in texts:
             return None
         return shown or (None if "," in texts else "point")
 
 
+def read_table(path: Path, kind: TableKind, sheet: str | None, reading: Reading) -> Table:
+    grid, _, header, positions = find_header(path, kind, sheet, reading)
+    found = {name: at for name, (at,) in positions.items()}
+    table = Table(
+        f"{path}, sheet {grid.sheet!r}" if grid.sheet else str(path), kind.columns, reading.decimal
+    )
+    table.delimiter, table.knows_formats = grid.delimiter, grid.knows_formats
+    table.headers = {name: header[at] for name, at in found.items()}
+    table.unused = [cell for at, cell in enumerate(header) if cell and at not in found.values()]
+    reading.headers_found.update(
+        n for n, h in table.headers.items() if plain(h) == plain(reading.headers.get(n, ""))
+    )
+    units, hidden = {name: unit_in_header(text)[1] for name, text in table.headers.items()}, []
+    repeated = [plain(table.headers[key]) for key in kind.keys]
+    for number, cells in grid.rows:
+        named = {name: cells[at] for name, at in found.items() if at < len(cells)}
+        record = Record(table, f"row {number}", named, units)
+        if _is_filler(cells) or _is_header_again(record, kind.keys, repeated):
+            continue
+        if str(cells[0]).startswith("#") and cells[0] != "#N/A":
+            table.commented.add(record.place)
+        elif grid.delimiter and any(cells[len(header) :]):
+            raise record.error(
+                f"has {len(cells)} values under {len(header)} headers ({listing(cells)}). "
+                f"Put values that hold a {grid.delimiter!r} in quotes."
+            )
+        if len(table.records) == MAX_ROWS:
+            raise record.error(f"is past the limit of {MAX_ROWS:,} rows. Export fewer.")
+        table.records.append(record)
+        hidden += [number] * (number in grid.hidden_rows)
+    if not table.records:
+        raise InputError(f"{table.where}: has a header but no rows. Add them below it.")
+    if len(table.commented) == len(table.records):  # Then the # is part of their ids.
+        table.commented.clear()
+    if hidden:
+        reading.notes.append(
+            f"{path.name}: hidden rows were read like the others: {listing(hidden)}. Delete any "
+            "that do not count."
+        )
+    return table
+
+
 def _is_filler(cells: list[Cell]) -> bool:
     filled = [cell for cell in cells if cell != ""]
     is_comment = len(filled) == 1 and str(cells[0]).startswith("#")
-    return is_comment or all(isinstance(c, str) and not c.strip("-=") for c in filled)
+    return is_comment or all(type(c) is str and not c.strip("-=") for c in filled)
 
 
-def _find_header(
-    path: Path, columns: Mapping[str, Column], reading: Reading
-) -> tuple[Grid, list[Cell], dict[str, int]]:
-    """Try each sheet or delimiter, and take the one whose header has most of our columns."""
-    required = [name for name, column in columns.items() if column.required]
-    matches, first_rows = [], []
-    for grid in read_grids(path, reading.encoding, reading.notes):
-        for row in islice(grid.rows, _ROWS_ABOVE_HEADER):
-            found = _match(row, columns)
-            first_rows.append([cell for cell in row[1] if cell != ""])
-            if len(found) > 1 and all(name in found for name in required):
-                matches.append((grid, row, found))
-                break
-    if not matches:
-        widest = max(first_rows, key=len, default=[])
-        raise InputError(
-            f"{path}: found no header with the columns {', '.join(list(columns)[:2])} "
-            f"(the widest of the first rows is: {listing(widest):.200}). Name the columns so."
-        )
-    grid, (number, header), found = max(matches, key=lambda match: len(match[2]))
-    if grid.sheet and len(matches) > 1:
-        reading.notes.append(f"{path.name}: several sheets would fit; {grid.sheet!r} was read.")
-    for name, positions in found.items():
-        if len(positions) > 1:
-            raise InputError(
-                f"{path}, row {number}: the columns {listing(repr(header[i]) for i in positions)} "
-                f"could each be `{name}`. Give that name to the one that is meant, and no other."
-            )
-    return grid, header, {name: positions[0] for name, positions in found.items()}
-
-
-def _match(row: Row, columns: Mapping[str, Column]) -> dict[str, list[int]]:
-    """Where each column may be. Its own name wins over a synonym."""
-    headers = [_plain(str(cell)) for cell in row[1]]
-    found = {}
-    for name, column in columns.items():
-        for spellings in ([_plain(name)], *(tier.split() for tier in column.synonyms.split(">"))):
-            if positions := [at for at, header in enumerate(headers) if header in spellings]:
-                found[name] = positions
-                break
-    return found
-
-
-def _plain(header: str) -> str:
-    return re.sub(r"[\W_]", "", header.casefold()).replace("gbits", "gbps").replace("gbs", "gbps")
+def _is_header_again(record: Record, keys: tuple[str, ...], headers: list[str]) -> bool:
+    """As where two exports were pasted together."""
+    if any(
+        plain(str(record.cells.get(key))) != each for key, each in zip(keys, headers, strict=True)
+    ):
+        return False
+    is_ends_only = len(keys) > 1 and all(len(each) == 1 for each in headers)
+    same = (str(record.cells.get(name, "")) == text for name, text in record.table.headers.items())
+    return all(same) or not (
+        is_ends_only or any(str(c)[:1].isdecimal() for c in record.cells.values())
+    )

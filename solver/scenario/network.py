@@ -110,11 +110,14 @@ def metres_between(a: Node, b: Node) -> float | None:
 
 def connected_parts(nodes: Sequence[Node], links: Sequence[Link]) -> list[list[int]]:
     """The node numbers of each part: most demand first, then most nodes."""
-    import networkx as nx  # Workers never get here, and need not pay for the import.
-
-    graph = nx.empty_graph(len(nodes))
-    graph.add_edges_from((link.source, link.target) for link in links)
-    parts = [sorted(part) for part in nx.connected_components(graph)]
+    part_of = [[number] for number in range(len(nodes))]
+    for link in links:
+        small, large = sorted((part_of[link.source], part_of[link.target]), key=len)
+        if small is not large:
+            large += small
+            for number in small:
+                part_of[number] = large
+    parts = [sorted(part) for part in {id(part): part for part in part_of}.values()]
     return sorted(parts, key=lambda part: (-sum(max(nodes[i].demands) for i in part), -len(part)))
 
 

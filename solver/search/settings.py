@@ -107,7 +107,7 @@ class SearchSettings:
         return without_defaults(asdict(self), later)
 
     def __post_init__(self) -> None:
-        preset = PRESETS.get(str(self.search), PRESETS["memetic"])
+        preset = PRESETS.get(str(self.search).strip().lower(), PRESETS["memetic"])
         if self.elites is FROM_PRESET and str(self.population).isdecimal():
             # In the preset's proportion, so that a smaller population still has children.
             share = preset["elites"] * int(self.population) // preset["population"]

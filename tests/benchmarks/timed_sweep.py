@@ -38,7 +38,7 @@ def measure(keys, path):
         Folder(path, warn),
         [],
     )
-    folder.admit(sweep.settings, list(sweep.counts))
+    folder.admit(sweep.settings, list(sweep.counts), sweep.remarks)
     with open_executor(execution, TERMINAL, threading.Event()) as executor:
         pool = executor.start().pool
         while pool.size < (execution.workers or 1):

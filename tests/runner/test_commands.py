@@ -62,6 +62,19 @@ def test_inspect_a_network_alone(write):
         assert expected in shown
 
 
+def test_what_was_merged_is_said_wherever_the_scenario_is_used(write):
+    links, nodes = write("l.csv", "from,to\na,b\na,b"), write("n.csv", "node,streams\na,1\nb,2")
+    flags = ("--cache-streams 3 --metric HOPS --network", links, "--nodes", nodes)
+    said = "Parallel links merged: 1, on a–b"
+    assert said in runner("evaluate --sites a", *flags).stderr
+    assert said in runner("sweep --backend local --no-report --out o", *flags).stderr
+    runner("report o")
+    assert said in Path("o/report.html").read_text()
+    facts = json.loads(runner("inspect --all --json", *flags).stdout)
+    assert [node["streams"] for node in facts["nodes_as_read"]] == [1, 2]
+    assert "Links as read" in runner("inspect --all", *flags).stdout
+
+
 def test_evaluate():
     sites = ",".join(map(str, BEST_15["bornholm-ring"]))
     plan = json.loads(runner("evaluate --json --availability 0.9 --sites", sites).stdout)

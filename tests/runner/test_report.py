@@ -93,7 +93,8 @@ def test_the_port_table_allows_for_the_limits_and_the_protected_cases(write, ope
 def test_names_stay_text_in_the_page_and_in_a_spreadsheet(write, open_report):
     attack = "</script><script>alert(1)</script>"
     nodes = write(
-        "n.csv", f"node,name,streams\n=1+1,{attack},5\n@b,<img src=x onerror=alert(1)>,4\nc,$x^$,3"
+        "n.csv",
+        f"node,name,streams\n=1+1,{attack},5\n@b,<img src=x onerror=alert(1)>,4\nx;=1+1;,$x^$,3",
     )
     flags = "--network ring --cache-streams 6 --caches 2..3 --backend local --out o --no-report"
     runner("sweep", flags, "--name", [attack + "$^$"], "--nodes", nodes)
@@ -102,7 +103,7 @@ def test_names_stay_text_in_the_page_and_in_a_spreadsheet(write, open_report):
     assert attack in page.inner_text("h2") and attack in page.inner_text(".sites")
     assert "graph layout" in page.inner_text(".explorer")
     with (OUT / "csv" / "sites.csv").open(encoding="utf-8-sig") as file:
-        assert {row["site"] for row in csv.DictReader(file)} == {"'=1+1", "'@b", "c"}
+        assert {row["site"] for row in csv.DictReader(file)} == {"'=1+1", "'@b", "x;'=1+1;"}
     assert {path.suffix for path in OUT.glob("figures/*-map.*")} == {".png", ".svg"}
 
 

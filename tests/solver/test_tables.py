@@ -93,22 +93,22 @@ def test_a_guessed_code_page_is_owned_up_to_and_can_be_set(load):
 
 
 def test_an_ambiguous_number_is_refused_until_the_mark_is_given(load):
-    table = "node;gbps\n007;1,160\nNA;2\n"
+    table = "node;gbps\n007;1,160\nNA;2\n7;0\n"
     with pytest.raises(InputError, match=r"row 2: gbps is '1,160', which can mean 1160 or 1\.16"):
         load(table)
     assert load(table, decimal="comma").nodes[0].streams == 200
     assert load(table, decimal="point").nodes[0].streams == 200_000
-    assert load(table + "7;0,58\n").nodes[0].streams == 200
+    assert load(table.replace("7;0\n", "7;0,58\n")).nodes[0].streams == 200
 
 
 def test_demand_in_gbps_is_scaled_and_rounded_half_up_once(load):
-    scenario = load("node,gbps\n007,0.0029\nNA,1.16\n", demand_scale=3)
+    scenario = load("node,gbps\n007,0.0029\nNA,1.16\n7,0", demand_scale=3)
     assert [node.streams for node in scenario.nodes] == [2, 600, 0]
 
 
 def test_demand_that_rounds_away_is_reported(load):
     with pytest.warns(UserWarning, match="rounds to none: 007"):
-        load("node,gbps\n007,0.001\nNA,1\n")
+        load("node,gbps\n007,0.001\nNA,1\n7,0")
 
 
 def test_a_link_table_is_numbered_by_the_node_table_and_then_by_first_mention(load):
@@ -148,7 +148,7 @@ def test_each_direction_keeps_its_own_values_and_one_given_once_holds_for_both(l
         (",12", "row 2: node is empty"),
         ("007,1,200", "row 2: has 3 values under 2 headers"),
         ('"007,1\nNA,2\n', "row 2: a quotation mark is never closed"),
-        ("007,0", "no node in .* has any demand"),
+        ("007,0\n7,0", "no node in .* has any demand"),
         ("007,900000000\nNA,200000000", "1,100,000,000 streams, and the limit"),
         ("", "has a header but no rows"),
         ("\n".join(f"{n},1" for n in range(5001)), "row 5002: is past the limit of 5,000 nodes"),
@@ -185,7 +185,7 @@ def test_header_and_file_refusals(load, table, complaint):
     ("links", "complaint"),
     [
         ("source,target\n7,NA\nna,8", "row 3: 'na' looks like node 'NA'"),
-        ("source,target,weight\n7,NA,0", "row 2: weight is '0'"),
+        ("source,target,weight\n7,NA,-1", "row 2: weight is '-1'"),
         ("Dear colleague,\nhere is the map", "found no header with the columns source, target"),
     ],
 )

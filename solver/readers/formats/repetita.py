@@ -1,0 +1,43 @@
+"""REPETITA topologies: nodes by number, and a row per direction with its bandwidth in kb/s."""
+
+from solver.readers.formats.raw import Attributes, RawGraph
+
+
+def parse(text: str) -> RawGraph:
+    lines = [words for line in text.splitlines() if (words := line.partition("#")[0].split())]
+    nodes, edges = _section(lines, "NODES"), _section(lines, "EDGES")
+    labels = [node["label"] for node in nodes]
+    ids = labels if len(set(labels)) == len(labels) else list(map(str, range(len(labels))))
+    by_number = {str(number): each for number, each in enumerate(ids)}
+    # Nodes whose position is unknown are put at 0, 0.
+    places = [{"pos": [n["x"], n["y"]]} if float(n["x"]) or float(n["y"]) else {} for n in nodes]
+    return RawGraph(
+        [
+            (each, {"label": label, **place})
+            for each, label, place in zip(ids, labels, places, strict=True)
+        ],
+        [
+            (
+                by_number[e["src"]],
+                by_number[e["dest"]],
+                {"weight": e["weight"], "capacity (kb/s)": e["bw"]},
+            )
+            for e in edges
+        ],
+        is_directed=True,
+        rows="directions",
+    )
+
+
+def _section(lines: list[list[str]], name: str) -> list[Attributes]:
+    if (start := next((at for at, line in enumerate(lines) if line[0] == name), None)) is None:
+        raise ValueError(f"it has no section {name}")
+    count, header = int(lines[start][1]), lines[start + 1]
+    rows, after = lines[start + 2 :][:count], lines[start + 2 + count :]
+    if (
+        len(rows) < count
+        or any(len(row) != len(header) for row in rows)
+        or (after and after[0][0] != "EDGES")
+    ):
+        raise ValueError(f"{name} should have {count} rows of {' '.join(header)}")
+    return [dict(zip(header, row, strict=True)) for row in rows]
