@@ -20,7 +20,7 @@ ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = str(ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python"))
 OLDEST_PYTHON = (3, 11)
-EXTRAS = {"test": "[dev]", "lint": "[dev]", "benchmark": "[benchmark]", "study": "[tune]"}
+EXTRAS = {"test": ",dev", "lint": ",dev", "benchmark": ",benchmark", "study": ",tune"}
 
 
 def install(extra: str) -> None:
@@ -34,7 +34,7 @@ def install(extra: str) -> None:
     # Some systems' Python cannot put pip into an environment. Its own pip can then install there.
     has_pip = subprocess.run([PYTHON, "-m", "ensurepip"], capture_output=True).returncode == 0
     pip = [PYTHON, "-m", "pip"] if has_pip else [sys.executable, "-m", "pip", "--python", PYTHON]
-    command = [*pip, "install", "--quiet", "--disable-pip-version-check", "-e", f".{extra}"]
+    command = [*pip, "install", "--quiet", "--disable-pip-version-check", "-e", f".[local{extra}]"]
     if subprocess.run(command, cwd=ROOT, stdout=sys.stderr).returncode:
         sys.exit("The installation failed; pip's message is above.")
     stamp.touch()
@@ -46,7 +46,7 @@ def main(words: list[str]) -> int:
     task = words[0] if words else ""
     install(EXTRAS.get(task, ""))
     tools = {
-        "test": [["pytest", *words[1:]]],
+        "test": [["pytest", "--numprocesses=2", "--dist=loadfile", *words[1:]]],
         "lint": [["ruff", "check"], ["ruff", "format", "--check"], ["mypy"]],
         "benchmark": [["tests.benchmarks", *words[1:]]],
     }

@@ -15,8 +15,13 @@ RAY_AUTH_TOKEN=$(python3 -c 'import secrets; print(secrets.token_hex(32))')
 export RAY_AUTH_TOKEN
 head=$(hostname)
 
+# Without this file in its home, the head asks the cloud metadata addresses where it runs.
+home=$(mktemp -d)
+echo '{}' >"$home/ray_bootstrap_config.yaml"
+
 # This script runs on the first node, which keeps one core for the driver.
-ray start --head --port=6379 --include-dashboard=false --num-cpus=$((SLURM_CPUS_ON_NODE - 1))
+PYTHONUSERBASE=$(python3 -m site --user-base) HOME=$home \
+  ray start --head --port=6379 --include-dashboard=false --num-cpus=$((SLURM_CPUS_ON_NODE - 1))
 if ((SLURM_NNODES > 1)); then
   srun --nodes=$((SLURM_NNODES - 1)) --ntasks=$((SLURM_NNODES - 1)) --exclude="$SLURMD_NODENAME" \
     ray start --address="$head:6379" --block &

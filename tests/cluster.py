@@ -21,7 +21,7 @@ from ray._private.node import Node
 from ray._private.parameter import RayParams
 
 settings = RayParams(
-    gcs_address=sys.argv[1], node_ip_address="127.0.0.1", num_cpus=1, num_gpus=0,
+    gcs_address=sys.argv[1], node_ip_address="127.0.0.1", num_cpus=int(sys.argv[3]), num_gpus=0,
     object_store_memory={STORE_BYTES}, node_manager_port=0, dashboard_agent_listen_port=None,
     include_log_monitor=False, temp_dir=sys.argv[2],
 )
@@ -60,11 +60,13 @@ class Cluster:
         )
         return self._start([*RAY, "start", *flags.split()])
 
-    def add_worker(self, **env):
+    def add_worker(self, cores=1, **env):
         assert self.nodes[0].poll() is None, (self.home / "node0.log").read_text()
         # A folder of its own, as on another machine. In a shared one, nodes delete job files.
         folder = self.home / str(len(self.nodes))
-        return self._start([sys.executable, "-c", WORKER_NODE, self.address, folder], **env)
+        return self._start(
+            [sys.executable, "-c", WORKER_NODE, self.address, folder, str(cores)], **env
+        )
 
     def _start(self, command, **env):
         log = self.home / f"node{len(self.nodes)}.log"

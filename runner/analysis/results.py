@@ -11,6 +11,7 @@ import pyarrow.parquet as pq
 
 from runner.analysis.schemas import columns_of, conform
 from runner.analysis.tables import derive_tables
+from runner.analysis.wording import format_counts
 from runner.store.files import DamagedFileError, write_atomically
 from runner.store.folder import LATER_TABLES, SWEEP_TABLES, Folder
 from solver import InputError, Scenario
@@ -26,6 +27,17 @@ class Results:
     def table(self, name: str, scenario: Scenario, **key: Any) -> pl.DataFrame:
         table = self.tables.get(name, pl.DataFrame())
         return table.filter(scenario=scenario.name, **key) if len(table) else table
+
+    def plan(self, scenario: Scenario, caches: int) -> dict[str, Any]:
+        """Its row of `tradeoff`."""
+        plans = self.table("tradeoff", scenario)
+        if caches not in plans["caches"]:
+            raise InputError(
+                f"{self.folder.path} has no plan for {scenario.name} at count {caches}. "
+                f"Choose from {format_counts(plans['caches'].to_list())}, or sweep that count "
+                "first."
+            )
+        return plans.filter(caches=caches).row(0, named=True)
 
     def built(self, scenario: Scenario, plan: dict[str, Any]) -> tuple[Scenario, list[int]]:
         """For a row of `tradeoff`: the network with any ports that it buys, and its placement."""

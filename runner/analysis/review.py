@@ -1,48 +1,41 @@
-"""What a plan risks beyond the cases that it was made for, and that in words."""
+"""Questions about one plan that are too dear to ask of every run. Each answer is stored."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 import solver
 from runner.analysis.results import Results
-from runner.analysis.wording import case_in_words
-from runner.store.records import ReviewRecord
+from runner.store.records import DetailRecord, Record, ReviewRecord
 from solver import Scenario
 from solver.api.inputs import objective_of
 
+Row = dict[str, Any]  # Of `tradeoff`.
+_Kind = TypeVar("_Kind", bound=Record)
 
-def review_of(results: Results, scenario: Scenario, plan: dict[str, Any]) -> ReviewRecord:
-    """Worked out when it is first asked for, and then stored."""
-    store, key = results.folder.store_of(scenario.name), (plan["caches"], plan["seed"])
-    if (record := store.read(ReviewRecord, *key)) is None:
+
+def review_of(results: Results, scenario: Scenario, plan: Row) -> ReviewRecord:
+    def compute() -> ReviewRecord:
         from solver.api.work import assess_risk
 
-        ports_only = (
-            solver.evaluate(scenario, []).total_cost if objective_of(scenario).is_priced else None
-        )
-        record = ReviewRecord(*assess_risk(*results.built(scenario, plan)), ports_only)
-        store.write(record, *key)
+        is_priced = objective_of(scenario).is_priced
+        ports_only = solver.evaluate(scenario, []).total_cost if is_priced else None
+        return ReviewRecord(*assess_risk(*results.built(scenario, plan)), ports_only)
+
+    return _stored(ReviewRecord, compute, results, plan)
+
+
+def detail_of(results: Results, scenario: Scenario, plan: Row) -> DetailRecord:
+    def compute() -> DetailRecord:
+        from solver.api.work import alternatives_to, examine
+
+        others = alternatives_to(scenario, plan["sites"])
+        return DetailRecord(*examine(*results.built(scenario, plan)), others)
+
+    return _stored(DetailRecord, compute, results, plan)
+
+
+def _stored(kind: type[_Kind], compute: Callable[[], _Kind], results: Results, plan: Row) -> _Kind:
+    store, key = results.folder.store_of(plan["scenario"]), (plan["caches"], plan["seed"])
+    if (record := store.read(kind, *key)) is None:
+        store.write(record := compute(), *key)
     return record
-
-
-def describe_risk(scenario: Scenario, risk: ReviewRecord) -> list[str]:
-    objective, lines = objective_of(scenario).level, []
-    if not {"link", "site"} <= set(scenario.protect):
-        cut_off = f" One leaves {risk.unserved_streams:,} streams unserved." * bool(
-            risk.unserved_streams
-        )
-        remedy = "Add" if scenario.gateways else "Name the gateways and add"
-        worst = f"The worst, {case_in_words(scenario, risk.worst_failure)}, takes"
-        if risk.worst_failure.startswith("intact"):
-            worst = "None of them takes"
-        lines.append(
-            f"This plan is not made for every single link or site failure. {worst} the "
-            f"{objective.subject} {'above' if worst.startswith('None') else 'to'} "
-            f"{objective.amount(risk.failure_level)}.{cut_off} "
-            f"{remedy} --protect link,site to plan for them."
-        )
-    lines.append(
-        f"If each node's demand is off by up to 10%, the {objective.subject} comes to "
-        f"{objective.amount(risk.median_level)} at the median, and "
-        f"{objective.amount(risk.high_level)} at the 95th percentile."
-    )
-    return lines

@@ -7,22 +7,11 @@ import polars as pl
 
 from runner.analysis.results import Results, write_table
 from runner.analysis.schemas import conform
-from runner.analysis.wording import format_counts
-from solver import InputError, Scenario
+from solver import Scenario
 from solver.api.inputs import objective_of
 from solver.api.work import Failure, Rollout, max_utilisation
 
 Row = dict[str, Any]
-
-
-def stored_plan(results: Results, scenario: Scenario, caches: int) -> Row:
-    plans = results.table("tradeoff", scenario)
-    if caches not in plans["caches"]:
-        raise InputError(
-            f"{results.folder.path} has no plan for {scenario.name} at count {caches}. "
-            f"Choose from {format_counts(plans['caches'].to_list())}, or sweep that count first."
-        )
-    return plans.filter(caches=caches).row(0, named=True)
 
 
 def store_rows(results: Results, name: str, plan: Row, rows: list[Row]) -> None:

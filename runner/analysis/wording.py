@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from itertools import accumulate
 from typing import NamedTuple
 
 from solver import Scenario
@@ -20,8 +21,12 @@ def percent(share: float | None) -> str:
     return "" if share is None else f"{share:,.0%}"
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 def caches_in_words(caches: int) -> str:
-    return "1 cache" if caches == 1 else f"{caches} caches"
+    return counted(caches, "cache")
 
 
 def format_counts(counts: list[int]) -> str:
@@ -34,9 +39,15 @@ def labels_of(scenario: Scenario) -> dict[str, str]:
     return {node.id: node.label for node in scenario.nodes}
 
 
-def sites_in_words(scenario: Scenario, sites: Iterable[str]) -> str:
-    labels = labels_of(scenario)
-    return ", ".join(labels[site] + f" ×{n}" * (n > 1) for site, n in Counter(sites).items())
+def sites_in_words(scenario: Scenario, sites: Iterable[str], room: int = 10**6) -> str:
+    """With their names if there is room for so many letters, else by id, else the first few."""
+    held = Counter(sites)
+    for labels in (labels_of(scenario), {site: site for site in held}):
+        names = [labels[site] + f" ×{n}" * (n > 1) for site, n in held.items()]
+        if len(text := ", ".join(names)) <= room:
+            return text
+    shown = sum(length <= room - 14 for length in accumulate(len(name) + 2 for name in names))
+    return f"{', '.join(names[:shown])} and {len(names) - shown} more"
 
 
 def case_in_words(scenario: Scenario, name: str) -> str:

@@ -1,8 +1,8 @@
-"""One long-lived Ray actor per core, replaced when it dies and joined by more when nodes join."""
+"""Long-lived Ray actors of one core each: as many as the work can use and the cluster can spare."""
 
 import pickle
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -15,6 +15,9 @@ from runner.errors import FailureError
 from solver import InputError
 
 _SECONDS_BETWEEN_COUNTS = 1.0
+_SECONDS_TRUSTED = 0.05  # An actor that has been idle for longer may have died since.
+_SECONDS_KEPT_IDLE = 3.0
+_SECONDS_BEFORE_SAYING = 4.0
 _FAILED_STARTS_PER_ACTOR = 5
 
 
@@ -37,6 +40,9 @@ def _actor_class() -> Any:
             worker.warm_up()
             return wanted, socket.gethostname()
 
+        def node(self) -> str:
+            return str(ray.get_runtime_context().get_node_id())
+
         def call(self, fingerprint: str, scenario: Any, packed: bytes) -> bytes:
             function, arguments = pickle.loads(packed)
             known = self.scenarios.setdefault(fingerprint, scenario)
@@ -49,23 +55,29 @@ def _actor_class() -> Any:
 @dataclass(eq=False)
 class _Actor:
     handle: Any
-    is_late: bool
     scenarios: set[str] = field(default_factory=set)
+    answered_at: float = 0.0
+    node: Any = None  # Its latest answer, or the promise of one, to where it runs.
 
 
 class ActorPool:
-    def __init__(self, workers: int | None, warn: Callable[[str], None]) -> None:
-        self._wanted, self._warn, self._class = workers, warn, _actor_class()
+    def __init__(self, most: int | None, is_shared: bool, warn: Callable[[str], None]) -> None:
+        self._most, self._is_shared, self._warn, self._class = most, is_shared, warn, _actor_class()
         self._starting: dict[Any, _Actor] = {}
         self._busy: dict[Any, tuple[_Actor, Any]] = {}
         self._idle: list[_Actor] = []
         self._unusable: list[_Actor] = []  # Kept, so that Ray puts no other on their cores.
-        self._failed_starts, self._counted_at = 0, 0.0
-        self._grow()
+        self._wanted, self._failed_starts = 1 if is_shared else most or 1, 0
+        self._counted_at = self._lost_at = self._staffed_at = time.monotonic()
+        self._resize()
 
     @property
     def size(self) -> int:
         return len(self._idle) + len(self._busy)
+
+    def want(self, workers: int) -> None:
+        if self._is_shared:
+            self._wanted = min(workers, self._most or workers)
 
     def has_idle(self) -> bool:
         return bool(self._idle)
@@ -74,16 +86,17 @@ class ActorPool:
         actor, fingerprint = self._idle.pop(), call.scenario.fingerprint
         scenario = None if fingerprint in actor.scenarios else call.scenario
         actor.scenarios.add(fingerprint)
+        if actor.answered_at < max(self._lost_at, time.monotonic() - _SECONDS_TRUSTED):
+            actor.node = actor.handle.node.remote()  # If this fails too, the call never began.
         # Packed by us: Ray would hand arrays over read-only, and Numba compile again for those.
         packed = pickle.dumps((call.function, call.arguments))
         self._busy[actor.handle.call.remote(fingerprint, scenario, packed)] = actor, ticket
 
     def collect(self, seconds: float) -> list[Outcome]:
         if time.monotonic() > self._counted_at + _SECONDS_BETWEEN_COUNTS:
-            self._grow()
+            self._resize()
         awaited = [*self._busy, *self._starting]
         if not awaited:
-            self._warn("The Ray cluster has no cores yet. Waiting for a worker node to join.")
             time.sleep(seconds)
             return []
         ended, _ = ray.wait(awaited, timeout=seconds)
@@ -104,9 +117,14 @@ class ActorPool:
             outcome = Outcome(ticket, error=describe(error.cause))
         except RayError as error:
             self._warn("A worker was lost. What it was doing goes to another.")
-            return Outcome(ticket, error=f"its worker died ({type(error).__name__})")
-        self._idle.append(actor)
+            self._lost_at, reason = time.monotonic(), f"its worker died ({type(error).__name__})"
+            return Outcome(ticket, error=reason, is_blameless=_was_lost_anyway(actor, error))
+        self._rest(actor)
         return outcome
+
+    def _rest(self, actor: _Actor) -> None:
+        actor.answered_at = time.monotonic()
+        self._idle.append(actor)
 
     def _admit(self, reference: Any) -> None:
         actor = self._starting.pop(reference)
@@ -119,20 +137,58 @@ class ActorPool:
             return
         if identity == code_identity():
             self._failed_starts = 0
-            self._idle.append(actor)
+            self._rest(actor)
             return
         complaint = (
             f"A Ray worker on {host} has {identity}, but the driver has {code_identity()}. "
-            "Install the driver's version on every node."
+            "Install the driver's versions on every node."
         )
-        if not (actor.is_late and self.size):
+        if not self.size:
             raise InputError(complaint)
         self._warn(f"{complaint} The sweep goes on without it.")
         self._unusable.append(actor)
 
-    def _grow(self) -> None:
-        is_late, self._counted_at = self._counted_at > 0, time.monotonic()
-        wanted = self._wanted or int(ray.cluster_resources().get("CPU", 0))
-        for _ in range(wanted - self.size - len(self._starting) - len(self._unusable)):
-            handle = self._class.remote()
-            self._starting[handle.start.remote(code_identity())] = _Actor(handle, is_late)
+    def _resize(self) -> None:
+        now = self._counted_at = time.monotonic()
+        wanted = self._within_the_cluster(now) if self._is_shared else self._wanted
+        for _ in range(wanted - self.size - len(self._starting)):
+            actor = _Actor(handle := self._class.remote(), node=handle.node.remote())
+            self._starting[handle.start.remote(code_identity())] = actor
+        while self._starting and self.size + len(self._starting) > self._wanted:
+            ray.kill(self._starting.popitem()[1].handle)
+        while (
+            self.size > self._wanted
+            and self._idle
+            and self._idle[0].answered_at < now - _SECONDS_KEPT_IDLE
+        ):
+            ray.kill(self._idle.pop(0).handle)
+
+    def _within_the_cluster(self, now: float) -> int:
+        """The free cores, and some more, for which an autoscaler may add nodes."""
+        free = int(ray.available_resources().get("CPU", 0))
+        if self.size or free:
+            self._staffed_at = now
+        elif now > self._staffed_at + _SECONDS_BEFORE_SAYING and not _have_cores(
+            self._starting.values()
+        ):
+            cores = int(ray.cluster_resources().get("CPU", 0))
+            self._warn(
+                f"All {cores} cores of the Ray cluster are in use. Waiting for one to come free."
+                if cores
+                else "The Ray cluster has no cores yet. Waiting for a worker node to join."
+            )
+        return min(self._wanted, self.size + free + max(1, self.size))
+
+
+def _have_cores(actors: Iterable[_Actor]) -> bool:
+    return bool(ray.wait([actor.node for actor in actors], timeout=0)[0])
+
+
+def _was_lost_anyway(actor: _Actor, error: RayError) -> bool:
+    """Whether it died before the call began, or together with its whole node."""
+    try:
+        node = ray.get(actor.node, timeout=5)
+    except RayError:
+        return True
+    is_cut_off = isinstance(error, ray.exceptions.ActorUnavailableError)
+    return is_cut_off or not any(each["Alive"] for each in ray.nodes() if each["NodeID"] == node)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from runner.backends.cores import usable_cores
 from runner.backends.pool import Pool
 
 
@@ -17,7 +18,8 @@ def open_pool(
         return
     from runner.backends.connection import joined_ray, private_ray
 
-    with joined_ray(address) if address else private_ray(workers):
+    cores = workers or usable_cores()
+    with joined_ray(address) if address else private_ray(cores):
         from runner.backends.actors import ActorPool  # Ray reads its settings when imported.
 
-        yield ActorPool(workers, warn)
+        yield ActorPool(workers if address else cores, bool(address), warn)

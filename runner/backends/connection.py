@@ -3,20 +3,24 @@
 import json
 import logging
 import os
+import secrets
 import signal
 import site
 import socket
-import tempfile
-from collections.abc import Iterator
-from contextlib import chdir, contextmanager, nullcontext, suppress
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, chdir, contextmanager, nullcontext, suppress
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
 import psutil
 
+from runner.backends.scratch import scratch_folder
 from solver import InputError
 
+# The first and the last release on which strace has shown our settings to keep Ray private.
+PRIVATE_RELEASES = ((2, 55), (2, 61))
 _ALWAYS = {
     "RAY_USAGE_STATS_ENABLED": "0",
     # Under `uv run`, Ray would copy the current folder and build an environment for each worker.
@@ -47,13 +51,10 @@ def private_environment(home: Path) -> dict[str, str]:
 
 
 @contextmanager
-def private_ray(workers: int | None) -> Iterator[None]:
-    # Ray's sockets live here, and the path of a socket may have only about a hundred characters.
-    parent = "/tmp" if os.name == "posix" and len(tempfile.gettempdir()) > 20 else None
-    with (
-        tempfile.TemporaryDirectory(prefix="ray", dir=parent, ignore_cleanup_errors=True) as home,
-        _environment(private_environment(Path(home))),
-    ):
+def private_ray(workers: int) -> Iterator[None]:
+    _check_privacy_is_tested()
+    # Ray opens its own folder to everyone, so that lies inside one that stays closed.
+    with scratch_folder() as home, _environment(private_environment(home) | _own_token(home)):
         others = set(psutil.Process().children(recursive=True))
         started: set[psutil.Process] = set()
         try:
@@ -63,7 +64,7 @@ def private_ray(workers: int | None) -> Iterator[None]:
                 num_gpus=0,
                 include_dashboard=False,
                 object_store_memory=256 << 20,
-                _temp_dir=home,
+                _temp_dir=str(home / "r"),
             ):
                 try:
                     yield
@@ -71,6 +72,24 @@ def private_ray(workers: int | None) -> Iterator[None]:
                     started = set(psutil.Process().children(recursive=True)) - others
         finally:
             end_processes(started)  # Ray's agents can outlive its shutdown by some seconds.
+
+
+def _check_privacy_is_tested() -> None:
+    installed, (oldest, newest) = version("ray"), PRIVATE_RELEASES
+    if not oldest <= tuple(map(int, installed.split(".")[:2])) <= newest:
+        tested = "{}.{}".format
+        raise InputError(
+            f"Ray {installed} is installed, but only {tested(*oldest)} to {tested(*newest)} are "
+            "known "
+            f"to stay on this machine. Install 'ray=={tested(*newest)}.*', or use --backend local, "
+            "or join a cluster with --address."
+        )
+
+
+def _own_token(home: Path) -> dict[str, str | None]:
+    """Whatever the user has set for other clusters, only we can use this one."""
+    (token := home / "token").write_text(secrets.token_hex(32))
+    return {"RAY_AUTH_MODE": "token", "RAY_AUTH_TOKEN_PATH": str(token), "RAY_AUTH_TOKEN": None}
 
 
 def end_processes(processes: set[psutil.Process]) -> None:
@@ -115,12 +134,12 @@ def _ray(address: str, **options: Any) -> Iterator[None]:
     from ray.exceptions import AuthenticationError
 
     on_terminate = signal.getsignal(signal.SIGTERM)
-    empty = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
-    try:
+    with scratch_folder() as empty, ExitStack() as stack:
+        stack.callback(ray.shutdown)
         try:
             # Ray puts the current folder first on its workers' import path. Give it an empty one.
             # It leaves out a job's folder, to which there might be no way back.
-            with nullcontext() if is_in_job_folder() else chdir(empty.name), _silenced():
+            with nullcontext() if is_in_job_folder() else chdir(empty), _silenced():
                 ray.init(address, logging_level=logging.CRITICAL, log_to_driver=False, **options)
         except AuthenticationError:
             raise InputError(
@@ -137,9 +156,6 @@ def _ray(address: str, **options: Any) -> Iterator[None]:
             ) from None
         signal.signal(signal.SIGTERM, on_terminate)  # Ray has put its own in place.
         yield
-    finally:
-        ray.shutdown()
-        empty.cleanup()
 
 
 @contextmanager
@@ -158,9 +174,11 @@ def _silenced() -> Iterator[None]:
 
 
 @contextmanager
-def _environment(variables: dict[str, str]) -> Iterator[None]:
+def _environment(variables: Mapping[str, str | None]) -> Iterator[None]:
     before = dict(os.environ)
-    os.environ.update(variables)
+    for name, value in variables.items():
+        os.environ.pop(name, None)
+        os.environ.update({} if value is None else {name: value})
     try:
         yield
     finally:

@@ -12,6 +12,9 @@ class LocalPool:
         self.size = 0
         self._waiting: list[tuple[Any, Call]] = []
 
+    def want(self, workers: int) -> None:
+        pass
+
     def has_idle(self) -> bool:
         return len(self._waiting) < self.size
 

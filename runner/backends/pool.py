@@ -18,12 +18,16 @@ class Outcome(NamedTuple):
     ticket: Any
     value: Any = None
     error: str | None = None
+    is_blameless: bool = False  # The call did not cause the error: its worker was gone anyway.
 
 
 class Pool(Protocol):
     @property
     def size(self) -> int:
         """How many workers are ready, busy or not."""
+
+    def want(self, workers: int) -> None:
+        """Say how many the work could keep busy."""
 
     def has_idle(self) -> bool: ...
 

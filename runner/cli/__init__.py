@@ -2,26 +2,32 @@
 
 import io
 import sys
+from contextlib import suppress
+from typing import Annotated
 
 import typer
 
-from runner.cli import evaluate, inspect, report, study, sweep, whatif
+from runner.backends.scratch import clear_abandoned_folders
+from runner.cli import compare, evaluate, init, inspect, report, study, sweep, whatif
 from runner.errors import FailureError, StoppedError
 from runner.terminal.console import log
 from solver import InputError
+from solver.api.inputs import VERSION
 
 app = typer.Typer(
     help="Plan video caches in an ISP's network, so that the busiest link carries the least.",
-    epilog="Start with: runner sweep --caches 15..42 --seeds 3",
+    epilog="Try: runner sweep --caches 15..42 --seeds 3. For your own network: runner init DIR",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
 )
 for command in (
+    init.init,
     sweep.sweep,
     inspect.inspect,
     evaluate.evaluate,
     report.report,
+    compare.compare,
     whatif.failures,
     whatif.rollout,
     study.study,
@@ -29,10 +35,35 @@ for command in (
     app.command()(command)
 
 
+def _print_version(is_asked: bool) -> None:
+    if is_asked:
+        from runner.backends.worker import library_versions
+
+        print(f"ott-cache-planner {VERSION} ({library_versions()})")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version",
+            callback=_print_version,
+            is_eager=True,
+            help="Show the version, and those of the libraries that decide a plan.",
+        ),
+    ] = False,
+) -> None:
+    pass
+
+
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # A name must not crash a legacy console.
+    with suppress(OSError):  # With no temporary folder, there is nothing to clear.
+        clear_abandoned_folders()
     try:
         app(prog_name="runner")
     except StoppedError as stopped:

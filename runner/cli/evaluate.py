@@ -9,7 +9,7 @@ import typer
 import solver
 from runner.analysis.wording import Listing, caches_in_words, case_in_words, labels_of, percent
 from runner.cli.inspect import one_draft
-from runner.cli.parameters import Json, with_flags
+from runner.cli.parameters import Job, Json, with_flags
 from runner.terminal.console import say, show, warn
 from solver.api.inputs import objective_of
 
@@ -27,8 +27,9 @@ def evaluate(
         typer.Option(help='Node ids, once for each cache there: 1,4,4,6. Under cost, "" for none.'),
     ],
     availability: Annotated[
-        float | None, typer.Option(help="Share of the demand that is cached. Default: as planned.")
+        float | None, typer.Option(help="Cache hit ratio. Default: as planned.")
     ] = None,
+    job: Job = None,
     as_json: Json = False,
 ) -> None:
     """Show the loads of a given plan.
@@ -40,7 +41,7 @@ def evaluate(
     """
     from runner.sweep.request import finished
 
-    scenario = finished(one_draft(keys), warn)
+    scenario = finished(one_draft(keys, job), warn)
     is_list = "," in sites or any(node.id == sites for node in scenario.nodes)
     ids = [site for site in sites.split("," if is_list else None) if site.strip()]
     plan = solver.evaluate(scenario, ids, availability=availability)
@@ -63,11 +64,12 @@ def _as_json(scenario: solver.Scenario, plan: "Plan") -> dict[str, Any]:
 
 
 def _print(scenario: solver.Scenario, plan: "Plan") -> None:
-    from runner.analysis.costs import shopping_list
+    from runner.analysis.listings import shopping_list
 
     labels = labels_of(scenario)
     say(
-        f"{scenario.name}, {caches_in_words(len(plan.sites))}, availability {plan.availability:g}: "
+        f"{scenario.name}, {caches_in_words(len(plan.sites))}, availability (cache hit ratio) "
+        f"{plan.availability:g}: "
         f"the busiest link carries {plan.max_link_gbps:,.2f} Gb/s "
         f"({plan.max_link_streams:,.10g} streams).",
         "bold",

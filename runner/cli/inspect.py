@@ -2,12 +2,13 @@
 
 import json
 from dataclasses import asdict
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from runner.analysis.wording import Listing
-from runner.cli.parameters import Json, with_flags
+from runner.cli.parameters import Job, Json, with_flags
 from runner.terminal.console import say, show, warn
 from solver import InputError
 from solver.api.inputs import Draft, listing, objective_of
@@ -19,6 +20,7 @@ def inspect(
     everything: Annotated[
         bool, typer.Option("--all", help="Also show every node and link as read.")
     ] = False,
+    job: Job = None,
     as_json: Json = False,
 ) -> None:
     """Show what was read, what was merged or dropped, and what is still needed.
@@ -28,7 +30,7 @@ def inspect(
       runner inspect --network core.graphml
       runner inspect --scenario mine.toml --json
     """
-    draft = one_draft(keys)
+    draft = one_draft(keys, job)
     for warning in draft.warnings:
         warn(f"{draft.name}: {warning}")
     facts, tables = _facts(draft), _tables(draft) if everything else {}
@@ -49,9 +51,10 @@ def inspect(
         show(Listing(name.replace("_", " ").capitalize(), headers, cells, 2))
 
 
-def one_draft(keys: dict[str, Any]) -> Draft:
-    from runner.sweep.request import read_drafts
+def one_draft(keys: dict[str, Any], job: Path | None) -> Draft:
+    from runner.sweep.request import SWEEP_GROUPS, read_drafts, with_job
 
+    keys = with_job(keys, job, SWEEP_GROUPS, warn)
     if len(keys.get("scenario", [])) > 1:
         raise InputError(f"This command takes one scenario, not {listing(keys['scenario'])}.")
     return read_drafts(keys, ["bornholm-ring"])[0]

@@ -3,6 +3,7 @@
 import inspect
 from collections.abc import Callable
 from dataclasses import Field, fields
+from pathlib import Path
 from types import NoneType, UnionType
 from typing import Annotated, Any, Union, get_args, get_origin
 
@@ -16,9 +17,28 @@ Scenarios = Annotated[
     typer.Option(
         help="bornholm-ring, bornholm-double-ring (both synthetic stand-ins), or a TOML file.",
         metavar="TEXT",
-        rich_help_panel="Scenario",
     ),
 ]
+Job = Annotated[
+    Path | None, typer.Option(help="A TOML file of these same options. Flags override it.")
+]
+# The flags that most people need come first. The scenario's others are grouped.
+_MAIN = (
+    "network",
+    "nodes",
+    "cache_gbps",
+    "max_per_site",
+    "gateways",
+    "caches",
+    "protect",
+    "objective",
+    "out",
+)
+_PANELS = {
+    "Prices and limits": "cache_cost site_cost port_gbps port_cost utilisation_limit failure_limit",
+    "Reading the files": "columns merge_by link_rows network_sheet nodes_sheet "
+    "encoding decimal largest_component",
+}
 Json = Annotated[bool, typer.Option("--json", help="Print JSON instead.")]
 
 
@@ -30,16 +50,18 @@ def with_flags(*groups: tuple[Any, str]) -> Callable[[Command], Command]:
 
     def decorate(command: Command) -> Command:
         own = [p for name, p in inspect.signature(command).parameters.items() if name != "keys"]
-        added = [_parameter("scenario", Scenarios)]
-        for group, panel in (*groups, (ScenarioKeys, "Scenario")):
-            added += [_parameter(each.name, _flag(each, panel)) for each in fields(group)]
+        keys = [(each, _panel(each, "Model")) for each in fields(ScenarioKeys)]
+        keys += [(each, _panel(each, panel)) for group, panel in groups for each in fields(group)]
+        keys.sort(key=lambda pair: _MAIN.index(pair[0].name) if pair[1] is None else len(_MAIN))
+        added = [_parameter(each.name, _flag(each, panel)) for each, panel in keys]
+        added.append(_parameter("scenario", Scenarios))
 
         def run(**values: Any) -> None:
             keys = {parameter.name: values.pop(parameter.name) for parameter in added}
             command(keys={k: v for k, v in keys.items() if v not in (None, [])}, **values)
 
         run.__name__, run.__doc__ = command.__name__, command.__doc__
-        parameters = [*own, *added]
+        parameters = [*added, *(each.replace(kind=each.KEYWORD_ONLY) for each in own)]
         run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
         run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
         return run
@@ -53,7 +75,12 @@ def _parameter(name: str, annotation: Any) -> inspect.Parameter:
     )
 
 
-def _flag(field: Field[Any], panel: str) -> Any:
+def _panel(field: Field[Any], usual: str) -> str | None:
+    named = (panel for panel, names in _PANELS.items() if field.name in names.split())
+    return None if field.name in _MAIN else next(named, usual)
+
+
+def _flag(field: Field[Any], panel: str | None) -> Any:
     kind: Any = str if choices_of(field) else field.type
     if get_origin(kind) in (Union, UnionType):
         [kind] = [each for each in get_args(kind) if each is not NoneType]

@@ -22,22 +22,31 @@ def report(
         float | None, typer.Option(help="Name the cheapest count that stays under this load.")
     ] = None,
     availability: Annotated[
-        float | None, typer.Option(help="The availability for the target. Default: as planned.")
+        float | None, typer.Option(help="The cache hit ratio for the target. Default: as planned.")
     ] = None,
     figures: Annotated[
         bool, typer.Option("--figures", help="Also save the figures as PNG and SVG.")
     ] = False,
     csv: Annotated[bool, typer.Option("--csv", help="Also save the tables as CSV.")] = False,
+    xlsx: Annotated[
+        bool, typer.Option("--xlsx", help="Also save the plan as one workbook.")
+    ] = False,
+    details: Annotated[
+        bool, typer.Option("--details", help="Print every table, and the method.")
+    ] = False,
+    caches: Annotated[
+        int | None, typer.Option(help="Present this count, and not the recommended one.")
+    ] = None,
 ) -> None:
     """Print the findings and write report.html, from a results folder alone.
 
     \b
     Examples:
-      runner report outputs/mine --figures --csv
+      runner report outputs/mine --xlsx
       runner report outputs/mine --target-gbps 20 --availability 0.9
     """
-    from runner.analysis.findings import Target
-    from runner.report import export, page
+    from runner.analysis.findings import Target, findings_of
+    from runner.report import export, page, workbook
     from runner.terminal.summary import print_findings
 
     if target_gbps is None and availability is not None:
@@ -46,10 +55,12 @@ def report(
         raise InputError(f"--target-gbps is {target_gbps:g}. Give a load above 0.")
     target = None if target_gbps is None else Target(target_gbps, availability)
     with opened(folder) as results:
-        print_findings(results, target)
-        say_path("Report", page.write_report(results, target))
+        print_findings(findings := findings_of(results, caches), target, details)
+        say_path("Report", page.write_report(findings, target))
+        if xlsx:
+            say_path("Workbook", workbook.save_workbook(findings))
         if figures:
-            say_path("Figures", export.save_figures(results))
+            say_path("Figures", export.save_figures(findings))
         if csv:
             say_path("CSV", export.save_csv(results))
 

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from runner.cli.parameters import with_flags
-from runner.cli.sweep import Job, Overwrite
+from runner.cli.parameters import Job, with_flags
+from runner.cli.sweep import Overwrite
 from runner.study.flags import StudyOptions
 from runner.sweep.flags import ExecutionOptions
 from runner.terminal.console import warn

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from runner.analysis.wording import Listing, format_counts
-from runner.cli.parameters import with_flags
+from runner.cli.parameters import Job, with_flags
 from runner.sweep.flags import ExecutionOptions, SweepOptions
 from runner.terminal.console import say, say_path, show, warn
 from solver import SearchSettings
@@ -16,14 +16,17 @@ if TYPE_CHECKING:
     from runner.store.folder import Folder
     from runner.sweep.request import Sweep
 
-Job = Annotated[
-    Path | None, typer.Option(help="A TOML file of these same options. Flags override it.")
-]
 Overwrite = Annotated[
-    bool, typer.Option("--overwrite", help="Replace the results that the folder holds.")
+    bool,
+    typer.Option(
+        "--overwrite", help="Replace the results that the folder holds.", rich_help_panel="Sweep"
+    ),
 ]
 DryRun = Annotated[
-    bool, typer.Option("--dry-run", help="List what would run and what is already there.")
+    bool,
+    typer.Option(
+        "--dry-run", help="List what would run and what is already there.", rich_help_panel="Sweep"
+    ),
 ]
 
 
@@ -31,7 +34,7 @@ DryRun = Annotated[
 def sweep(
     keys: dict[str, Any], job: Job = None, dry_run: DryRun = False, overwrite: Overwrite = False
 ) -> None:
-    """Search every scenario, count and seed; write the tables; print the findings.
+    """Find where the caches should go, for each number of caches.
 
     The same command resumes an interrupted sweep, and a wider one computes only what is new.
 
@@ -39,7 +42,7 @@ def sweep(
     Examples:
       runner sweep --caches 15..42 --seeds 3
       runner sweep --network core.graphml --nodes pops.csv --cache-gbps 80
-      runner sweep --job jobs/thesis.toml --seeds 1
+      runner sweep --job mine/job.toml --protect link,site --objective cost
     """
     from runner.store.folder import Folder
     from runner.sweep import request
@@ -57,19 +60,19 @@ def sweep(
 
 
 def _conclude(folder: "Folder", options: SweepOptions, is_complete: bool) -> None:
-    from runner.analysis.findings import Target
+    from runner.analysis.findings import Target, findings_of
     from runner.analysis.results import rebuild_results
     from runner.terminal.summary import print_findings
 
     results = rebuild_results(folder)
     if is_complete and results.scenarios:
         target = Target(options.target_gbps, None) if options.target_gbps else None
-        print_findings(results, target)
+        print_findings(findings := findings_of(results), target, options.details)
         say_path("Tables", folder.path)
         if options.report:
             from runner.report.page import write_report
 
-            say_path("Report", write_report(results, target))
+            say_path("Report", write_report(findings, target))
 
 
 def _print_outlook(wanted: "Sweep", folder: "Folder", overwrite: bool) -> None:

@@ -85,17 +85,17 @@ def _plans(
     path: ResultsFolder, caches: int, names: list[str] | None, *tables: str
 ) -> Iterator[tuple["Results", dict[Scenario, dict[str, Any]]]]:
     """The plans to examine. Afterwards, the report is brought up to date."""
-    from runner.analysis.whatif_tables import stored_plan
+    from runner.analysis.findings import findings_of
     from runner.report.page import write_report
 
     with opened(path) as results:
         scenarios = results.chosen(names)
         having = [s for s in scenarios if len(results.table("tradeoff", s, caches=caches))]
         wanted = having if having and not names else scenarios
-        yield results, {each: stored_plan(results, each, caches) for each in wanted}
+        yield results, {each: results.plan(each, caches) for each in wanted}
         for table in tables:
             say_path("Table", results.folder.table_path(table))
-        say_path("Report", write_report(results))
+        say_path("Report", write_report(findings_of(results)))
 
 
 def _print(scenario: Scenario, text: str, listings: list[Listing]) -> None:

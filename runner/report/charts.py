@@ -17,11 +17,11 @@ from solver import Scenario
 from solver.api.inputs import objective_of
 
 _BESIDE_THE_PLAN = {
-    "unprotected_objective": ("Plan for the intact network", RED, "--"),
+    "unprotected_objective": ("Placed for a normal day", RED, "--"),
     "largest_demands_objective": ("At the largest demands", PURPLE, ":"),
-    "greedy_objective": ("Greedy, one by one", ORANGE, "-."),
+    "greedy_objective": ("One cache at a time", ORANGE, "-."),
     "steered_objective": ("Same sites, steered", GREEN, "-"),
-    "lower_bound": ("Lower bound, any assignment", GREY, "--"),
+    "lower_bound": ("Lower bound", GREY, "--"),
 }
 
 
@@ -45,7 +45,9 @@ def tradeoff(findings: Findings) -> Figure:
         labels = ["For caches", "For sites", "For ports"]
         axes.stackplot(counts, *parts, labels=labels, colors=[SKY, GREEN, ORANGE], alpha=0.3)
     elif not scenario.has_one_case:
-        axes.plot(counts, curve["intact_objective"] * scale, color=SKY, label="Best plan, intact")
+        axes.plot(
+            counts, curve["intact_objective"] * scale, color=SKY, label="Best plan, normal day"
+        )
     # A baseline can be many times the plan, and must not flatten the curve that matters.
     axes.set_ylim(0, min(axes.get_ylim()[1], 4 * min(best) if is_priced else 2.5 * max(worst)) or 1)
     _whole_numbers(axes)
@@ -72,7 +74,7 @@ def gains(findings: Findings) -> Figure:
 
 
 def availability(findings: Findings) -> Figure:
-    figure, axes = new_chart("Content availability", _load_label(findings.scenario))
+    figure, axes = new_chart("Availability (cache hit ratio)", _load_label(findings.scenario))
     counts = sorted(
         {findings.fewest["caches"], findings.best["caches"], findings.curve["caches"][-1]}
     )

@@ -13,10 +13,10 @@ from runner.report.style import save
 from runner.store.files import slug, write_atomically
 
 
-def save_figures(results: Results) -> Path:
+def save_figures(all_findings: list[Findings]) -> Path:
+    results = all_findings[0].results
     folder, slugs = results.folder.path / "figures", [slug(s.name) for s in results.scenarios]
-    for at, scenario in enumerate(results.scenarios):
-        findings = Findings(results, scenario)
+    for at, findings in enumerate(all_findings):
         prefix = slugs[at] + f"-{at + 1}" * (slugs.count(slugs[at]) > 1)
         for name, figure in (charts_of(findings) | {"map": map_figure(findings)}).items():
             save(figure, folder, f"{prefix}-{name}")

@@ -2,15 +2,14 @@
 
 import json
 import platform
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager, suppress
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager, suppress
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NotRequired, TypedDict, cast
 
-from filelock import FileLock, Timeout
-
 from runner.store.files import DamagedFileError, pack, read_record, write_atomically
+from runner.store.lock import locked
 from runner.store.migrations import FORMAT_VERSION
 from runner.store.scenario_store import OWN_FILE, ScenarioStore
 from solver import InputError, Scenario
@@ -161,25 +160,6 @@ class Folder:
         files += [self.table_path(name) for name in SWEEP_TABLES + LATER_TABLES]
         # The manifests go last, so that an interrupted clearing leaves no runs of unknown origin.
         return [f for f in (*files, self.path / "report.html", *self._manifests) if f.is_file()]
-
-
-@contextmanager
-def locked(path: Path) -> Iterator[None]:
-    """The system holds the lock for the process, so a dead one's is never in the way."""
-    lock = FileLock(path / ".lock", timeout=0)
-    try:
-        path.mkdir(parents=True, exist_ok=True)
-        lock.acquire()
-    except Timeout:
-        raise InputError(
-            f"{path} is in use by another command. Wait for it to end, or choose another --out."
-        ) from None
-    except OSError as error:
-        raise InputError(f"Cannot write to {path}: {error.strerror}. Choose another.") from None
-    try:
-        yield
-    finally:
-        lock.release()
 
 
 def _flat(scenario: Scenario) -> dict[str, Any]:

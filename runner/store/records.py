@@ -83,7 +83,24 @@ class ReviewRecord(Record):
     unserved_streams: int
     median_level: float
     high_level: float
+    planned_level: float
     ports_only_cost: float | None
+
+
+@dataclass(frozen=True)
+class DetailRecord(Record):
+    """For the recommended plan's part of the report.
+
+    The first four are the solver's `Examination`.
+    """
+
+    file = "seed{seed}-detail"
+
+    cases: list[dict[str, Any]]
+    left_out: int
+    users: list[list[Any]]
+    fallbacks: list[list[int]]
+    alternatives: list[Any]  # The site, the other place, and the objective then.
 
 
 @dataclass(frozen=True)

@@ -64,9 +64,18 @@ class ScenarioStore:
             self.warn(f"{DamagedFileError(path)}. A sweep of {caches} caches computes it again.")
             return None
 
-    def write(self, record: Record | Packed, caches: int, seed: int | None = None) -> None:
+    def write(
+        self,
+        record: Record | Packed,
+        caches: int,
+        seed: int | None = None,
+        wait_for_disk: bool = True,
+    ) -> None:
         packed = record if isinstance(record, Packed) else Packed.of(record)
-        write_atomically(self._file(packed.kind, caches, seed), packed.data)
+        write_atomically(self._file(packed.kind, caches, seed), packed.data, wait_for_disk)
+
+    def has(self, kind: type[Record], caches: int, seed: int | None = None) -> bool:
+        return self._file(kind, caches, seed).exists()
 
     def remove(self, kind: type[Record], caches: int, seed: int | None = None) -> None:
         self._file(kind, caches, seed).unlink(missing_ok=True)

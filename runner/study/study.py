@@ -14,7 +14,7 @@ from runner.analysis.results import write_table
 from runner.backends.interrupts import stop_requests
 from runner.report.style import save
 from runner.store.files import write_atomically
-from runner.store.folder import locked
+from runner.store.lock import locked
 from runner.study import comparison
 from runner.study.flags import StudyOptions
 from runner.study.trials import Trials

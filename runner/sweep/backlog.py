@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from runner.store.folder import Folder
-from runner.store.records import BaselinesRecord, BoundRecord, RunRecord, Summary
+from runner.store.records import BaselinesRecord, BoundRecord, CheckpointRecord, RunRecord, Summary
 from runner.store.scenario_store import ScenarioStore
 from runner.sweep.auto_counts import chosen_counts
 from runner.sweep.progress import Progress
@@ -23,6 +23,7 @@ class PendingCount:
     scenario: Scenario
     caches: int
     seeds: list[int]
+    checkpoints: set[int]  # The seeds that may have one.
     bound: BoundRecord | None
     needs_baselines: bool
     variant: str = ""
@@ -80,7 +81,8 @@ class Backlog:
         self._progress.total += len(missing)
         self.runs_stored += len(sweep.seeds) - len(missing)
         baselines = sweep.baselines and store.read(BaselinesRecord, caches) is None
+        saved = {seed for seed in sweep.seeds if store.has(CheckpointRecord, caches, seed)}
         bound = store.read(BoundRecord, caches)
         return PendingCount(
-            sweep, store, scenario, caches, missing, bound, baselines, self._variant
+            sweep, store, scenario, caches, missing, saved, bound, baselines, self._variant
         )

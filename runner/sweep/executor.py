@@ -1,6 +1,5 @@
 """Working off backlogs: the back end, the scheduler and the dashboard, wired together."""
 
-import os
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
@@ -8,12 +7,16 @@ from pathlib import Path
 
 from runner.backends.choice import open_pool
 from runner.backends.connection import is_in_job_folder
+from runner.backends.cores import usable_cores
 from runner.backends.scheduler import Scheduler
 from runner.errors import FailureError, StoppedError
 from runner.sweep.backlog import PendingCount
 from runner.sweep.display import Display
 from runner.sweep.flags import ExecutionOptions
 from runner.sweep.progress import Progress
+from solver import Scenario
+
+_LONG_SECONDS = 300
 
 
 class Executor:
@@ -25,23 +28,21 @@ class Executor:
         self.progress, self.display = Progress(), display
         self._execution, self._stop, self._stack = execution, stop, stack
         self._scheduler: Scheduler | None = None
+        self._has_estimated, self._remedy = False, ""
 
     def start(self) -> Scheduler:
         if self._scheduler is None:
             execution = self._execution
-            address = execution.address or os.environ.get("RAY_ADDRESS")
             if is_in_job_folder() and not Path(execution.out or "").is_absolute():
                 self.display.warn(
                     "The results go into this Ray job's working folder, which Ray may delete. "
                     "To keep them, give an absolute --out."
                 )
-            self.display.log(
-                "Starting workers. The first time, they compile the search (about 20 s)."
-            )
+            self.display.log("Starting workers.")
             unopened = open_pool(
                 execution.backend,
                 execution.workers,
-                None if address == "local" else address,
+                execution.cluster,
                 self.display.warn,
             )
             pool = self._stack.enter_context(unopened)
@@ -57,10 +58,26 @@ class Executor:
         if backlog and not self.is_stopping:
             from runner.sweep.tasks import SweepTasks  # Brings in Numba, which takes a while.
 
+            self._compile({count.scenario for count in backlog})
+            is_auto = None in backlog[0].sweep.counts.values()
+            self._remedy = (
+                "Fewer --seeds are quicker." if is_auto else "--caches auto runs far fewer counts."
+            )
             scheduler = self.start()
             scheduler.run(
-                SweepTasks(scheduler, self.progress, more).for_backlog(backlog), self._go_on
+                SweepTasks(scheduler, self.progress, more).for_backlog(backlog),
+                self._go_on,
+                backlog[0].sweep.search.islands,
             )
+
+    def _compile(self, scenarios: set[Scenario]) -> None:
+        """Once, before the workers start, so that they need only load the kernels."""
+        from solver.api import work
+
+        execution = self._execution
+        if execution.cluster is None and (missing := work.uncompiled(scenarios)):
+            self.display.log("Compiling the search. This takes half a minute or so, once.")
+            work.compile_kernels(missing, execution.workers or usable_cores(), self._stop)
 
     @property
     def is_stopping(self) -> bool:
@@ -68,6 +85,14 @@ class Executor:
 
     def _go_on(self) -> bool:
         self.progress.sample(self._scheduler.pool.size if self._scheduler else 0)
+        if not self._has_estimated and (left := self.progress.first_estimate) is not None:
+            self._has_estimated = True
+            if left > _LONG_SECONDS:
+                self.display.log(
+                    f"This sweep will take about {left / 60:,.0f} more minutes. You can stop it "
+                    "and "
+                    "resume later. " + self._remedy
+                )
         return not self.is_stopping
 
     def raise_if_stopped(self, folder: object) -> None:

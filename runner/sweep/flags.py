@@ -1,5 +1,6 @@
 """The options of a sweep that are neither scenario keys nor search settings."""
 
+import os
 import re
 from dataclasses import dataclass
 from typing import Literal
@@ -16,13 +17,14 @@ class SweepOptions:
         "fewest that serve the demand up to double that; under --objective cost, auto.",
     )
     seeds: int = option(3, "Search each count with seeds 0 to N − 1.", ge=1, le=10_000)
-    availability: str = option("1,0.9,0.8,0", "Shares of the demand that the caches hold.")
+    availability: str = option("1,0.9,0.8,0", "Cache hit ratios at which to show each plan.")
     target_gbps: float | None = option(
         None, "Name the cheapest count whose busiest link stays under this.", gt=0
     )
     bounds: bool = option(True, "Prove a lower bound for each count.")
     baselines: bool = option(True, "Compare with obvious placements, and with steering.")
     report: bool = option(True, "Write report.html.")
+    details: bool = option(False, "Print every table, and the method.")
 
     def __post_init__(self) -> None:
         for name in ("caches", "availability"):  # A job file may give them as lists.
@@ -36,7 +38,7 @@ class ExecutionOptions:
     """Where the work is done and kept. None of these changes a plan."""
 
     backend: Literal["ray", "local"] = option("ray", "Ray actors, or this process alone.")
-    workers: int | None = option(None, "Ray actors. Default: one per core.", ge=1, le=10_000)
+    workers: int | None = option(None, "Ray actors. Default: one per usable core.", ge=1, le=10_000)
     address: str | None = option(None, "Join the Ray cluster at HOST:PORT. Default: RAY_ADDRESS.")
     out: str | None = option(None, "Results folder. Default: named from the input, in outputs/.")
 
@@ -46,6 +48,12 @@ class ExecutionOptions:
             raise InputError(
                 f"--address {self.address} needs --backend ray. Leave one of them out."
             )
+
+    @property
+    def cluster(self) -> str | None:
+        """The address of the Ray cluster to join, if any."""
+        address = self.address or os.environ.get("RAY_ADDRESS")
+        return address if self.backend == "ray" and address != "local" else None
 
 
 def parse_counts(text: str) -> list[int]:

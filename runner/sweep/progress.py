@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 from solver import Scenario
 
+_SECONDS_TO_ESTIMATE = 25
+
 
 class RunId(NamedTuple):
     scenario: Scenario
@@ -69,6 +71,17 @@ class Progress:
         if self._began is None or done < 0.02:
             return None
         return (time.monotonic() - self._began) * (1 - done) / done
+
+    @property
+    def first_estimate(self) -> float | None:
+        """The seconds left, from half a minute on.
+
+        With nothing to go by, at least a run's worth.
+        """
+        if self._began is None or (spent := time.monotonic() - self._began) < _SECONDS_TO_ESTIMATE:
+            return None
+        done = self.share_done or min(1.0, self.workers / max(1, self.total))
+        return spent * (1 - done) / done if done else None
 
     @property
     def evaluations_per_second(self) -> float:

@@ -38,7 +38,7 @@ def run_sweep(
             if stored := backlog.runs_stored:
                 runs = stored + executor.progress.total
                 display.log(f"{stored} of {runs} runs are already in {folder.path}.")
-            executor.work_off(pending, backlog.take)
+            executor.work_off(pending, backlog.take if None in sweep.counts.values() else list)
         conclude(not executor.is_stopping)
     executor.raise_if_stopped(folder.path)
     executor.raise_if_failed()

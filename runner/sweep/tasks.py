@@ -18,6 +18,7 @@ from solver.api.work import Generation, Run
 
 CHECKPOINT_SECONDS = 10.0
 _WORTH_A_CALL_SECONDS = 0.03
+_LARGE_POOL = 50
 
 _Step = Generator[list[Call], list[Any], calls.Advanced | calls.Finished]
 
@@ -72,7 +73,8 @@ class SweepTasks:
         seed = run_id.seed
         bound = Bound(stored.value, stored.solved, tuple(stored.placement)) if stored else None
         fresh = Run.start(count.scenario, count.sweep.search, count.caches, seed, bound)
-        run, history = _resume(count, seed) or (fresh, [])
+        has_checkpoint = seed in count.checkpoints
+        run, history = (_resume(count, seed) if has_checkpoint else None) or (fresh, [])
         saved_at = time.monotonic()
         self._progress.running[run_id] = Running()
         try:
@@ -86,15 +88,18 @@ class SweepTasks:
                 self._show(run_id, run, before)
                 if time.monotonic() > saved_at + CHECKPOINT_SECONDS:
                     _save(count, run, history)
-                    saved_at = time.monotonic()
+                    saved_at, has_checkpoint = time.monotonic(), True
         except GeneratorExit:
             with suppress(FailureError):  # A full disk may be why we are stopping.
                 _save(count, run, history)
             raise
         finally:
             del self._progress.running[run_id]
-        count.store.write(step.record, count.caches, seed)
-        count.store.remove(CheckpointRecord, count.caches, seed)
+        # A run of one call costs less to repeat after a power cut than a large pool loses waiting.
+        is_cheap = not history and self._scheduler.pool.size > _LARGE_POOL
+        count.store.write(step.record, count.caches, seed, wait_for_disk=not is_cheap)
+        if has_checkpoint:
+            count.store.remove(CheckpointRecord, count.caches, seed)
         self._progress.evaluations += step.evaluations - before
         self._progress.finish(run_id, step.generations, step.objective)
         count.seeds.remove(seed)

@@ -9,7 +9,7 @@ from solver.common.version import VERSION, source_digest
 from solver.loading.draft import Draft
 from solver.loading.keys import BUILT_NETWORKS, ScenarioKeys, checked_kinds
 from solver.loading.load import BUNDLED, load_draft, overridden, with_paths_from
-from solver.objectives import objective_of
+from solver.objectives import Objective, objective_of
 from solver.readers.toml import read_toml
 from solver.scenario.cases import cases_of
 from solver.search.settings import PRESETS
@@ -23,6 +23,7 @@ __all__ = [
     "VERSION",
     "Bound",
     "Draft",
+    "Objective",
     "ScenarioKeys",
     "as_built",
     "assignment_of",

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from functools import cache
 from typing import Any
 
 import numpy as np
 
 from solver.api.public import solve
+from solver.api.warm_up import compile_kernels, uncompiled, warm_up
 from solver.assignments import BALANCED, assignment_of
 from solver.bounds.bound import Bound
 from solver.common.compiled import Ints
@@ -17,12 +17,13 @@ from solver.planning.baselines import BASELINES
 from solver.planning.evaluation import at_availability, intact_plan, plan_for, shared_model
 from solver.planning.snapshots import decode, encode
 from solver.planning.staged_run import Result, Run
-from solver.scenario.network import Link, Node
 from solver.scenario.scenario import Scenario
 from solver.search.island import Epoch, Evolved, Generation, Island, evolve
 from solver.search.settings import SearchSettings
 from solver.whatif import headroom
+from solver.whatif.alternatives import Alternative, alternatives
 from solver.whatif.as_built import as_built
+from solver.whatif.examination import examine
 from solver.whatif.failures import Failure, single_failures
 from solver.whatif.risk import assess_risk
 from solver.whatif.rollout import Rollout, plan_rollout
@@ -34,11 +35,14 @@ __all__ = [
     "Rollout",
     "Run",
     "advance",
+    "alternatives_to",
     "assess_risk",
     "baseline_plans",
+    "compile_kernels",
     "decode",
     "encode",
     "evolve_island",
+    "examine",
     "find_bound",
     "link_headroom",
     "max_utilisation",
@@ -48,6 +52,7 @@ __all__ = [
     "shortfalls",
     "single_failures",
     "steered_plan",
+    "uncompiled",
     "warm_up",
 ]
 
@@ -103,26 +108,9 @@ def shortfalls(scenario: Scenario, sites: Iterable[str]) -> list[Shortfall]:
     return shortfalls_of(shared_model(scenario), _placement(scenario, sites))
 
 
+def alternatives_to(scenario: Scenario, sites: Iterable[str]) -> list[Alternative]:
+    return list(alternatives(shared_model(scenario), _placement(scenario, sites).tolist()))
+
+
 def _placement(scenario: Scenario, sites: Iterable[str]) -> Ints:
     return np.array(objective_of(scenario).placement_of(sites), np.int32)
-
-
-def warm_up(like: Scenario | None = None) -> None:
-    """Compile or load the kernels now, so that no run's time limit or CPU time pays for it."""
-    is_plain = like is None or shared_model(like).is_plain
-    _solve_a_toy(like.assignment if like else "nearest", not is_plain)
-
-
-@cache
-def _solve_a_toy(assignment: str, has_cases: bool) -> None:
-    scenario = Scenario(
-        name="",
-        nodes=tuple(Node(str(number), streams=2) for number in range(4)),
-        links=tuple(Link(number, number + 1) for number in range(3)),
-        cache_streams=4,
-        gateways=(0,),
-        assignment=assignment,
-        protect=("link",) * has_cases,
-    )
-    solve(scenario, 2, settings=SearchSettings(generations=1, enumerate_up_to=0), bounds=False)
-    solve(scenario, 2, bounds=False)  # By enumeration.

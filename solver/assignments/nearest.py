@@ -12,8 +12,9 @@ if TYPE_CHECKING:
 class Nearest(Assignment):
     name = "nearest"
     remark = (
-        "The bound holds for any assignment of demand, so much of a gap is the `nearest` rule's "
-        "and not the search's. Under that rule a further cache can also make the plan worse."
+        "Here each node uses the nearest site with room. The bound allows steering too, so no "
+        "choice "
+        "of sites may come close to it, and a further cache can make the plan worse."
     )
 
     def flows(self, model: "Model", placement: "Ints") -> "Ints":

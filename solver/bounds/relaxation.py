@@ -35,7 +35,10 @@ class Arcs(NamedTuple):
 
 
 class Relaxation(Programme):
-    """Says only that each node gets its demand. Whoever uses it limits the `arcs`."""
+    """Says only that each node gets its demand. Whoever uses it limits the `arcs`.
+
+    With no number of `caches`, it asks for the fewest.
+    """
 
     def __init__(
         self, model: Model, caches: int | None, cases: list[Case], effort: float = 1
@@ -43,7 +46,9 @@ class Relaxation(Programme):
         super().__init__()
         self._model, self._caches, self._effort = model, caches, effort
         self.unit = stream_unit(model.scenario.planned_streams)
-        self.placed = self.variables(len(model.demand), 0, 0, model.vacancies, whole=True)
+        self.placed = self.variables(
+            len(model.demand), caches is None, 0, model.vacancies, whole=True
+        )
         self.arcs = [self._add_case(case) for case in cases]
 
     def _add_case(self, case: Case) -> Arcs:

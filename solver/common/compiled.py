@@ -1,15 +1,13 @@
 """How functions are compiled, and the array types that they take."""
 
-import hashlib
-import re
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numpy.typing import NDArray
+
+from solver.common.kernel_cache import keep_on_disk
 
 Ints = NDArray[np.signedinteger[Any]]
 Floats = NDArray[np.float64]
@@ -18,7 +16,6 @@ Keys = NDArray[np.uint64]
 # Indexing with an unsigned number spares Numba's check for a negative one, in the hot loops.
 unsigned = np.uint64
 
-_PACKAGE = Path(__file__).parents[1]
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
@@ -35,7 +32,7 @@ def inline_kernel(function: _Function) -> _Function:
 
     Having no wrapper that unpacks Python's arguments, it takes far less time to compile.
     """
-    return _compile(function, _nrt=False, forceinline=True, no_cpython_wrapper=True, cache=False)
+    return _compile(function, _nrt=False, forceinline=True, no_cpython_wrapper=True)
 
 
 def allocating_kernel(function: _Function) -> _Function:
@@ -44,25 +41,11 @@ def allocating_kernel(function: _Function) -> _Function:
 
 def _compile(function: _Function, **options: bool) -> _Function:
     # No fastmath: plans must not depend on the processor that found them.
-    config: Any = numba.config
-    chosen = config.CACHE_DIR
-    root = Path(chosen) if chosen else _PACKAGE / "__pycache__"
-    config.CACHE_DIR = str(root / f"kernels-{_kernel_digest()}")
-    try:
-        compiler: Any = numba.njit
-        defaults = {"cache": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-        return cast(_Function, compiler(**defaults | options)(function))
-    finally:
-        config.CACHE_DIR = chosen
-
-
-@cache
-def _kernel_digest() -> str:
-    """Numba notices a change to a function's own file only, and not to what it calls."""
-    sources = (path.read_bytes() for path in sorted(_PACKAGE.rglob("*.py")))
-    return hashlib.sha256(
-        b"".join(s for s in sources if re.search(rb"kernel(\ndef |\()", s))
-    ).hexdigest()[:12]
+    compiler: Any = numba.njit
+    compiled = compiler(error_model="numpy", no_cfunc_wrapper=True, **options)(function)
+    if "forceinline" not in options:
+        keep_on_disk(compiled)
+    return cast(_Function, compiled)
 
 
 @kernel

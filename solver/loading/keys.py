@@ -43,7 +43,7 @@ class ScenarioKeys:
     )
     periods: tuple[str, ...] = option((), "Further demand columns that the plan must also carry.")
     chunk_fraction: float = option(0.03, "Share of its demand a node sends per turn.", gt=0, le=1)
-    plan_availability: float = option(1.0, "Share of demand cached when planning.", gt=0, le=1)
+    plan_availability: float = option(1.0, "Cache hit ratio to plan for.", gt=0, le=1)
     link_gbps: float | None = option(None, "Capacity of links that state none.", ge=1e-6, le=1e9)
     demand_scale: float = option(1.0, "Multiplies every demand.", gt=0)
     cache_cost: float = option(1.0, "Price of one new cache.", ge=0, le=1e15)

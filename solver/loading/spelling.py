@@ -7,12 +7,13 @@ from solver.common.errors import InputError
 from solver.readers.topology import Topology
 
 _LETTERS = str.maketrans({"ø": "o", "æ": "ae", "ł": "l", "đ": "d", "ð": "d", "þ": "th", "ı": "i"})  # noqa: RUF001
+_MARKUP = re.compile(r"\x1b\[[\d;]*m|</?\w+ ?/?>|&\w+;|\*\*|`")  # Left by a terminal or a page.
 _SPELLED_OUT = str.maketrans({"ø": "oe", "ö": "oe", "ä": "ae", "ü": "ue", "å": "aa"})
 
 
 def folded(node: str) -> str:
     """Without letter case, accents, spaces, punctuation and leading zeros. Numbers stay apart."""
-    text = node.casefold()
+    text = _MARKUP.sub("", node).casefold()
     if not text.isascii():
         text = unicodedata.normalize("NFKD", text.translate(_LETTERS))
         text = re.sub("[\u0300-\u036f]", "", text)

@@ -129,6 +129,7 @@ def _rule_in(arrays: CaseArrays, slot: int, period: int, intact: Nearest) -> Nea
         arrays.rank[slot],
         arrays.reach[slot],
         intact.cache_streams,
+        intact.taken,
         arrays.clients[period],
         intact.sites,
         intact.senders,

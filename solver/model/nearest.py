@@ -51,6 +51,7 @@ class Nearest(NamedTuple):
     rank: Ints  # [site, node]: the site's position in that list.
     reach: Ints  # [node]: how many of the possible sites have a path to it.
     cache_streams: int
+    taken: Ints  # [site]: streams that go to nodes outside this network, if it is a region.
     # Working space. Each site in use gets a slot.
     clients: np.ndarray
     sites: np.ndarray
@@ -88,6 +89,7 @@ def prepare_nearest(distance: Ints, sites: Ints, cache_streams: int) -> Nearest:
         rank=rank,
         reach=reach,
         cache_streams=cache_streams,
+        taken=np.zeros(size, np.int64),
         clients=clients,
         sites=np.zeros(size, _SITE),
         senders=np.zeros((len(Senders._fields), padded), np.int32),
@@ -144,7 +146,7 @@ def _open_sites(rule: Nearest, placement: Ints) -> int:
             rule.with_room[unsigned(slots)], rule.fills_at[unsigned(slots)] = node, _NEVER
             site = rule.sites[unsigned(slots)]
             site.node, site.first, site.newest = node, _NOBODY, _NOBODY
-            site.room = site.round = site.stale = 0
+            site.room, site.round, site.stale = -rule.taken[unsigned(node)], 0, 0
             slots += 1
         site = rule.sites[unsigned(rule.slot_of[unsigned(node)])]
         site.room += rule.cache_streams

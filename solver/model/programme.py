@@ -42,6 +42,24 @@ def make_integer(highs: highspy.Highs, columns: Sequence[int]) -> None:
     highs.changeColsIntegrality(len(columns), np.array(columns, np.int32), kinds)
 
 
+def run(highs: highspy.Highs) -> Any:
+    """Solve, and return the status."""
+    if highs.run() == highspy.HighsStatus.kError and highs.getModelStatus() == _STATUS.kNotset:
+        # HiGHS fixes its number of threads at first use, which may have been the user's program's.
+        # We then take that number, but still do all the work on one.
+        highs.setOptionValue("threads", 0)
+        highs.setOptionValue("parallel", "off")
+        highs.run()
+    return highs.getModelStatus()
+
+
+def is_feasible(highs: highspy.Highs) -> bool:
+    """Solve a linear programme that has an optimum unless it has no solution."""
+    if (status := run(highs)) not in (_STATUS.kOptimal, _STATUS.kInfeasible):
+        raise RuntimeError(f"HiGHS could not solve a programme: {status.name}")
+    return bool(status == _STATUS.kOptimal)
+
+
 class Solution(NamedTuple):
     values: Floats | None  # The best that was found, if any was.
     bound: float  # No solution costs less. Infinite if there is none.
@@ -84,11 +102,10 @@ class Programme:
         matrix = sparse.coo_array((data, (rows, columns)), (self._height, self._width))
         add_columns(highs, matrix, cost, lower, upper)
         make_integer(highs, np.flatnonzero(whole).tolist())
-        highs.run()
-        status, found = highs.getModelStatus(), highs.getSolution()
+        status, found = run(highs), highs.getSolution()
         if status in (_STATUS.kInfeasible, _STATUS.kObjectiveBound):
             return Solution(None, np.inf, True)
-        if status not in (_STATUS.kOptimal, _STATUS.kSolutionLimit):
+        if status not in (_STATUS.kOptimal, _STATUS.kSolutionLimit, _STATUS.kObjectiveTarget):
             raise RuntimeError(f"HiGHS could not solve a programme: {status.name}")
         values = np.array(found.col_value) if found.value_valid else None
         return Solution(values, highs.getInfo().mip_dual_bound, status == _STATUS.kOptimal)

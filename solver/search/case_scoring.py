@@ -22,6 +22,8 @@ from solver.search.custom_rules import assign
 
 INTACT, FAILED = 0, 1
 _INTACT_WEIGHT = 0.1
+_PORT_SMOOTHING = 0.25
+_MAY_GAIN = 0.02  # What the cases still to come may take off a placement's outlook.
 
 
 class CaseScorer(NamedTuple):
@@ -36,7 +38,6 @@ class CaseScorer(NamedTuple):
     capacity: Floats  # [arc]
     existing: int
     smoothing: float
-    knobs: Floats
     ceiling: float  # Above 0, any peak up to this is as good, and the guide is the intact load.
     # Working space.
     working: Ints  # The caches that a case leaves.
@@ -66,7 +67,7 @@ def measure_cases(
         _fill_outlook(scorer, case)
         peak, tie, guide = judge(scorer, caches, scorer.outlook)
         is_beaten = peak > best_peak or (max(peak, scorer.ceiling) == best_peak and tie >= best_tie)
-        if to_come and is_beaten and guide > limit * (1 + scorer.knobs[3] * to_come):
+        if to_come and is_beaten and guide > limit * (1 + _MAY_GAIN * to_come):
             while at and not scorer.cases[order[at - 1]].is_intact:
                 order[at - 1], order[at] = case, order[at - 1]
                 at -= 1
@@ -203,10 +204,9 @@ def _by_cost(
             needed = short / tariff.port_streams[link]
             ports = np.ceil(needed - AT_THE_LIMIT)
             cost += price * ports
+            # The root makes the last of a link's excess worth getting rid of.
             guide += price * (
-                ports
-                - scorer.knobs[0]
-                * (ports - needed ** scorer.knobs[2] if needed < 1 else ports - needed)
+                ports - _PORT_SMOOTHING * (ports - max(needed, min(1, math.sqrt(needed))))
             )
         for arc in (2 * link, 2 * link + 1):
             load = max(envelope[INTACT, arc], envelope[FAILED, arc])
@@ -216,8 +216,6 @@ def _by_cost(
                 else load * scale[arc]
             )
             fullest, powers = max(fullest, used), powers + (used * used) * (used * used)
-            if not ports:
-                guide += scorer.knobs[1] * price * used * used
     return cost, fullest, guide, fullest + scorer.smoothing * math.sqrt(math.sqrt(powers))
 
 

@@ -45,10 +45,15 @@ def best_of_all(model: Model, new_caches: int, rule: AssignmentRule | None) -> t
     placements = all_placements(model.vacancies, new_caches)
     judge, count = Judge(model, new_caches, rule), 0
     while batch := list(islice(placements, 256)):
-        members, count = np.array(batch), count + len(batch)
-        while True:
-            Population.scored(members, judge.scorer, limit=0.0)  # Only the best is of interest.
-            if (flattered := judge.confirm()) is None:
-                break
-            members = members[(members != flattered).any(axis=1)]
+        best_among(judge, np.array(batch))
+        count += len(batch)
     return judge.best, count
+
+
+def best_among(judge: Judge, members: Ints) -> Best:
+    """Of these and all that the judge has seen. Each member's caches must be in order."""
+    while True:
+        Population.scored(members, judge.scorer, limit=0.0)  # Only the best is of interest.
+        if (flattered := judge.confirm()) is None:
+            return judge.best
+        members = members[(members != flattered).any(axis=1)]

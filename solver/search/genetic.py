@@ -14,6 +14,7 @@ from solver.search.island import Epoch, Evolved, Generation, Island, evolve
 from solver.search.judging import NO_PLAN, Best
 from solver.search.migration import migrate
 from solver.search.settings import SearchSettings
+from solver.search.space import is_large
 from solver.search.stopping import Effort, next_generations, progress, seconds_left
 
 _TOLERANCE = 1e-6
@@ -27,6 +28,7 @@ class GeneticSearch:
     seed: int
     bound: float = 0.0  # No plan is better, so the run stops there.
     ranks_ties: bool = False  # Whether the model says which of two equal peaks is better.
+    is_impatient: bool = False  # On a large network a long wait costs much, and seldom pays.
     ceiling: float = 0.0  # The peak, once the search has turned to the ties.
     islands: list[Island] = field(default_factory=list)
     best: Best = NO_PLAN
@@ -60,6 +62,7 @@ class GeneticSearch:
         if not self.islands:
             if self._is_enumerable(model):
                 return self._enumerate(model, rule)
+            self.is_impatient = is_large(model) and self.settings.local_search > 0
             self.islands = [Island(number) for number in range(self.settings.islands)]
             return []
         epoch = self.next_epoch(side_by_side=1)
@@ -92,7 +95,7 @@ class GeneticSearch:
                     default=self.effort.generation,
                 ),
                 improved_seconds=self.effort.seconds,
-                agreed=is_first and self._all_islands_have(best),
+                agreed=self.is_impatient or (is_first and self._all_islands_have(best)),
             )
         self.best = best
         self.stop_reason = self._reason_to_stop()

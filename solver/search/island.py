@@ -18,15 +18,19 @@ from solver.search.local_search import improve
 from solver.search.mutation import HYPERMUTATED_SHARE, hypermutate, interchange, interchange_weights
 from solver.search.population import Population
 from solver.search.randomness import state_from
+from solver.search.regional_search import RegionalSearch, suits_regions
 from solver.search.scoring import is_done
 from solver.search.selection import select
 from solver.search.settings import SearchSettings
-from solver.search.space import Space, diversity, space_of
+from solver.search.space import Space, diversity, is_large, space_of
 from solver.search.starts import first_placements
 
 _CHECKS_PER_GENERATION = 3
 _DEARER_WITH_CASES = 3  # A move costs several cases, so walks are this much shorter.
-_SMOOTHING = 0.8  # Weight of the 4-norm in the guide. Without local search, the peak alone guides.
+# Weights of the 4-norm in the guide. On a large network the islands differ, to find other optima.
+# Without local search, the peak alone guides.
+_SMOOTHINGS = (0.8, 0.4, 0.15, 1.2)
+_WHOLE_SHARE = 0.1  # Of a regional search's moves, those that are made on the whole network.
 
 
 class Generation(NamedTuple):
@@ -86,7 +90,8 @@ def evolve(model: Model, epoch: Epoch, island: Island, rule: AssignmentRule | No
     # A stream per epoch, and a fresh memo, leave nothing to save but the population.
     rng = np.random.default_rng([epoch.caches, epoch.seed, island.number, epoch.generations.start])
     budget = budget_of(island.number, settings) - island.evaluations
-    smoothing = _SMOOTHING if settings.local_search else 0.0
+    smoothings = _SMOOTHINGS if is_large(model) and settings.islands > 1 else _SMOOTHINGS[:1]
+    smoothing = smoothings[island.number % len(smoothings)] if settings.local_search else 0.0
     judge = Judge(
         model,
         new_caches,
@@ -99,7 +104,8 @@ def evolve(model: Model, epoch: Epoch, island: Island, rule: AssignmentRule | No
         epoch.ceiling,
     )
     breeder, population = _Breeder(space, judge, settings, rng), island.population
-    if population is not None and judge.scorer.cases:  # Migrants were scored on other cases.
+    if population is not None and (judge.scorer.cases or len(smoothings) > 1):
+        # Migrants were scored by another island's guide, or on its cases.
         population = breeder.confirmed(breeder.rescored(population))
     for generation in epoch.generations:
         if is_done(judge.scorer.tally):
@@ -128,6 +134,14 @@ class _Breeder:
     ) -> None:
         self.space, self.judge, self.settings, self.rng = space, judge, settings, rng
         self.random, self.congestion = state_from(rng), no_congestion(len(space.held))
+        is_regional = (
+            suits_regions(judge.model)
+            and judge.scorer.custom_rule is None
+            and settings.local_search
+        )
+        self.regions = (
+            RegionalSearch(space, judge.scorer, self.congestion, rng) if is_regional else None
+        )
         self.interchanges = interchange_weights(settings)
 
     def _first_generation(self) -> Population:
@@ -178,13 +192,9 @@ class _Breeder:
         children, steps = Population.unscored(members), self.settings.local_search
         if not self.judge.model.scenario.has_one_case:
             steps = math.ceil(steps / _DEARER_WITH_CASES)
-        improve(
-            self.space,
-            self.random,
-            self.judge.scorer,
-            self.congestion,
-            children,
-            steps,
-            members[0].copy(),
-        )
+        whole = int(steps * _WHOLE_SHARE) if self.regions else steps
+        scorer, walker = self.judge.scorer, members[0].copy()
+        improve(self.space, self.random, scorer, self.congestion, children, whole, walker)
+        if self.regions:
+            self.regions.improve(children, steps - whole)
         return children

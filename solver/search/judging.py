@@ -22,8 +22,7 @@ from solver.search import custom_rules
 from solver.search.case_scoring import FAILED, CaseScorer, add_cases, judge
 from solver.search.scoring import MEMO, MEMO_ENTRIES, TALLY, Scorer
 
-_MOST_FAILURES = 24
-KNOBS = [0.25, 0.01, 1, 0.02]
+_MOST_FAILURES, _MOST_PRICED_FAILURES = 24, 48  # With prices, each link's worst case matters.
 _CHECKING_SLOTS = 4
 _tables_of = lru_cache(maxsize=2)(CaseTables)
 
@@ -132,7 +131,8 @@ class Judge:
 
     def _use(self, failures: Sequence[Case]) -> None:
         model, tables = self.model, _tables_of(self.model)
-        most = _MOST_FAILURES if tables.holds_all else min(_MOST_FAILURES, tables.slots - 1)
+        most = _MOST_PRICED_FAILURES if model.tariff else _MOST_FAILURES
+        most = most if tables.holds_all else min(most, tables.slots - 1)
         self._cases = cases_of(model.scenario, (), ()) + list(dict.fromkeys(failures))[:most]
         self.scorer = self.scorer._replace(cases=self._case_scorer(model, tables, self._cases))
         self.scorer.memo["key"] = 0
@@ -151,7 +151,6 @@ class Judge:
             tariff=model.tariff or FREE,
             capacity=model.capacity.reshape(-1),
             existing=len(model.existing),
-            knobs=np.array(KNOBS, float),
             smoothing=self._smoothing,
             ceiling=self._ceiling,
             working=self._working,

@@ -15,6 +15,7 @@ _RELIEVING_SHARE = 0.7
 # Where sites cost money, caches also join a site nearby, and move together.
 _JOINING_SHARE, _TOGETHER_SHARE = 0.15, 0.35
 _HEAT = 5.0
+_FADING = 0.7
 
 
 @kernel
@@ -44,6 +45,10 @@ def improve(
                 survey(congestion, scorer, scorer.cases, random)
             cache, node = _next_move(space, random, scorer, congestion, walker)
             origin, is_best = walker[cache], False
+            known = _move_key(space, origin, node)
+            if known >= 0 and space.setbacks[known] > heat:  # It is tried again once it has faded.
+                space.setbacks[known] *= _FADING
+                continue
             moving = space.moving[: _list_moving(space, random, walker, cache, node)]
             for each in moving:
                 move(space, walker, each, node)
@@ -51,6 +56,8 @@ def improve(
             luck = uniform(random)
             limit = current * (1 + heat * luck * luck * (1 - step / steps))
             peak, guide = score(scorer, walker, moved, limit)
+            if known >= 0:
+                space.setbacks[known] = min(1.0, guide / current - 1)
             if guide > limit:
                 for each in moving:
                     move(space, walker, each, origin)
@@ -95,3 +102,12 @@ def _list_moving(space: Space, random: RandomState, walker: Ints, cache: int, no
             if walker[other] == walker[cache] and other != cache and count < room:
                 space.moving[count], count = other, count + 1
     return count
+
+
+@inline_kernel
+def _move_key(space: Space, origin: int, node: int) -> int:
+    """Its place in `setbacks`, or -1 if those are not kept."""
+    key = node_key(origin) + node_key(node) * np.uint64(
+        3 + 2 * space.held[origin] + 32 * space.held[node]
+    )
+    return int(np.int64(key >> np.uint64(20))) % len(space.setbacks) if len(space.setbacks) else -1

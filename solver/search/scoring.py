@@ -21,7 +21,7 @@ from solver.search.case_scoring import CaseScorer, measure_cases
 from solver.search.custom_rules import assign
 from solver.search.randomness import scramble
 
-MEMO_ENTRIES = 1 << 15
+MEMO_ENTRIES = 1 << 15  # A power of two.
 TALLY = np.dtype(
     [
         ("budget", "i8"),
@@ -75,7 +75,7 @@ def score(scorer: Scorer, placement: Ints, key: np.uint64, limit: float) -> tupl
 
     Scoring may be given up when the guide passes `limit`. The peak is then infinite.
     """
-    entry = scorer.memo[key % np.uint64(MEMO_ENTRIES)]
+    entry = scorer.memo[key & np.uint64(len(scorer.memo) - 1)]
     if entry.key != key or (entry.peak == math.inf and entry.guide <= limit):
         if is_done(scorer.tally):
             return math.inf, math.inf

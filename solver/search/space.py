@@ -12,6 +12,8 @@ from solver.common.compiled import Floats, Ints, inline_kernel, kernel
 from solver.model.model import Model
 from solver.search.randomness import RandomState, below, uniform
 
+_LARGE = 180  # Nodes.
+_SETBACKS = 1 << 17
 _REACH = 16  # A nearby move goes to one of about this many nearest nodes.
 
 
@@ -23,9 +25,15 @@ class Space(NamedTuple):
     existing: Ints
     existing_at: Ints  # [node]
     has_site_costs: bool
+    setbacks: Floats  # By a move's key: how much worse it last made things. Empty if not kept.
     moving: Ints  # Working space: which caches a move takes.
     held: Ints
     other: Ints  # A second such count, for a second parent.
+
+
+def is_large(model: Model) -> bool:
+    """Whether a move does much the same in any good placement, since most of that is far away."""
+    return len(model.vacancies) >= _LARGE
 
 
 def space_of(model: Model) -> Space:
@@ -39,6 +47,7 @@ def space_of(model: Model) -> Space:
         existing_at=np.bincount(model.existing, minlength=size),
         has_site_costs=bool(model.tariff and model.tariff.site_cost.any()),
         moving=np.zeros(max(1, model.vacancies.max()), np.int32),
+        setbacks=np.zeros(_SETBACKS * is_large(model)),
         held=np.zeros(size, np.int32),
         other=np.zeros(size, np.int32),
     )

@@ -131,12 +131,12 @@ class Steering:
             self._add(wanted)
 
     def _run(self) -> None:
-        self._highs.run()
+        programme.run(self._highs)
         if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             # The primal simplex can stall on badly scaled input. Start afresh, on HiGHS's terms.
             self._highs.clearSolver()
             self._highs.setOptionValue("simplex_strategy", 0)
-            self._highs.run()
+            programme.run(self._highs)
         if (status := self._highs.getModelStatus()) != highspy.HighsModelStatus.kOptimal:
             raise RuntimeError(f"HiGHS could not steer the demand: {status.name}")
 

@@ -73,7 +73,7 @@ def _round(
     programme.add_columns(highs, columns, 0, np.maximum(-start, -leeway), 1 + leeway)
     programme.add_columns(highs, steering.level_column(), 1, 0, np.inf)
     programme.make_integer(highs, range(len(pairs)))
-    highs.run()
+    programme.run(highs)
     if not highs.getSolution().value_valid:
         raise RuntimeError(f"HiGHS could not round the assignment: {highs.getModelStatus().name}")
     streams = start + np.rint(highs.getSolution().col_value[:-1])

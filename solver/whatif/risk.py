@@ -22,6 +22,7 @@ class Risk(NamedTuple):
     unserved_streams: int
     median_level: float  # Intact, with each node's demand off by up to FORECAST_ERROR.
     high_level: float  # The 95th percentile.
+    planned_level: float  # In the worst of the cases that the plan was made for.
 
 
 def assess_risk(scenario: Scenario, placement: list[int]) -> Risk:
@@ -34,5 +35,8 @@ def assess_risk(scenario: Scenario, placement: list[int]) -> Risk:
         outcome_of(model.with_demand(streams), caches, INTACT, rule.flows).level
         for streams in forecasts.astype(np.int64)
     ]
+    planned = rule.worst(model, caches, cases_of(scenario, placement)).level
     median, high = np.percentile(levels, [50, 95]).tolist()
-    return Risk(worst.case.name(scenario), worst.level, worst.unserved_streams, median, high)
+    return Risk(
+        worst.case.name(scenario), worst.level, worst.unserved_streams, median, high, planned
+    )

@@ -56,9 +56,10 @@ def measure(keys, path):
     results = rebuild_results(folder)
     tabled, megabytes = time.perf_counter(), peak_megabytes()
 
+    from runner.analysis.findings import findings_of
     from runner.report.page import write_report
 
-    report = write_report(results)
+    report = write_report(findings_of(results))
     columns = ("scenario", "caches", "objective", "steered_objective")
     return {
         "seconds": seconds,

@@ -58,9 +58,13 @@ def test_a_sweep_stopped_in_every_way_ends_with_the_tables_of_an_unbroken_one(un
 
 
 def test_a_second_ctrl_c_stops_at_once(unbroken):
-    driver = start(unbroken.command, "--workers 2 --out o")
+    driver = start(unbroken.command, "--workers 2 --out o", env={"RAY_AUTH_MODE": "disabled"})
     wait_for(lambda: stored_runs(OUT))
     helpers = descendants(driver.pid)
+    settings = named_like("gcs_server", helpers)[0].environ()
+    assert (
+        settings["RAY_AUTH_MODE"] == "token" and not Path(settings["HOME"]).stat().st_mode & 0o077
+    )
     driver.send_signal(signal.SIGINT)
     wait_for(lambda: not all(map(is_alive, helpers)))
     driver.send_signal(signal.SIGINT)
@@ -98,7 +102,14 @@ def test_our_ray_keeps_to_loopback_and_out_of_the_users_home_and_steers_alike(tm
     # A module of the user's that happens to share our name must not reach the workers.
     Path("runner.py").write_text("raise SystemExit")
     tracing = ["strace", "-f", "--seccomp-bpf", "-e", "trace=connect,bind", "-o", "trace"]
-    done = finish(start(*command, "--workers 3 --out o", prefix=tracing, env={"HOME": str(home)}))
+    done = finish(
+        start(
+            *command,
+            "--workers 3 --out o",
+            prefix=tracing,
+            env={"HOME": str(home), "RAY_AUTH_TOKEN_PATH": "gone"},
+        )
+    )
     found = re.findall(
         r'(?:inet_addr\(|AF_INET6, )"(?:::ffff:)?([^"]+)"', Path("trace").read_text()
     )

@@ -92,6 +92,74 @@ def test_losing_an_actor_a_node_and_the_driver_changes_no_result(cluster, unbrok
     assert cluster.nodes[0].poll() is None
 
 
+POOL = """
+import sys, time, ray
+from runner.backends.choice import open_pool
+from runner.backends.pool import Call
+from runner.backends.scheduler import Scheduler
+from tests.commands import kill_tree
+from tests.networks import line
+
+def until(condition):
+    while not condition():
+        pool.collect(0.1)
+
+with open_pool("ray", None, sys.argv[1], print) as pool:
+    until(lambda: pool.size)
+    pool.want(6)
+    until(lambda: pool.size == 6)
+    nodes = [ray.get(actor.node) for actor in pool._idle]
+    survivor = pool._idle[nodes.index(min(nodes, key=nodes.count))]
+    kill_tree(int(sys.argv[2]))
+
+    def task():
+        print((yield [Call(repr, line([1, 1], 2), ())]))
+
+    pool._idle.sort(key=lambda actor: actor is not survivor)
+    Scheduler(pool).run([task()], lambda: True)
+"""
+
+
+def test_losing_a_node_of_idle_actors_fails_no_call(cluster):
+    cluster.add_worker()
+    doomed = cluster.add_worker(cores=5)
+    script = ("-c", f"import sys; sys.path.append({str(ROOT)!r})\n{POOL}")
+    done = finish(start(cluster.address, str(doomed.pid), entry=script, env=cluster.env))
+    assert "A worker was lost" in done.stdout and "<Scenario 'small'" in done.stdout
+
+
+BUSY = """
+import sys, ray
+from runner.backends.choice import open_pool
+
+said = []
+with open_pool("ray", None, sys.argv[1], said.append) as pool:
+    def until(condition):
+        while not condition():
+            pool.collect(0.1)
+
+    pool.want(2)
+    until(lambda: pool.size == 2)
+    pool.want(0)
+    until(lambda: ray.available_resources().get("CPU") == 2)
+    other = ray.remote(num_cpus=2)(type("Other", (), {})).remote()
+    ray.get(other.__ray_ready__.remote())
+    pool.want(50)
+    until(lambda: said)
+    print(said[0], len(pool._starting))
+    ray.kill(other)
+    until(lambda: pool.size == 2)
+"""
+
+
+def test_actors_are_given_back_and_a_busy_cluster_is_named_and_not_flooded(cluster):
+    cluster.add_worker(cores=2)
+    done = finish(start(cluster.address, entry=("-c", BUSY), env=cluster.env))
+    assert done.stdout.endswith(
+        "cores of the Ray cluster are in use. Waiting for one to come free. 1\n"
+    )
+
+
 def test_ray_job_submit(cluster):
     worker = cluster.add_worker()
     job = [

@@ -23,8 +23,8 @@ def folder():
 
 
 def test_it_reports_and_is_left_in_its_format(folder):
-    shown = runner("report", folder, "--csv").stdout
-    assert "44.79" in shown and "full when demand has grown by 3%" in shown
+    shown = runner("report", folder, "--csv --xlsx").stdout
+    assert "44.79" in shown and "full at 3% more demand" in shown
     assert "link_headroom" in (folder / "csv" / "tradeoff.csv").read_text()
     for command in ("failures", "rollout"):
         runner(command, folder, "--caches 8")

@@ -28,7 +28,7 @@ def test_the_shopping_list_adds_up_and_the_findings_name_the_cheapest(priced):
     assert bought.filter(item="port")["case"].null_count() == 0
     least, ports_only = curve["total_cost"].min(), curve["total_cost"][0]
     assert (
-        f"costs {least:,.0f}" in priced.stdout
+        f" {least:,.0f}: caches" in priced.stdout
         and f"saves {ports_only - least:,.0f}" in priced.stdout
     )
 

@@ -15,14 +15,14 @@ def test_an_unprotected_sweep_owns_up_to_its_worst_failure():
     shown = runner(*SWEEP, "--caches 10").stdout
     runner("failures o --caches 10")
     worst = table(OUT, "failures").filter(pl.col("kind") != "cache")["objective"].max()
-    assert worst > 1 and f"to {100 * worst:.2f}% of capacity" in shown
+    assert worst > 1 and f"{100 * worst:.2f}% of capacity, with the loss of" in shown
     assert "--protect link,site" in shown and "95th percentile" in shown
     assert "--protect link,site" in (OUT / "report.html").read_text()
 
 
 def test_a_protected_sweep_names_its_worst_cases_and_shows_what_protection_buys():
     shown = runner(*SWEEP, "--caches 10..11 --protect link,site,node").stdout
-    assert "--protect" not in shown and "The plan for the intact network has" in shown
+    assert "--protect" not in shown and "A plan for the normal day has" in shown
     for plan in table(OUT, "tradeoff").rows(named=True):
         assert plan["lower_bound"] <= plan["objective"] < plan["unprotected_objective"]
         assert (

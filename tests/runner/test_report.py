@@ -1,5 +1,7 @@
 import csv
+import re
 import shutil
+from itertools import combinations
 from pathlib import Path
 
 import pytest
@@ -41,7 +43,7 @@ def open_report(browser):
 
 def test_the_controls_change_the_map_and_the_tables(swept, open_report):
     page = open_report(swept.folder)
-    assert "15 caches take the busiest link from 91.19" in page.inner_text(".answer")
+    assert "with no caches, 91.19 Gb/s" in page.inner_text(".answer")
     assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
     ring = page.locator(".explorer").first
     caption, caches = ring.locator(".after figcaption"), ring.locator(".after circle.cache")
@@ -62,6 +64,51 @@ def test_the_controls_change_the_map_and_the_tables(swept, open_report):
     ring.locator("[name=zoom]").fill("2")
     assert caches.first.get_attribute("cx") != before
     assert (swept.folder / "report.html").stat().st_size < 5e6
+
+
+def test_a_click_fails_a_site_or_a_link_and_shows_who_loads_it(moved, open_report):
+    runner("failures o --caches 21 --scenario bornholm-ring")
+    cases, panel = table(OUT, "failures"), open_report(OUT).locator(".what-if").first
+    assert "4.84 Gb/s. Overloaded links: none" in panel.locator(".outcome").inner_text()
+    site = cases.filter(kind="site").top_k(1, by="objective").row(0, named=True)
+    panel.locator(f"circle[data-node='{site['failed']}']").dispatch_event("click")
+    assert f"{site['max_link_gbps']:.2f} Gb/s" in panel.locator(".outcome").inner_text()
+    assert (
+        panel.locator("path.over").count() == panel.locator("td:text-is('overloaded')").count() > 0
+    )
+    link = table(OUT, "links").filter(scenario="bornholm-ring", caches=21, availability=1)
+    busiest = link.top_k(1, by="total_gbps").row(0, named=True)
+    panel.locator("line").filter(
+        has_text=re.compile(rf"^{busiest['source']} .* – {busiest['target']} ")
+    ).dispatch_event("click")
+    assert (
+        "the loss of link" in panel.locator(".outcome").inner_text()
+        and panel.locator("line.lost").count() == 1
+    )
+    shares = panel.locator(".users td:last-child").all_inner_texts()
+    assert sum(map(float, shares)) == pytest.approx(4.84, abs=0.03)
+    panel.locator("[name=case]").select_option(index=1)
+    assert f"{cases['max_link_gbps'].max():.2f} Gb/s" in panel.locator(".outcome").inner_text()
+
+
+def test_tables_sort_and_filter_and_labels_keep_apart(swept, open_report):
+    page = open_report(swept.folder)
+    sites = page.locator(".sites").first
+    sites.locator("th:text('Streams')").click()
+    streams = [
+        int(text.replace(",", "")) for text in sites.locator("td:nth-child(3)").all_inner_texts()
+    ]
+    assert streams == sorted(streams) and streams[0] < 1000 < streams[-1]
+    page.locator(".filter:has(+ .scroll > .sites)").first.fill("rønne")
+    assert 0 < sites.locator("tbody tr:visible").count() < len(streams)
+    boxes = [label.bounding_box() for label in page.locator(".after").first.locator("text").all()]
+    for a, b in combinations(boxes, 2):
+        apart = [
+            abs(a[p] + a[s] / 2 - b[p] - b[s] / 2) - (a[s] + b[s]) / 2
+            for p, s in (("x", "width"), ("y", "height"))
+        ]
+        assert max(apart) > -3  # A box takes in the letters' white edge.
+    assert len(boxes) > 10
 
 
 def test_the_map_and_the_port_table_agree_with_the_shopping_list(priced, open_report):

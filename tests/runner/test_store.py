@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from runner.store.folder import locked
+from runner.store.lock import locked
 from runner.sweep import calls
 from tests.commands import QUICK, assert_same_tables, runner, stored_runs, table
 

@@ -67,9 +67,10 @@ def test_the_api_finds_the_same_plan_as_the_sweep(swept):
 
 def test_the_summary(swept):
     for expected in (
-        "from 91.19 Gb/s with no caches to 6.72 Gb/s. 21 is the cheapest count",
+        "21 caches at 21 sites: the fewest that reach the lowest load.",
+        "The busiest link is at 4.84 Gb/s; with no caches, 91.19 Gb/s.",
+        "No plan with 21 caches is below 2.42 Gb/s, 50% less.",
         "21..23,42",
-        "`nearest` rule's and not the search's",
         str(swept.folder),
     ):
         assert expected in swept.stdout
@@ -83,8 +84,9 @@ def test_growth_is_stated_for_the_caches_as_they_are_and_a_proven_plan_has_no_ga
     first, last = table(tmp_path / "o", "tradeoff").rows(named=True)
     assert last["cache_headroom"] == pytest.approx(12 * 6896 / 53_700 - 1)
     assert last["cache_headroom"] < last["link_headroom"] < last["growth_factor"]
-    assert "grown by 54%" in shown and "183%" not in shown
-    assert (first["proven_optimal"], first["gap"]) == (True, 0) and "21%" not in shown
+    assert "caches are full at 54% more demand" in shown and "183%" not in shown
+    assert (first["proven_optimal"], first["gap"]) == (True, 0)
+    assert "proven optimal for 8 caches" in runner("report o --caches 8").stdout
 
 
 def test_gbps_are_the_same_to_the_last_digit_in_any_sweep(swept):

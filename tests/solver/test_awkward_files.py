@@ -153,6 +153,7 @@ def test_a_real_site_called_sum_stays(read, links):
         ("Nord 1", "nord-1"),
         ("r9", "r9.core.example"),
         ("0042", "42"),
+        ("S", "<b>S</b>"),
     ],
 )
 def test_another_spelling_is_refused_unless_both_are_listed(read, known, other):
@@ -199,7 +200,7 @@ def test_the_sheet_that_fits_is_chosen_and_can_be_named(read):
     scenario, said = read(nodes=book)
     assert scenario.total_streams == 2 and "'new' was read, and not 'old' (hidden)" in said
     assert read(nodes=book, nodes_sheet="OLD")[0].total_streams == 1
-    with pytest.raises(InputError, match="no sheet 'neww'. Did you mean 'new'"):
+    with pytest.raises(InputError, match=r"no sheet 'neww'. Did you mean 'new'"):
         read(nodes=book, nodes_sheet="neww")
 
 
@@ -303,7 +304,8 @@ FORMATS = {
 <attvalues><attvalue for="0" value="40"/></attvalues></edge></edges></graph></gexf>""",
     "gml": '# 19" rack\ngraph [ node [ id "P" lat NAN ] node [ id "Q" ]\n'
     'edge [ source "P" target "Q" weight 7 LinkSpeedRaw 4e+10 ] ]',
-    "sndlib": "?SNDlib native format; type: network; version: 1.0\nNODES (\n P ( 9.5 55 )\n Q (10 56)\n)\n"
+    "sndlib": "?SNDlib native format; type: network; version: 1.0\n"
+    "NODES (\n P ( 9.5 55 )\n Q (10 56)\n)\n"
     "LINKS (\n L1 ( P Q ) 40000.00 0.00 0.00 0.00 ( 100 9 )\n)",
     "sndlib xml": """<network><networkStructure>
 <nodes><node id="P"/><node id="Q"/></nodes><links><link>
@@ -314,7 +316,8 @@ FORMATS = {
     "a 0 1 7 40000000 1\nb 1 0 9 40000000 1",
     "wae": "<Nodes>\nName\tSite\nP\tx\nQ\ty\n\n<Circuits>\n"
     "NodeA\tInterfaceA\tNodeB\tInterfaceB\tCapacity\tActive\n"
-    "P\te0\tQ\te1\t40000\tT\nP\te2\tQ\te3\t10000\tF\n\n<Interfaces>\nNode\tInterface\tIGPMetric\nP\te0\t7\nQ\te1\t9",
+    "P\te0\tQ\te1\t40000\tT\nP\te2\tQ\te3\t10000\tF\n\n"
+    "<Interfaces>\nNode\tInterface\tIGPMetric\nP\te0\t7\nQ\te1\t9",
     "pyntm": "INTERFACES_TABLE\nnode_object_name\tremote_node_object_name\tname\tcost\tcapacity\n"
     "P\tQ\ta\t7\t40\nQ\tP\tb\t9\t40\n\nDEMANDS_TABLE\nsource\tdest\ttraffic\nP\tR\t1",
     "netbox": "Circuit ID,Status,Side A,Side Z,Commit Rate\nc1,Active,P,Q,30000000\n"

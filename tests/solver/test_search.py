@@ -1,6 +1,7 @@
 import json
 import subprocess
 import sys
+from dataclasses import replace
 from itertools import pairwise, product
 
 import numpy as np
@@ -13,7 +14,7 @@ from solver.search.genetic import GeneticSearch
 from solver.search.island import Island
 from solver.search.migration import migrate
 from solver.search.population import Population
-from tests.networks import line, model_of, named
+from tests.networks import line, model_of, named, synthetic
 
 RING = named("bornholm-ring")
 
@@ -115,6 +116,25 @@ def test_few_placements_are_enumerated(caches, placements):
     result = run(caches=caches)
     assert (result.stop_reason, result.evaluations) == ("enumerated", placements)
     assert result.proven_optimal
+
+
+@pytest.mark.parametrize("objective", ["load", "utilisation"])
+def test_a_search_by_regions_improves_within_its_budget_and_reports_true_loads(
+    objective, monkeypatch
+):
+    monkeypatch.setattr("solver.search.regional_search._FEWEST_NODES", 0)
+    monkeypatch.setattr("solver.search.island._WHOLE_SHARE", 0)
+    scenario = synthetic(200, 40)
+    links = tuple(
+        replace(link, capacity_gbps=10 + at % 3) for at, link in enumerate(scenario.links)
+    )
+    nodes = tuple(replace(node, existing=int(at < 3)) for at, node in enumerate(scenario.nodes))
+    scenario = replace(scenario, nodes=nodes, links=links, objective=objective)
+    start, end = (
+        solve(scenario, 40, settings=SearchSettings(max_evaluations=n), bounds=False)
+        for n in (32, 9001)
+    )
+    assert end.evaluations == 9001 and end.plan.objective < 0.8 * start.plan.objective
 
 
 def test_one_cache_and_nodes_with_no_demand():

@@ -1,5 +1,6 @@
 from collections import Counter
 from dataclasses import replace
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -152,8 +153,24 @@ def test_a_plan_above_its_bound_is_not_called_optimal():
 
 def test_a_network_too_large_for_the_programme_still_gets_a_bound(monkeypatch):
     monkeypatch.setattr("solver.bounds.relaxation.MAX_LINKS", 0)
+    monkeypatch.setattr("solver.bounds.level._FEW_LINKS", 0)
+    assert 800 < find_bound(model_of(named("bornholm-ring")), 15).value <= 898
     # Rønne Nord wants 3,005 streams, its cache has 2,170, and it has two links.
     assert find_bound(model_of(named("bornholm-ring")), 42) == (418, False, ())
+
+
+@settings(max_examples=60)
+@given(seeds)
+def test_the_bound_of_a_large_network_never_passes_the_optimum_of_the_relaxation(seed):
+    scenario, placement = random_case(seed, most_nodes=9)
+    model = model_of(scenario)
+    exact = find_bound(model, len(placement)).value
+    with patch("solver.bounds.level._FEW_LINKS", 0):
+        bound = find_bound(model, len(placement))
+    assert bound.value <= exact * (1 + 1e-6) + 1e-9
+    assert not bound.placement or scenario.placement_of(
+        ids(scenario, model.with_existing(bound.placement))
+    )
 
 
 def test_baselines():
