@@ -6,6 +6,27 @@ settings.load_profile("seeded")
 pytest.register_assert_rewrite("tests.commands")
 
 
+SLOW = (
+    "backends",
+    "cluster",
+    "machine",
+    "report",
+    "study",
+    "handover",
+    "prices",
+    "cost",
+    "cases",
+    "known_answers",
+    "steering_and_bounds",
+)
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.path.stem.removeprefix("test_") not in SLOW:
+            item.add_marker("quick")
+
+
 @pytest.fixture(autouse=True, scope="session")
 def no_outside_cluster():
     with pytest.MonkeyPatch.context() as patch:

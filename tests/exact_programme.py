@@ -1,5 +1,7 @@
 """The whole node × site programme for `balanced`, stated plainly and left to HiGHS."""
 
+import time
+
 import numpy as np
 from scipy.optimize import LinearConstraint, milp
 
@@ -57,3 +59,27 @@ def least_cost(scenario, caches, spare_streams=0):
     whole = np.arange(len(names)) >= len(pairs)
     constraints = LinearConstraint(matrix, lower, upper)
     return milp(prices, constraints=constraints, integrality=whole, options={"mip_rel_gap": 0}).fun
+
+
+def least_load(scenario, caches, seconds):
+    """The busiest link in fractional streams, the solver's CPU time, and whether that is proven."""
+    plain, size = Reference(scenario), len(scenario.nodes)
+    pairs = [(node, site) for node in range(size) for site in range(size)]
+    uses = np.array([plain.values(plain.route(site, node)) for node, site in pairs]).T
+    demand, one, none = plain.demand(1), np.eye(size), np.zeros((size, 1))
+    rows = [
+        (np.hstack([np.kron(one, np.ones(size)), 0 * one, none]), demand, demand),
+        (np.hstack([np.kron(np.ones(size), one), -scenario.cache_streams * one, none]), -np.inf, 0),
+        (np.hstack([uses, np.zeros((len(uses), size)), -np.ones((len(uses), 1))]), -np.inf, 0),
+    ]
+    is_cache = np.repeat([0, 1, 0], [len(pairs), size, 1])
+    constraints = [LinearConstraint(*row) for row in [*rows, (is_cache, caches, caches)]]
+    started = time.process_time()
+    found = milp(
+        np.arange(len(is_cache)) == len(is_cache) - 1,
+        constraints=constraints,
+        integrality=is_cache,
+        bounds=(0, np.where(is_cache, scenario.max_per_site, np.inf)),
+        options={"time_limit": seconds},
+    )
+    return found.fun, time.process_time() - started, found.status == 0

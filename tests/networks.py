@@ -18,6 +18,7 @@ from solver.search.enumeration import all_placements
 
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared"
+INSTANCES = ROOT / "instances"
 BORNHOLM = ("bornholm-ring", "bornholm-double-ring")
 BEST_15 = {
     "bornholm-ring": [4, 6, 8, 11, 15, 18, 21, 22, 25, 26, 27, 31, 34, 37, 41],
@@ -31,26 +32,22 @@ BALANCED_OPTIMA = {
 
 def needs_shared():
     if not (SHARED / "networks").is_dir():
-        pytest.skip("the Topology Zoo files and best known plans are not part of the repository")
+        pytest.skip("the reference files are not part of the repository")
 
 
 def named(name, **keys):
-    return load_scenario(name if name in BORNHOLM else SHARED / "networks" / f"{name}.toml", **keys)
+    return load_scenario(name if name in BORNHOLM else INSTANCES / f"{name}.toml", **keys)
 
 
 def model_of(scenario):
     return objective_of(scenario).model()
 
 
-def best_known():
-    with (SHARED / "best-known.csv").open() as file:
-        return {
-            (row["scenario"], int(row["caches"])): (
-                int(row["max_link_streams"]),
-                row["sites"].split(),
-            )
-            for row in csv.DictReader(file)
-        }
+def best_known(kind="known"):
+    """By scenario and count: the objective and the sites."""
+    with (INSTANCES / f"best-{kind}.csv").open() as file:
+        _, *rows = csv.reader(file)
+    return {(name, int(caches)): (int(value), sites.split()) for name, caches, value, sites in rows}
 
 
 def small(demands, pairs, cache_streams, **keys):

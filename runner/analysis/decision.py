@@ -49,7 +49,7 @@ def _plan(findings: Findings) -> str:
         sizes = ", ".join(counted(count, f"{size:g}G port") for size, count in ports.items())
         return f"{text}, and {sizes or 'no new ports'}."
     is_ours = findings.chosen is None and len(findings.curve) > 1
-    return f"{text}{': the fewest that reach the lowest load' * is_ours}."
+    return f"{text}{', the fewest for the lowest load' * is_ours}."
 
 
 def _cost(findings: Findings) -> str:
@@ -80,7 +80,7 @@ def _cost(findings: Findings) -> str:
 
 def _normal_day(findings: Findings) -> str:
     level = objective_of(findings.scenario).level
-    text = f"The {level.subject} is at {level.amount(findings.best['intact_objective'])}"
+    text = f"{level.subject.capitalize()} {level.amount(findings.best['intact_objective'])}"
     uncached = findings.levels.filter(availability=0.0)["objective"]
     if len(uncached) and not findings.scenario.periods:
         text += f"; with no caches, {_short(level, uncached[0])}"
@@ -111,11 +111,9 @@ def _protection(findings: Findings) -> str:
     if (worst := best["unprotected_objective"]) is None:
         return ""
     if objective.is_priced:
-        return (
-            f"Caches placed for a normal day would cost {objective.amount(worst)} with their ports."
-        )
-    normal = objective.amount(best["unprotected_intact_objective"])
-    return f"A plan for the normal day has {normal}, but {_short(objective, worst)} at worst."
+        return f"Caches placed for a normal day need {objective.amount(worst)} in all."
+    normal = _short(objective, best["unprotected_intact_objective"])
+    return f"A plan for a normal day has {normal}, but {_short(objective, worst)} at worst."
 
 
 def _growth(findings: Findings) -> str:
@@ -138,8 +136,8 @@ def _growth(findings: Findings) -> str:
 def _forecast(findings: Findings) -> str:
     level, review = objective_of(findings.scenario).level, findings.review
     return (
-        f"With each node's demand off by up to 10%: {_short(level, review.median_level)} at the "
-        f"median, {_short(level, review.high_level)} at the 95th percentile."
+        f"Demand off by up to 10%: median {_short(level, review.median_level)}, "
+        f"95th percentile {_short(level, review.high_level)}."
     )
 
 

@@ -17,7 +17,6 @@ from solver.api.inputs import Bound, source_digest
 from solver.api.work import Generation, Run
 
 CHECKPOINT_SECONDS = 10.0
-_WORTH_A_CALL_SECONDS = 0.03
 _LARGE_POOL = 50
 
 _Step = Generator[list[Call], list[Any], calls.Advanced | calls.Finished]
@@ -106,22 +105,19 @@ class SweepTasks:
         return None if count.seeds else list(self.for_backlog(self._more()))
 
     def _step(self, count: PendingCount, run: Run, history: list[Generation]) -> _Step:
-        """Some epochs on one worker, one epoch with the islands spread over several, or the end."""
+        """Some epochs on one worker, one step spread over several, or the end."""
         wanted = calls.Wanted(count.sweep.availabilities_of(count.scenario), count.sweep.baselines)
         steps: list[calls.Advanced | calls.Finished]
         if run.is_finished:
             steps = yield [Call(calls.finish, count.scenario, (run, history, wanted))]
             return steps[0]
-        search, workers = run.genetic, self._scheduler.workers_per_task
-        spread = min(workers, search.settings.islands) if _is_worth_spreading(run) else 1
-        if spread > 1 and search.islands:
-            epoch = search.next_epoch(spread)
-            evolved = yield [
-                Call(work.evolve_island, count.scenario, (epoch, each)) for each in search.islands
-            ]
-            return calls.Advanced(run, search.absorb(evolved, spread))
+        workers = self._scheduler.workers_per_task
+        if workers > 1 and len(parts := run.parts(workers)) > 1:
+            results = yield [Call(work.do_part, count.scenario, (part,)) for part in parts]
+            return calls.Advanced(run, run.absorb(results, workers))
         # A run that is about to spread needs only to have its islands set up.
-        seconds = call_seconds(self._scheduler.pool.size) if spread == 1 else 0.0
+        is_spreading = workers > 1 and not history and count.sweep.search.islands > 1
+        seconds = 0.0 if is_spreading else call_seconds(self._scheduler.pool.size)
         steps = yield [
             Call(calls.advance, count.scenario, (run, seconds, None if history else wanted))
         ]
@@ -133,12 +129,6 @@ class SweepTasks:
         if state.best.placement or state.stop_reason:
             share = min(0.95, max(progress.running[run_id].share_done, state.share_done))
             progress.running[run_id] = Running(state.effort.generation, state.best.peak, share)
-
-
-def _is_worth_spreading(run: Run) -> bool:
-    search = run.genetic
-    epochs = search.effort.generation / search.settings.migration_interval * search.settings.islands
-    return search.stop_reason is None and search.cpu_seconds >= _WORTH_A_CALL_SECONDS * epochs
 
 
 def _save(count: PendingCount, run: Run, history: list[Generation]) -> None:

@@ -18,8 +18,9 @@ from solver.planning.evaluation import at_availability, intact_plan, plan_for, s
 from solver.planning.snapshots import decode, encode
 from solver.planning.staged_run import Result, Run
 from solver.scenario.scenario import Scenario
-from solver.search.island import Epoch, Evolved, Generation, Island, evolve
+from solver.search.island import Generation
 from solver.search.settings import SearchSettings
+from solver.search.stage import Part
 from solver.whatif import headroom
 from solver.whatif.alternatives import Alternative, alternatives
 from solver.whatif.as_built import as_built
@@ -40,8 +41,8 @@ __all__ = [
     "baseline_plans",
     "compile_kernels",
     "decode",
+    "do_part",
     "encode",
-    "evolve_island",
     "examine",
     "find_bound",
     "link_headroom",
@@ -77,8 +78,8 @@ def advance(scenario: Scenario, run: Run) -> list[Generation]:
     return run.advance(shared_model(scenario))
 
 
-def evolve_island(scenario: Scenario, epoch: Epoch, island: Island) -> Evolved:
-    return evolve(shared_model(scenario), epoch, island, None)
+def do_part(scenario: Scenario, part: Part) -> Any:
+    return part(shared_model(scenario))
 
 
 def result_of(scenario: Scenario, run: Run) -> Result:

@@ -1,6 +1,8 @@
 """A run: all the searching for one count and seed, as steps that can be paused between any two."""
 
 from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -13,9 +15,11 @@ from solver.objectives import objective_of
 from solver.planning.evaluation import plan_for
 from solver.scenario.scenario import Scenario
 from solver.search.genetic import GeneticSearch
-from solver.search.island import Generation
+from solver.search.island import Generation, evolve
 from solver.search.settings import SearchSettings
-from solver.search.stage import Stage
+from solver.search.stage import Part, Stage
+
+_WORTH_SENDING_SECONDS = 0.03
 
 
 @dataclass(frozen=True)
@@ -80,8 +84,23 @@ class Run:
             start = self.bound.placement if self.bound else ()
             self.stage = assignment_of(model.scenario).next_stage(model, self.genetic, start)
         history = self.stage.advance(model) if self.stage else []
-        self.is_finished = self.state.stop_reason is not None
+        self.is_finished = self.stage is None or self.stage.is_finished
         return history
+
+    def parts(self, workers: int) -> list[Part]:
+        """The next step in pieces for so many workers, if it has any that are worth sending."""
+        search = self.genetic
+        if search.stop_reason:
+            return self.stage.parts() if self.stage else []
+        epochs = search.effort.generation / search.settings.migration_interval * len(search.islands)
+        if not search.islands or search.cpu_seconds < _WORTH_SENDING_SECONDS * epochs:
+            return []
+        epoch = search.next_epoch(min(workers, len(search.islands)))
+        return [partial(evolve, epoch=epoch, island=each, rule=None) for each in search.islands]
+
+    def absorb(self, results: list[Any], workers: int) -> list[Generation]:
+        """The results of the `parts`, in place of a step."""
+        return (self.stage or self.genetic).absorb(results, min(workers, len(results)))
 
     def result(self, model: Model, rule: AssignmentRule | None = None) -> Result:
         """The plan is worked out afresh, and held against what the search made of it."""

@@ -26,6 +26,7 @@ class Cuts(NamedTuple):
     constants: Ints
     gains: Ints  # [node, cut]
     is_intact: NDArray[np.bool_]  # [cut]: whether its case has no failure.
+    made: int = 0  # How many there have been, the forgotten ones included.
 
     @classmethod
     def none(cls, model: Model) -> "Cuts":
@@ -60,6 +61,23 @@ class Cuts(NamedTuple):
             np.append(self.constants[1 - _MOST :], constant),
             np.column_stack([self.gains[:, 1 - _MOST :], ticks]),
             np.append(self.is_intact[1 - _MOST :], case.is_intact),
+            self.made + 1,
+        )
+
+    def joined(self, branches: list["Cuts"]) -> "Cuts":
+        """With the cuts that each branch has added to these."""
+        parts = [
+            (self, 0),
+            *((b, max(0, len(b.constants) - (b.made - self.made))) for b in branches),
+        ]
+        return Cuts(
+            self.tick,
+            np.concatenate([each.constants[new:] for each, new in parts])[-_MOST:],
+            np.ascontiguousarray(
+                np.hstack([each.gains[:, new:] for each, new in parts])[:, -_MOST:]
+            ),
+            np.concatenate([each.is_intact[new:] for each, new in parts])[-_MOST:],
+            self.made + sum(branch.made - self.made for branch in branches),
         )
 
 

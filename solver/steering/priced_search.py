@@ -7,6 +7,7 @@ On a small network the region is the whole of it, and the programme is the exact
 import math
 import time
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -23,6 +24,7 @@ from solver.scenario.cases import Case, cases_of
 from solver.search.genetic import GeneticSearch
 from solver.search.island import Generation
 from solver.search.judging import NO_PLAN, Best
+from solver.search.stage import Part
 from solver.steering.ports import steer_and_buy
 from solver.steering.pricing import Pricing
 from solver.steering.search import STEERING_ISLAND
@@ -42,6 +44,7 @@ class PricedSearch:
     starts: list[tuple[int, ...]]
     steps: int = 0
     idle_steps: int = 0
+    is_finished: bool = False
 
     @classmethod
     def after(cls, run: GeneticSearch, relaxed: tuple[int, ...]) -> "PricedSearch":
@@ -65,12 +68,19 @@ class PricedSearch:
             seconds=run.effort.seconds + time.perf_counter() - started,
         )
         run.stop_reason = run.reached() or self._reason_to_stop(model)
+        self.is_finished = run.stop_reason is not None
         run.cpu_seconds += time.process_time() - cpu_started
         return [
             Generation(
                 STEERING_ISLAND, run.effort.generation, run.best.peak, run.best.peak, math.nan
             )
         ]
+
+    def parts(self) -> list[Part]:
+        return []
+
+    def absorb(self, results: list[Any], side_by_side: int) -> list[Generation]:
+        raise ValueError("its steps have no parts")
 
     def _reason_to_stop(self, model: Model) -> str | None:
         run, settings = self.state, self.state.settings

@@ -4,6 +4,8 @@ import math
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -19,6 +21,7 @@ from solver.search.island import Generation
 from solver.search.judging import NO_PLAN, Best
 from solver.search.randomness import state_from
 from solver.search.space import space_of
+from solver.search.stage import Part
 from solver.search.stopping import progress
 from solver.steering.cuts import Cuts
 from solver.steering.proposals import find_allowed, take_back_strays
@@ -27,6 +30,7 @@ from solver.steering.whole_streams import in_whole_streams
 
 STEERING_ISLAND = -1  # Marks this half's rows in the history.
 _SOLVES_PER_GENERATION = 10
+_MOST_BRANCHES, _SOLVES_PER_BRANCH = 4, 3
 _LEAST_GAIN = 1e-4
 _ATTEMPTS = 20
 _MOST_ROUNDED = 10
@@ -53,10 +57,13 @@ class SteeredSearch:
     contenders: list[Best] = field(default_factory=list)
     suspects: list[Case] = field(default_factory=list)  # The failures that lately were the worst.
     is_breaking_ties: bool = False
+    is_finished: bool = False
 
     @classmethod
     def after(cls, run: GeneticSearch, relaxed: tuple[int, ...]) -> "SteeredSearch":
-        effort = run.effort._replace(improved_generation=run.effort.generation, agreed=False)
+        effort = run.effort._replace(
+            improved_generation=run.effort.generation, agreed=run.is_impatient
+        )
         going_on = replace(
             run, islands=[], best=NO_PLAN, effort=effort, stop_reason=None, least_enumerated=0.0
         )
@@ -64,11 +71,69 @@ class SteeredSearch:
         return cls(going_on, starts, effort.evaluations, effort.generation)
 
     def advance(self, model: Model) -> list[Generation]:
-        run, cpu_started = self.state, time.process_time()
+        if parts := self.parts():
+            return self.absorb([part(model) for part in parts], 1)
+        generation, cpu_started = self.state.effort.generation + 1, time.process_time()
+        if self._has_stopped():
+            self._round_contenders(model)
+            history, self.is_finished = [], True
+        else:
+            peaks = self._begin(model, generation) if self.cuts is None else []
+            peaks += self._explore(
+                model, 0, 0 if self._branches > 1 else _SOLVES_PER_GENERATION - len(peaks)
+            )
+            history = self._end_generation(peaks)
+        self.state.cpu_seconds += time.process_time() - cpu_started
+        return history
+
+    @property
+    def _branches(self) -> int:
+        """On a large network, a generation is several short ones that can run side by side."""
+        return min(_MOST_BRANCHES, self.state.settings.islands) if self.state.is_impatient else 1
+
+    def parts(self) -> list[Part]:
+        if self._branches == 1 or self.cuts is None or self._has_stopped():
+            return []
+        return [partial(self._branch, number) for number in range(self._branches)]
+
+    def _branch(self, number: int, model: Model) -> tuple["SteeredSearch", list[float]]:
+        branch, cpu_started = (
+            replace(self, state=replace(self.state), contenders=[]),
+            time.process_time(),
+        )
+        solves = _SOLVES_PER_BRANCH
+        if most := self.state.settings.max_evaluations:
+            left = most + self.earlier_evaluations - self.state.effort.evaluations
+            solves = min(solves, len(range(number, left, self._branches)))
+        peaks = branch._explore(model, number, solves)
+        branch.state.cpu_seconds = time.process_time() - cpu_started
+        return branch, peaks
+
+    def absorb(self, results: list[Any], side_by_side: int) -> list[Generation]:
+        run, branches = self.state, [branch for branch, _ in results]
+        assert self.cuts is not None
+        self.cuts = self.cuts.joined([branch.cuts for branch in branches])
+        spent = sum(branch.state.effort.seconds - run.effort.seconds for branch in branches)
+        peaks = [peak for _, each in results for peak in each]
+        run.effort = run.effort._replace(
+            evaluations=run.effort.evaluations + len(peaks),
+            seconds=run.effort.seconds + spent / side_by_side,
+        )
+        for branch in branches:
+            run.cpu_seconds += branch.state.cpu_seconds
+            self.suspects = list(dict.fromkeys(branch.suspects + self.suspects))[:_SUSPECTS]
+            for found in branch.contenders:
+                self._consider(found, run.effort.generation + 1)
+        self.is_breaking_ties = all(branch.is_breaking_ties for branch in branches)
+        if all(branch.state.stop_reason == "converged" for branch in branches):
+            run.stop_reason = "converged"
+        return self._end_generation(peaks)
+
+    def _explore(self, model: Model, branch: int, solves: int) -> list[float]:
+        run, peaks = self.state, list[float]()
         generation = run.effort.generation + 1
-        rng = np.random.default_rng([run.caches, run.seed, generation])
-        peaks = self._begin(model, generation) if self.cuts is None else []
-        while len(peaks) < _SOLVES_PER_GENERATION and not self._has_stopped():
+        rng = np.random.default_rng([run.caches, run.seed, generation, branch])
+        while len(peaks) < solves and not self._has_stopped():
             started = time.perf_counter()
             if (placement := self._propose(model, rng)) is not None:
                 peaks.append(self._solve(model, placement, generation, started))
@@ -76,12 +141,13 @@ class SteeredSearch:
                 self.is_breaking_ties = True
             else:
                 run.stop_reason = "converged"
-        run.effort = run.effort._replace(generation=generation)
-        if self._has_stopped():
-            self._round_contenders(model)
-        run.cpu_seconds += time.process_time() - cpu_started
+        return peaks
+
+    def _end_generation(self, peaks: list[float]) -> list[Generation]:
+        run = self.state
+        run.effort = run.effort._replace(generation=run.effort.generation + 1)
         mean = float(np.mean(peaks or [run.best.peak]))
-        return [Generation(STEERING_ISLAND, generation, run.best.peak, mean, math.nan)]
+        return [Generation(STEERING_ISLAND, run.effort.generation, run.best.peak, mean, math.nan)]
 
     def _begin(self, model: Model, generation: int) -> list[float]:
         self.cuts, settings = Cuts.none(model), self.state.settings
@@ -97,13 +163,17 @@ class SteeredSearch:
         run, found = self.state, self._levels(model, placement)
         seconds = run.effort.seconds + time.perf_counter() - started
         run.effort = run.effort._replace(evaluations=run.effort.evaluations + 1, seconds=seconds)
+        self._consider(found, generation)
+        return found.peak
+
+    def _consider(self, found: Best, generation: int) -> None:
+        run = self.state
         self.contenders.append(found)
         if _beats(found, run.best):
             run.best = found
             run.effort = run.effort._replace(
-                improved_generation=generation, improved_seconds=seconds
+                improved_generation=generation, improved_seconds=run.effort.seconds
             )
-        return found.peak
 
     def _levels(self, model: Model, placement: Ints) -> Best:
         """The worst and the intact level, or as much of them as shows that they are no better."""

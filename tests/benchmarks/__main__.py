@@ -1,4 +1,4 @@
-"""python3 run.py benchmark [PART ...] prints each figure beside its target, as Markdown.
+"""python3 run.py benchmark [PART ...] prints each figure as a row of Markdown.
 
 Speeds are ratios of things measured side by side. Run nothing else meanwhile.
 """
@@ -8,23 +8,35 @@ import platform
 import sys
 from importlib import import_module
 
-from runner.backends.worker import warm_up
-from tests.networks import SHARED
+from solver.api.work import warm_up
+from tests.networks import INSTANCES, named
 
-PARTS = ("evaluation", "quality", "parts", "peers", "sweeps", "balanced", "limits")
-NEED_REAL_NETWORKS = set(PARTS) - {"limits"}
+PARTS = (
+    "quality",
+    "peers",
+    "large",
+    "islands",
+    "bounds",
+    "protected",
+    "cost",
+    "balanced",
+    "sweeps",
+    "driver",
+    "limits",
+    "evaluation",
+)
 
 
 def main(parts):
     if unknown := set(parts) - set(PARTS):
         sys.exit(f"There is no part {unknown.pop()!r}. The parts are {', '.join(PARTS)}.")
+    if not (INSTANCES / "best-known.csv").exists():
+        sys.exit(f"The benchmarks need the instances in {INSTANCES}. Run them from a full clone.")
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
     warm_up()
+    warm_up(named("priced-ring"))
     for part in parts or PARTS:
-        if part in NEED_REAL_NETWORKS and not (SHARED / "networks").is_dir():
-            print(f"\nSkipping {part}: it needs the reference data in {SHARED}.")
-            continue
-        print(f"\n## {part}\n\n| What | Measured | Target |\n|---|---|---|")
+        print(f"\n## {part}\n\n| What | Measured |\n|---|---|")
         for row in import_module(f"tests.benchmarks.{part}").rows():
             print("| " + " | ".join(row) + " |", flush=True)
 

@@ -1,37 +1,50 @@
-"""The quality and the cost of `balanced`."""
+"""`balanced`, beside HiGHS on the whole programme and beside release 0.1."""
 
-from itertools import pairwise
+import time
 
-from tests.benchmarks.sweeps import LARGE, ratio_row
-from tests.benchmarks.timed_sweep import DEFAULT, timed
-from tests.benchmarks.tools import row
-from tests.networks import BALANCED_OPTIMA
+from solver import solve
+from tests.benchmarks.released import released, saved, sweep
+from tests.benchmarks.tools import on_all_cores, scenario, title
+from tests.commands import table
+from tests.exact_programme import least_load
+from tests.networks import ROOT
+
+POINTS = [
+    ("bornholm-ring", 15),
+    ("bornholm-double-ring", 15),
+    ("bornholm-double-ring", 19),
+    ("surfnet", 28),
+]
+PATIENCE = 30
+
+
+def beside_highs(name, caches):
+    steered = scenario(name, assignment="balanced")
+    solve(steered, steered.max_caches)  # Loads the kernels.
+    started = time.process_time()
+    ours, seconds = solve(steered, caches).plan.objective, time.process_time() - started
+    theirs, their_seconds, is_proven = least_load(steered, caches, PATIENCE)
+    proof = "proven" if is_proven else "not proven"
+    return f"{ours:,.0f} in {seconds:.1f} s; HiGHS {theirs:,.1f} in {their_seconds:.1f} s, {proof}"
 
 
 def rows():
-    nearest, balanced = (
-        timed(**DEFAULT, workers=2),
-        timed(**DEFAULT, workers=2, assignment="balanced"),
+    yield from zip(
+        (title(*point) for point in POINTS), on_all_cores(beside_highs, POINTS), strict=True
     )
-    loads = {(name, caches): load for name, caches, load, _ in balanced.curve}
-    gap = max(
-        100 * (loads[n, k] / best - 1)
-        for n, known in BALANCED_OPTIMA.items()
-        for k, best in known.items()
+    keys = saved(scenario("kdl")) | {"gateways": ",".join(map(str, scenario("kdl").gateways))}
+    flags = " ".join(f"--{key.replace('_', '-')} {value}" for key, value in keys.items())
+    flags += (
+        " --assignment balanced --caches 100 --seeds 1 --no-baselines --no-report --availability 1"
     )
-    yield row(
-        "Largest gap to the ten proven fractional optima", f"{gap:.2f}%", gap, at_most=1, unit="%"
+    sweep(
+        released(),
+        "--scenario bornholm-ring --assignment balanced --caches 30 --seeds 1 --backend local",
     )
-    worse = sum(loads[name, caches] > steered for name, caches, _, steered in nearest.curve)
-    yield row(
-        "Points worse than the `nearest` plan, steered", str(worse), worse, at_most=0, unit=""
-    )
-    rises = sum(a[0] == b[0] and b[2] > a[2] for a, b in pairwise(balanced.curve))
-    yield row("Rises in the curves", str(rises), rises, at_most=0, unit="")
-    yield ratio_row("Default sweep, beside `nearest`", balanced, nearest, at_most=5)
-    nearest, balanced = timed(**LARGE, workers=2), timed(**LARGE, workers=2, assignment="balanced")
-    yield ratio_row("One kdl run, k = 100, beside `nearest`", balanced, nearest, at_most=10)
-    text = "{:,.0f}; `nearest` {:,.0f}, and {:,.0f} steered".format(
-        balanced.curve[0][2], *nearest.curve[0][2:]
-    )
-    yield row("Its busiest link, in streams", text)
+    for name, code in (("now", ROOT), ("0.1", released())):
+        folder, seconds = sweep(code, flags)
+        load, cpu = table(folder, "runs")["objective", "cpu_seconds"].row(0)
+        yield (
+            f"A sweep of kdl, 100 caches, one seed, {name}",
+            f"{load:,.0f} in {seconds:.0f} s; the search's CPU time {cpu:.0f} s",
+        )

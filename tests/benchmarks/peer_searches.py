@@ -1,11 +1,10 @@
-"""pymoo, DEAP and pygmo on our problem.
+"""The peers on our problem. Each is a generator that does a little more at every step.
 
-Each gets our compiled evaluator with its smoothed fitness, and starts drawn in proportion to
+Each gets our compiled evaluator with its guide and its memo, and starts drawn in proportion to
 demand. pymoo and DEAP also get our compiled exchange crossover and multiple interchange.
 """
 
 import random
-import time
 
 import numba
 import numpy as np
@@ -22,24 +21,24 @@ from solver.search.crossover import exchange
 from solver.search.judging import Judge
 from solver.search.mutation import interchange, interchange_weights
 from solver.search.randomness import state_from
-from solver.search.scoring import measure
+from solver.search.scoring import key_of, score
 from solver.search.space import space_of
+from tests.benchmarks.annealer import anneal
 from tests.benchmarks.tools import model
 
 POPULATION = 100
-EVALUATIONS = 40_000
 
 
 class Kit:
-    def __init__(self, name, caches, seed):
+    def __init__(self, name, caches, seed, budget, target):
         self.model, self.caches, self.seed = model(name), caches, seed
         self.rng = np.random.default_rng(seed)
         self.space, self.random = space_of(self.model), state_from(self.rng)
         self.weights = interchange_weights(SearchSettings())
-        self.scorer = Judge(self.model, caches, smoothing=0.8).scorer
+        self.scorer = Judge(self.model, caches, None, budget, target, 0.8).scorer
         one = self.starts(1)
         # Straight to the machine code: Numba's dispatch would cost more than an evaluation.
-        self._measure = direct(measure, self.scorer, one[0], np.inf)
+        self._measure = direct(remembered, self.scorer, one[0])
         self._exchange = direct(exchange, self.space, self.random, one, one)
         self._interchange = direct(interchange, self.space, self.random, one, self.weights)
         self.repair = direct(repair, np.zeros(caches), self.model.vacancies, self.space.nearby)
@@ -53,7 +52,7 @@ class Kit:
         return np.sort(np.array(list(draws), np.int32))
 
     def fitness(self, placement):
-        return self._measure(self.scorer, placement, np.inf)[1]
+        return self._measure(self.scorer, placement)
 
     def cross(self, mothers, fathers):
         children = np.array(mothers, np.int32, order="C")
@@ -64,6 +63,11 @@ class Kit:
         mutants = np.array(members, np.int32, order="C")
         self._interchange(self.space, self.random, mutants, self.weights)
         return np.sort(mutants)
+
+
+@numba.njit(_nrt=False)
+def remembered(scorer, placement):
+    return min(1e18, score(scorer, placement, key_of(placement), np.inf)[1])
 
 
 def direct(function, *arguments):
@@ -177,18 +181,9 @@ def with_pygmo(kit):
         yield archipelago.wait_check()
 
 
-PEERS = {"pymoo": with_pymoo, "DEAP": with_deap, "pygmo": with_pygmo}
+def with_annealer(kit, steps, hottest):
+    while True:
+        yield anneal(kit.space, kit.random, kit.scorer, kit.starts(1)[0], steps, hottest)
 
 
-def race(peer, name, caches, seed, seconds):
-    """The peak after that CPU time; and the peak and the CPU time after 40,000 evaluations."""
-    kit, at_time, at_count = Kit(name, caches, seed), None, None
-    started, tally = time.process_time(), kit.scorer.tally[0]
-    for _ in PEERS[peer](kit):
-        spent = time.process_time() - started
-        if at_time is None and spent >= seconds:
-            at_time = float(tally["peak"])
-        if at_count is None and tally["evaluations"] >= EVALUATIONS:
-            at_count = float(tally["peak"]), spent
-        if at_time and at_count:
-            return at_time, *at_count
+PEERS = {"annealer": with_annealer, "pymoo": with_pymoo, "DEAP": with_deap, "pygmo": with_pygmo}

@@ -1,61 +1,68 @@
-"""Our search beside pymoo, DEAP and a pygmo archipelago."""
+"""Our search beside its peers, by one method: time to target, and gap by evaluations."""
+
+import time
+from itertools import count, product
 
 import numpy as np
 
-from tests.benchmarks.peer_searches import PEERS, race
-from tests.benchmarks.tools import on_all_cores, row, search
-from tests.networks import BORNHOLM, best_known
+from solver.search.scoring import is_done
+from tests.benchmarks.peer_searches import PEERS, Kit
+from tests.benchmarks.tools import on_all_cores, run
+from tests.networks import best_known
 
-GROUPS = {
-    "Bornholm": [(n, k, seed) for n in BORNHOLM for k in (15, 16, 19) for seed in range(5)],
-    "real networks": [
-        (*case, seed)
-        for seed in range(3)
-        for case in (("kdl", 100), ("tatanld", 45), ("surfnet", 25))
-    ],
-}
+POINTS = [("bornholm-ring", 15), ("bornholm-double-ring", 16), ("surfnet", 28)]
+SEEDS, SECONDS, BUDGETS = range(10), 3.0, (2_000, 20_000)
+SCHEDULES = list(product((5_000, 20_000, 80_000), (0.02, 0.06, 0.2)))  # Steps, first temperature.
+
+
+def attempt(method, name, caches, seed, budget, schedule):
+    """The load reached and the CPU time.
+
+    With no budget, it goes on to the best known or SECONDS.
+    """
+    target = best_known()[name, caches][0]
+    if method == "ours":
+        lowest, spent = np.inf, 0.0
+        for restart in count():
+            limit = {"max_evaluations": budget} if budget else {"time_limit": SECONDS - spent}
+            result = run(name, caches, seed + 1000 * restart, limit | {"target_load": target})
+            lowest, spent = min(lowest, result.plan.objective), spent + result.cpu_seconds
+            if budget or lowest <= target or spent >= SECONDS:
+                return lowest, spent
+    options = schedule if method == "annealer" else ()
+    next(PEERS[method](Kit(name, caches, seed, 300, 0), *options))  # Compiles.
+    kit = Kit(name, caches, seed, budget or 1 << 60, target)
+    started = time.process_time()
+    for _ in PEERS[method](kit, *options):
+        # A peer that has converged finds nothing new to score, and would never spend its budget.
+        if (spent := time.process_time() - started) > SECONDS * (3 if budget else 1) or is_done(
+            kit.scorer.tally
+        ):
+            return float(kit.scorer.tally["peak"][0]), spent
+
+
+def attempts(method, seeds, budget, schedule):
+    """Each one's gap, and its time if it reached the best known."""
+    cases = [(method, *point, seed, budget, schedule) for point in POINTS for seed in seeds]
+    loads, seconds = np.transpose(on_all_cores(attempt, cases))
+    gaps = loads / [best_known()[case[1:3]][0] for case in cases] - 1
+    return gaps, np.where((gaps <= 0) & (seconds <= SECONDS), seconds, np.inf)
 
 
 def rows():
-    for group, cases in GROUPS.items():
-        yield from compare(group, cases)
+    def slowness(schedule):
+        return np.minimum(attempts("annealer", (100, 101), None, schedule)[1], 2 * SECONDS).mean()
 
-
-def compare(group, cases):
-    known = np.array([best_known()[case[:2]][0] for case in cases])
-
-    def gaps(peaks):
-        return 100 * (np.array(peaks) / known - 1)
-
-    runs, ends = on_all_cores(search, cases), {}
-    ours = gaps([run.best.peak for run in runs])
-    yield row(
-        f"{group}: our mean gap",
-        f"{ours.mean():.2f}%, at {np.mean([r.cpu_seconds for r in runs]):.2f} s a run",
-    )
-    for peer in PEERS:
-        entries = [(peer, *case, run.cpu_seconds) for case, run in zip(cases, runs, strict=True)]
-        at_time, at_count, seconds = np.transpose(on_all_cores(race, entries))
-        theirs, ends[peer] = gaps(at_time), (gaps(at_count).mean(), seconds.mean())
-        text = f"{theirs.mean():.2f}%; ahead of us in {(theirs < ours).sum()} of {len(cases)} runs"
-        yield row(
-            f"{group}: {peer} in the same CPU time",
-            text,
-            theirs.mean(),
-            at_least=round(ours.mean() + 0.01, 2),
-            unit="%",
+    tuned = min(SCHEDULES, key=slowness)
+    yield "The annealer's best schedule, on other seeds", "{:,} steps from {}".format(*tuned)
+    for method in ("ours", *PEERS):
+        times = attempts(method, SEEDS, None, tuned)[1]
+        gaps = (attempts(method, SEEDS, b, (min(b, tuned[0]), tuned[1]))[0].mean() for b in BUDGETS)
+        text = (
+            f"{np.isfinite(times).sum()} of {len(times)} reach it; median {np.median(times):.2f} s"
         )
-        yield row(
-            f"{group}: {peer} after 40,000 evaluations",
-            "{:.2f}%, at {:.2f} s a run".format(*ends[peer]),
+        yield (
+            method,
+            text
+            + "".join(f"; {gap:.1%} after {b:,}" for gap, b in zip(gaps, BUDGETS, strict=True)),
         )
-    best = min(ends, key=ends.get)
-    for budget in np.geomspace(250, 256_000, 31).astype(int).tolist():
-        runs = [search(*case, {"max_evaluations": budget}) for case in cases]
-        if gaps([run.best.peak for run in runs]).mean() <= ends[best][0]:
-            break
-    ratio = ends[best][1] / np.mean([run.cpu_seconds for run in runs])
-    text = f"{ratio:.1f}× ({budget:,} evaluations)"
-    yield row(
-        f"{group}: how much sooner we reach the gap of the best, {best}", text, ratio, at_least=20
-    )

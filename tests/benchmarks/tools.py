@@ -1,21 +1,16 @@
+import resource
 import time
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from functools import cache
 from multiprocessing import get_context
+from pathlib import Path
 
-from runner.backends.worker import warm_up
-from solver import SearchSettings
-from solver.search.genetic import GeneticSearch
+import numpy as np
+
+from solver import SearchSettings, solve
+from solver.api.work import warm_up
 from tests.networks import model_of, named, synthetic
-
-
-def row(what, text, value=None, at_least=None, at_most=None, unit="×"):
-    """A line of the table. It says so when the value misses its target."""
-    if at_least is None and at_most is None:
-        return what, text, ""
-    met = value >= at_least if at_most is None else value <= at_most
-    target = f"at least {at_least:g}" if at_most is None else f"at most {at_most:g}"
-    return what, text, target + unit + ("" if met else ": **missed**")
 
 
 def fastest(*functions, repeats=7):
@@ -30,18 +25,55 @@ def fastest(*functions, repeats=7):
 
 
 @cache
-def model(name):
+def scenario(name, **keys):
     """A scenario's name, or (nodes, caches, seed) for a made-up network."""
-    return model_of(named(name) if isinstance(name, str) else synthetic(*name))
+    return named(name, **keys) if isinstance(name, str) else replace(synthetic(*name), **keys)
 
 
-def search(name, caches, seed, keys=None):
-    run = GeneticSearch(SearchSettings(**keys or {}), caches, seed)
-    while not run.stop_reason:
-        run.advance(model(name))
-    return run
+@cache
+def model(name):
+    return model_of(scenario(name))
+
+
+def title(name, caches):
+    return f"{name if isinstance(name, str) else f'made-up, {name[0]:,} nodes'}, {caches} caches"
+
+
+def run(name, caches, seed, settings=None, keys=None):
+    """One run, with no bound."""
+    warm_up(problem := scenario(name, **keys or {}))
+    return solve(
+        problem, caches, seed=seed, settings=SearchSettings(**settings or {}), bounds=False
+    )
+
+
+def runs(name, caches, seeds, settings=None, keys=None):
+    """The objectives, the mean CPU time, and the best run's sites."""
+    results = on_all_cores(run, [(name, caches, seed, settings, keys) for seed in seeds])
+    loads = np.array([each.plan.objective for each in results])
+    return (
+        loads,
+        np.mean([each.cpu_seconds for each in results]),
+        results[loads.argmin()].plan.sites,
+    )
+
+
+@cache
+def _pool():
+    return ProcessPoolExecutor(mp_context=get_context("spawn"))
 
 
 def on_all_cores(function, cases):
-    with ProcessPoolExecutor(mp_context=get_context("spawn"), initializer=warm_up) as pool:
-        return list(pool.map(function, *zip(*cases, strict=True)))
+    return list(_pool().map(function, *zip(*cases, strict=True)))
+
+
+def peak_megabytes():
+    status = Path("/proc/self/status")
+    if status.exists():  # Linux carries ru_maxrss over from the parent process.
+        return int(status.read_text().split("VmHWM:")[1].split()[0]) / 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+
+
+def in_a_fresh_process(function, *arguments):
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(function, *arguments).result()

@@ -1,14 +1,19 @@
 """Failures and periods, against the plain statement of the model."""
 
-import csv
-
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from solver import InputError, SearchSettings, evaluate, load_scenario, solve
 from solver.model import case_tables
-from tests.networks import SHARED, every_placement, ids, line, named, needs_shared, random_protected
+from tests.networks import (
+    best_known,
+    every_placement,
+    ids,
+    line,
+    named,
+    random_protected,
+)
 from tests.reference import Reference
 from tests.solver.test_model import last_site_first
 
@@ -72,11 +77,8 @@ def test_a_custom_rule_is_asked_in_each_case():
 
 
 def test_each_best_known_protected_plan_gives_its_load():
-    needs_shared()
-    with (SHARED / "best-protected.csv").open() as file:
-        for row in csv.DictReader(file):
-            plan = evaluate(named(row["scenario"], protect=["link", "site"]), row["sites"].split())
-            assert plan.objective == int(row["worst_link_streams"])
+    for (name, _), (load, sites) in best_known("protected").items():
+        assert evaluate(named(name, protect=["link", "site"]), sites).objective == load
 
 
 def test_the_search_reaches_the_best_known_plan_and_then_lowers_its_intact_load():

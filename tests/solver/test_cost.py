@@ -1,6 +1,5 @@
 """The objective `cost`."""
 
-import csv
 from dataclasses import replace
 
 import pytest
@@ -9,7 +8,13 @@ from hypothesis import strategies as st
 
 from solver import InputError, SearchSettings, evaluate, load_scenario, solve
 from tests.exact_programme import least_cost
-from tests.networks import SHARED, every_placement, ids, named, needs_shared, random_priced
+from tests.networks import (
+    best_known,
+    every_placement,
+    ids,
+    named,
+    random_priced,
+)
 from tests.reference import Reference
 
 seeds = st.integers(0, 10**6)
@@ -50,12 +55,12 @@ def test_balanced_comes_to_the_exact_programme(seed):
 
 
 def test_the_best_known_plans_and_buying_only_ports():
-    needs_shared()
-    with (SHARED / "best-cost.csv").open() as file:
-        for row, ports_only in zip(csv.DictReader(file), (1290, 2700, 2100, 4230), strict=True):
-            scenario = load_scenario(SHARED / "priced" / f"{row['scenario']}.toml")
-            assert evaluate(scenario, row["sites"].split()).total_cost == int(row["total_cost"])
-            assert evaluate(scenario, []).total_cost == ports_only
+    plans = best_known("cost").items()
+    for ((name, _), (cost, sites)), ports_only in zip(plans, (1290, 2700, 2100, 4230), strict=True):
+        assert [evaluate(named(name), each).total_cost for each in (sites, [])] == [
+            cost,
+            ports_only,
+        ]
 
 
 @pytest.fixture

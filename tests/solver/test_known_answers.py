@@ -2,7 +2,7 @@ import pytest
 
 from solver import InputError, Scenario, SearchSettings, evaluate, solve
 from solver.scenario.network import Link, Node
-from tests.networks import BALANCED_OPTIMA, BEST_15, BORNHOLM, best_known, named, needs_shared, ring
+from tests.networks import BALANCED_OPTIMA, BEST_15, BORNHOLM, best_known, named, ring
 
 
 def ring_load(caches, span, seed=0, **keys):
@@ -46,7 +46,6 @@ def test_bornholm_at_each_availability(name, loads):
 
 
 def test_each_best_known_plan_gives_its_load():
-    needs_shared()
     for (name, _), (load, sites) in best_known().items():
         assert evaluate(named(name), sites).max_link_streams == load
 

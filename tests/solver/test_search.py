@@ -1,4 +1,5 @@
 import json
+import pickle
 import subprocess
 import sys
 from dataclasses import replace
@@ -160,6 +161,18 @@ def test_migrants_replace_the_worst(migration, expected):
         [island(n) for n in range(3)], SearchSettings(population=3, migration=migration)
     )
     assert [each.population.peaks.tolist() for each in after] == expected
+
+
+def test_a_large_balanced_run_is_the_same_in_parts_on_other_workers():
+    scenario = replace(synthetic(180, 12), assignment="balanced")
+    model, search = model_of(scenario), SearchSettings(generations=3, local_search=20)
+    straight, spread, steered_parts = *(Run.start(scenario, search, 13, 0, None) for _ in "12"), 0
+    while not straight.is_finished:
+        parts = pickle.loads(pickle.dumps(spread.parts(2)))
+        rows = spread.absorb([part(model) for part in parts], 2) if parts else spread.advance(model)
+        assert repr(rows) == repr(straight.advance(model))
+        steered_parts += len(parts) * bool(spread.stage)
+    assert spread.result(model).plan == straight.result(model).plan and steered_parts >= 8
 
 
 def test_a_run_saved_and_loaded_after_every_step_ends_the_same():

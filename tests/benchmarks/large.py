@@ -1,0 +1,29 @@
+"""Default runs on large networks, beside release 0.1."""
+
+import numpy as np
+
+from tests.benchmarks.released import released_runs
+from tests.benchmarks.tools import runs, scenario, title
+
+# The last two played no part in choosing the defaults.
+POINTS = [("cogentco", 89), ("kdl", 100), ((200, 30, 7), 30), ((300, 40, 3), 40)]
+
+
+def summary(loads, seconds):
+    return f"mean {loads.mean():,.0f}, spread {loads.max() / loads.min() - 1:.1%}, {seconds:.1f} s"
+
+
+def rows():
+    for name, caches in POINTS:
+        loads, seconds, sites = runs(name, caches, range(5))
+        before, times = np.transpose(released_runs(scenario(name), caches, range(5)))
+        ratios = (
+            f"{seconds / times.mean():.2f}× the time, load {loads.mean() / before.mean() - 1:+.2%}"
+        )
+        yield (
+            title(name, caches),
+            f"{summary(loads, seconds)}; 0.1: {summary(before, times.mean())}; {ratios}",
+        )
+        yield f"… its best plan, {loads.min():,.0f}", " ".join(sites)
+    small, large = (runs((10 * caches, caches, 0), caches, range(2))[1] for caches in (20, 200))
+    yield "2,000 nodes and 200 caches, beside 200 and 20", f"{large / small:.0f}× ({large:.0f} s)"
