@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 import numpy as np
+import polars as pl
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection
@@ -19,7 +20,7 @@ from solver.api.inputs import objective_of
 
 
 def map_data(findings: Findings) -> dict[str, Any]:
-    """Nodes go by number, and links by their position in `links`."""
+    """Nodes go by number, and links by their position in the scenario."""
     scenario, results = findings.scenario, findings.results
     numbers = {node.id: number for number, node in enumerate(scenario.nodes)}
     points, is_geographic = positions(scenario)
@@ -27,7 +28,12 @@ def map_data(findings: Findings) -> dict[str, Any]:
         caches: {"loads": {}, "sites": [], "flows": [], "upgrades": []}
         for caches in findings.curve["caches"]
     }
+    ids = list(numbers)
+    link_at = {(ids[link.source], ids[link.target]): at for at, link in enumerate(scenario.links)}
     links = results.table("links", scenario)
+    # The table is sorted by id, but the failure cases number the links as the scenario does.
+    links = links.with_columns(at=pl.Series([link_at[e] for e in links["source", "target"].rows()]))
+    links = links.sort("caches", "availability", "at")
     for (caches, share), rows in links.partition_by("caches", "availability", as_dict=True).items():
         kinds = {kind: rows[f"{kind}_gbps"] for kind in ("cache", "gateway", "total")}
         plans[caches]["loads"][f"{share:g}"] = {k: v.round(4).to_list() for k, v in kinds.items()}
@@ -37,10 +43,6 @@ def map_data(findings: Findings) -> dict[str, Any]:
     flows = results.table("assignments", scenario).select("caches", "node", "site", "streams")
     for caches, node, site, streams in flows.iter_rows():
         plans[caches]["flows"].append([numbers[node], numbers[site], streams])
-    link_at = {
-        pair: at
-        for at, pair in enumerate(links.head(len(scenario.links))["source", "target"].rows())
-    }
     for row in results.table("purchases", scenario, item="port").iter_rows(named=True):
         cells = [
             f"{row['quantity']} × {row['port_gbps']:g}G",

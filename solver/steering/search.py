@@ -14,7 +14,7 @@ from solver.model import programme
 from solver.model.model import Model, survivors
 from solver.model.outcomes import outcomes_of, worst_steered
 from solver.model.rules import nearest_flows
-from solver.scenario.cases import Case, cases_of
+from solver.scenario.cases import INTACT, Case, cases_of
 from solver.search.enumeration import all_placements, count_placements
 from solver.search.genetic import GeneticSearch
 from solver.search.island import Generation
@@ -56,6 +56,7 @@ class SteeredSearch:
     # Placements are compared in fractional streams. These could be the best once they are rounded.
     contenders: list[Best] = field(default_factory=list)
     suspects: list[Case] = field(default_factory=list)  # The failures that lately were the worst.
+    likely: Ints | None = None  # The flows of the best placement, to start each programme from.
     is_breaking_ties: bool = False
     is_finished: bool = False
 
@@ -121,6 +122,7 @@ class SteeredSearch:
         )
         for branch in branches:
             run.cpu_seconds += branch.state.cpu_seconds
+            self.likely = branch.likely if _beats(branch.state.best, run.best) else self.likely
             self.suspects = list(dict.fromkeys(branch.suspects + self.suspects))[:_SUSPECTS]
             for found in branch.contenders:
                 self._consider(found, run.effort.generation + 1)
@@ -151,6 +153,9 @@ class SteeredSearch:
 
     def _begin(self, model: Model, generation: int) -> list[float]:
         self.cuts, settings = Cuts.none(model), self.state.settings
+        if self.state.is_impatient and model.scenario.has_one_case:
+            level = Steering(model, model.with_existing(self.starts[0])).lowest_level()
+            self.cuts = Cuts.round_node_sets(model, self.state.caches, level)
         placements = [np.array(start, np.int32) for start in self.starts]
         # A programme costs at least as much as a hundred evaluations of `nearest`.
         most = max(1, min(settings.enumerate_up_to // 100, settings.max_evaluations or 10**9))
@@ -187,17 +192,21 @@ class SteeredSearch:
             if ceiling <= found.peak or not _beats(found, self.state.best):
                 break
             assert self.cuts is not None
-            steering = Steering(model.in_case(case), survivors(caches, case))
+            steering = Steering(model.in_case(case), survivors(caches, case), self.likely)
             level = steering.lowest_level()
             value = (
                 programme.round_up(level) if steering.is_whole else level
             ) * steering.per_stream
+            if case == INTACT:
+                used = steering.useful_pairs()
             if case.is_intact or value > found.peak:
                 self.cuts = self.cuts.with_cut_from(steering, level, placement, case)
             if value > found.peak and not case.is_intact:
                 self.suspects = list(dict.fromkeys([case, *self.suspects]))[:_SUSPECTS]
             tie = max(found.tie, value * case.is_intact)
             found = found._replace(peak=max(found.peak, value), tie=tie)
+        if _beats(found, self.state.best):
+            self.likely = used
         return found
 
     def _round_contenders(self, model: Model) -> None:

@@ -30,7 +30,8 @@ class Steering:
     Where the caches are too few, they all run full, and steering chooses whose demand overflows.
     """
 
-    def __init__(self, model: Model, placement: Ints) -> None:
+    def __init__(self, model: Model, placement: Ints, likely: Ints | None = None) -> None:
+        """`likely` are pairs of node and site that did well for a similar placement."""
         self.model, self._pricing, size = model, _pricing_of(model), len(model.demand)
         held = np.bincount(placement, minlength=size)
         self.reaches = model.routes.distance[np.flatnonzero(held)] < UNREACHABLE  # [site, node]
@@ -54,7 +55,19 @@ class Steering:
         upper = np.concatenate(limits).astype(np.float64) / self._unit
         programme.add_rows(self._highs, self.lower_limits(upper), upper)
         programme.add_columns(self._highs, self.level_column(), 1, 0, np.inf)
-        self._add(self.start[:, :2])
+        pairs = self.start[:, :2]
+        if likely is not None:
+            likely = likely[
+                (held[likely[:, 1]] > 0)
+                & (model.routes.distance[likely[:, 1], likely[:, 0]] < UNREACHABLE)
+            ]
+            pairs = np.unique(np.concatenate([pairs, likely]), axis=0)
+        self._add(pairs)
+
+    def useful_pairs(self) -> Ints:
+        """Those that carry streams in the solution."""
+        is_used = np.array(self._highs.getSolution().col_value[1:]) > _TOLERANCE
+        return self.pairs[is_used & (self.pairs[:, 1] != OVERFLOW)]
 
     def lowest_level(self) -> float:
         """The optimum in fractional streams. Times `per_stream`, it is the objective."""

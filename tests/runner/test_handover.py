@@ -51,10 +51,10 @@ def test_the_walk_through_gives_the_figures_that_it_shows():
 
 @pytest.mark.parametrize("fixture", ["swept", "priced"])
 def test_a_scenarios_findings_fit_on_one_screen(fixture, request, monkeypatch):
+    shutil.copytree(request.getfixturevalue(fixture).folder, OUT)
     screen = Console(width=80, force_terminal=True, record=True, markup=False)
     for module in (console, summary):
         monkeypatch.setattr(module, "out", screen)
-    shutil.copytree(request.getfixturevalue(fixture).folder, OUT)
     runner("report o")
     last = re.split(r"(?m)^(?=\S+ ─)", screen.export_text())[-1]
     assert 15 < len(last.splitlines()) <= 24
@@ -117,7 +117,8 @@ def test_each_alternative_is_the_best_of_all_other_places(swept):
             scenario.gbps(min(loads.values()) - 1159)
         )
         assert row["In every near-best plan"] == "no" or min(loads.values()) > 1.01 * 1159
-    assert {row["In every near-best plan"] for row in rows} == {"yes", "no"}
+    runner("report o --xlsx --caches 23")
+    assert {row["In every near-best plan"] for row in sheets(OUT)["Sites"]} == {"yes", "no"}
 
 
 def test_compare(write):

@@ -69,7 +69,7 @@ def test_the_summary(swept):
     for expected in (
         "21 caches at 21 sites, the fewest for the lowest load.",
         "Busiest link 4.84 Gb/s; with no caches, 91.19 Gb/s.",
-        "No plan with 21 caches is below 2.42 Gb/s, 50% less.",
+        "No plan with 21 caches is below 2.60 Gb/s, 46% less.",
         "21..23,42",
         str(swept.folder),
     ):
