@@ -85,7 +85,7 @@ class Covering:
         return False
 
     def cuts(self) -> tuple[Floats, Floats]:
-        """Each set as a bound on the level: a constant, less a gain for each cache, as [node, set]."""
+        """Each set's bound on the level: a constant, less a gain per cache, as [node, set]."""
         sets = _Sets._make(
             each[(self._sets.is_turned == 0) & (self._sets.width > 0)] for each in self._sets
         )

@@ -67,7 +67,8 @@ class Steering:
     def useful_pairs(self) -> Ints:
         """Those that carry streams in the solution."""
         is_used = np.array(self._highs.getSolution().col_value[1:]) > _TOLERANCE
-        return self.pairs[is_used & (self.pairs[:, 1] != OVERFLOW)]
+        useful: Ints = self.pairs[is_used & (self.pairs[:, 1] != OVERFLOW)]
+        return useful
 
     def lowest_level(self) -> float:
         """The optimum in fractional streams. Times `per_stream`, it is the objective."""
