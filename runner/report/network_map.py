@@ -1,6 +1,7 @@
 """The network before and after caching: as data for the page's map, and as a figure."""
 
 import math
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -43,24 +44,9 @@ def map_data(findings: Findings) -> dict[str, Any]:
     flows = results.table("assignments", scenario).select("caches", "node", "site", "streams")
     for caches, node, site, streams in flows.iter_rows():
         plans[caches]["flows"].append([numbers[node], numbers[site], streams])
-    for row in results.table("purchases", scenario, item="port").iter_rows(named=True):
-        cells = [
-            f"{row['quantity']} × {row['port_gbps']:g}G",
-            objective_of(scenario).figure(row["cost"]),
-        ]
-        plans[row["caches"]]["upgrades"].append(
-            [link_at[row["source"], row["target"]], row["case"], *cells]
-        )
-    for row in (
-        results.table("shortfalls", scenario)
-        .sort("short_gbps", descending=True)
-        .iter_rows(named=True)
-    ):
-        cells = [f"{row['peak_gbps']:,.2f}", f"{row['capacity_gbps']:,.2f}"]
-        cells += [str(math.ceil(row["short_gbps"] / size - 1e-9)) for size in PORTS_GBPS]
-        plans[row["caches"]]["upgrades"].append(
-            [link_at[row["source"], row["target"]], row["case"], *cells]
-        )
+    for row, cells in _upgrades(findings):
+        link = link_at[row["source"], row["target"]]
+        plans[row["caches"]]["upgrades"].append([link, row["case"], *cells])
     sized = ["Load, Gb/s", "Capacity", *(f"{size}G ports" for size in PORTS_GBPS)]
     ends = links.head(len(scenario.links)).select("source", "target", "capacity_gbps")
     return {
@@ -78,6 +64,18 @@ def map_data(findings: Findings) -> dict[str, Any]:
         ],
         "plans": plans,
     }
+
+
+def _upgrades(findings: Findings) -> Iterator[tuple[dict[str, Any], list[str]]]:
+    """Each link that is bought ports, or else is short of capacity, with its cells in the table."""
+    scenario, results = findings.scenario, findings.results
+    for row in results.table("purchases", scenario, item="port").iter_rows(named=True):
+        cost = objective_of(scenario).figure(row["cost"])
+        yield row, [f"{row['quantity']} × {row['port_gbps']:g}G", cost]
+    shortfalls = results.table("shortfalls", scenario).sort("short_gbps", descending=True)
+    for row in shortfalls.iter_rows(named=True):
+        ports = (str(math.ceil(row["short_gbps"] / size - 1e-9)) for size in PORTS_GBPS)
+        yield row, [f"{row['peak_gbps']:,.2f}", f"{row['capacity_gbps']:,.2f}", *ports]
 
 
 def map_figure(findings: Findings) -> Figure:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from runner.analysis.wording import caches_in_words
 from solver import Scenario
 
 _SECONDS_TO_ESTIMATE = 25
@@ -19,7 +20,7 @@ class RunId(NamedTuple):
 
     def __str__(self) -> str:
         variant = f", {self.variant}" if self.variant else ""
-        return f"{self.scenario.name}, {self.caches} caches, seed {self.seed}{variant}"
+        return f"{self.scenario.name}, {caches_in_words(self.caches)}, seed {self.seed}{variant}"
 
 
 class Running(NamedTuple):

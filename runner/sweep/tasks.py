@@ -5,6 +5,7 @@ from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import suppress
 from typing import Any
 
+from runner.analysis.wording import caches_in_words
 from runner.backends.pool import Call
 from runner.backends.scheduler import MAX_ATTEMPTS, CallFailedError, Scheduler, Task
 from runner.errors import FailureError
@@ -36,7 +37,7 @@ class SweepTasks:
 
     def for_backlog(self, backlog: Iterable[PendingCount]) -> Iterator[Task]:
         for count in backlog:
-            where = f"{count.scenario.name}, {count.caches} caches"
+            where = f"{count.scenario.name}, {caches_in_words(count.caches)}"
             if count.needs_bound:
                 yield self._reported(f"{where}: the bound", self._bound(count))
             else:

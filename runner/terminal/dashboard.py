@@ -11,6 +11,7 @@ from rich.progress_bar import ProgressBar
 from rich.table import Table
 from rich.text import Text
 
+from runner.analysis.wording import caches_in_words
 from runner.sweep.display import Display
 from runner.sweep.progress import Progress, RunId
 from runner.terminal.console import err, log, plain, warn
@@ -123,7 +124,7 @@ def _curve(scenario: Scenario, curve: dict[int, float | None], width: int, heigh
             chart.append(block * thickness, "cyan")
         chart.append("\n")
     last = f" {counts[-1]}" if len(counts) > 1 else ""
-    axis = f"{counts[0]} caches".ljust(len(bars) * thickness - len(last)) + last
+    axis = caches_in_words(counts[0]).ljust(len(bars) * thickness - len(last)) + last
     chart.append(" " * margin + axis, "dim")
     title = plain(
         f"{scenario.name}, {objective_of(scenario).unit or objective_of(scenario).subject}"

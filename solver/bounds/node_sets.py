@@ -84,16 +84,6 @@ class Covering:
                 break
         return False
 
-    def cuts(self) -> tuple[Floats, Floats]:
-        """Each set's bound on the level: a constant, less a gain per cache, as [node, set]."""
-        sets = _Sets._make(
-            each[(self._sets.is_turned == 0) & (self._sets.width > 0)] for each in self._sets
-        )
-        rows, places = np.nonzero(sets.members >= 0)
-        gains = np.zeros((len(self._existing), len(sets.width)))
-        gains[sets.members[rows, places], rows] = 1 / sets.width[rows]
-        return sets.wanted / sets.width - self._existing @ gains, gains
-
     def _empty(self, count: int) -> _Sets:
         members = np.full((count, _LARGEST_SET), -1, np.int32)
         return _Sets(members, np.zeros(count, np.int32), np.zeros(count), np.zeros(count))

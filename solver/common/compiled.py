@@ -52,3 +52,11 @@ def _compile(function: _Function, **options: bool) -> _Function:
 def copy_into(target: NDArray[Any], source: NDArray[Any]) -> None:
     for index in range(len(source)):
         target[index] = source[index]
+
+
+@inline_kernel
+def scramble(value: np.uint64) -> np.uint64:
+    """SplitMix64's hash."""
+    value = (value ^ (value >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    value = (value ^ (value >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return value ^ (value >> np.uint64(31))

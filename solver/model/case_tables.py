@@ -12,9 +12,10 @@ import numpy as np
 
 from solver.common.compiled import Floats, Ints, inline_kernel
 from solver.model.model import Model, nearest_of
-from solver.model.nearest import Nearest, rank_again
+from solver.model.nearest import Nearest
+from solver.model.ranking import rank_again
 from solver.model.routes import Routes, empty_tables, reroute
-from solver.scenario.cases import Case, cases_of
+from solver.scenario.cases import INTACT, Case, cases_of
 
 _MEMORY = 500_000_000
 _POOL_ENTRIES = 1 << 17
@@ -66,11 +67,11 @@ class CaseTables:
         )
         self._slot_of: dict[tuple[int, ...], int] = {}  # The longest idle first.
 
-    def records(self, cases: Sequence[Case]) -> np.ndarray:
-        """These must not need more networks than there are slots."""
+    def records(self, cases: Sequence[Case], on_intact: bool = False) -> np.ndarray:
+        """These must not need more networks than there are slots, unless all get the intact one."""
         rows = [
             (
-                self._slot(case),
+                self._slot(INTACT if on_intact else case),
                 case.period,
                 case.is_intact,
                 _LOST_CACHES.get(case.kind, 0),
@@ -138,6 +139,7 @@ def _rule_in(arrays: CaseArrays, slot: int, period: int, intact: Nearest) -> Nea
         intact.stale,
         intact.with_room,
         intact.first_choice,
+        intact.memo,
         intact.flows,
     )
 

@@ -11,7 +11,8 @@ from solver.common.compiled import Floats, Ints
 from solver.common.units import shares
 from solver.model.channels import ChannelMaker, Channels
 from solver.model.loads import carry
-from solver.model.nearest import Nearest, prepare_nearest, rank_again
+from solver.model.nearest import Nearest, prepare_nearest
+from solver.model.ranking import rank_again
 from solver.model.routes import UNREACHABLE, arc_costs, find_routes, reroute
 from solver.model.tariff import Tariff
 from solver.scenario.cases import Case

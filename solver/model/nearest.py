@@ -12,6 +12,7 @@ import numpy as np
 from solver.common.compiled import Ints, inline_kernel, kernel, unsigned
 from solver.common.units import shares
 from solver.model.filling import NO_END, Senders, send_until, senders_in
+from solver.model.filling_memo import arrival_key, empty_memo, make_entry, recall, room_key
 from solver.model.routes import UNREACHABLE
 
 _BITS = 13  # Enough for any node number. A turn packs round, node and slot, so that turns sort.
@@ -29,7 +30,6 @@ _CLIENT = np.dtype(
         ("chunks", "i4"),  # These three are as in Senders.
         ("singles", "i4"),
         ("round", "i4"),
-        ("unplaced", "i4"),  # What it will have left when the site fills.
         ("next", "i4"),  # The next client of the same site, in number order.
     ]
 )
@@ -37,11 +37,13 @@ _SITE = np.dtype(
     [
         ("room", "i8"),  # Before its clients' next turns.
         ("spare", "i8"),  # Capacity less all that its clients want. It will fill unless positive.
+        ("key", "u8"),  # In the memo.
         ("round", "i4"),  # Until this round it has not run short.
         ("node", "i4"),
         ("first", "i2"),  # Its lowest-numbered client.
         ("newest", "i2"),
-        ("stale", "i4"),  # Whether it has gained clients since its filling was predicted.
+        ("place", "i2"),  # In `with_room`.
+        ("stale", "i2"),  # Whether it has gained clients since its filling was predicted.
     ]
 )
 
@@ -61,6 +63,7 @@ class Nearest(NamedTuple):
     stale: Ints
     with_room: Ints  # Node numbers.
     first_choice: Ints
+    memo: Ints
     flows: Ints  # The result: rows of (node, site, streams).
 
     def with_demand(self, demand: list[int], chunk_fraction: float) -> "Nearest":
@@ -98,24 +101,9 @@ def prepare_nearest(distance: Ints, sites: Ints, cache_streams: int) -> Nearest:
         stale=np.zeros(size, np.int32),
         with_room=np.zeros(size, np.int32),
         first_choice=np.zeros(padded, np.int16),
+        memo=empty_memo(),
         flows=np.empty((size * (len(sites) + 1) + 1, 3), np.int32),  # With room for the gateways'.
     )
-
-
-@kernel
-def rank_again(rule: Nearest, before: Ints, distance: Ints) -> None:
-    """Sort each node's sites by new distances. Few move from the order that they had `before`."""
-    for node in range(len(before)):
-        sites, rule.reach[node] = rule.preference[node], 0
-        for index in range(len(sites)):
-            site, at = before[node, index], index
-            away = distance[site, node]
-            while at and (distance[sites[at - 1], node], sites[at - 1]) > (away, site):
-                sites[at], at = sites[at - 1], at - 1
-            sites[at] = site
-            rule.reach[node] += away < UNREACHABLE
-        for index in range(len(sites)):
-            rule.rank[sites[index], node] = index
 
 
 @kernel
@@ -133,8 +121,12 @@ def assign_nearest(rule: Nearest, placement: Ints) -> int:
         if turn == _NEVER:
             return _settle_rest(rule, slots, flows)
         now, last, slot = turn >> 2 * _BITS, turn >> _BITS & _MASK, turn & _MASK
-        with_room = _close(rule, slot, with_room)
-        flows, stale = _move_clients(rule, slot, now, last, with_room, flows)
+        answer = recall(rule.memo, rule.sites[unsigned(slot)].key)
+        if answer:
+            with_room = _close(rule, slot, with_room)
+            flows, stale = _move_clients(rule, slot, now, last, answer, with_room, flows)
+        else:  # It has been overwritten since.
+            rule.stale[0], stale = slot, 1
 
 
 @inline_kernel
@@ -145,12 +137,12 @@ def _open_sites(rule: Nearest, placement: Ints) -> int:
             rule.slot_of[unsigned(node)] = slots
             rule.with_room[unsigned(slots)], rule.fills_at[unsigned(slots)] = node, _NEVER
             site = rule.sites[unsigned(slots)]
-            site.node, site.first, site.newest = node, _NOBODY, _NOBODY
+            site.node, site.first, site.newest, site.place = node, _NOBODY, _NOBODY, slots
             site.room, site.round, site.stale = -rule.taken[unsigned(node)], 0, 0
             slots += 1
         site = rule.sites[unsigned(rule.slot_of[unsigned(node)])]
         site.room += rule.cache_streams
-        site.spare = site.room
+        site.spare, site.key = site.room, room_key(site.room)
     return slots
 
 
@@ -173,6 +165,7 @@ def _choose_first_sites(rule: Nearest, slots: int) -> int:
             _bring(client, client.demand, client.all_chunks, 0)
             client.next, site.first = site.first, node
             site.spare -= client.demand
+            site.key += arrival_key(node, client.chunk, client.demand, 0)
     stale = 0
     for slot in range(slots):
         rule.stale[unsigned(stale)] = slot
@@ -188,9 +181,19 @@ def _bring(client: np.record, streams: int, chunks: int, round_: int) -> None:
 
 @inline_kernel
 def _predict(rule: Nearest, slot: int, now: int) -> None:
-    """Find the turn on which a site fills if it gains no more clients, and what each has left."""
+    """Find the turn on which a site fills if it gains no more clients."""
     site = rule.sites[unsigned(slot)]
-    senders, room, site.stale = _senders_from(rule, site.first), site.room, 0
+    answer, site.stale = recall(rule.memo, site.key), 0
+    if not answer:
+        answer = _play_out(rule, slot, now)
+    rule.fills_at[unsigned(slot)] = rule.memo[unsigned(answer)] << _BITS | slot
+
+
+@inline_kernel
+def _play_out(rule: Nearest, slot: int, now: int) -> int:
+    """Put that turn in the memo, and then what each client has left. Returns where they start."""
+    site = rule.sites[unsigned(slot)]
+    senders, room = _senders_from(rule, site.first), site.room
     if site.round < now:
         # No later client can change the past, so the next prediction may start from here.
         room, _, _ = send_until(senders, room, site.round, now)
@@ -201,11 +204,13 @@ def _predict(rule: Nearest, slot: int, now: int) -> None:
             client.chunks, client.singles = senders.chunks[at], senders.singles[at]
             client.round = senders.round[at]
     _, round_, last = send_until(senders, room, now, NO_END)
-    rule.fills_at[unsigned(slot)] = (round_ << _BITS | last) << _BITS | slot
+    answer = make_entry(rule.memo, site.key, 1 + len(senders.node))
+    rule.memo[unsigned(answer)] = round_ << _BITS | last
     for index in range(len(senders.node)):
         at = unsigned(index)
-        client = rule.clients[unsigned(senders.node[at])]
-        client.unplaced = senders.chunks[at] * senders.chunk[at] + senders.singles[at]
+        left = senders.chunks[at] * senders.chunk[at] + senders.singles[at]
+        rule.memo[unsigned(answer + 1 + index)] = left
+    return answer
 
 
 @inline_kernel
@@ -221,24 +226,24 @@ def _senders_from(rule: Nearest, first: int) -> Senders:
 
 @inline_kernel
 def _close(rule: Nearest, slot: int, with_room: int) -> int:
-    node, index = rule.sites[unsigned(slot)].node, 0
-    rule.slot_of[unsigned(node)], rule.fills_at[unsigned(slot)] = -1, _NEVER
-    while rule.with_room[unsigned(index)] != node:
-        index += 1
-    rule.with_room[unsigned(index)] = rule.with_room[unsigned(with_room - 1)]
+    site, moved = rule.sites[unsigned(slot)], rule.with_room[unsigned(with_room - 1)]
+    rule.with_room[unsigned(site.place)] = moved
+    rule.sites[unsigned(rule.slot_of[unsigned(moved)])].place = site.place
+    rule.slot_of[unsigned(site.node)], rule.fills_at[unsigned(slot)] = -1, _NEVER
     return with_room - 1
 
 
 @inline_kernel
 def _move_clients(
-    rule: Nearest, slot: int, now: int, last: int, with_room: int, flows: int
+    rule: Nearest, slot: int, now: int, last: int, answer: int, with_room: int, flows: int
 ) -> tuple[int, int]:
     """Record what a full site serves and move its clients on. Count the flows and stale sites."""
     site = rule.sites[unsigned(slot)]
     node, site.first, stale = site.first, _NOBODY, 0
     while node != _NOBODY:
         client = rule.clients[unsigned(node)]
-        following, left = client.next, client.unplaced
+        answer += 1
+        following, left = client.next, rule.memo[unsigned(answer)]
         flows = _record(rule, flows, node, site.node, client.brought - left)
         if left > 0 and _choose_next_site(rule, node, with_room):
             chunks = int(np.int32(np.uint32(left - 1) // np.uint32(client.chunk)))
@@ -273,6 +278,7 @@ def _join(rule: Nearest, node: int, now: int, stale: int) -> int:
     if site.spare > 0:
         site.round = now
     site.spare -= client.brought
+    site.key += arrival_key(node, client.chunk, client.brought, client.round)
     if node < site.first:
         client.next, site.first = site.first, node
     else:

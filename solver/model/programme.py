@@ -8,7 +8,7 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from solver.common.compiled import Floats
+from solver.common.compiled import Floats, Ints
 from solver.model.channels import Channels
 
 _STATUS = highspy.HighsModelStatus
@@ -40,6 +40,17 @@ def add_columns(highs: highspy.Highs, matrix: Any, cost: Any, lower: Any, upper:
 def make_integer(highs: highspy.Highs, columns: Sequence[int]) -> None:
     kinds = np.full(len(columns), highspy.HighsVarType.kInteger.value, np.uint8)
     highs.changeColsIntegrality(len(columns), np.array(columns, np.int32), kinds)
+
+
+def start_from(highs: highspy.Highs, columns: Ints, tight_rows: Ints) -> None:
+    """Give the simplex a first basis: these columns, in place of the slacks of as many rows."""
+    basic, at_limit = highspy.HighsBasisStatus.kBasic, highspy.HighsBasisStatus.kLower
+    basis = highspy.HighsBasis()
+    by_column, by_row = [at_limit] * highs.getNumCol(), [basic] * highs.getNumRow()
+    for column, row in zip(columns.tolist(), tight_rows.tolist(), strict=True):
+        by_column[column], by_row[row] = basic, at_limit
+    basis.col_status, basis.row_status, basis.valid, basis.alien = by_column, by_row, True, False
+    highs.setBasis(basis)
 
 
 def run(highs: highspy.Highs) -> Any:

@@ -22,7 +22,7 @@ from solver.search.custom_rules import assign
 
 INTACT, FAILED = 0, 1
 _INTACT_WEIGHT = 0.1
-_PORT_SMOOTHING = 0.25
+_PORT_SMOOTHING = 0.3  # × the smoothing: the most of a port that the guide leaves uncounted.
 _MAY_GAIN = 0.02  # What the cases still to come may take off a placement's outlook.
 
 
@@ -38,6 +38,7 @@ class CaseScorer(NamedTuple):
     capacity: Floats  # [arc]
     existing: int
     smoothing: float
+    emphasis: Floats
     ceiling: float  # Above 0, any peak up to this is as good, and the guide is the intact load.
     # Working space.
     working: Ints  # The caches that a case leaves.
@@ -62,8 +63,7 @@ def measure_cases(
     scorer.is_pending[:] = is_walking
     for at in range(len(order)):
         case, to_come = order[at], 1 - (at + 1) / len(order)
-        load_case(scorer, caches, case)
-        _raise_envelope(scorer, case, case)
+        add_case(scorer, caches, case)
         _fill_outlook(scorer, case)
         peak, tie, guide = judge(scorer, caches, scorer.outlook)
         is_beaten = peak > best_peak or (max(peak, scorer.ceiling) == best_peak and tie >= best_tie)
@@ -91,19 +91,19 @@ def _fill_outlook(scorer: CaseScorer, scored: int) -> None:
 
 
 @kernel
-def add_cases(scorer: CaseScorer, caches: Ints, first_number: int) -> None:
-    """Raise the envelope by all the cases. Its culprits are numbered from `first_number`."""
+def add_cases(scorer: CaseScorer, caches: Ints) -> None:
     for case in range(len(scorer.cases)):
-        load_case(scorer, caches, case)
-        _raise_envelope(scorer, case, first_number + case)
+        add_case(scorer, caches, case)
 
 
 @inline_kernel
-def _raise_envelope(scorer: CaseScorer, case: int, number: int) -> None:
+def add_case(scorer: CaseScorer, caches: Ints, case: int) -> None:
+    """Raise the envelope by its loads."""
+    load_case(scorer, caches, case)
     side = INTACT if scorer.cases[case].is_intact else FAILED
     envelope, culprit, loads = scorer.envelope[side], scorer.culprit[side], scorer.loads
     for channel in range(len(loads)):
-        culprit[channel] = number if loads[channel] > envelope[channel] else culprit[channel]
+        culprit[channel] = case if loads[channel] > envelope[channel] else culprit[channel]
         envelope[channel] = max(envelope[channel], loads[channel])
 
 
@@ -169,15 +169,16 @@ def judge(scorer: CaseScorer, caches: Ints, envelope: Floats) -> tuple[float, fl
 @inline_kernel
 def _by_level(scorer: CaseScorer, envelope: Floats) -> tuple[float, float, float, float]:
     scale = scorer.channels.scale
-    peak = intact = powers = intact_powers = 0.0
+    peak = highest = intact = powers = intact_powers = 0.0
     for channel in range(len(scale)):
         normal = envelope[INTACT, channel] * scale[channel]
         worst = max(normal, envelope[FAILED, channel] * scale[channel])
-        peak, powers = max(peak, worst), powers + (worst * worst) * (worst * worst)
+        peak, worst = max(peak, worst), worst * scorer.emphasis[channel]
+        highest, powers = max(highest, worst), powers + (worst * worst) * (worst * worst)
         intact = max(intact, normal)
         intact_powers += (normal * normal) * (normal * normal)
     normal = intact + scorer.smoothing * math.sqrt(math.sqrt(intact_powers))
-    guide = peak + scorer.smoothing * math.sqrt(math.sqrt(powers)) + _INTACT_WEIGHT * normal
+    guide = highest + scorer.smoothing * math.sqrt(math.sqrt(powers)) + _INTACT_WEIGHT * normal
     return peak, intact, guide, normal
 
 
@@ -193,6 +194,7 @@ def _by_cost(
     for cache in caches:
         cost, is_open[cache] = cost + tariff.site_cost[cache] * (1 - is_open[cache]), 1
     guide, fullest, powers = cost, 0.0, 0.0
+    uncounted = _PORT_SMOOTHING * scorer.smoothing
     per_intact, per_failed = 1 / tariff.limits[INTACT], 1 / tariff.limits[FAILED]
     for link in range(len(tariff.port_cost)):
         short, price = -math.inf, tariff.port_cost[link]
@@ -205,9 +207,7 @@ def _by_cost(
             ports = np.ceil(needed - AT_THE_LIMIT)
             cost += price * ports
             # The root makes the last of a link's excess worth getting rid of.
-            guide += price * (
-                ports - _PORT_SMOOTHING * (ports - max(needed, min(1, math.sqrt(needed))))
-            )
+            guide += price * (ports - uncounted * (ports - max(needed, min(1, math.sqrt(needed)))))
         for arc in (2 * link, 2 * link + 1):
             load = max(envelope[INTACT, arc], envelope[FAILED, arc])
             used = (
@@ -217,6 +217,12 @@ def _by_cost(
             )
             fullest, powers = max(fullest, used), powers + (used * used) * (used * used)
     return cost, fullest, guide, fullest + scorer.smoothing * math.sqrt(math.sqrt(powers))
+
+
+def ports_needed(scorer: CaseScorer) -> Ints:
+    """By each link, for the envelope."""
+    short = (scorer.envelope / scorer.tariff.limits[:, None]).max(axis=0) - scorer.capacity
+    return scorer.tariff.ports_for(short.reshape(-1, 2).max(axis=1))
 
 
 @inline_kernel

@@ -5,7 +5,7 @@ It is plain data between epochs, so it can be saved, or sent to any worker, and 
 
 import math
 import time
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from solver.model.model import Model
 from solver.model.rules import AssignmentRule
@@ -28,7 +28,7 @@ class GeneticSearch:
     seed: int
     bound: float = 0.0  # No plan is better, so the run stops there.
     ranks_ties: bool = False  # Whether the model says which of two equal peaks is better.
-    is_impatient: bool = False  # On a large network a long wait costs much, and seldom pays.
+    is_large: bool = False
     ceiling: float = 0.0  # The peak, once the search has turned to the ties.
     islands: list[Island] = field(default_factory=list)
     best: Best = NO_PLAN
@@ -62,7 +62,11 @@ class GeneticSearch:
         if not self.islands:
             if self._is_enumerable(model):
                 return self._enumerate(model, rule)
-            self.is_impatient = is_large(model) and self.settings.local_search > 0
+            self.is_large = is_large(model) and self.settings.local_search > 0
+            if self.is_large or (
+                self.settings.local_search and self.ranks_ties and not model.tariff
+            ):
+                self._halve_patience()
             self.islands = [Island(number) for number in range(self.settings.islands)]
             return []
         epoch = self.next_epoch(side_by_side=1)
@@ -95,7 +99,7 @@ class GeneticSearch:
                     default=self.effort.generation,
                 ),
                 improved_seconds=self.effort.seconds,
-                agreed=self.is_impatient or (is_first and self._all_islands_have(best)),
+                agreed=is_first and self._all_islands_have(best),
             )
         self.best = best
         self.stop_reason = self._reason_to_stop()
@@ -106,6 +110,15 @@ class GeneticSearch:
         ):
             self.islands = migrate(self.islands, self.settings)
         return history
+
+    def _halve_patience(self) -> None:
+        """On a large network, or with several cases, a long wait costs much and seldom pays.
+
+        It stays at least that for an easy problem, which follows a patience that the user has set.
+        """
+        stall, agreed = self.settings.stall_generations, self.settings.agreed_generations
+        patience = min(stall, max(agreed, stall // 2))
+        self.settings = replace(self.settings, stall_generations=patience)
 
     def _turn_to_ties(self) -> None:
         """Every island goes on from the best, for the short patience of an easy problem."""

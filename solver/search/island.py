@@ -13,6 +13,7 @@ from solver.model.rules import AssignmentRule
 from solver.scenario.cases import Case
 from solver.search.congestion import no_congestion
 from solver.search.crossover import CROSSOVERS
+from solver.search.emphasis import emphasise
 from solver.search.judging import NO_PLAN, Best, Judge
 from solver.search.local_search import improve
 from solver.search.mutation import HYPERMUTATED_SHARE, hypermutate, interchange, interchange_weights
@@ -26,10 +27,11 @@ from solver.search.space import Space, diversity, is_large, space_of
 from solver.search.starts import first_placements
 
 _CHECKS_PER_GENERATION = 3
+_SLOW_CHECKS = 5  # Generations between checks, where the routes of all cases do not fit in memory.
 _DEARER_WITH_CASES = 3  # A move costs several cases, so walks are this much shorter.
-# Weights of the 4-norm in the guide. On a large network the islands differ, to find other optima.
-# Without local search, the peak alone guides.
-_SMOOTHINGS = (0.8, 0.4, 0.15, 1.2)
+# How much the guide smooths the objective. With prices, its best is often not the cheapest plan, so
+# the islands differ. Without local search, the peak alone guides.
+_SMOOTHINGS = (0.8, 0.6, 0.4, 0.2)
 _WHOLE_SHARE = 0.1  # Of a regional search's moves, those that are made on the whole network.
 
 
@@ -90,7 +92,7 @@ def evolve(model: Model, epoch: Epoch, island: Island, rule: AssignmentRule | No
     # A stream per epoch, and a fresh memo, leave nothing to save but the population.
     rng = np.random.default_rng([epoch.caches, epoch.seed, island.number, epoch.generations.start])
     budget = budget_of(island.number, settings) - island.evaluations
-    smoothings = _SMOOTHINGS if is_large(model) and settings.islands > 1 else _SMOOTHINGS[:1]
+    smoothings = _SMOOTHINGS if model.tariff else _SMOOTHINGS[:1]
     smoothing = smoothings[island.number % len(smoothings)] if settings.local_search else 0.0
     judge = Judge(
         model,
@@ -104,16 +106,24 @@ def evolve(model: Model, epoch: Epoch, island: Island, rule: AssignmentRule | No
         epoch.ceiling,
     )
     breeder, population = _Breeder(space, judge, settings, rng), island.population
-    if population is not None and (judge.scorer.cases or len(smoothings) > 1):
-        # Migrants were scored by another island's guide, or on its cases.
-        population = breeder.confirmed(breeder.rescored(population))
+    is_hard = is_large(model) or not model.is_plain  # A small one is solved as well without.
+    is_emphatic = is_hard and settings.local_search and not (epoch.ceiling or model.tariff)
+    if population is not None and is_emphatic:
+        breeder.rescored(population.take(slice(1)))
+        emphasise(judge.scorer, rng)
+    if population is not None and (is_emphatic or not model.is_plain):
+        # Its scores are by another guide, or from another island's cases.
+        population = breeder.confirmed(breeder.rescored(population), is_due=False)
     for generation in epoch.generations:
         if is_done(judge.scorer.tally):
             break
-        population = breeder.confirmed(breeder.next_generation(population))
+        population = breeder.next_generation(population)
+        is_late = time.perf_counter() - started > epoch.seconds
+        is_due = is_late or generation == epoch.generations[-1] or not generation % _SLOW_CHECKS
+        population = breeder.confirmed(population, is_due)
         mean, spread = float(population.peaks.mean()), diversity(space, population.members)
         history.append(Generation(island.number, generation, judge.best.peak, mean, spread))
-        if time.perf_counter() - started > epoch.seconds:
+        if is_late:
             break
     evaluations = island.evaluations + judge.evaluations
     evolved = Island(island.number, population, judge.best, evaluations, tuple(judge.failures))
@@ -171,7 +181,9 @@ class _Breeder:
         survivors = parents if keep_all else parents.take(slice(settings.elites))
         return survivors.joined(raised).best(settings.population, settings.distinct)
 
-    def confirmed(self, population: Population) -> Population:
+    def confirmed(self, population: Population, is_due: bool) -> Population:
+        if not (is_due or self.judge.checks_quickly or is_done(self.judge.scorer.tally)):
+            return population
         for _ in range(_CHECKS_PER_GENERATION):
             if self.judge.confirm() is None:
                 return population

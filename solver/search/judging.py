@@ -19,11 +19,11 @@ from solver.model.rules import AssignmentRule, custom_flows
 from solver.model.tariff import FREE
 from solver.scenario.cases import Case, cases_of
 from solver.search import custom_rules
-from solver.search.case_scoring import FAILED, CaseScorer, add_cases, judge
+from solver.search.case_scoring import FAILED, CaseScorer, add_cases, judge, ports_needed
+from solver.search.patching import add_cases_by_patching
 from solver.search.scoring import MEMO, MEMO_ENTRIES, TALLY, Scorer
 
-_MOST_FAILURES, _MOST_PRICED_FAILURES = 24, 48  # With prices, each link's worst case matters.
-_CHECKING_SLOTS = 4
+_MOST_FAILURES, _MOST_PRICED_FAILURES = 24, 128  # With prices, each link's worst case matters.
 _tables_of = lru_cache(maxsize=2)(CaseTables)
 
 
@@ -64,6 +64,7 @@ class Judge:
             custom_rule=self._key,
             cases=None,
             smoothing=smoothing,
+            emphasis=np.ones(len(model.channels.base)),
             caches=caches,
             loads=np.zeros(len(model.channels.base)),
             memo=np.zeros(MEMO_ENTRIES, MEMO),
@@ -87,6 +88,10 @@ class Judge:
         """The working set, the most telling first."""
         order = self.scorer.cases.order.tolist() if self.scorer.cases else []
         return [self._cases[at] for at in order if not self._cases[at].is_intact]
+
+    @property
+    def checks_quickly(self) -> bool:
+        return self.scorer.cases is None or _tables_of(self.model).holds_all
 
     @property
     def _favourite(self) -> Best:
@@ -116,14 +121,14 @@ class Judge:
         model, tables = self.model, _tables_of(self.model)
         caches = model.with_existing(placement)
         cases, working_set = cases_of(model.scenario, caches), self._cases
-        if not tables.holds_all:
+        self._cases = cases
+        if tables.holds_all:
+            add_cases(scorer := self._case_scorer(model, tables, cases), caches)
+        else:
             model = model.narrowed(caches)
-            tables = CaseTables(model, _CHECKING_SLOTS)
-        step = len(cases) if tables.holds_all else tables.slots
-        scorer, self._flows = self._case_scorer(model, tables, []), model.nearest.flows
-        for start in range(0, len(cases), step):
-            self._cases = cases[start : start + step]
-            add_cases(scorer._replace(cases=tables.records(self._cases)), caches, start)
+            scorer = self._case_scorer(model, CaseTables(model, 1), cases, on_intact=True)
+            self._flows = model.nearest.flows
+            add_cases_by_patching(scorer, model, cases, caches)
         self._cases, self._flows = working_set, self.model.nearest.flows
         peak, tie, _ = judge(scorer, caches, scorer.envelope)
         culprits = (cases[at] for at in scorer.culprit[FAILED, _telling_channels(scorer)].tolist())
@@ -138,7 +143,9 @@ class Judge:
         self.scorer.memo["key"] = 0
         self.forget_favourite()
 
-    def _case_scorer(self, model: Model, tables: CaseTables, cases: list[Case]) -> CaseScorer:
+    def _case_scorer(
+        self, model: Model, tables: CaseTables, cases: list[Case], on_intact: bool = False
+    ) -> CaseScorer:
         channels = len(model.channels.base)
         return CaseScorer(
             rule=model.nearest,
@@ -146,12 +153,13 @@ class Judge:
             channels=model.channels,
             custom_rule=self._key,
             arrays=tables.arrays,
-            cases=tables.records(cases),
+            cases=tables.records(cases, on_intact),
             order=np.arange(len(cases)),
             tariff=model.tariff or FREE,
             capacity=model.capacity.reshape(-1),
             existing=len(model.existing),
             smoothing=self._smoothing,
+            emphasis=self.scorer.emphasis,
             ceiling=self._ceiling,
             working=self._working,
             left=np.zeros(len(model.streams), np.int64),
@@ -177,8 +185,7 @@ def _telling_channels(scorer: CaseScorer) -> Ints:
     levels, tariff = scorer.envelope[FAILED] * scorer.channels.scale, scorer.tariff
     if tariff is FREE:
         return np.array([levels.argmax()])
-    short = (scorer.envelope / tariff.limits[:, None]).max(axis=0) - scorer.capacity
-    added = tariff.added(tariff.ports_for(short.reshape(-1, 2).max(axis=1))).reshape(-1)
+    added = tariff.added(ports_needed(scorer)).reshape(-1)
     fullest = (scorer.envelope[FAILED] / (scorer.capacity + added)).argmax()
     ranked = np.argsort(-levels, kind="stable")
     return np.append(fullest, ranked[levels[ranked] > tariff.limits[FAILED]])

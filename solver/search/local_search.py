@@ -14,7 +14,6 @@ from solver.search.space import Space, count_into, has_vacancy, move, nearby_vac
 _RELIEVING_SHARE = 0.7
 # Where sites cost money, caches also join a site nearby, and move together.
 _JOINING_SHARE, _TOGETHER_SHARE = 0.15, 0.35
-_HEAT = 5.0
 _FADING = 0.7
 
 
@@ -30,7 +29,7 @@ def improve(
 ) -> None:
     """Replace each child by the best placement on a walk that accepts ever smaller setbacks."""
     # The more caches there are, the less one move changes, and the smaller a setback must be.
-    heat = _HEAT / (len(walker) * math.sqrt(len(walker)))
+    heat = space.heat / (len(walker) * math.sqrt(len(walker)))
     for child in range(len(children.members)):
         copy_into(walker, children.members[child])
         count_into(space.held, walker, 1)

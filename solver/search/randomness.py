@@ -5,20 +5,13 @@ NumPy's generators can be passed to Numba too, but a draw from them costs severa
 
 import numpy as np
 
-from solver.common.compiled import Floats, Keys, inline_kernel, kernel
+from solver.common.compiled import Floats, Keys, inline_kernel, kernel, scramble
 
 RandomState = Keys
 
 
 def state_from(rng: np.random.Generator) -> RandomState:
     return rng.integers(1 << 63, size=1, dtype=np.uint64)
-
-
-@inline_kernel
-def scramble(value: np.uint64) -> np.uint64:
-    value = (value ^ (value >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    value = (value ^ (value >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return value ^ (value >> np.uint64(31))
 
 
 @inline_kernel

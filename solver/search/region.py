@@ -81,6 +81,7 @@ def cut_out(
             rule=rule,
             routes=routes,
             channels=Channels(0, (whole.loads - own)[channels], scorer.channels.scale[channels]),
+            emphasis=scorer.emphasis[channels],
             caches=inside,
             loads=np.zeros(len(channels)),
             memo=np.zeros(_MEMO_ENTRIES, MEMO),

@@ -12,14 +12,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.common.compiled import Floats, Ints, Keys, copy_into, inline_kernel, kernel
+from solver.common.compiled import Floats, Ints, Keys, copy_into, inline_kernel, kernel, scramble
 from solver.model.channels import Channels
 from solver.model.loads import carry
 from solver.model.nearest import Nearest
 from solver.model.routes import Routes
 from solver.search.case_scoring import CaseScorer, measure_cases
 from solver.search.custom_rules import assign
-from solver.search.randomness import scramble
 
 MEMO_ENTRIES = 1 << 15  # A power of two.
 TALLY = np.dtype(
@@ -43,6 +42,7 @@ class Scorer(NamedTuple):
     custom_rule: int | None
     cases: CaseScorer | None
     smoothing: float
+    emphasis: Floats  # [channel]: its weight in the guide.
     caches: Ints  # The new caches being scored, then the existing ones.
     loads: Floats
     memo: np.ndarray
@@ -113,10 +113,11 @@ def _judge(scorer: Scorer, cases: CaseScorer | None, limit: float) -> tuple[floa
     copy_into(loads, channels.base)
     tally.flows = assign(scorer.rule, scorer.caches, scorer.custom_rule, 0)
     carry(scorer.routes, scorer.rule.flows[: tally.flows], channels.fold, loads)
-    peak = powers = 0.0
+    peak = highest = powers = 0.0
     for channel in range(len(loads)):
         value = loads[channel] * channels.scale[channel]
-        peak = max(peak, value)
+        peak, value = max(peak, value), value * scorer.emphasis[channel]
+        highest = max(highest, value)
         powers += (value * value) * (value * value)
-    guide = peak + scorer.smoothing * math.sqrt(math.sqrt(powers))
+    guide = highest + scorer.smoothing * math.sqrt(math.sqrt(powers))
     return peak, guide, guide

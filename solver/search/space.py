@@ -12,6 +12,7 @@ from solver.common.compiled import Floats, Ints, inline_kernel, kernel
 from solver.model.model import Model
 from solver.search.randomness import RandomState, below, uniform
 
+_HEAT, _HEAT_WITH_CASES = 5.0, 2.5  # A move that is accepted must be scored on every case.
 _LARGE = 180  # Nodes.
 _SETBACKS = 1 << 17
 _REACH = 16  # A nearby move goes to one of about this many nearest nodes.
@@ -25,6 +26,7 @@ class Space(NamedTuple):
     existing: Ints
     existing_at: Ints  # [node]
     has_site_costs: bool
+    heat: float  # How large a setback a walk may accept.
     setbacks: Floats  # By a move's key: how much worse it last made things. Empty if not kept.
     moving: Ints  # Working space: which caches a move takes.
     held: Ints
@@ -46,6 +48,7 @@ def space_of(model: Model) -> Space:
         existing=model.existing,
         existing_at=np.bincount(model.existing, minlength=size),
         has_site_costs=bool(model.tariff and model.tariff.site_cost.any()),
+        heat=_HEAT if model.is_plain else _HEAT_WITH_CASES,
         moving=np.zeros(max(1, model.vacancies.max()), np.int32),
         setbacks=np.zeros(_SETBACKS * is_large(model)),
         held=np.zeros(size, np.int32),

@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.bounds.node_sets import Covering
 from solver.common.compiled import Floats, Ints, kernel
 from solver.model import programme
 from solver.model.model import Model
@@ -18,7 +17,6 @@ from solver.scenario.cases import Case
 from solver.steering.steering import Steering
 
 _MOST = 1000
-_AIM = 0.75  # Of the first plan's level: about where the search will end.
 
 
 class Cuts(NamedTuple):
@@ -38,16 +36,6 @@ class Cuts(NamedTuple):
         tick = float(most_streams / programme.widths(model.channels)[0].min()) / 2**44
         gains = np.empty((len(model.demand), 0), np.int64)
         return cls(tick, np.empty(0, np.int64), gains, np.empty(0, np.bool_))
-
-    @classmethod
-    def round_node_sets(cls, model: Model, caches: int, level: float) -> "Cuts":
-        """A head start on a large network, where each programme shows only one bottleneck."""
-        covering, tick = Covering(model, programme.widths(model.channels)[0]), cls.none(model).tick
-        covering.rules_out(_AIM * level, caches)
-        constants, gains = (
-            np.rint(each[..., -_MOST // 2 :] / tick).astype(np.int64) for each in covering.cuts()
-        )
-        return cls(tick, constants, np.ascontiguousarray(gains), np.ones(len(constants), np.bool_))
 
     def excess(self, placement: Ints, level: float, intact_level: float) -> Ints:
         """By how much each cut puts the placement above the level that is wanted in its case."""

@@ -30,7 +30,7 @@ from solver.steering.whole_streams import in_whole_streams
 
 STEERING_ISLAND = -1  # Marks this half's rows in the history.
 _SOLVES_PER_GENERATION = 10
-_MOST_BRANCHES, _SOLVES_PER_BRANCH = 4, 3
+_MOST_BRANCHES, _SOLVES_PER_BRANCH = 4, 5
 _LEAST_GAIN = 1e-4
 _ATTEMPTS = 20
 _MOST_ROUNDED = 10
@@ -62,9 +62,7 @@ class SteeredSearch:
 
     @classmethod
     def after(cls, run: GeneticSearch, relaxed: tuple[int, ...]) -> "SteeredSearch":
-        effort = run.effort._replace(
-            improved_generation=run.effort.generation, agreed=run.is_impatient
-        )
+        effort = run.effort._replace(improved_generation=run.effort.generation, agreed=False)
         going_on = replace(
             run, islands=[], best=NO_PLAN, effort=effort, stop_reason=None, least_enumerated=0.0
         )
@@ -90,7 +88,7 @@ class SteeredSearch:
     @property
     def _branches(self) -> int:
         """On a large network, a generation is several short ones that can run side by side."""
-        return min(_MOST_BRANCHES, self.state.settings.islands) if self.state.is_impatient else 1
+        return min(_MOST_BRANCHES, self.state.settings.islands) if self.state.is_large else 1
 
     def parts(self) -> list[Part]:
         if self._branches == 1 or self.cuts is None or self._has_stopped():
@@ -153,9 +151,6 @@ class SteeredSearch:
 
     def _begin(self, model: Model, generation: int) -> list[float]:
         self.cuts, settings = Cuts.none(model), self.state.settings
-        if self.state.is_impatient and model.scenario.has_one_case:
-            level = Steering(model, model.with_existing(self.starts[0])).lowest_level()
-            self.cuts = Cuts.round_node_sets(model, self.state.caches, level)
         placements = [np.array(start, np.int32) for start in self.starts]
         # A programme costs at least as much as a hundred evaluations of `nearest`.
         most = max(1, min(settings.enumerate_up_to // 100, settings.max_evaluations or 10**9))

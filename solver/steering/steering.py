@@ -55,14 +55,21 @@ class Steering:
         upper = np.concatenate(limits).astype(np.float64) / self._unit
         programme.add_rows(self._highs, self.lower_limits(upper), upper)
         programme.add_columns(self._highs, self.level_column(), 1, 0, np.inf)
-        pairs = self.start[:, :2]
-        if likely is not None:
-            likely = likely[
-                (held[likely[:, 1]] > 0)
-                & (model.routes.distance[likely[:, 1], likely[:, 0]] < UNREACHABLE)
-            ]
-            pairs = np.unique(np.concatenate([pairs, likely]), axis=0)
-        self._add(pairs)
+        if likely is None:
+            self._add(self.start[:, :2])
+        else:
+            has_path = model.routes.distance[likely[:, 1], likely[:, 0]] < UNREACHABLE
+            self._start_from(likely[has_path & (held[likely[:, 1]] > 0)])
+
+    def _start_from(self, likely: Ints) -> None:
+        """With each node served by one likely site, which spares the simplex a step for each."""
+        pairs = np.concatenate([likely, self.start[:, :2]])
+        self._add(pairs[np.sort(np.unique(self._as_one(pairs), return_index=True)[1])])
+        nodes, first = np.unique(self.pairs[:, 0], return_index=True)
+        programme.start_from(self._highs, columns=1 + first, tight_rows=nodes)
+
+    def _as_one(self, pairs: Ints) -> Ints:
+        return pairs[:, 0] * (len(self.demand) + 1) + pairs[:, 1]
 
     def useful_pairs(self) -> Ints:
         """Those that carry streams in the solution."""
@@ -138,9 +145,8 @@ class Steering:
             is_cheapest = cost[:, nodes] <= cost[:, nodes].min(axis=0) + _TOLERANCE / 2
             away = self.model.routes.distance[self._sites[:, None], nodes]
             sites = self._sites[np.where(is_cheapest, away, np.inf).argmin(axis=0)]
-            as_one = np.array([len(self.demand) + 1, 1])
             wanted = np.column_stack([nodes, sites])
-            if not len(wanted := wanted[~np.isin(wanted @ as_one, self.pairs @ as_one)]):
+            if not len(wanted := wanted[~np.isin(self._as_one(wanted), self._as_one(self.pairs))]):
                 return
             self._add(wanted)
 

@@ -1,16 +1,21 @@
 """Failures and periods, against the plain statement of the model."""
 
+from collections import Counter
+from unittest.mock import patch
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from solver import InputError, SearchSettings, evaluate, load_scenario, solve
 from solver.model import case_tables
+from solver.search.judging import Judge
 from tests.networks import (
     best_known,
     every_placement,
     ids,
     line,
+    model_of,
     named,
     random_protected,
 )
@@ -67,6 +72,16 @@ def test_a_network_whose_cases_do_not_fit_in_memory_is_still_checked_on_all(path
     scenario = named("bornholm-double-ring", protect="link,site,node", paths=paths)
     plan = solve(scenario, 18, settings=SEARCHING, bounds=False).plan
     assert plan.objective == pytest.approx(evaluate(scenario, plan.sites).objective)
+
+
+@given(seeds)
+def test_rerouting_only_the_sites_that_need_it_gives_the_same_worst_case(seed):
+    scenario, placement = random_protected(seed, 10, 4)
+    model, plan = model_of(scenario), evaluate(scenario, ids(scenario, placement))
+    new = tuple((Counter(placement) - Counter(model.existing.tolist())).elements())
+    with patch.object(case_tables, "_MEMORY", 0):
+        found, _ = Judge(model, len(new)).check(new)
+    assert found[:2] == pytest.approx((plan.objective, plan.intact_objective))
 
 
 def test_a_custom_rule_is_asked_in_each_case():
