@@ -8,8 +8,11 @@ from scipy.optimize import LinearConstraint, milp
 from tests.reference import Reference
 
 
-def least_cost(scenario, caches, spare_streams=0):
-    """For the intact network, in fractional streams. Each link keeps `spare_streams` free."""
+def least_cost(scenario, caches, spare_streams=0, seconds=np.inf):
+    """The cost of the intact network in fractional streams, and whether it is proven the least.
+
+    Each link keeps `spare_streams` free.
+    """
     plain, size, links = Reference(scenario), len(scenario.nodes), scenario.links
     demand, per_gbps = plain.demand(scenario.plan_availability), 1000 / scenario.stream_mbps
     pairs = [(node, site) for node in range(size) for site in [*range(size), None]]
@@ -58,7 +61,9 @@ def least_cost(scenario, caches, spare_streams=0):
     matrix, lower, upper = map(np.array, zip(*rows, strict=True))
     whole = np.arange(len(names)) >= len(pairs)
     constraints = LinearConstraint(matrix, lower, upper)
-    return milp(prices, constraints=constraints, integrality=whole, options={"mip_rel_gap": 0}).fun
+    options = {"mip_rel_gap": 0, "time_limit": seconds}
+    found = milp(prices, constraints=constraints, integrality=whole, options=options)
+    return found.fun, found.status == 0
 
 
 def least_load(scenario, caches, seconds):

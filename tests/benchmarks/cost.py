@@ -1,17 +1,10 @@
-"""The objective `cost`: its plans, `--caches auto`, its time, and `balanced` beside the optimum."""
+"""The objective `cost`: its plans, its time, and `--caches auto`."""
 
 from functools import cache
 
 from runner.sweep.auto_counts import chosen_counts, usual_counts
-from solver import solve
-from tests.benchmarks.tools import on_all_cores, run, runs, scenario, title
-from tests.exact_programme import least_cost
+from tests.benchmarks.tools import on_all_cores, run, runs, scenario
 from tests.networks import best_known
-
-
-def beside_the_optimum(name, caches):
-    steered = scenario(name, assignment="balanced", protect=())
-    return solve(steered, caches).plan.total_cost, least_cost(steered, caches)
 
 
 def rows():
@@ -43,11 +36,3 @@ def rows():
             f"{name} with {keys}, one seed",
             f"auto {auto:,.0f} in {len(counts)} counts; all {len(every)} give {whole:,.0f}",
         )
-    points = [
-        ("priced-ring", 14),
-        ("priced-ring", 16),
-        ("priced-double-ring", 14),
-        ("priced-surfnet", 24),
-    ]
-    for point, (ours, exact) in zip(points, on_all_cores(beside_the_optimum, points), strict=True):
-        yield f"{title(*point)}, balanced and unprotected", f"{ours:,.0f}; exact {exact:,.0f}"

@@ -50,8 +50,8 @@ def test_balanced_comes_to_the_exact_programme(seed):
     scenario, placement = random_priced(seed, 7, 3, assignment="balanced", paths="single")
     scenario = replace(scenario, protect=(), periods=())
     found = solve(scenario, len(placement), settings=SEARCHING).plan.total_cost
-    assert least_cost(scenario, len(placement)) - 1e-6 <= found
-    assert found <= least_cost(scenario, len(placement), spare_streams=2) + 1e-6
+    assert least_cost(scenario, len(placement))[0] - 1e-6 <= found
+    assert found <= least_cost(scenario, len(placement), spare_streams=2)[0] + 1e-6
 
 
 def test_the_best_known_plans_and_buying_only_ports():
