@@ -35,6 +35,8 @@ _SITES_PER_NODE = 10  # Where not all pairs fit.
 _MOST_PAIRS = 4_000
 _FAILURES = 3
 _MAX_NODES = 300
+_TINY_NETWORK = 25  # Nodes. Branching is so cheap there that the programme may run to its end.
+_TINY_MAX_NODES = 10_000
 _PATIENCE = 3
 
 
@@ -124,7 +126,8 @@ def _replaced_region(model: Model, best: Best, rng: np.random.Generator) -> list
         flow = _add_flows(programme, failed, case, caches, placed, _MOST_PAIRS // len(cases), unit)
         terms.carry(case, flow, failed.channels.base / unit, unit)
     seed = int(rng.integers(1 << 30))
-    values = programme.solve(mip_max_nodes=_MAX_NODES, mip_rel_gap=1e-4, random_seed=seed).values
+    branches = _TINY_MAX_NODES if size <= _TINY_NETWORK and len(cases) == 1 else _MAX_NODES
+    values = programme.solve(mip_max_nodes=branches, mip_rel_gap=1e-4, random_seed=seed).values
     if values is None:
         return []
     found = tuple(np.repeat(np.arange(size), np.rint(values[placed]).astype(np.int64)).tolist())

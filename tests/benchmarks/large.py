@@ -25,5 +25,8 @@ def rows():
             f"{summary(loads, seconds)}; 0.1: {summary(before, times.mean())}; {ratios}",
         )
         yield f"… its best plan, {loads.min():,.0f}", " ".join(sites)
-    small, large = (runs((10 * caches, caches, 0), caches, range(2))[1] for caches in (20, 200))
-    yield "2,000 nodes and 200 caches, beside 200 and 20", f"{large / small:.0f}× ({large:.0f} s)"
+    (_, small, _), (loads, large, _) = (runs((10 * k, k, 0), k, range(2)) for k in (20, 200))
+    yield (
+        "2,000 nodes and 200 caches, beside 200 and 20",
+        f"{large / small:.0f}× ({large:.0f} s, load {loads.min():,.0f})",
+    )

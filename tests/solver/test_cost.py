@@ -54,6 +54,11 @@ def test_balanced_comes_to_the_exact_programme(seed):
     assert found <= least_cost(scenario, len(placement), spare_streams=2)[0] + 1e-6
 
 
+def test_balanced_finishes_a_programme_that_needs_many_branches():
+    steered = named("priced-rediris", assignment="balanced")
+    assert solve(steered, 14).plan.total_cost == 2160  # `least_cost` proves it the least.
+
+
 def test_the_best_known_plans_and_buying_only_ports():
     plans = best_known("cost").items()
     for ((name, _), (cost, sites)), ports_only in zip(plans, (1290, 2700, 2100, 4230), strict=True):
