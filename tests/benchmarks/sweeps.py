@@ -1,12 +1,25 @@
 """The default sweep from start to finish, beside release 0.1."""
 
 import tempfile
+import time
 
+from solver.api.work import assess_risk
 from tests.benchmarks.released import released, scratch, sweep
+from tests.benchmarks.tools import scenario
 from tests.commands import table
 from tests.networks import BORNHOLM, ROOT, best_known
 
 DEFAULT = "--caches 15..42 --seeds 3"
+
+
+def seconds_for_risk(folder):
+    """For each scenario's recommended plan: its worst failure, and the draws of its demand."""
+    plans = table(folder, "tradeoff").sort("objective", "caches").unique("scenario", keep="first")
+    started = time.perf_counter()
+    for name, sites in plans["scenario", "sites"].rows():
+        ids = [node.id for node in scenario(name).nodes]
+        assess_risk(scenario(name), [ids.index(site) for site in sites])
+    return time.perf_counter() - started
 
 
 def rows():
@@ -34,3 +47,5 @@ def rows():
         f"{same} of 168 are those of 0.1; {reached} of {len(known)} counts at the best known",
     )
     yield "The report", f"{(now / 'report.html').stat().st_size / 1e6:.2f} MB"
+    quickest = min(each["now"][1] for each in rounds)
+    yield "The findings' risk figures", f"{seconds_for_risk(now) / quickest:.1%} of the sweep"
