@@ -46,7 +46,7 @@ def _plan(findings: Findings) -> str:
         ports = Counter[float]()
         for row in findings.rows("purchases", item="port"):
             ports[row["port_gbps"]] += row["quantity"]
-        sizes = ", ".join(counted(count, f"{size:g}G port") for size, count in ports.items())
+        sizes = ", ".join(f"{counted(count, 'port')} of {size:g}G" for size, count in ports.items())
         return f"{text}, and {sizes or 'no new ports'}."
     is_ours = findings.chosen is None and len(findings.curve) > 1
     return f"{text}{', the fewest for the lowest load' * is_ours}."
@@ -126,6 +126,8 @@ def _growth(findings: Findings) -> str:
         )
     if links is not None and links < 0:
         said.append(f"a link is over its capacity until demand falls by {percent(-links)}")
+    elif links == 0 and findings.scenario.gateways:
+        said.append("1% more demand overloads a link")
     elif links is not None and (findings.scenario.gateways or links + 0.01 <= caches):
         said.append(
             f"a link is full at {percent(links)}{' more demand' * (not said or caches < 0)}"

@@ -7,7 +7,14 @@ from typing import NamedTuple
 import polars as pl
 
 from runner.analysis.findings import Findings, Row
-from runner.analysis.wording import Listing, caches_in_words, format_counts, labels_of, percent
+from runner.analysis.wording import (
+    Listing,
+    caches_in_words,
+    case_in_words,
+    format_counts,
+    labels_of,
+    percent,
+)
 from solver import Scenario
 from solver.api.inputs import assignment_of, objective_of
 
@@ -150,7 +157,8 @@ def shopping_list(scenario: Scenario, purchases: list[Row]) -> Listing:
             item, where = f"{row['port_gbps']:g}G port", f"{row['source']}–{row['target']}"
         else:
             item, where = row["item"], labels[row["site"]]
-        rows.append([item, where, row["case"] or "", str(row["quantity"]), money(row["cost"])])
+        reason = case_in_words(scenario, row["case"]) if row["case"] else ""
+        rows.append([item, where, reason, str(row["quantity"]), money(row["cost"])])
     return Listing("To buy", ["Item", "Where", "Needed for", "Quantity", "Cost"], rows, 3)
 
 

@@ -44,6 +44,7 @@ def tradeoff(findings: Findings) -> Figure:
         parts = [curve[f"{item}s_cost"] for item in ("cache", "site", "port")]
         labels = ["For caches", "For sites", "For ports"]
         axes.stackplot(counts, *parts, labels=labels, colors=[SKY, GREEN, ORANGE], alpha=0.3)
+        axes.yaxis.set_major_formatter("{x:,.10g}")
     elif not scenario.has_one_case:
         axes.plot(
             counts, curve["intact_objective"] * scale, color=SKY, label="Best plan, normal day"

@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 
 from runner.analysis.findings import Findings
 from runner.analysis.schemas import PORTS_GBPS
-from runner.analysis.wording import caches_in_words
+from runner.analysis.wording import caches_in_words, case_in_words
 from runner.report.layout import Floats, positions
 from runner.report.style import GREY, LOADS, RED
 from solver.api.inputs import objective_of
@@ -46,7 +46,9 @@ def map_data(findings: Findings) -> dict[str, Any]:
         plans[caches]["flows"].append([numbers[node], numbers[site], streams])
     for row, cells in _upgrades(findings):
         link = link_at[row["source"], row["target"]]
-        plans[row["caches"]]["upgrades"].append([link, row["case"], *cells])
+        plans[row["caches"]]["upgrades"].append(
+            [link, case_in_words(scenario, row["case"]), *cells]
+        )
     sized = ["Load, Gb/s", "Capacity", *(f"{size}G ports" for size in PORTS_GBPS)]
     ends = links.head(len(scenario.links)).select("source", "target", "capacity_gbps")
     return {

@@ -118,7 +118,8 @@ def test_the_map_and_the_port_table_agree_with_the_shopping_list(priced, open_re
     )
     page.locator("[name=caches]").select_option("1")
     rows = [row.split("\t")[1:3] for row in page.locator(".upgrades tbody tr").all_inner_texts()]
-    assert rows == [[case, f"{n} × 100G"] for case, n in ports["case", "quantity"].rows()]
+    assert [count for _, count in rows] == [f"{n} × 100G" for n in ports["quantity"]]
+    assert all(case in reason for (reason, _), case in zip(rows, ports["case"], strict=True))
     assert page.locator(".after .upgrade").count() == len(ports) > 0
 
 
@@ -132,8 +133,8 @@ def test_the_port_table_allows_for_the_limits_and_the_protected_cases(write, ope
     flags = "--gateways a --link-gbps 10 --cache-gbps 70 --caches 1 --protect site --backend local"
     runner("sweep --out o --stream-mbps 10", flags, *files)
     assert open_report(OUT).locator(".upgrades tbody tr").all_inner_texts() == [
-        "a – b\tsite b\t69.00\t10.00\t6\t2\t1\t1",
-        "b – c\tintact\t9.00\t10.00\t1\t1\t1\t1",
+        "a – b\tthe loss of site b\t69.00\t10.00\t6\t2\t1\t1",
+        "b – c\tthe intact network\t9.00\t10.00\t1\t1\t1\t1",
     ]
 
 

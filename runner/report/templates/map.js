@@ -70,7 +70,17 @@ function drawMap(svg, data, view, { loads, top, sites = [], marks = {}, lost = [
 
 const ruler = Object.assign(html("canvas").getContext("2d"), { font: "11px system-ui, sans-serif" });
 
-// Sites first and then the largest nodes, each on a side where it covers no label and no large node.
+// Whether the start of the line from one point toward another runs through the box.
+function crosses(box, [x1, y1], [x2, y2]) {
+  const length = Math.hypot(x2 - x1, y2 - y1);
+  return [12, 24, 48].some((far) => {
+    const x = x1 + ((x2 - x1) * far) / length - box.x, y = y1 + ((y2 - y1) * far) / length - box.y;
+    return far < length && x > 0 && x < box.w && y > 0 && y < box.h;
+  });
+}
+
+// Sites first and then the largest nodes, each on a side where it covers no label and no large node,
+// and if possible none of its own links.
 function labels(data, at, radii, held, view) {
   const taken = at.map(([x, y], n) => ({ x: x - radii[n], y: y - radii[n], w: 2 * radii[n], h: 2 * radii[n] }))
     .filter((box, node) => held.has(node) || box.w > 4);
@@ -81,8 +91,10 @@ function labels(data, at, radii, held, view) {
   for (const node of [...at.keys()].sort(rank)) {
     const [x, y] = at[node], text = data.nodes[node].label.slice(0, 24), gap = radii[node] + 3;
     const w = ruler.measureText(text).width + 2, h = LINE + 2;
-    const box = [[gap, -h / 2], [-gap - w, -h / 2], [-w / 2, -gap - h], [-w / 2, gap], [0, -gap - h], [0, gap]]
-      .map(([dx, dy]) => ({ x: x + dx, y: y + dy, w, h })).find(isFree);
+    const sides = [[gap, -h / 2], [-gap - w, -h / 2], ...[-w / 2, 0, -w].flatMap((dx) => [[dx, -gap - h], [dx, gap]])];
+    const free = sides.map(([dx, dy]) => ({ x: x + dx, y: y + dy, w, h })).filter(isFree);
+    const own = free.length ? data.links.filter(([a, b]) => a === node || b === node) : [];
+    const box = free.find((side) => !own.some(([a, b]) => crosses(side, at[node], at[a + b - node]))) ?? free[0];
     if (box && x > 0 && x < SIDE && y > 0 && y < view.height) {
       taken.push(box);
       if (placed.push(shape("text", { x: box.x + 1, y: box.y + LINE - 2 }, text)) === MOST_LABELS) break;
