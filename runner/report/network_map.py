@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -44,11 +45,10 @@ def map_data(findings: Findings) -> dict[str, Any]:
     flows = results.table("assignments", scenario).select("caches", "node", "site", "streams")
     for caches, node, site, streams in flows.iter_rows():
         plans[caches]["flows"].append([numbers[node], numbers[site], streams])
+    reason = cache(partial(case_in_words, scenario))  # Few cases, in many rows.
     for row, cells in _upgrades(findings):
         link = link_at[row["source"], row["target"]]
-        plans[row["caches"]]["upgrades"].append(
-            [link, case_in_words(scenario, row["case"]), *cells]
-        )
+        plans[row["caches"]]["upgrades"].append([link, reason(row["case"]), *cells])
     sized = ["Load, Gb/s", "Capacity", *(f"{size}G ports" for size in PORTS_GBPS)]
     ends = links.head(len(scenario.links)).select("source", "target", "capacity_gbps")
     return {

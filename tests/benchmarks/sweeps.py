@@ -17,8 +17,7 @@ def seconds_for_risk(folder):
     plans = table(folder, "tradeoff").sort("objective", "caches").unique("scenario", keep="first")
     started = time.perf_counter()
     for name, sites in plans["scenario", "sites"].rows():
-        ids = [node.id for node in scenario(name).nodes]
-        assess_risk(scenario(name), [ids.index(site) for site in sites])
+        assess_risk(scenario(name), scenario(name).placement_of(sites))
     return time.perf_counter() - started
 
 

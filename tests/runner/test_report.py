@@ -7,6 +7,8 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import sync_playwright
 
+from runner.analysis.wording import case_in_words
+from runner.store.folder import Folder
 from tests.commands import runner, table
 
 OUT = Path("o")
@@ -118,8 +120,11 @@ def test_the_map_and_the_port_table_agree_with_the_shopping_list(priced, open_re
     )
     page.locator("[name=caches]").select_option("1")
     rows = [row.split("\t")[1:3] for row in page.locator(".upgrades tbody tr").all_inner_texts()]
-    assert [count for _, count in rows] == [f"{n} × 100G" for n in ports["quantity"]]
-    assert all(case in reason for (reason, _), case in zip(rows, ports["case"], strict=True))
+    (scenario,) = Folder(priced.folder, pytest.fail).scenarios()
+    assert rows == [
+        [case_in_words(scenario, case), f"{n} × 100G"]
+        for case, n in ports["case", "quantity"].rows()
+    ]
     assert page.locator(".after .upgrade").count() == len(ports) > 0
 
 
