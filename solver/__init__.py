@@ -15,10 +15,10 @@ from solver.search.settings import SearchSettings
 
 if TYPE_CHECKING:
     from solver.api.public import evaluate, solve
+    from solver.assignments.custom import AssignmentProblem, AssignmentRule
     from solver.loading.load import load_scenario
-    from solver.model.plan import Plan
-    from solver.model.rules import AssignmentProblem, AssignmentRule
-    from solver.planning.staged_run import Result
+    from solver.planning.plan import Plan
+    from solver.planning.run import Result
 
 __all__ = [
     "AssignmentProblem",
@@ -35,10 +35,10 @@ __all__ = [
 
 # Imported on first use, so that `runner --help` and workers load only what they need.
 _HOMES = {
-    "AssignmentProblem": "model.rules",
-    "AssignmentRule": "model.rules",
-    "Plan": "model.plan",
-    "Result": "planning.staged_run",
+    "AssignmentProblem": "assignments.custom",
+    "AssignmentRule": "assignments.custom",
+    "Plan": "planning.plan",
+    "Result": "planning.run",
     "evaluate": "api.public",
     "load_scenario": "loading.load",
     "solve": "api.public",

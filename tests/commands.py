@@ -8,6 +8,7 @@ import time
 from contextlib import redirect_stderr, redirect_stdout, suppress
 from unittest.mock import patch
 
+import openpyxl
 import polars as pl
 import psutil
 from polars.testing import assert_frame_equal
@@ -105,10 +106,18 @@ def table(folder, name):
     return pl.read_parquet(folder / f"{name}.parquet")
 
 
+def sheets(folder):
+    def rows(sheet):
+        header, *rest = sheet.values
+        return [dict(zip(header, row, strict=True)) for row in rest]
+
+    return {sheet.title: rows(sheet) for sheet in openpyxl.load_workbook(folder / "plan.xlsx")}
+
+
 def assert_same_tables(folder, expected):
     for name in SWEEP_TABLES:
         ours, theirs = (
             table(f, name).drop("cpu_seconds", strict=False) for f in (folder, expected)
         )
-        assert len(theirs) or name in ("purchases", "shortfalls")
+        assert len(theirs) or name in ("purchases", "shortfalls", "providers", "provider_links")
         assert_frame_equal(ours, theirs, check_exact=True)

@@ -6,6 +6,7 @@ settings.load_profile("seeded")
 pytest.register_assert_rewrite("tests.commands")
 
 
+# `-m quick` takes the other files whole, and of these only the tests that are marked.
 SLOW = (
     "backends",
     "cluster",
@@ -18,6 +19,14 @@ SLOW = (
     "cases",
     "known_answers",
     "steering_and_bounds",
+    "claims",
+    "extending",
+    "fluid",
+    "forecast",
+    "free_count",
+    "manual",
+    "old_folders",
+    "real_network",
 )
 
 

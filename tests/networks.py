@@ -2,22 +2,25 @@
 
 import csv
 import random
+from collections import Counter
 from dataclasses import replace
+from itertools import combinations_with_replacement
 from pathlib import Path
 
 import numpy as np
-import pytest
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial import distance_matrix
 
 from solver import Scenario, load_scenario
-from solver.objectives import objective_of
-from solver.scenario.cases import KINDS
-from solver.scenario.network import Direction, Link, Node
-from solver.search.enumeration import all_placements
+from solver.planning.evaluation import problem_of
+from solver.scenario.failures import KINDS
+from solver.scenario.network import Circuit, Direction, Link, Node, Traffic, merged
+from solver.scenario.placements import entry_of
+from solver.scenario.providers import Cache, CacheModel, Provider
+from solver.search.referee import Referee
+from solver.search.space import space_of
 
 ROOT = Path(__file__).parents[1]
-SHARED = ROOT.parent / "shared"
 INSTANCES = ROOT / "instances"
 BORNHOLM = ("bornholm-ring", "bornholm-double-ring")
 BEST_15 = {
@@ -30,17 +33,8 @@ BALANCED_OPTIMA = {
 }
 
 
-def needs_shared():
-    if not (SHARED / "networks").is_dir():
-        pytest.skip("the reference files are not part of the repository")
-
-
 def named(name, **keys):
     return load_scenario(name if name in BORNHOLM else INSTANCES / f"{name}.toml", **keys)
-
-
-def model_of(scenario):
-    return objective_of(scenario).model()
 
 
 def best_known(kind="known"):
@@ -126,8 +120,37 @@ def random_protected(seed, *sizes, **fixed):
     )
     links = (replace(k, groups=tuple(rng.sample("abc", rng.randint(0, 2)))) for k in scenario.links)
     protect = tuple(kind for kind in KINDS if rng.random() < 0.5)
+    links = [_bundled(link, scenario, rng) if rng.random() < 0.25 else link for link in links]
+    pairs = {tuple(rng.sample(range(len(scenario.nodes)), 2)) for _ in range(rng.choice([0, 0, 4]))}
+    traffic = tuple(Traffic(*pair, rng.choice([0.05, 0.3])) for pair in sorted(pairs))
+    scenario = replace(
+        scenario, traffic=traffic, failed_background=rng.choice(["reroute", "reroute", "drop"])
+    )
     changes = {"nodes": tuple(nodes), "links": tuple(links), "periods": periods, "protect": protect}
     return replace(scenario, **changes), placement
+
+
+def _bundled(link, scenario, rng):
+    """With a second circuit, which may be on standby, and has a group of its own."""
+    own = [way._replace(background_gbps=0.0) for way in link.directions]
+    second = [Direction(way.weight * rng.choice([1, 1, 3]), way.capacity_gbps / 2) for way in own]
+    ways = (merged(both, scenario.metric == "weight") for both in zip(own, second, strict=True))
+    ways = (
+        w._replace(background_gbps=k.background_gbps)
+        for w, k in zip(ways, link.directions, strict=True)
+    )
+    circuits = (Circuit(*own, link.groups), Circuit(*second, (group := rng.choice("abc"),)))
+    return replace(
+        link.with_directions(*ways), circuits=circuits, groups=tuple(sorted({*link.groups, group}))
+    )
+
+
+def _resized(link, factor):
+    def scaled(way):
+        return way._replace(capacity_gbps=factor * way.capacity_gbps)
+
+    circuits = tuple(Circuit(scaled(a), scaled(b), groups) for a, b, groups in link.circuits)
+    return replace(link.with_directions(*map(scaled, link.directions)), circuits=circuits)
 
 
 def random_priced(seed, *sizes, **fixed):
@@ -137,9 +160,9 @@ def random_priced(seed, *sizes, **fixed):
     nodes = (replace(n, site_cost=rng.choice([None, 0, 2.2])) for n in scenario.nodes)
     links = (
         replace(
-            k, port_cost=rng.choice([None, 0.7]), port_gbps=rng.choice([None, 2 * gbps])
-        ).with_directions(
-            *(w._replace(capacity_gbps=gbps * w.capacity_gbps / 4) for w in k.directions)
+            _resized(k, gbps / 4),
+            port_cost=rng.choice([None, 0.7]),
+            port_gbps=rng.choice([None, 2 * gbps]),
         )
         for k in scenario.links
     )
@@ -149,10 +172,95 @@ def random_priced(seed, *sizes, **fixed):
     return replace(scenario, protect=scenario.protect * rng.randint(0, 1), **changes), placement
 
 
+def random_fluid(seed, *sizes, providers=True, years=True, **fixed):
+    """Under any objective, perhaps with providers, years and running costs; and a plan's caches."""
+    (scenario, placement), rng = (
+        random_priced(seed, *sizes, assignment="fluid"),
+        random.Random(f"f{seed}"),
+    )
+    size, changes = (
+        len(scenario.nodes),
+        {"objective": rng.choice(["load", "utilisation", "cost", "cost"])},
+    )
+    running = ("cache_yearly_cost", "site_yearly_cost", "port_yearly_cost", "transit_cost")
+    changes |= {key: rng.choice([0, 0, 0.3]) for key in running}
+    if years and rng.random() < 0.5:
+        changes |= {"years": rng.choice([(2027, 2028), (2027, 2028, 2031)]), "growth": 0.2}
+        changes |= {
+            "background_growth": rng.choice([0, 0.1]),
+            "discount_rate": rng.choice([0, 0.1]),
+        }
+        changes["nodes"] = tuple(
+            replace(n, growth=rng.choice([None, None, -0.1, 0.5])) for n in scenario.nodes
+        )
+    if providers and rng.random() < 0.5:
+        room, existing = scenario.cache_streams, tuple(cache.node for cache in scenario.existing)
+        models = [
+            CacheModel("small", 1 + room // 3, 0.1, 0.02, existing),
+            CacheModel("large", room, 0.25),
+            CacheModel("free", 1 + room // 2, 0),
+        ]
+        demands = [
+            {"share": 0.45},
+            {"streams": tuple(rng.randint(0, n.streams // 2) for n in scenario.nodes)},
+        ]
+        changes["providers"] = tuple(
+            Provider(
+                name=name,
+                hit_ratio=rng.choice([1, 0.9, 0.6]),
+                misses=rng.choice(["client", "cache"]),
+                gateways=rng.choice([scenario.gateways, (rng.randrange(size),)]),
+                growth=rng.choice([0, 0.3]),
+                transit_cost=rng.choice([0, 0.5]),
+                models=tuple(own),
+                **demand,
+            )
+            for name, own, demand in zip(
+                ("films", "games"), (models[:2], models[2:]), demands, strict=True
+            )
+        )
+    scenario = replace(scenario, **changes | fixed)
+    new = (Counter(placement) - Counter(cache.node for cache in scenario.existing)).elements()
+    bought = [
+        Cache(at, rng.randrange(len(scenario.models)), rng.randrange(len(scenario.elapsed)))
+        for at in new
+    ]
+    return scenario, sorted(scenario.existing + bought)
+
+
+def every_plan(scenario, caches):
+    """The caches of each plan with so many."""
+    vacancies, kinds = (
+        scenario.vacancies(),
+        (range(len(scenario.models)), range(len(scenario.elapsed))),
+    )
+    each = [
+        Cache(at, m, y)
+        for at, vacant in enumerate(vacancies)
+        if vacant
+        for m in kinds[0]
+        for y in kinds[1]
+    ]
+    return [
+        sorted([*scenario.existing, *new])
+        for new in combinations_with_replacement(each, caches - scenario.existing_caches)
+        if all(count <= vacancies[at] for at, count in Counter(cache.node for cache in new).items())
+    ]
+
+
 def every_placement(scenario, caches):
-    model = model_of(scenario)
-    new = all_placements(model.vacancies, caches - len(model.existing))
-    return [model.with_existing(each).tolist() for each in new]
+    return [[cache.node for cache in plan] for plan in every_plan(scenario, caches)]
+
+
+def referee_of(scenario, new_caches, seed=0):
+    """With its scorer and its space, as an island has them."""
+    problem, counts = problem_of(scenario), range(new_caches, new_caches + 1)
+    space = space_of(problem.model, counts, problem.years, np.random.default_rng(seed))
+    return Referee(problem, space)
+
+
+def entries(scenario, caches):
+    return [entry_of(scenario, cache) for cache in caches]
 
 
 def ids(scenario, placement):

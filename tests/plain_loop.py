@@ -4,8 +4,8 @@ import numba
 import numpy as np
 
 from solver.model.routes import path_between
-from solver.search.judging import Judge
-from solver.search.scoring import measure
+from solver.planning.evaluation import problem_of
+from tests.networks import referee_of
 
 
 @numba.njit
@@ -45,35 +45,35 @@ def walk(loads, sent, node, site, toward, link_toward):
         node = toward[site, node]
 
 
-@numba.njit(_nrt=False)  # As the search calls it.
-def our_loop(scorer, placements, peaks):
-    for index, placement in enumerate(placements):
-        peaks[index] = measure(scorer, placement, np.inf)[0]
-
-
-def random_placements(of, caches, count):
-    rng, slots = np.random.default_rng(0), np.repeat(np.arange(len(of.demand)), of.vacancies)
+def random_placements(scenario, caches, count):
+    rng, slots = (
+        np.random.default_rng(0),
+        np.repeat(range(len(scenario.nodes)), scenario.vacancies()),
+    )
     return np.array([rng.choice(slots, caches, replace=False) for _ in range(count)], np.int32)
 
 
-def ours(of, placements):
-    scorer = Judge(of, placements.shape[1]).scorer
-    peaks = np.zeros(len(placements))
-    return lambda: our_loop(scorer, placements, peaks) or peaks
+def ours(scenario, placements):
+    referee = referee_of(scenario, placements.shape[1])
+
+    def run():
+        referee.scorer.memo["key"] = referee.scorer.evaluator.memo_keys[:] = 0
+        return referee.scored(placements).values
+
+    return run
 
 
-def plain(of, placements):
-    size, peaks = len(of.demand), np.zeros(len(placements))
-    links = {(k.source, k.target): at for at, k in enumerate(of.scenario.links)}
+def plain(scenario, placements):
+    routes = problem_of(scenario).model.evaluator.other.routes
+    size, peaks = len(scenario.nodes), np.zeros(len(placements))
+    links = {(k.source, k.target): at for at, k in enumerate(scenario.links)}
     toward, link_toward = np.zeros((2, size, size), np.int32)
     for site, node in np.ndindex(size, size):
         if site != node:
-            toward[site, node] = step = path_between(of.routes, site, node)[-2]
+            toward[site, node] = step = path_between(routes, site, node)[-2]
             link_toward[site, node] = links[min(node, step), max(node, step)]
-    tables = (
-        of.demand,
-        of.nearest.clients["chunk"].copy(),
-        of.scenario.cache_streams,
-        of.nearest.preference,
-    )
+    demand = np.array(scenario.streams_in(0))
+    chunks = np.maximum(1, (demand * scenario.chunk_fraction + 0.5).astype(int))
+    preference = np.argsort(routes.distance[:size].T, axis=1, kind="stable")
+    tables = demand, chunks, scenario.cache_streams, preference
     return lambda: plain_loop(placements, *tables, toward, link_toward, peaks) or peaks

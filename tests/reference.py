@@ -4,6 +4,7 @@ import math
 from collections import Counter, defaultdict
 from dataclasses import replace
 from fractions import Fraction
+from functools import cached_property
 
 import networkx as nx
 import numpy as np
@@ -101,12 +102,28 @@ class Reference:
             served[node] += streams
         return self.arc_loads(flows + Counter(self.from_gateways(served)))
 
+    @cached_property
+    def other(self):
+        """Gb/s of other traffic on each directed link, and under None what is lost."""
+        loads = defaultdict(float)
+        for link in self.scenario.links:
+            loads[link.source, link.target] = link.forward.background_gbps
+            loads[link.target, link.source] = link.backward.background_gbps
+        for source, target, gbps in self.scenario.traffic:
+            route = self.route(source, target) if target in self.distance[source] else {None: 1}
+            for arc, share in route.items():
+                loads[arc] += share * gbps
+        return loads
+
     def values(self, loads, objective=None, background=True):
         """What the objective is the largest of."""
         values, per_gbps = [], 1000 / self.scenario.stream_mbps
         for link in self.scenario.links:
-            both = loads[link.source, link.target], loads[link.target, link.source]
-            extras = [way.background_gbps * per_gbps * background for way in link.directions]
+            arcs = (link.source, link.target), (link.target, link.source)
+            both, extras = (
+                [loads[a] for a in arcs],
+                [self.other[a] * per_gbps * background for a in arcs],
+            )
             if (objective or self.scenario.objective) == "load":
                 values.append(sum(both) + max(extras))
             else:
@@ -131,15 +148,16 @@ class Reference:
                 arcs = [(link.source, link.target), (link.target, link.source)]
                 for arc, way in zip(arcs, link.directions, strict=True):
                     gbps, size = (
-                        loads[arc] / per_gbps + way.background_gbps,
+                        loads[arc] / per_gbps + case.other[arc],
                         link.port_gbps or scenario.port_gbps,
                     )
-                    while gbps > limit * (way.capacity_gbps + ports[link] * size) + 1e-12:
-                        ports[link] += 1
+                    while gbps > limit * (way.capacity_gbps + ports[arcs[0]] * size) + 1e-12:
+                        ports[arcs[0]] += 1
         new = [scenario.nodes[at] for at in set(placement) if not scenario.nodes[at].existing]
         prices = [scenario.cache_cost] * (len(placement) - scenario.existing_caches)
         prices += [scenario.site_cost if n.site_cost is None else n.site_cost for n in new]
-        prices += [link.port_cost or scenario.port_cost for link in ports.elements()]
+        links = {(link.source, link.target): link for link in scenario.links}
+        prices += [links[ends].port_cost or scenario.port_cost for ends in ports.elements()]
         return float(sum(Fraction(str(price)) for price in prices))
 
     def unserved(self, placement):
@@ -157,8 +175,10 @@ class Reference:
         whole, found = self.scenario, {}
         for period, when in enumerate(["", *(f" in {name}" for name in whole.periods)]):
             nodes = tuple(replace(node, streams=node.demands[period]) for node in whole.nodes)
-            for name, left, caches in _failures(replace(whole, nodes=nodes), placement):
-                found[name + when] = Reference(left), caches
+            for name, left, caches in failures(
+                replace(whole, nodes=nodes), [(at, 0) for at in placement]
+            ):
+                found[name + when] = Reference(left), [at for at, _ in caches]
         return found
 
     def balanced(self, placement, whole=False):
@@ -194,24 +214,53 @@ class Reference:
         ).fun
 
 
-def _failures(scenario, placement):
-    def without(is_lost):
-        return replace(scenario, links=tuple(k for k in scenario.links if not is_lost(k)))
+def without(scenario, is_lost):
+    """The scenario less the circuits that `is_lost(link, number, groups)` names."""
+    links, traffic = [], list(scenario.traffic)
+    for link in scenario.links:
+        circuits = link.circuits or [(link.forward, link.backward, link.groups)]
+        left = [c for number, c in enumerate(circuits) if not is_lost(link, number, c[2])]
+        if not left and scenario.failed_background == "reroute":
+            traffic += [(link.source, link.target, link.forward.background_gbps)]
+            traffic += [(link.target, link.source, link.backward.background_gbps)]
+        if left and len(left) < len(circuits):
+            ways = []
+            for side, way in enumerate(link.directions):
+                weight = min(c[side].weight for c in left)
+                used = [
+                    c[side] for c in left if scenario.metric != "weight" or c[side].weight == weight
+                ]
+                ways.append(
+                    way._replace(weight=weight, capacity_gbps=sum(c.capacity_gbps for c in used))
+                )
+            link = link.with_directions(*ways)
+        links += [link] * bool(left)
+    return replace(scenario, links=tuple(links), traffic=tuple(traffic))
 
+
+def failures(scenario, caches):
+    """Each case's name, the scenario that it leaves, and the (node, model) of the caches left."""
     ids, kinds = [node.id for node in scenario.nodes], scenario.protect
-    yield "intact", scenario, placement
-    for link in scenario.links if "link" in kinds else ():
-        yield f"link {ids[link.source]}–{ids[link.target]}", without(link.__eq__), placement
+    yield "intact", scenario, caches
+    for link in scenario.links:
+        name = f"{ids[link.source]}–{ids[link.target]}"
+        if "link" in kinds:
+            yield f"link {name}", without(scenario, lambda k, n, g, link=link: k is link), caches
+        for number in range(len(link.circuits) or 1) if "circuit" in kinds else ():
+            left = without(scenario, lambda k, n, g, lost=(link, number): (k, n) == lost)
+            yield f"circuit {name} #{number + 1}", left, caches
     for name in {g for link in scenario.links for g in link.groups if "group" in kinds}:
-        yield f"group {name}", without(lambda link, name=name: name in link.groups), placement
+        yield f"group {name}", without(scenario, lambda k, n, g, name=name: name in g), caches
+    models = [model.name for each in scenario.providers for model in each.models]
     for at, node in enumerate(scenario.nodes):
-        others = [site for site in placement if site != at]
-        if at in placement and "site" in kinds:
+        others = [cache for cache in caches if cache[0] != at]
+        if others != caches and "site" in kinds:
             yield f"site {node.id}", scenario, others
-        if at in placement and "cache" in kinds:
-            yield f"cache {node.id}", scenario, others + [at] * (placement.count(at) - 1)
+        for cache in {cache for cache in caches if cache[0] == at and "cache" in kinds}:
+            left = list((Counter(caches) - Counter([cache])).elements())
+            yield f"cache {node.id}" + (f" ({models[cache[1]]})" if models else ""), scenario, left
         if "node" in kinds:
-            left = without(lambda link, at=at: at in (link.source, link.target))
+            left = without(scenario, lambda k, n, g, at=at: at in (k.source, k.target))
             nodes = tuple(replace(n, streams=0) if n is node else n for n in scenario.nodes)
             gateways = tuple(each for each in scenario.gateways if each != at)
             yield f"node {node.id}", replace(left, nodes=nodes, gateways=gateways), others

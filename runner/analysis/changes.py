@@ -6,12 +6,13 @@ from itertools import product
 import networkx as nx
 
 from runner.analysis.findings import Findings
-from runner.analysis.results import Results
+from runner.analysis.results import Results, entries_of
 from runner.analysis.wording import Listing, caches_in_words, labels_of
 from solver import InputError, Scenario
-from solver.api.inputs import listing, objective_of
+from solver.api.inputs import field_names, listing, objective_of
 
 _LINKS_SHOWN = 8
+Cache = tuple[str, str, int]  # Its site, its model or "", and the year that it is bought or 0.
 
 
 def paired(before: Results, after: Results) -> list[tuple[Scenario, Scenario]]:
@@ -27,26 +28,43 @@ def paired(before: Results, after: Results) -> list[tuple[Scenario, Scenario]]:
 
 
 def describe(before: Findings, after: Findings) -> str:
+    """The two plans in brief, and what differs in their input."""
+
     def plan(findings: Findings) -> str:
         objective, best = objective_of(findings.scenario), findings.best
         amount = objective.amount(best["objective"])
         return f"{caches_in_words(best['caches'])}, {objective.subject} {amount}"
 
-    old, new = (each.scenario.to_dict() for each in (before, after))
-    keys = [k for k in old | new if k not in ("nodes", "links", "name", "gateways")]
-    values = ((k, getattr(before.scenario, k), getattr(after.scenario, k)) for k in keys)
+    old, new = before.scenario, after.scenario
+    keys = [
+        k
+        for k in field_names(Scenario)
+        if k not in ("nodes", "links", "name", "gateways", "traffic", "providers")
+    ]
+    values = ((k, getattr(old, k), getattr(new, k)) for k in keys)
     changes = [f"{key} {_spelled(a)} → {_spelled(b)}" for key, a, b in values if a != b]
-    if (was := before.scenario.total_streams) != (now := after.scenario.total_streams):
-        changes.append(f"demand {was:,} → {now:,} streams")
-    else:
-        changes += ["the nodes"] * (old["nodes"] != new["nodes"])
-    changes += [f"the {key}" for key in ("links", "gateways") if old[key] != new[key]]
-    differs = ", ".join(changes) or "none"
+    if old.total_streams != new.total_streams:
+        changes.append(f"demand {old.total_streams:,} → {new.total_streams:,} streams")
+    was, now = ({node.id: node for node in each.nodes} for each in (old, new))
+    for field in field_names(old.nodes[0]):
+        differing = [
+            n for n in was if n in now and getattr(was[n], field) != getattr(now[n], field)
+        ]
+        name = {"streams": "the demand", "period_streams": "the periods' demand"}.get(field, field)
+        changes += [f"{name} at {listing(differing, 4)}"] * bool(differing)
+    changes += ["which nodes there are"] * (was.keys() != now.keys())
+    changes += ["the order of the nodes"] * (was.keys() == now.keys() and list(was) != list(now))
+    changes += [
+        f"the {key}"
+        for key in ("links", "gateways", "traffic", "providers")
+        if getattr(old, key) != getattr(new, key)
+    ]
+    differs = "; ".join(changes) or "none"
     return f"Before: {plan(before)}.\nAfter: {plan(after)}.\nInput that differs: {differs}."
 
 
 def _spelled(value: object) -> str:
-    return (",".join(value) or "none") if isinstance(value, tuple) else str(value)
+    return (",".join(map(str, value)) or "none") if isinstance(value, tuple) else str(value)
 
 
 def curves(before: Findings, after: Findings) -> Listing:
@@ -66,22 +84,62 @@ def curves(before: Findings, after: Findings) -> Listing:
 
 
 def caches(before: Findings, after: Findings) -> Listing:
-    """A cache that is dropped and one that is added make a move, the nearest such pairs first."""
-    old, new = (Counter[str](each.best["sites"]) for each in (before, after))
-    dropped, added, graph = old - new, new - old, nx.Graph()
+    """A cache that is dropped and one of its model that is added make a move, the nearest first.
+
+    One that stays at its site but comes in another year is listed too.
+    """
+    dropped, added, graph = _held(before), _held(after), nx.Graph()
     for scenario in (before.scenario, after.scenario):
-        graph.add_nodes_from(ids := [node.id for node in scenario.nodes])
-        graph.add_edges_from((ids[link.source], ids[link.target]) for link in scenario.links)
-    labels, rows = labels_of(before.scenario) | labels_of(after.scenario), []
-    hops = {site: nx.single_source_shortest_path_length(graph, site) for site in dropped}
-    for _, a, b in sorted((hops[a][b], a, b) for a in dropped for b in added if b in hops[a]):
+        graph.add_nodes_from(node.id for node in scenario.nodes)
+        graph.add_edges_from(map(scenario.ends, range(len(scenario.links))))
+    labels, rows, staying = labels_of(before.scenario) | labels_of(after.scenario), [], 0
+    hops = {site: nx.single_source_shortest_path_length(graph, site) for site, _, _ in dropped}
+    first_year = min(after.scenario.years, default=0)
+
+    def named(cache: Cache) -> str:
+        return ", ".join(filter(None, (labels[cache[0]], cache[1], str(cache[2] or ""))))
+
+    def years_apart(old: Cache, new: Cache) -> int:
+        """What was bought before the later plan begins is one of its existing caches."""
+        return (
+            abs(new[2] - old[2] * (old[2] >= first_year))
+            if after.scenario.years and before.scenario.years
+            else 0
+        )
+
+    pairs = [(a, b) for a in dropped for b in added if b[0] in hops[a[0]] and a[1] == b[1]]
+    for a, b in sorted(pairs, key=lambda p: (hops[p[0][0]][p[1][0]], years_apart(*p), p)):
         if count := min(dropped[a], added[b]):
-            rows.append(["moved", labels[a], labels[b], str(count)])
-            dropped[a], added[b] = dropped[a] - count, added[b] - count
-    rows += [["added", "", labels[site], str(count)] for site, count in (+added).items()]
-    rows += [["dropped", labels[site], "", str(count)] for site, count in (+dropped).items()]
-    title = f"Caches: {(old & new).total()} stay where they are"
-    return Listing(title, ["Change", "From", "To", "Caches"], rows, 3)
+            dropped[a], added[b], staying = (
+                dropped[a] - count,
+                added[b] - count,
+                staying + count * (a[0] == b[0]),
+            )
+            change = "moved" if a[0] != b[0] else "later" if b[2] > a[2] else "earlier"
+            rows += [[change, named(a), named(b), str(count)]] * (
+                a[0] != b[0] or years_apart(a, b) > 0
+            )
+    rows += [["added", "", named(cache), str(count)] for cache, count in (+added).items()]
+    rows += [["dropped", named(cache), "", str(count)] for cache, count in (+dropped).items()]
+    return Listing(
+        f"Caches: {staying} stay where they are", ["Change", "From", "To", "Caches"], rows, 3
+    )
+
+
+def _held(findings: Findings) -> Counter[Cache]:
+    scenario = findings.scenario
+    every = Counter(
+        (site, model or "", year or 0) for site, model, year in entries_of(findings.best)
+    )
+    existing = Counter(
+        (scenario.nodes[c.node].id, scenario.models[c.model].name or "") for c in scenario.existing
+    )
+    first = min(scenario.years, default=0)
+    return (
+        every
+        - Counter({(*k, first): n for k, n in existing.items()})
+        + Counter({(*k, 0): n for k, n in existing.items()})
+    )
 
 
 def links(before: Findings, after: Findings) -> Listing:

@@ -6,9 +6,8 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
-from runner.analysis.results import Results
+from runner.analysis.results import Results, write_table
 from runner.analysis.review import detail_of, review_of
-from runner.analysis.wording import caches_in_words
 from runner.store.records import DetailRecord, ReviewRecord
 from solver import InputError, Scenario
 from solver.api.inputs import listing
@@ -17,12 +16,16 @@ Row = dict[str, Any]
 
 
 class Target(NamedTuple):
+    """A load to stay under, at an availability or as planned."""
+
     gbps: float
     availability: float | None
 
 
 @dataclass(frozen=True)
 class Findings:
+    """What the views are made from. Each part is worked out when it is first wanted."""
+
     results: Results
     scenario: Scenario
     chosen: int | None = None  # A count that the user prefers to ours.
@@ -60,7 +63,8 @@ class Findings:
         found = self.results.table(table, self.scenario, caches=self.best["caches"], **key)
         return found.rows(named=True)
 
-    def answer(self, target: Target) -> str:
+    def meeting(self, target: Target) -> tuple[Row, bool]:
+        """The row of `availability` with the fewest caches that meets it, or else the nearest."""
         share = (
             self.scenario.plan_availability if target.availability is None else target.availability
         )
@@ -71,17 +75,29 @@ class Findings:
                 f"{self.scenario.name} was not evaluated at availability {share:g}. "
                 f"Choose one of {listing(known)}."
             )
-        goal = f"under {target.gbps:g} Gb/s at availability {share:g}"
         under = levels.filter(pl.col("max_link_gbps") <= target.gbps * (1 + 1e-12))
-        row = (under if len(under) else levels.sort("max_link_gbps", "caches")).row(0, named=True)
-        count, load = caches_in_words(row["caches"]), row["max_link_gbps"]
-        if len(under):
-            return f"The cheapest plan that stays {goal} has {count}: {load:,.2f} Gb/s."
-        return (
-            f"No count in the sweep stays {goal}. The best, {count}, comes to {load:,.2f} Gb/s, "
-            f"which is {load - target.gbps:,.2f} over."
-        )
+        nearest = under if len(under) else levels.sort("max_link_gbps", "caches")
+        return nearest.row(0, named=True), bool(len(under))
 
 
 def findings_of(results: Results, chosen: int | None = None) -> list[Findings]:
-    return [Findings(results, scenario, chosen) for scenario in results.scenarios]
+    """Each plan's `holds_in` goes into the table in memory."""
+    every = [Findings(results, scenario, chosen) for scenario in results.scenarios]
+    for each in every:
+        is_its_row = (pl.col("scenario") == each.scenario.name) & (
+            pl.col("caches") == each.best["caches"]
+        )
+        share = (
+            pl.when(is_its_row)
+            .then(pl.lit(each.review.forecast.holds_in, pl.Float64))
+            .otherwise("holds_in")
+        )
+        results.tables["tradeoff"] = results.tables["tradeoff"].with_columns(holds_in=share)
+    return every
+
+
+def write_findings(results: Results) -> list[Findings]:
+    """Of the recommended plans, with their `holds_in` in the table on disk."""
+    every = findings_of(results)
+    write_table(results.folder.table_path("tradeoff"), results.tables["tradeoff"])
+    return every

@@ -1,5 +1,6 @@
 """The findings as tables of text, for the terminal and the report."""
 
+import math
 from collections.abc import Callable
 from itertools import groupby
 from typing import NamedTuple
@@ -34,7 +35,8 @@ def tradeoff(findings: Findings, most_rows: int = 10**6) -> Listing:
     """What each count buys. If rows must go, the first, the last and the recommended stay."""
     scenario, curve = findings.scenario, findings.curve
     objective, cells = objective_of(scenario), Cells()
-    if not scenario.has_one_case:
+    has_cases = bool(scenario.protect or scenario.periods)
+    if has_cases:
         cells["Worst case"] = lambda row: str(row["worst_case"])
     if objective.is_priced:
         cells |= _figures(
@@ -49,15 +51,17 @@ def tradeoff(findings: Findings, most_rows: int = 10**6) -> Listing:
     else:
         cells |= _figures(
             findings,
-            {objective.subject.capitalize() if scenario.has_one_case else "Worst day": "objective"},
+            {objective.subject.capitalize() if not has_cases else "Worst day": "objective"},
         )
-    if not scenario.has_one_case:
-        cells["Normal day"] = lambda row: (
+    if has_cases:
+        cells["Intact" if scenario.periods or scenario.years else "Normal day"] = lambda row: (
             objective.level.figure(row["intact_objective"]) + "%" * objective.is_priced
         )
+    if not curve["searched"].all():
+        cells[""] = lambda row: "" if row["searched"] else "†"
     if curve["unserved_streams"].sum():
         cells["Unserved streams"] = lambda row: f"{row['unserved_streams']:,}"
-    if scenario.has_one_case and not objective.is_priced:
+    if not has_cases and not objective.is_priced:
         cells["Below the first row"] = lambda row: percent(row["decrease_from_fewest"])
     if not objective.is_priced:
         cells |= _figures(findings, {"Worst day if unprotected": "unprotected_objective"})
@@ -70,14 +74,15 @@ def tradeoff(findings: Findings, most_rows: int = 10**6) -> Listing:
     while len(kept) < min(most_rows, len(stretches)):
         kept.add(max(range(len(stretches)), key=lambda at: min(abs(at - each) for each in kept)))
     title = "What each count buys" + f", in {objective.unit}" * bool(objective.unit)
-    if len(kept) < len(stretches):
+    title += "; † met on the way, with no search of its own" * (not curve["searched"].all())
+    if len(kept) < len(stretches) and curve["searched"].all():
         title += f" ({len(kept)} of {len(stretches)} rows; --details has all)"
     rows = [[format_counts(stretches[at][0]), *stretches[at][1]] for at in sorted(kept)]
     return Listing(
         title,
         ["Count" if objective.is_priced else "Caches", *map(str.strip, cells)],
         rows,
-        1 + (not scenario.has_one_case),
+        1 + has_cases,
     )
 
 
@@ -151,15 +156,35 @@ def availabilities(findings: Findings) -> Listing:
 
 
 def shopping_list(scenario: Scenario, purchases: list[Row]) -> Listing:
+    """At their prices, with no discount and no running costs."""
     labels, money, rows = labels_of(scenario), objective_of(scenario).figure, []
-    for row in sorted(purchases, key=lambda row: ("site", "cache", "port").index(row["item"])):
+    items = ("site", "cache", "port")
+    bought = (row for row in purchases if row["item"] in items)
+    for row in sorted(bought, key=lambda row: (row["year"] or 0, items.index(row["item"]))):
         if row["item"] == "port":
             item, where = f"{row['port_gbps']:g}G port", f"{row['source']}–{row['target']}"
         else:
-            item, where = row["item"], labels[row["site"]]
-        reason = case_in_words(scenario, row["case"]) if row["case"] else ""
-        rows.append([item, where, reason, str(row["quantity"]), money(row["cost"])])
+            item, where = row["model"] or row["item"], labels[row["site"]]
+        rows.append(
+            [
+                f"{row['year']}: " * bool(row["year"]) + item,
+                where,
+                port_reason(scenario, row),
+                str(row["quantity"]),
+                money(row["spent"] or row["cost"]),
+            ]
+        )
     return Listing("To buy", ["Item", "Where", "Needed for", "Quantity", "Cost"], rows, 3)
+
+
+def port_reason(scenario: Scenario, row: Row) -> str:
+    """The case that needs a purchase, and how much of it only the forecast's error needs."""
+    if not row["case"]:
+        return ""
+    extra = "all" if row["for_error"] == row["quantity"] else row["for_error"]
+    return case_in_words(
+        scenario, row["case"]
+    ) + f" ({extra} only for the forecast's error)".replace("all only", "only") * bool(extra)
 
 
 class Choice(NamedTuple):
@@ -167,18 +192,18 @@ class Choice(NamedTuple):
 
     other: str | None
     objective: float | None
-    is_essential: bool  # Every plan that we know within NEAR_BEST of this one uses the site.
+    is_essential: str  # Whether every plan within NEAR_BEST has new caches there: yes, no or "".
 
 
 def choices(findings: Findings) -> dict[str, Choice]:
-    limit = findings.best["objective"] * (1 + NEAR_BEST)
+    """ "yes" only if every placement was tried, and "no" if a plan without it is known."""
+    limit, found = findings.best["objective"] * (1 + NEAR_BEST), {}
     near = [run["sites"] for run in findings.rows("runs") if run["objective"] <= limit]
-    return {
-        site: Choice(
-            other, value, (value is None or value > limit) and all(site in s for s in near)
-        )
-        for site, other, value in findings.detail.alternatives
-    }
+    for site, other, value, least in findings.detail.alternatives:
+        known = (each for each in (value, least) if each is not None)
+        is_spare = min(known, default=math.inf) <= limit or any(site not in sites for sites in near)
+        found[site] = Choice(other, value, "no" if is_spare else "" if least is None else "yes")
+    return found
 
 
 def alternatives(findings: Findings) -> Listing:
@@ -187,7 +212,7 @@ def alternatives(findings: Findings) -> Listing:
         [
             labels[site],
             labels[other] if other else "no node has room",
-            "yes" * is_essential,
+            is_essential,
             objective.figure(value),
             "" if value is None else objective.figure(value - findings.best["objective"]),
         ]
@@ -196,7 +221,7 @@ def alternatives(findings: Findings) -> Listing:
     unit = f", {objective.unit}" * bool(objective.unit)
     headers = [
         "Site",
-        "Best other place",
+        "Best other place found",
         "In every near-best plan",
         f"Plan then{unit}",
         "The move costs",

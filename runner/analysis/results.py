@@ -1,6 +1,7 @@
 """A folder's tables, written and read."""
 
 import io
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -15,11 +16,14 @@ from runner.analysis.wording import format_counts
 from runner.store.files import DamagedFileError, write_atomically
 from runner.store.folder import LATER_TABLES, SWEEP_TABLES, Folder
 from solver import InputError, Scenario
-from solver.api.inputs import as_built, listing, objective_of
+from solver.api.inputs import listing
+from solver.api.work import Built
 
 
 @dataclass(frozen=True)
 class Results:
+    """A folder with its tables in memory."""
+
     folder: Folder
     scenarios: list[Scenario]  # Those that have any finished run.
     tables: dict[str, pl.DataFrame]
@@ -39,10 +43,10 @@ class Results:
             )
         return plans.filter(caches=caches).row(0, named=True)
 
-    def built(self, scenario: Scenario, plan: dict[str, Any]) -> tuple[Scenario, list[int]]:
-        """For a row of `tradeoff`: the network with any ports that it buys, and its placement."""
+    def built(self, scenario: Scenario, plan: dict[str, Any]) -> Built:
+        """For a row of `tradeoff`: its caches on the network with any ports that it buys."""
         purchases = self.table("purchases", scenario, caches=plan["caches"]).rows(named=True)
-        return as_built(scenario, purchases), objective_of(scenario).placement_of(plan["sites"])
+        return Built.of(scenario, entries_of(plan), purchases)
 
     def chosen(self, names: list[str] | None) -> list[Scenario]:
         known = {scenario.name: scenario for scenario in self.scenarios}
@@ -52,6 +56,11 @@ class Results:
                     f"{self.folder.path} has no scenario {name!r}, only {listing(known)}."
                 )
         return [known[name] for name in names or known]
+
+
+def entries_of(plan: Mapping[str, Any]) -> list[tuple[str, str | None, int | None]]:
+    """The site, model and year of each cache, from a row of a table or a stored summary."""
+    return list(zip(plan["sites"], plan["models"], plan["years"], strict=True))
 
 
 def rebuild_results(folder: Folder) -> Results:
@@ -65,6 +74,7 @@ def rebuild_results(folder: Folder) -> Results:
 
 
 def read_results(folder: Folder) -> Results:
+    """As they were written, or derived afresh if they are out of date. Nothing is written."""
     scenarios, tables = folder.scenarios(), _read_tables(folder, SWEEP_TABLES)
     stored = sum(len(folder.store_of(scenario.name).runs()) for scenario in scenarios)
     is_current = all(n in tables and tables[n].columns == columns_of(n) for n in SWEEP_TABLES)
@@ -79,11 +89,13 @@ def read_results(folder: Folder) -> Results:
 def _with_later_tables(
     folder: Folder, scenarios: list[Scenario], tables: dict[str, pl.DataFrame]
 ) -> Results:
-    plans = tables["tradeoff"].select("scenario", "caches", "seed")
+    plans = tables["tradeoff"].select("scenario", "caches", "seed", "free_count")
     for name, table in _read_tables(folder, LATER_TABLES).items():
         # A further seed may since have found a better plan than the one that was examined.
-        tables[name] = conform(name, [table]).join(
-            plans, on=plans.columns, how="semi", maintain_order="left"
+        tables[name] = (
+            conform(name, [table])
+            .with_columns(pl.col("free_count").fill_null(False))
+            .join(plans, on=plans.columns, how="semi", maintain_order="left")
         )
     swept = set(plans["scenario"])
     return Results(folder, [scenario for scenario in scenarios if scenario.name in swept], tables)

@@ -3,39 +3,83 @@
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-import solver
-from runner.analysis.results import Results
-from runner.store.records import DetailRecord, Record, ReviewRecord
+from runner.analysis.results import Results, entries_of
+from runner.store.files import digest
+from runner.store.records import Answers, DetailRecord, ReviewRecord, Summary
 from solver import Scenario
-from solver.api.inputs import objective_of
+from solver.api import work
+from solver.api.inputs import entry_of, objective_of
+from solver.api.work import Built, RunOut
 
 Row = dict[str, Any]  # Of `tradeoff`.
-_Kind = TypeVar("_Kind", bound=Record)
+_Kind = TypeVar("_Kind", bound=Answers)
 
 
 def review_of(results: Results, scenario: Scenario, plan: Row) -> ReviewRecord:
-    def compute() -> ReviewRecord:
-        from solver.api.work import assess_risk
+    rival = _exact_forecast_plan(results, scenario, plan)
 
-        is_priced = objective_of(scenario).is_priced
-        ports_only = solver.evaluate(scenario, []).total_cost if is_priced else None
-        return ReviewRecord(*assess_risk(*results.built(scenario, plan)), ports_only)
+    def compute(about: str) -> ReviewRecord:
+        built, exact = results.built(scenario, plan), None
+        if rival:
+            other = Built.of(scenario, entries_of(rival[0]), rival[1])
+            exact = rival[0]["objective"], work.try_forecasts(other).holds_in
+        providers = [None, *range(len(scenario.providers))] * objective_of(scenario).is_priced
+        return ReviewRecord(
+            about,
+            work.assess_risk(built),
+            work.try_forecasts(built),
+            work.link_headroom(built),
+            run_outs(built),
+            [work.cost_without(scenario, entries_of(plan), each) for each in providers],
+            exact,
+        )
 
-    return _stored(ReviewRecord, compute, results, plan)
+    return _stored(ReviewRecord, compute, results, plan, rival)
+
+
+def run_outs(built: Built) -> tuple[RunOut, RunOut] | None:
+    """With nothing bought, and with the plan. None if nothing grows."""
+    if not work.has_growth(scenario := built.scenario):
+        return None
+    today = Built.of(scenario, (entry_of(scenario, cache) for cache in scenario.existing))
+    return work.run_out(today), work.run_out(built)
 
 
 def detail_of(results: Results, scenario: Scenario, plan: Row) -> DetailRecord:
-    def compute() -> DetailRecord:
-        from solver.api.work import alternatives_to, examine
-
-        others = alternatives_to(scenario, plan["sites"])
-        return DetailRecord(*examine(*results.built(scenario, plan)), others)
+    def compute(about: str) -> DetailRecord:
+        built, others = (
+            results.built(scenario, plan),
+            work.alternatives_to(scenario, entries_of(plan)),
+        )
+        return DetailRecord(about, work.examine(built), others, work.costs_by_confidence(built))
 
     return _stored(DetailRecord, compute, results, plan)
 
 
-def _stored(kind: type[_Kind], compute: Callable[[], _Kind], results: Results, plan: Row) -> _Kind:
-    store, key = results.folder.store_of(plan["scenario"]), (plan["caches"], plan["seed"])
-    if (record := store.read(kind, *key)) is None:
-        store.write(record := compute(), *key)
+def _exact_forecast_plan(
+    results: Results, scenario: Scenario, plan: Row
+) -> tuple[Summary, list[Row]] | None:
+    """The best that the runs of the plan's count, or of a free count, found on their way."""
+    if not scenario.has_forecast_error:
+        return None
+    store, count = (
+        results.folder.store_of(scenario.name),
+        None if plan["free_count"] else plan["caches"],
+    )
+    records = (
+        r for caches, seed in store.runs() if caches == count for r in store.plans_of(caches, seed)
+    )
+    return min(
+        filter(None, (r.exact_forecast for r in records)),
+        key=lambda pair: pair[0]["objective"],
+        default=None,
+    )
+
+
+def _stored(
+    kind: type[_Kind], compute: Callable[[str], _Kind], results: Results, plan: Row, *more: object
+) -> _Kind:
+    store, about = results.folder.store_of(plan["scenario"]), digest([entries_of(plan), *more])
+    if (record := store.read(kind, plan["caches"])) is None or record.about != about:
+        store.write(record := compute(about), plan["caches"])
     return record

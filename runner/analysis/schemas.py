@@ -23,10 +23,19 @@ _CASES = {
     "unserved_streams": _WHOLE,
     "total_cost": _REAL,
 }
+_LATER = {
+    "models": _IDS,
+    "years": pl.List(_WHOLE),
+    "unserved_case": _TEXT,
+    "lost_gbps": _REAL,
+    "lost_case": _TEXT,
+    "free_count": pl.Boolean,
+}
+_OF_PLAN = {"free_count": pl.Boolean}  # With `seed`, it tells which run's plan a table is about.
 
 # Each table's key, and then its other columns.
 TABLES: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
-    "runs": (_COUNT | {"seed": _WHOLE}, _PEAKS | {"sites": _IDS} | _EFFORT | _CASES),
+    "runs": (_COUNT | {"seed": _WHOLE}, _PEAKS | {"sites": _IDS} | _EFFORT | _CASES | _LATER),
     "tradeoff": (
         _COUNT,
         {"seed": _WHOLE}
@@ -42,7 +51,9 @@ TABLES: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
         | _CASES
         | _reals("unprotected_objective unprotected_intact_objective")
         | {"unprotected_sites": _IDS}
-        | _reals("caches_cost sites_cost ports_cost"),
+        | _reals("caches_cost sites_cost ports_cost running_cost transit_cost")
+        | _LATER
+        | {"searched": pl.Boolean, "holds_in": _REAL, "lower_bound_any_count": _REAL},
     ),
     "availability": (
         _COUNT | {"availability": _REAL},
@@ -52,38 +63,51 @@ TABLES: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
         _COUNT | {"availability": _REAL} | _LINK,
         _reals("cache_gbps gateway_gbps background_gbps total_gbps total_streams")
         | _reals("busier_direction_gbps capacity_gbps utilisation")
-        | {f"ports_{size}g": _WHOLE for size in PORTS_GBPS},
+        | {f"ports_{size}g": _WHOLE for size in PORTS_GBPS}
+        | _reals("measured_gbps modelled_gbps"),
     ),
     "sites": (_COUNT | {"site": _TEXT}, {"caches_there": _WHOLE, "streams": _WHOLE, "fill": _REAL}),
     "assignments": (
         _COUNT | {"node": _TEXT, "site": _TEXT},
-        {"streams": _WHOLE, "path": _IDS, "path_cost": _REAL},
+        {"streams": _WHOLE, "path": _IDS, "path_cost": _REAL, "provider": _TEXT},
     ),
     "generations": (
         _COUNT | {"seed": _WHOLE, "island": _WHOLE, "generation": _WHOLE},
-        _reals("best mean diversity"),
+        _reals("best mean diversity") | _OF_PLAN,
     ),
     "purchases": (
         _COUNT | {"item": _TEXT, "site": _TEXT} | _LINK,
-        {"quantity": _WHOLE, "cost": _REAL, "port_gbps": _REAL, "case": _TEXT},
+        {"quantity": _WHOLE, "cost": _REAL, "port_gbps": _REAL, "case": _TEXT}
+        | {"provider": _TEXT, "model": _TEXT, "year": _WHOLE, "spent": _REAL, "for_error": _WHOLE},
     ),
+    "providers": (
+        _COUNT | {"provider": _TEXT},
+        {"own_caches": _WHOLE, "own_sites": _WHOLE}
+        | _reals("demand_gbps served_gbps saved_transit_cost"),
+    ),
+    "provider_links": (_COUNT | {"provider": _TEXT} | _LINK, {"gbps": _REAL}),
     "shortfalls": (_COUNT | _LINK, _reals("capacity_gbps peak_gbps short_gbps") | {"case": _TEXT}),
     "failures": (
         _COUNT | {"kind": _TEXT, "failed": _TEXT},
         _PEAKS
         | {"busiest_source": _TEXT, "busiest_target": _TEXT}
-        | {"overflow_streams": _WHOLE, "unserved_streams": _WHOLE, "seed": _WHOLE, "period": _TEXT},
+        | {"overflow_streams": _WHOLE, "unserved_streams": _WHOLE, "seed": _WHOLE, "period": _TEXT}
+        | {"year": _WHOLE, "lost_gbps": _REAL, "case": _TEXT}
+        | _OF_PLAN,
     ),
     "failure_links": (
         _COUNT | _LINK,
         _reals("normal_gbps worst_gbps worst_utilisation")
-        | {"kind": _TEXT, "failed": _TEXT, "seed": _WHOLE, "period": _TEXT},
+        | {"kind": _TEXT, "failed": _TEXT, "seed": _WHOLE, "period": _TEXT}
+        | {"year": _WHOLE, "case": _TEXT, "fullest_case": _TEXT}
+        | _OF_PLAN,
     ),
     "rollout": (
         _COUNT | {"step": _WHOLE},
         {"site": _TEXT, "installed": _WHOLE, "demand_share": _REAL, "streams": _WHOLE}
         | _PEAKS
-        | {"exact": pl.Boolean, "seed": _WHOLE},
+        | {"exact": pl.Boolean, "seed": _WHOLE, "model": _TEXT}
+        | _OF_PLAN,
     ),
     "study_runs": (
         {"setting": _TEXT} | _COUNT | {"seed": _WHOLE},

@@ -1,9 +1,8 @@
 """The tables of a sweep, derived from its stored records."""
 
 from collections import defaultdict
-from decimal import Decimal
-from itertools import groupby
-from typing import Any
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 import polars as pl
 
@@ -12,19 +11,26 @@ from runner.store.folder import SWEEP_TABLES, Folder
 from runner.store.records import BaselinesRecord, BoundRecord, Columns, RunRecord
 from runner.store.scenario_store import ScenarioStore
 from solver import Scenario
-from solver.api.inputs import objective_of
+from solver.api.inputs import exact_sum, is_refuted, objective_of
 
 Row = dict[str, Any]
 Frames = dict[str, list[pl.DataFrame]]
 
 _EFFORT = ("evaluations", "generations", "stop_reason", "cpu_seconds")
+_PARTS = {
+    "cache": "caches_cost",
+    "site": "sites_cost",
+    "port": "ports_cost",
+    "transit": "transit_cost",
+}
 _BASELINES = ("largest_demands", "greedy", "unprotected")
 
 
 def derive_tables(folder: Folder, scenarios: list[Scenario]) -> dict[str, pl.DataFrame]:
     frames: Frames = defaultdict(list)
     for scenario in scenarios:
-        for name, parts in _of_scenario(folder.store_of(scenario.name), scenario).items():
+        made = _of_scenario(folder.store_of(scenario.name), scenario)
+        for name, parts in ((name, parts) for name, parts in made.items() if parts):
             frames[name] += [
                 pl.concat(parts, how="diagonal_relaxed").with_columns(
                     scenario=pl.lit(scenario.name)
@@ -33,33 +39,79 @@ def derive_tables(folder: Folder, scenarios: list[Scenario]) -> dict[str, pl.Dat
     return {name: conform(name, frames[name]) for name in SWEEP_TABLES}
 
 
+class _Found(NamedTuple):
+    """A stored plan, and the run that it comes from."""
+
+    record: RunRecord
+    seed: int
+    free_count: bool
+    is_its_best: bool
+
+    @property
+    def rank(self) -> tuple[float, float, int, bool]:
+        plan = self.record.plan
+        value, tie = (float(f"{x:.12g}") for x in (plan["objective"], plan["intact_objective"]))
+        return value, tie, self.seed, self.free_count
+
+    @property
+    def row(self) -> Row:
+        own = {
+            "caches": len(self.record.plan["sites"]),
+            "seed": self.seed,
+            "free_count": self.free_count,
+        }
+        return (
+            own
+            | self.record.plan
+            | {name: getattr(self.record, name) for name in _EFFORT}
+            | {"is_its_best": self.is_its_best}
+        )
+
+
+def _by_count(store: ScenarioStore) -> Iterator[tuple[int, list[_Found]]]:
+    """Only one count's own runs are in memory at a time."""
+    met, seeds = defaultdict(list), defaultdict(list)
+    for caches, seed in store.runs():
+        if caches is not None:
+            seeds[caches].append(seed)
+        for at, record in enumerate(store.plans_of(None, seed) if caches is None else ()):
+            met[len(record.plan["sites"])].append(_Found(record, seed, True, at == 0))
+    for count in sorted(met.keys() | seeds.keys()):
+        own = [
+            _Found(r, seed, False, True)
+            for seed in seeds[count]
+            for r in store.plans_of(count, seed)
+        ]
+        if found := own + met[count]:
+            yield count, found
+
+
 def _of_scenario(store: ScenarioStore, scenario: Scenario) -> Frames:
     frames: Frames = defaultdict(list)
-    runs, points = [], []
-    for caches, stored in groupby(store.runs(), key=lambda run: run[0]):
-        best: tuple[int, RunRecord] | None = None  # Only its details are kept in memory.
-        for _, seed in stored:
-            if (record := store.read(RunRecord, caches, seed)) is None:
-                continue
-            effort = {name: getattr(record, name) for name in _EFFORT}
-            runs.append({"caches": caches, "seed": seed, **record.plan, **effort})
-            frames["generations"].append(_frame(record.history, caches=caches, seed=seed))
-            if best is None or _rank(record) < _rank(best[1]):
-                best = seed, record
-        if best is not None:
-            points.append(_point(store, caches, *best))
-            _add_details(frames, caches, best[1])
-    if not runs:
+    plans, points = [], []
+    for caches, found in _by_count(store):
+        plans += [each.row for each in found]
+        frames["generations"] += (
+            _frame(each.record.history, caches=caches, seed=each.seed, free_count=each.free_count)
+            for each in found
+            if each.record.history
+        )
+        best = min(found, key=lambda each: each.rank)
+        is_searched = any(
+            each.is_its_best or each.record.stop_reason == "enumerated" for each in found
+        )
+        points.append(_point(store, caches, best) | {"searched": is_searched})
+        _add_details(frames, scenario, caches, best.record)
+    if not plans:
         return {}
-    run_table = pl.DataFrame(
-        runs, infer_schema_length=None, schema_overrides={"sites": pl.List(pl.String)}
-    ).with_columns(
+    lists = {"sites": pl.List(pl.String), "models": pl.List(pl.String), "years": pl.List(pl.Int64)}
+    run_table = pl.DataFrame(plans, infer_schema_length=None, schema_overrides=lists).with_columns(
         max_link_gbps=_gbps(scenario, "max_link_streams"),
         total_cost=pl.when(objective_of(scenario).is_priced).then("objective"),
     )
     links = _links(scenario, pl.concat(frames["links"], how="vertical_relaxed"))
     return frames | {
-        "runs": [run_table],
+        "runs": [run_table.filter("is_its_best")],
         "tradeoff": [
             _tradeoff(scenario, run_table, pl.DataFrame(points, infer_schema_length=None))
         ],
@@ -68,11 +120,7 @@ def _of_scenario(store: ScenarioStore, scenario: Scenario) -> Frames:
     }
 
 
-def _rank(run: RunRecord) -> tuple[float, float]:
-    return float(f"{run.plan['objective']:.12g}"), float(f"{run.plan['intact_objective']:.12g}")
-
-
-def _frame(columns: Columns, **constants: float) -> pl.DataFrame:
+def _frame(columns: Columns, **constants: object) -> pl.DataFrame:
     return pl.DataFrame(columns, strict=False).with_columns(
         **{k: pl.lit(v) for k, v in constants.items()}
     )
@@ -85,34 +133,70 @@ def _gbps(scenario: Scenario, column: str) -> pl.Expr:
     )
 
 
-def _point(store: ScenarioStore, caches: int, seed: int, best: RunRecord) -> Row:
-    baselines, bound = store.read(BaselinesRecord, caches), store.read(BoundRecord, caches)
+def _point(store: ScenarioStore, caches: int, found: _Found) -> Row:
+    """What `tradeoff` has beside the best run's own row."""
+    best, objective, baselines = (
+        found.record,
+        objective_of(store.scenario),
+        store.read(BaselinesRecord, caches),
+    )
+    own, overall = (
+        each.value if each and not is_refuted(each.value, best.plan["objective"]) else None
+        for each in (store.read(BoundRecord, caches), store.read(BoundRecord, None))
+    )
+    bound = max((each for each in (own, overall) if each is not None), default=None)
     point: Row = {
         "caches": caches,
-        "seed": seed,
+        "seed": found.seed,
+        "free_count": found.free_count,
         "proven_optimal": best.proven_optimal,
         "cache_headroom": store.scenario.cache_headroom(caches),
         "link_headroom": best.link_headroom,
-        "lower_bound": bound and bound.value,
-        "lower_bound_streams": bound and objective_of(store.scenario).least_streams(bound.value),
+        "lower_bound": bound,
+        "lower_bound_any_count": overall,
+        "lower_bound_streams": None if bound is None else objective.least_streams(bound),
         "steered_objective": best.steered and best.steered["objective"],
     }
-    if objective_of(store.scenario).is_priced:
-        bought = list(
-            zip(best.purchases.get("item", []), best.purchases.get("cost", []), strict=True)
+    bought = list(zip(best.purchases.get("item", []), best.purchases.get("cost", []), strict=True))
+    for column in (*_PARTS.values(), "running_cost") if objective.is_priced else ():
+        point[column] = exact_sum(
+            cost for item, cost in bought if _PARTS.get(item, "running_cost") == column
         )
-        for item in ("cache", "site", "port"):
-            point[f"{item}s_cost"] = float(sum(Decimal(str(c)) for i, c in bought if i == item))
+    plans = dict(baselines.plans) if baselines else {}
+    # Of two plans that are as good on a normal day, the fair one to compare with is the safer.
+    if (
+        (other := plans.get("unprotected"))
+        and not objective.is_priced
+        and best.plan["intact_objective"] <= other["intact_objective"] * (1 + 1e-12)
+    ):
+        plans["unprotected"] = min(other, best.plan, key=lambda plan: plan["objective"])
     for name in _BASELINES:
-        plan = baselines.plans.get(name) if baselines else None
-        point[f"{name}_objective"] = plan and plan["objective"]
-        point[f"{name}_intact_objective"] = plan and plan["intact_objective"]
-        point[f"{name}_sites"] = plan and plan["sites"]
+        for key in ("objective", "intact_objective", "sites"):
+            point[f"{name}_{key}"] = plans[name][key] if name in plans else None
     return point
 
 
-def _add_details(frames: Frames, caches: int, best: RunRecord) -> None:
+def _add_details(frames: Frames, scenario: Scenario, caches: int, best: RunRecord) -> None:
+    """The rows of the other tables that describe a count's best plan."""
     site_loads = {"caches_there" if k == "caches" else k: v for k, v in best.site_loads.items()}
+    if best.providers and (scenario.providers or scenario.transit_cost):
+        own = {f"own_{k}" if k in ("caches", "sites") else k: v for k, v in best.providers.items()}
+        ends = dict(
+            zip(
+                ("source", "target"),
+                zip(*map(scenario.ends, range(len(scenario.links))), strict=True),
+                strict=True,
+            )
+        )
+        for provider, gbps in zip(own["provider"], own.pop("link_gbps"), strict=True):
+            frames["provider_links"].append(
+                _frame(
+                    {**{k: list(v) for k, v in ends.items()}, "gbps": gbps},
+                    caches=caches,
+                    provider=provider,
+                )
+            )
+        frames["providers"].append(_frame(own, caches=caches))
     for name, columns in (
         ("sites", site_loads),
         ("assignments", best.assignments),
@@ -138,9 +222,18 @@ def _tradeoff(scenario: Scenario, runs: pl.DataFrame, points: pl.DataFrame) -> p
         objective_worst=objective.max(),
         objective_std=objective.std(ddof=0),
     )
-    best = points.join(runs, on=["caches", "seed"]).join(spread, on="caches").sort("caches")
+    best = (
+        points.join(runs, on=["caches", "seed", "free_count"])
+        .join(spread, on="caches")
+        .sort("caches")
+    )
+    prices = {model.name: model.cost for model in scenario.models}
+    if scenario.providers:
+        cost = pl.lit(
+            pl.Series([exact_sum(prices[m] for m in models) for models in best["models"]])
+        )
     return best.with_columns(
-        cost=pl.col("caches") * scenario.cache_cost,
+        cost=cost if scenario.providers else pl.col("caches") * scenario.cache_cost,
         growth_factor=pl.when(used > 0).then((1 - used) / used),
         decrease_from_fewest=_decrease(objective.first()),
         decrease_from_previous=_decrease(objective.shift()),
@@ -157,11 +250,21 @@ def _decrease(before: pl.Expr) -> pl.Expr:
 
 
 def _links(scenario: Scenario, loads: pl.DataFrame) -> pl.DataFrame:
-    capacities = [link.capacity_gbps for link in scenario.links]
+    own = {
+        name: [getattr(link, name) for link in scenario.links]
+        for name in ("capacity_gbps", "measured_gbps")
+    }
+    own["modelled_gbps"] = [
+        k.measured and k.modelled and k.modelled[k.measured.index(max(k.measured))]
+        for k in scenario.links
+    ]
     kinds = ("cache", "gateway", "background", "total", "busier_direction")
     busier = pl.col("busier_direction_gbps")
     return loads.with_columns(
-        pl.Series("capacity_gbps", capacities * (len(loads) // len(capacities)), pl.Float64),
+        *(
+            pl.Series(name, each * (len(loads) // len(each)), pl.Float64)
+            for name, each in own.items()
+        ),
         pl.col("utilisation").cast(pl.Float64),
         **{f"{kind}_gbps": _gbps(scenario, f"{kind}_streams") for kind in kinds},
     ).with_columns(**{f"ports_{size}g": (busier / size - 1e-9).ceil() for size in PORTS_GBPS})

@@ -21,15 +21,22 @@ _WORST_SHOWN = 10
 def describe_failures(
     results: Results, scenario: Scenario, caches: int
 ) -> tuple[str, list[Listing]]:
+    """The heaviest failure in a sentence, and the worst of each kind in tables."""
     table = results.table("failures", scenario, caches=caches)
-    several = results.table("sites", scenario, caches=caches).filter(pl.col("caches_there") > 1)
     # Losing a site's only cache is losing the site, so it is listed once.
-    kind, is_alone = pl.col("kind"), ~pl.col("failed").is_in(several["site"].to_list())
+    alone = results.table("sites", scenario, caches=caches).filter(caches_there=1)["site"].to_list()
+    kind, is_alone = (
+        pl.col("kind"),
+        pl.col("failed")
+        .str.replace(r" \([^()]*\)$" if scenario.providers else "^$", "")
+        .is_in(alone),
+    )
     cases = table.remove((kind == "none") | ((kind == "cache") & is_alone))
 
     def cause(row: dict[str, Any]) -> str:
         name = f"{row['kind']} {row['failed']}" if row["kind"] != "none" else "intact"
         name += f" in {row['period']}" if row["period"] else ""
+        name = row["case"] or name  # Format 2 has no such column.
         return case_in_words(scenario, name).removeprefix("the loss of ")
 
     heaviest = cases.sort("objective", descending=True, maintain_order=True).row(0, named=True)
@@ -45,6 +52,16 @@ def describe_failures(
         if cutting
         else f"None of the {len(cases)} failures leaves demand unserved."
     )
+    if (
+        losing := cases.filter(pl.col("lost_gbps") > 0).sort(
+            "lost_gbps", descending=True, maintain_order=True
+        )
+    ).height:
+        row = losing.row(0, named=True)
+        text += (
+            f" {len(losing)} lose other traffic, at most {row['lost_gbps']:,.4g} Gb/s with the "
+            f"loss of {cause(row)}."
+        )
     ranked = cases.sort("unserved_streams", "objective", descending=True, maintain_order=True)
     shown = pl.concat([ranked.head(_WORST_SHOWN), cases.top_k(3, by="objective")]).unique(
         maintain_order=True
@@ -87,7 +104,7 @@ def describe_failures(
         ),
         Listing(
             "Each link's worst load, in Gb/s",
-            ["Link", "Worst case", "Intact", "Worst", "Used"],
+            ["Link", "Worst case", "Intact", "Worst", "Most used"],
             link_rows,
             2,
         ),
@@ -97,6 +114,7 @@ def describe_failures(
 def describe_rollout(
     results: Results, scenario: Scenario, caches: int
 ) -> tuple[str, list[Listing]]:
+    """The worst step in a sentence, and the order in a table."""
     table, labels = results.table("rollout", scenario, caches=caches), labels_of(scenario)
     method = (
         "This order is exact: no other has a lower worst step."
@@ -107,7 +125,7 @@ def describe_rollout(
     rows = [
         [
             str(r["step"]),
-            labels.get(r["site"], "(existing)"),
+            labels.get(r["site"], "(existing)") + f", {r['model']}" * bool(r["model"]),
             percent(r["demand_share"]),
             f"{r['streams']:,}",
             objective_of(scenario).level.figure(r["objective"]),

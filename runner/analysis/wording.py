@@ -6,6 +6,7 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from solver import Scenario
+from solver.api.inputs import Case, cases_by_name
 
 
 class Listing(NamedTuple):
@@ -25,11 +26,12 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
-def caches_in_words(caches: int) -> str:
-    return counted(caches, "cache")
+def caches_in_words(caches: int | None) -> str:
+    return "a free count" if caches is None else counted(caches, "cache")
 
 
 def format_counts(counts: list[int]) -> str:
+    """Sorted counts, as --caches takes them."""
     starts = [count for count in counts if count - 1 not in counts]
     ends = [count for count in counts if count + 1 not in counts]
     return ",".join(f"{a}..{b}" if a < b else f"{a}" for a, b in zip(starts, ends, strict=True))
@@ -50,12 +52,28 @@ def sites_in_words(scenario: Scenario, sites: Iterable[str], room: int = 10**6) 
     return f"{', '.join(names[:shown])} and {len(names) - shown} more"
 
 
-def case_in_words(scenario: Scenario, name: str) -> str:
-    """A case's name from the tables, as part of a sentence."""
-    period = next((p for p in scenario.periods if name.endswith(f" in {p}")), "")
-    when = f" in {period}" * bool(period)
-    kind, _, failed = name.removesuffix(when).partition(" ")
-    if kind == "intact":
-        return f"the intact network{when}"
-    label = labels_of(scenario).get(failed, failed) if kind not in ("link", "group") else failed
-    return f"the loss of {'one cache at' if kind == 'cache' else kind} {label}{when}"
+def link_in_words(scenario: Scenario, link: int) -> str:
+    return "–".join(scenario.ends(link))
+
+
+def case_in_words(scenario: Scenario, case: Case | str) -> str:
+    """A case, or its name in the tables, as part of a sentence."""
+    case = cases_by_name(scenario)[case] if isinstance(case, str) else case
+    if case.is_intact:
+        return f"the intact network{case.when(scenario)}"
+    subject = case.subject(scenario)
+    if case.kind in ("cache", "site", "node"):
+        node = scenario.nodes[case.failed]
+        subject = node.label + subject.removeprefix(node.id)
+    return (
+        f"the loss of {'one cache at' if case.kind == 'cache' else case.kind} "
+        f"{subject}{case.when(scenario)}"
+    )
+
+
+def quarter_in_words(scenario: Scenario, quarter: int) -> str:
+    """Quarter 0 is the last of the first year, which the tables describe."""
+    if not scenario.years:
+        return f"in {counted(quarter, 'quarter')}" if quarter else "already"
+    year, number = divmod(quarter + 3, 4)
+    return f"{'in' if quarter else 'by'} {scenario.years[0] + year} Q{number + 1}"

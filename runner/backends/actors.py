@@ -3,9 +3,11 @@
 import pickle
 import time
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
+import psutil
 import ray
 from ray.exceptions import RayError
 
@@ -61,6 +63,8 @@ class _Actor:
 
 
 class ActorPool:
+    """A `Pool` on Ray. One that `is_shared` takes only the cores that it has work for."""
+
     def __init__(self, most: int | None, is_shared: bool, warn: Callable[[str], None]) -> None:
         self._most, self._is_shared, self._warn, self._class = most, is_shared, warn, _actor_class()
         self._starting: dict[Any, _Actor] = {}
@@ -68,7 +72,8 @@ class ActorPool:
         self._idle: list[_Actor] = []
         self._unusable: list[_Actor] = []  # Kept, so that Ray puts no other on their cores.
         self._wanted, self._failed_starts = 1 if is_shared else most or 1, 0
-        self._counted_at = self._lost_at = self._staffed_at = time.monotonic()
+        self._counted_at = self._lost_at = self._staffed_at = self._heard_at = time.monotonic()
+        self._daemons = [] if is_shared else _own_daemons()
         self._resize()
 
     @property
@@ -123,7 +128,7 @@ class ActorPool:
         return outcome
 
     def _rest(self, actor: _Actor) -> None:
-        actor.answered_at = time.monotonic()
+        actor.answered_at = self._heard_at = time.monotonic()
         self._idle.append(actor)
 
     def _admit(self, reference: Any) -> None:
@@ -149,7 +154,13 @@ class ActorPool:
         self._unusable.append(actor)
 
     def _resize(self) -> None:
+        """Start or end actors, so that there are as many as are wanted and can run."""
         now = self._counted_at = time.monotonic()
+        if not all(map(_is_alive, self._daemons)):
+            raise FailureError(
+                "Ray has stopped running on this machine. What has finished is stored. Run the "
+                "same command again to resume."
+            )
         wanted = self._within_the_cluster(now) if self._is_shared else self._wanted
         for _ in range(wanted - self.size - len(self._starting)):
             actor = _Actor(handle := self._class.remote(), node=handle.node.remote())
@@ -165,6 +176,13 @@ class ActorPool:
 
     def _within_the_cluster(self, now: float) -> int:
         """The free cores, and some more, for which an autoscaler may add nodes."""
+        is_silent = now > self._heard_at + _SECONDS_BEFORE_SAYING
+        if is_silent and not any(node["Alive"] for node in ray.nodes()):
+            self._warn(
+                "No node of the Ray cluster is alive. Waiting for one to join; "
+                "Ctrl-C stops, and the same command resumes."
+            )
+            return self.size
         free = int(ray.available_resources().get("CPU", 0))
         if self.size or free:
             self._staffed_at = now
@@ -178,6 +196,21 @@ class ActorPool:
                 else "The Ray cluster has no cores yet. Waiting for a worker node to join."
             )
         return min(self._wanted, self.size + free + max(1, self.size))
+
+
+def _own_daemons() -> list[psutil.Process]:
+    """The two processes without which our private Ray would keep us waiting for ever."""
+    found = []
+    for child in psutil.Process().children():
+        with suppress(psutil.Error):
+            found += [child] * (child.name() in ("raylet", "gcs_server") and _is_alive(child))
+    return found
+
+
+def _is_alive(process: psutil.Process) -> bool:
+    with suppress(psutil.Error):
+        return bool(process.is_running() and process.status() != psutil.STATUS_ZOMBIE)
+    return False
 
 
 def _have_cores(actors: Iterable[_Actor]) -> bool:

@@ -1,14 +1,16 @@
 """The commands. Each imports what it needs when it runs, so that --help is quick."""
 
 import io
+import os
 import sys
 from contextlib import suppress
 from typing import Annotated
 
 import typer
 
+from runner.backends.interrupts import watchdog
 from runner.backends.scratch import clear_abandoned_folders
-from runner.cli import compare, evaluate, init, inspect, report, study, sweep, whatif
+from runner.cli import compare, evaluate, init, inspect, next_year, report, study, sweep, whatif
 from runner.errors import FailureError, StoppedError
 from runner.terminal.console import log
 from solver import InputError
@@ -28,6 +30,7 @@ for command in (
     evaluate.evaluate,
     report.report,
     compare.compare,
+    next_year.next_year,
     whatif.failures,
     whatif.rollout,
     study.study,
@@ -59,13 +62,17 @@ def _options(
 
 
 def main() -> None:
+    """Run a command, and turn its errors into one line and an exit status."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # A name must not crash a legacy console.
     with suppress(OSError):  # With no temporary folder, there is nothing to clear.
         clear_abandoned_folders()
     try:
-        app(prog_name="runner")
+        with watchdog():
+            app(prog_name="runner")
+    except BrokenPipeError:  # Whoever read the output has seen enough.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except StoppedError as stopped:
         log(stopped, "yellow")
         sys.exit(130)

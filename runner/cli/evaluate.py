@@ -2,19 +2,23 @@
 
 import json
 from dataclasses import asdict
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 import solver
-from runner.analysis.wording import Listing, caches_in_words, case_in_words, labels_of, percent
+from runner.analysis.wording import Listing, caches_in_words, labels_of, percent
 from runner.cli.inspect import one_draft
+from runner.cli.own_plan import caches_in_file, listed_caches
 from runner.cli.parameters import Job, Json, with_flags
 from runner.terminal.console import say, show, warn
-from solver.api.inputs import objective_of
+from solver import InputError
+from solver.api.inputs import Reading, objective_of
 
 if TYPE_CHECKING:
     from solver import Plan
+    from solver.api.work import Built, Forecast, RunOut
 
 _LINKS_SHOWN = 10
 
@@ -23,32 +27,68 @@ _LINKS_SHOWN = 10
 def evaluate(
     keys: dict[str, Any],
     sites: Annotated[
-        str,
-        typer.Option(help='Node ids, once for each cache there: 1,4,4,6. Under cost, "" for none.'),
-    ],
+        str | None,
+        typer.Option(
+            help="Node ids, once for each cache there: 1,4,4,6, or A:model:year. Default: "
+            "the existing caches."
+        ),
+    ] = None,
+    plan: Annotated[
+        Path | None,
+        typer.Option(help="A table of the caches to buy: site, model, year and quantity."),
+    ] = None,
+    caches: Annotated[
+        int | None, typer.Option(help="Which count, if that table has several plans.")
+    ] = None,
     availability: Annotated[
         float | None, typer.Option(help="Cache hit ratio. Default: as planned.")
     ] = None,
     job: Job = None,
     as_json: Json = False,
 ) -> None:
-    """Show the loads of a given plan.
+    """Show a given plan's loads and cost, whether it holds, and when its links run out.
 
     \b
     Examples:
-      runner evaluate --sites 4,6,8,11,15,18,21,22,25,26,27,31,34,37,41
-      runner evaluate --scenario mine.toml --sites A,A,C --assignment balanced
+      runner evaluate --network links.csv --growth 0.2
+      runner evaluate --scenario mine.toml --sites A,A,C --assignment fluid
+      runner evaluate --job mine/job.toml --plan our-plan.csv
     """
+    from runner.analysis.review import run_outs
     from runner.sweep.request import finished
+    from solver.api import work
 
-    scenario = finished(one_draft(keys, job), warn)
-    is_list = "," in sites or any(node.id == sites for node in scenario.nodes)
-    ids = [site for site in sites.split("," if is_list else None) if site.strip()]
-    plan = solver.evaluate(scenario, ids, availability=availability)
-    if as_json:
-        print(json.dumps(_as_json(scenario, plan), indent=2))
+    if sites is not None and plan is not None:
+        raise InputError("Both --sites and --plan are given. Keep one.")
+    draft = one_draft(keys, job)
+    scenario, reading = (
+        finished(draft, warn, is_for_planning=bool(sites or plan)),
+        Reading(draft.options.encoding),
+    )
+    if sites or plan:
+        entries = (
+            caches_in_file(scenario, plan, caches, reading)
+            if plan
+            else listed_caches(scenario, sites or "")
+        )
+        found = solver.evaluate(scenario, entries, availability=availability)
     else:
-        _print(scenario, plan)
+        found = work.plan_of_today(scenario, availability)
+    built = work.Built.of(scenario, found.caches, map(vars, found.purchases))
+    built = work.Built(built.quick.at_availability(found.availability), built.caches)
+    forecast, dates = work.try_forecasts(built), run_outs(built)
+    if as_json:
+        print(
+            json.dumps(
+                _as_json(scenario, found)
+                | {"holds_in": forecast.holds_in, "run_out": dates and _dates(scenario, *dates)},
+                indent=2,
+            )
+        )
+        return
+    _print(scenario, found)
+    _print_risks(built, forecast, dates and (dates[0], dates[1] if dates[0] != dates[1] else None))
+    _print_tables(scenario, found)
 
 
 def _as_json(scenario: solver.Scenario, plan: "Plan") -> dict[str, Any]:
@@ -63,14 +103,66 @@ def _as_json(scenario: solver.Scenario, plan: "Plan") -> dict[str, Any]:
     return data
 
 
-def _print(scenario: solver.Scenario, plan: "Plan") -> None:
-    from runner.analysis.listings import shopping_list
+def _dates(scenario: solver.Scenario, today: "RunOut", planned: "RunOut") -> dict[str, Any]:
+    """In quarters from the tables' figures."""
 
-    labels = labels_of(scenario)
+    def of(found: "RunOut") -> dict[str, Any]:
+        links = [
+            dict(zip(("source", "target"), scenario.ends(at), strict=True))
+            | {
+                "intact": found.intact[at],
+                "after_failure": found.failed[at],
+                "failure": case and case.name(scenario),
+            }
+            for at, case in enumerate(found.failures)
+        ]
+        sites = [
+            {
+                "site": scenario.nodes[at].id,
+                "provider": scenario.all_providers[p].name,
+                "full": when,
+            }
+            for at, p, when in found.sites
+        ]
+        return {"links": links, "sites": sites}
+
+    return {"nothing_bought": of(today), "plan": of(planned)}
+
+
+def _print_risks(
+    built: "Built", forecast: "Forecast", dates: "tuple[RunOut, RunOut | None] | None"
+) -> None:
+    from runner.analysis import claims, link_listings
+    from runner.analysis.sentences import in_words
+    from runner.terminal.summary import print_labelled
+    from solver.api.work import assess_risk
+
+    scenario = built.scenario
+    said = [
+        c
+        for c in claims.risks_of(scenario, assess_risk(built), forecast)
+        if scenario.total_streams or not isinstance(c, claims.Holds)
+    ]
+    said += [claims.RunsOut(*dates)] if dates and scenario.has_capacities else []
+    print_labelled(in_words(scenario, [*said, *claims.caveats_of(scenario)]))
+    tables = (
+        [
+            f(scenario, *dates)
+            for f in (link_listings.links_running_out, link_listings.sites_filling)
+        ]
+        if dates
+        else []
+    )
+    for table in (table for table in (*tables, link_listings.measurements(scenario)) if table.rows):
+        show(table)
+
+
+def _print(scenario: solver.Scenario, plan: "Plan") -> None:
+    year = "".join(f" in {year}" for year in scenario.years[-1:])
     say(
         f"{scenario.name}, {caches_in_words(len(plan.sites))}, availability (cache hit ratio) "
         f"{plan.availability:g}: "
-        f"the busiest link carries {plan.max_link_gbps:,.2f} Gb/s "
+        f"the busiest link carries {plan.max_link_gbps:,.2f} Gb/s{year} "
         f"({plan.max_link_streams:,.10g} streams).",
         "bold",
     )
@@ -78,13 +170,14 @@ def _print(scenario: solver.Scenario, plan: "Plan") -> None:
         say(f"Utilisation {plan.max_utilisation:.1%} on the fullest link, with no port added.")
     if plan.total_cost is not None:
         say(f"The plan costs {objective_of(scenario).figure(plan.total_cost)}.", "bold")
-    elif not scenario.has_one_case:
-        amount = objective_of(scenario).amount(plan.objective)
-        say(f"The worst case is {case_in_words(scenario, plan.worst_case)}: {amount}.", "bold")
-    if plan.unserved_streams:
-        say(f"A failure can cut off {plan.unserved_streams:,} streams.")
     if plan.overflow_streams:
-        say(f"{plan.overflow_streams:,} streams do not fit in the caches, and come from gateways.")
+        say(f"{plan.overflow_streams:,} streams that the caches hold come from gateways.")
+
+
+def _print_tables(scenario: solver.Scenario, plan: "Plan") -> None:
+    from runner.analysis.listings import shopping_list
+
+    labels = labels_of(scenario)
     value = objective_of(scenario).value
     links = sorted(plan.links, key=lambda link: -value(link.total_streams, link.utilisation))
     rows = [
@@ -93,7 +186,12 @@ def _print(scenario: solver.Scenario, plan: "Plan") -> None:
             labels[link.target],
             *(
                 f"{scenario.gbps(s):,.2f}"
-                for s in (link.cache_streams, link.gateway_streams, link.total_streams)
+                for s in (
+                    link.cache_streams,
+                    link.gateway_streams,
+                    link.background_streams,
+                    link.total_streams,
+                )
             ),
             percent(link.utilisation),
         ]
@@ -101,12 +199,16 @@ def _print(scenario: solver.Scenario, plan: "Plan") -> None:
     ]
     show(
         Listing(
-            "Busiest links, in Gb/s", ["From", "To", "Cache", "Gateway", "Total", "Used"], rows, 2
+            "Busiest links, in Gb/s",
+            ["From", "To", "Cache", "Gateway", "Other", "Total", "Used"],
+            rows,
+            2,
         )
     )
     rows = [
         [labels[s.site], str(s.caches), f"{s.streams:,}", percent(s.fill)] for s in plan.site_loads
     ]
-    show(Listing("Sites", ["Site", "Caches", "Streams", "Fill"], rows))
+    if rows:
+        show(Listing("Sites", ["Site", "Caches", "Streams", "Fill"], rows))
     if plan.purchases:
         show(shopping_list(scenario, [vars(each) for each in plan.purchases]))

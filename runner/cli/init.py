@@ -14,21 +14,36 @@ _STARTER = Path(__file__).parent / "starter"
 
 def init(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write them.")],
+    providers: Annotated[
+        bool,
+        typer.Option("--providers", help="Write the larger example, with providers and years."),
+    ] = False,
 ) -> None:
     """Write a job file and two example tables to start from.
 
     Example: runner init mine
     """
-    files = sorted(_STARTER.iterdir())
-    if taken := [file.name for file in files if (folder / file.name).exists()]:
+    sources = {
+        "job.toml": "providers.toml" if providers else "job.toml",
+        "links.csv": "links.csv",
+        "nodes.csv": "nodes.csv",
+    }
+    write_new_files(
+        folder, {name: (_STARTER / source).read_bytes() for name, source in sources.items()}
+    )
+    say(f"Wrote {', '.join(sources)} to {folder}. Their network and prices are made up.")
+    say_path("Next", f"runner sweep --job {quote(str(folder / 'job.toml'))}")
+
+
+def write_new_files(folder: Path, files: dict[str, bytes]) -> None:
+    """None is written if any is there already."""
+    if taken := [name for name in files if (folder / name).exists()]:
         raise InputError(f"{folder} already has {', '.join(taken)}. Name another folder.")
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        for file in files:
-            (folder / file.name).write_bytes(file.read_bytes())
+        for name, content in files.items():
+            (folder / name).write_bytes(content)
     except OSError as error:
         raise InputError(
             f"Cannot write to {folder}: {error.strerror}. Name another folder."
         ) from None
-    say(f"Wrote {', '.join(file.name for file in files)} to {folder}. Their network is made up.")
-    say_path("Next", f"runner sweep --job {quote(str(folder / 'job.toml'))}")

@@ -1,6 +1,7 @@
 """`runner inspect`."""
 
 import json
+from collections.abc import Iterator
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Any
@@ -11,7 +12,7 @@ from runner.analysis.wording import Listing
 from runner.cli.parameters import Job, Json, with_flags
 from runner.terminal.console import say, show, warn
 from solver import InputError
-from solver.api.inputs import Draft, listing, objective_of
+from solver.api.inputs import Draft, listing, objection_to
 
 
 @with_flags()
@@ -40,10 +41,14 @@ def inspect(
     say(draft.name, "bold")
     for label, value in _lines(draft, facts).items():
         say(f"  {label:<15}{value}")
-    for title in ("notes", "needs"):
-        if facts[title]:
-            say("\nStill needed" if title == "needs" else "\nNotes", "bold")
-        for line in facts[title]:
+    for key, title in (
+        ("notes", "Notes"),
+        ("needs", "Still needed"),
+        ("possible", "Further columns"),
+    ):
+        if facts[key]:
+            say(f"\n{title}", "bold")
+        for line in facts[key]:
             say(f"  {line}")
     for name, rows in tables.items():
         headers = [key for key in rows[0] if any(row[key] is not None for row in rows)]
@@ -61,9 +66,13 @@ def one_draft(keys: dict[str, Any], job: Path | None) -> Draft:
 
 
 def _facts(draft: Draft) -> dict[str, Any]:
+    from solver.api.work import fewest_caches
+
     needs = draft.needs()
     scenario = None if needs else draft.finish()
-    if scenario and not objective_of(scenario).is_priced and (shortfall := scenario.shortfall()):
+    if scenario and (
+        shortfall := objection_to(scenario, fewest := fewest_caches(scenario), fewest)
+    ):
         needs.append(f"Room for more caches: {shortfall}.")
     return {
         "name": draft.name,
@@ -81,7 +90,30 @@ def _facts(draft: Draft) -> dict[str, Any]:
         "notes": draft.notes,
         "warnings": draft.warnings,
         "needs": needs,
+        "traffic_pairs": len(draft.traffic),
+        "traffic_gbps": round(sum(entry.gbps for entry in draft.traffic), 9),
+        "groups": sorted({group for link in draft.links for group in link.groups}),
+        "providers": [provider.name for provider in draft.providers],
+        "possible": list(_possible(draft)),
     }
+
+
+def _possible(draft: Draft) -> Iterator[str]:
+    """What each column that the files lack would make possible."""
+    links, nodes = draft.links, draft.nodes
+    has_other = draft.traffic or any(link.background_gbps or link.measured for link in links)
+    has_capacity = all(link.capacity_gbps for link in links)
+    lacking = {
+        "capacity_gbps: utilisation, ports, whether a plan holds, run-out dates.": not has_capacity,
+        "measured_gbps or background_gbps: other traffic, and its rerouting.": not has_other,
+        "weight: the paths that your routers take.": not any(link.weight for link in links),
+        "groups: ducts and cards that fail several circuits at once.": not any(
+            link.groups for link in links
+        ),
+        "existing: caches that you have already.": not any(node.existing for node in nodes),
+        "lat and lon: a true map.": all(node.lat is None and node.x is None for node in nodes),
+    }
+    return (text for text, is_lacking in lacking.items() if is_lacking)
 
 
 def _tables(draft: Draft) -> dict[str, list[dict[str, Any]]]:
@@ -96,11 +128,20 @@ def _tables(draft: Draft) -> dict[str, list[dict[str, Any]]]:
             "port_gbps": link.port_gbps,
             "port_cost": link.port_cost,
         }
-        for (source, target), way in zip(
-            (ends, ends[::-1]), link.unequal or [link.forward], strict=False
-        ):
-            links.append({"source": source, "target": target, **way._asdict(), **rest})
-    return {"nodes_as_read": nodes, "links_as_read": links}
+        for side, way in enumerate(link.unequal or [link.forward]):
+            source, target = ends[:: -1 if side else 1]
+            measured = {
+                "measured_gbps": link.measured and link.measured[side],
+                "circuits": len(link.circuits) or None,
+            }
+            links.append({"source": source, "target": target, **way._asdict(), **rest, **measured})
+    traffic = [
+        {"source": nodes[a]["id"], "target": nodes[b]["id"], "gbps": gbps}
+        for a, b, gbps in draft.traffic
+    ]
+    return {"nodes_as_read": nodes, "links_as_read": links} | (
+        {"traffic_as_read": traffic} if traffic else {}
+    )
 
 
 def _lines(draft: Draft, facts: dict[str, Any]) -> dict[str, str]:
@@ -120,7 +161,15 @@ def _lines(draft: Draft, facts: dict[str, Any]) -> dict[str, str]:
         largest = max(nodes, key=lambda node: node.streams)
         lines["Demand"] = streams(facts["total_streams"])
         lines["Largest demand"] = f"{streams(largest.streams)}, at {largest.label}"
-    if draft.cache_streams:
+    if draft.traffic:
+        lines["Other traffic"] = (
+            f"{facts['traffic_gbps']:,.2f} Gb/s between {len(draft.traffic):,} pairs of nodes"
+        )
+    if draft.providers:
+        lines["Providers"] = listing(
+            f"{p.name} ({listing(m.name for m in p.models)})" for p in draft.providers
+        )
+    elif draft.cache_streams:
         lines["One cache"] = streams(draft.cache_streams)
     if facts["min_caches"]:
         lines["Caches"] = (

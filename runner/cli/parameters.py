@@ -27,16 +27,21 @@ _MAIN = (
     "network",
     "nodes",
     "cache_gbps",
-    "max_per_site",
     "gateways",
     "caches",
     "protect",
     "objective",
+    "assignment",
+    "forecast_error",
     "out",
 )
 _PANELS = {
-    "Prices and limits": "cache_cost site_cost port_gbps port_cost utilisation_limit failure_limit",
-    "Reading the files": "columns merge_by link_rows network_sheet nodes_sheet "
+    "Prices and limits": "cache_cost site_cost port_gbps port_cost utilisation_limit failure_limit "
+    "transit_cost cache_yearly_cost site_yearly_cost port_yearly_cost",
+    "Forecast and years": "periods shared_error confidence years growth background_growth "
+    "discount_rate",
+    "Other traffic": "traffic failed_background",
+    "Reading the files": "columns merge_by link_rows network_sheet nodes_sheet traffic_sheet "
     "encoding decimal largest_component",
 }
 Json = Annotated[bool, typer.Option("--json", help="Print JSON instead.")]
@@ -50,7 +55,11 @@ def with_flags(*groups: tuple[Any, str]) -> Callable[[Command], Command]:
 
     def decorate(command: Command) -> Command:
         own = [p for name, p in inspect.signature(command).parameters.items() if name != "keys"]
-        keys = [(each, _panel(each, "Model")) for each in fields(ScenarioKeys)]
+        keys = [
+            (each, _panel(each, "Model"))
+            for each in fields(ScenarioKeys)
+            if each.name != "providers"
+        ]
         keys += [(each, _panel(each, panel)) for group, panel in groups for each in fields(group)]
         keys.sort(key=lambda pair: _MAIN.index(pair[0].name) if pair[1] is None else len(_MAIN))
         added = [_parameter(each.name, _flag(each, panel)) for each, panel in keys]
@@ -81,6 +90,7 @@ def _panel(field: Field[Any], usual: str) -> str | None:
 
 
 def _flag(field: Field[Any], panel: str | None) -> Any:
+    """The annotation from which Typer makes a field's flag."""
     kind: Any = str if choices_of(field) else field.type
     if get_origin(kind) in (Union, UnionType):
         [kind] = [each for each in get_args(kind) if each is not NoneType]

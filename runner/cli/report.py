@@ -55,14 +55,14 @@ def report(
         raise InputError(f"--target-gbps is {target_gbps:g}. Give a load above 0.")
     target = None if target_gbps is None else Target(target_gbps, availability)
     with opened(folder) as results:
-        print_findings(findings := findings_of(results, caches), target, details)
-        say_path("Report", page.write_report(findings, target))
-        if xlsx:
-            say_path("Workbook", workbook.save_workbook(findings))
-        if figures:
-            say_path("Figures", export.save_figures(findings))
-        if csv:
-            say_path("CSV", export.save_csv(results))
+        findings = findings_of(results, caches)
+        paths = {"Report": page.write_report(findings, target)}
+        paths |= {"Workbook": workbook.save_workbook(findings)} if xlsx else {}
+        paths |= {"Figures": export.save_figures(findings)} if figures else {}
+        paths |= {"CSV": export.save_csv(results)} if csv else {}
+        print_findings(findings, target, details)
+        for label, path in paths.items():
+            say_path(label, path)
 
 
 @contextmanager

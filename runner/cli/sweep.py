@@ -1,7 +1,6 @@
 """`runner sweep`."""
 
 from functools import partial
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -44,14 +43,15 @@ def sweep(
       runner sweep --network core.graphml --nodes pops.csv --cache-gbps 80
       runner sweep --job mine/job.toml --protect link,site --objective cost
     """
-    from runner.store.folder import Folder
     from runner.sweep import request
+    from runner.sweep.earlier_folders import with_its_folder
     from runner.sweep.sweep import run_sweep
     from runner.terminal.dashboard import TERMINAL
 
     keys = request.with_job(keys, job, request.SWEEP_GROUPS, warn)
     execution, wanted = request.pick(ExecutionOptions, keys), request.plan_sweep(keys, warn)
-    folder = Folder(Path(execution.out) if execution.out else wanted.default_folder(), warn)
+    may_adopt = not overwrite and keys.get("failed_background") != "reroute"
+    wanted, folder = with_its_folder(wanted, execution.out, may_adopt, warn)
     if dry_run:
         _print_outlook(wanted, folder, overwrite)
     else:
@@ -60,19 +60,27 @@ def sweep(
 
 
 def _conclude(folder: "Folder", options: SweepOptions, is_complete: bool) -> None:
-    from runner.analysis.findings import Target, findings_of
+    """The files are written before anything is printed."""
+    from runner.analysis.findings import Target, write_findings
     from runner.analysis.results import rebuild_results
     from runner.terminal.summary import print_findings
 
     results = rebuild_results(folder)
     if is_complete and results.scenarios:
         target = Target(options.target_gbps, None) if options.target_gbps else None
-        print_findings(findings := findings_of(results), target, options.details)
-        say_path("Tables", folder.path)
+        findings, paths = write_findings(results), {"Tables": folder.path}
         if options.report:
             from runner.report.page import write_report
 
-            say_path("Report", write_report(findings, target))
+            paths["Report"] = write_report(findings, target)
+        print_findings(findings, target, options.details)
+        for label, path in paths.items():
+            say_path(label, path)
+
+
+def _counts(counts: list[int | None]) -> str:
+    named = format_counts(sorted(count for count in counts if count is not None))
+    return "any" if None in counts else named or "none"
 
 
 def _print_outlook(wanted: "Sweep", folder: "Folder", overwrite: bool) -> None:
@@ -81,8 +89,8 @@ def _print_outlook(wanted: "Sweep", folder: "Folder", overwrite: bool) -> None:
     rows = [
         [
             scenario.name,
-            format_counts(to_do) or "none",
-            format_counts(complete) or "none",
+            _counts(to_do),
+            _counts(complete),
             str(runs),
             str(stored),
         ]

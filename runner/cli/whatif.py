@@ -10,12 +10,14 @@ from runner.analysis.wording import Listing
 from runner.cli.report import ResultsFolder, opened
 from runner.terminal.console import err, plain, say, say_path, show
 from solver import InputError, Scenario
-from solver.api.inputs import cases_of, checked_kinds
+from solver.api.inputs import checked_kinds
 
 if TYPE_CHECKING:
     from runner.analysis.results import Results
 
-Caches = Annotated[int, typer.Option(help="The count whose plan is examined.")]
+Caches = Annotated[
+    int | None, typer.Option(help="The count whose plan is examined. Default: the recommended.")
+]
 Names = Annotated[
     list[str] | None,
     typer.Option(help="A scenario in the folder. Default: all that have the count."),
@@ -25,14 +27,15 @@ Kinds = Annotated[
     typer.Option(
         "--protect",
         "--kinds",
-        help="Further kinds to test: node, group. Default: those in its sweep's --protect.",
+        help="Further kinds to test: node, group, circuit. Default: "
+        "those in its sweep's --protect.",
     ),
 ]
 _LINKS_SHOWN = 13
 
 
 def failures(
-    folder: ResultsFolder, caches: Caches, scenario: Names = None, protect: Kinds = None
+    folder: ResultsFolder, caches: Caches = None, scenario: Names = None, protect: Kinds = None
 ) -> None:
     """Test a stored plan against the loss of each single link, cache and site.
 
@@ -51,17 +54,17 @@ def failures(
                     f"{each.name}: no link is in a group. Name each link's shared risks in a "
                     "column `groups`, and sweep again."
                 )
-            built, placement = results.built(each, plan)
-            tried = cases_of(each, placement, ("link", "cache", "site", *each.protect, *asked))
-            outcomes = single_failures(built, placement, tracked(tried, f"{each.name}: failures"))
+            built = results.built(each, plan)
+            tried = built.cases(("link", "cache", "site", *each.protect, *asked))
+            outcomes = single_failures(built, tracked(tried, f"{each.name}: failures"))
             cases, links = failure_rows(each, outcomes)
             store_rows(results, "failure_links", plan, links)
             store_rows(results, "failures", plan, cases)
-            text, listings = describe_failures(results, each, caches)
+            text, listings = describe_failures(results, each, plan["caches"])
             _print(each, text, [part._replace(rows=part.rows[:_LINKS_SHOWN]) for part in listings])
 
 
-def rollout(folder: ResultsFolder, caches: Caches, scenario: Names = None) -> None:
+def rollout(folder: ResultsFolder, caches: Caches = None, scenario: Names = None) -> None:
     """Find the order in which to install a stored plan's caches while demand grows.
 
     Example: runner rollout outputs/mine --caches 20
@@ -72,27 +75,29 @@ def rollout(folder: ResultsFolder, caches: Caches, scenario: Names = None) -> No
 
     with _plans(folder, caches, scenario, "rollout") as (results, plans):
         for each, plan in plans.items():
-            if caches == each.existing_caches == 0:
+            if plan["caches"] == each.existing_caches == 0:
                 raise InputError(f"{each.name}: a plan with no caches has nothing to install.")
             with err.status(plain(f"{each.name}: comparing orders")):
-                order = plan_rollout(*results.built(each, plan))
+                order = plan_rollout(results.built(each, plan))
             store_rows(results, "rollout", plan, rollout_rows(each, order))
-            _print(each, *describe_rollout(results, each, caches))
+            _print(each, *describe_rollout(results, each, plan["caches"]))
 
 
 @contextmanager
 def _plans(
-    path: ResultsFolder, caches: int, names: list[str] | None, *tables: str
+    path: ResultsFolder, caches: int | None, names: list[str] | None, *tables: str
 ) -> Iterator[tuple["Results", dict[Scenario, dict[str, Any]]]]:
     """The plans to examine. Afterwards, the report is brought up to date."""
-    from runner.analysis.findings import findings_of
+    from runner.analysis.findings import Findings, findings_of
     from runner.report.page import write_report
 
     with opened(path) as results:
         scenarios = results.chosen(names)
-        having = [s for s in scenarios if len(results.table("tradeoff", s, caches=caches))]
+        having = [
+            s for s in scenarios if caches in results.table("tradeoff", s)["caches"].to_list()
+        ]
         wanted = having if having and not names else scenarios
-        yield results, {each: results.plan(each, caches) for each in wanted}
+        yield results, {each: Findings(results, each, caches).best for each in wanted}
         for table in tables:
             say_path("Table", results.folder.table_path(table))
         say_path("Report", write_report(findings_of(results)))

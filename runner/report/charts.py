@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from runner.analysis.claims import COST_PARTS
 from runner.analysis.findings import Findings
 from runner.analysis.results import Results
 from runner.analysis.wording import caches_in_words
@@ -26,6 +27,7 @@ _BESIDE_THE_PLAN = {
 
 
 def tradeoff(findings: Findings) -> Figure:
+    """The objective against the count, beside the baselines and the bound."""
     scenario, curve = findings.scenario, findings.curve
     figure, axes = new_chart("Caches", _load_label(scenario), (10.8, 4.2))
     counts, scale = curve["caches"], objective_of(scenario).per_unit
@@ -41,18 +43,39 @@ def tradeoff(findings: Findings) -> Figure:
                 counts, curve[column] * scale, ".", linestyle=dashes, color=colour, label=label
             )
     if is_priced:
-        parts = [curve[f"{item}s_cost"] for item in ("cache", "site", "port")]
-        labels = ["For caches", "For sites", "For ports"]
-        axes.stackplot(counts, *parts, labels=labels, colors=[SKY, GREEN, ORANGE], alpha=0.3)
+        parts = {
+            f"For {part}": curve[f"{part}_cost"]
+            for part in COST_PARTS
+            if curve[f"{part}_cost"].sum()
+        }
+        if parts:
+            axes.stackplot(
+                counts,
+                *parts.values(),
+                labels=parts,
+                colors=[SKY, GREEN, ORANGE, PURPLE, GREY],
+                alpha=0.3,
+            )
+        if len(met := curve.remove(pl.col("searched"))):
+            label = "Met on the way"
+            axes.plot(
+                met["caches"],
+                met["objective"],
+                "o",
+                color=BLUE,
+                markerfacecolor="white",
+                label=label,
+                zorder=4,
+            )
         axes.yaxis.set_major_formatter("{x:,.10g}")
-    elif not scenario.has_one_case:
+    elif scenario.protect:
         axes.plot(
             counts, curve["intact_objective"] * scale, color=SKY, label="Best plan, normal day"
         )
     # A baseline can be many times the plan, and must not flatten the curve that matters.
     axes.set_ylim(0, min(axes.get_ylim()[1], 4 * min(best) if is_priced else 2.5 * max(worst)) or 1)
     _whole_numbers(axes)
-    if (cost := scenario.cache_cost) not in (0, 1) and not is_priced:
+    if (cost := scenario.cache_cost) not in (0, 1) and not (is_priced or scenario.providers):
         axes.secondary_xaxis(
             "top", (partial(np.multiply, cost), partial(np.multiply, 1 / cost))
         ).set_xlabel("Cost")
@@ -98,8 +121,9 @@ def search_progress(findings: Findings) -> Figure:
     """Of the run behind the recommended plan."""
     scenario, run = findings.scenario, findings.best
     history = findings.results.table(
-        "generations", scenario, caches=run["caches"], seed=run["seed"]
+        "generations", scenario, seed=run["seed"], free_count=run["free_count"]
     )
+    history = history if run["free_count"] else history.filter(caches=run["caches"])
     rows = (
         history.group_by("generation")
         .agg(pl.min("best"), pl.mean("mean", "diversity"))
@@ -122,7 +146,9 @@ def search_progress(findings: Findings) -> Figure:
     other.grid(False)
     _whole_numbers(axes)
     figure.legend(
-        loc="outside right upper", title=f"{caches_in_words(run['caches'])}, seed {run['seed']}"
+        loc="outside right upper",
+        title=caches_in_words(None if run["free_count"] else run["caches"])
+        + f", seed {run['seed']}",
     )
     return figure
 

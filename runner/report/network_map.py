@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -14,8 +13,10 @@ from matplotlib.colors import PowerNorm
 from matplotlib.figure import Figure
 
 from runner.analysis.findings import Findings
+from runner.analysis.listings import port_reason
+from runner.analysis.results import entries_of
 from runner.analysis.schemas import PORTS_GBPS
-from runner.analysis.wording import caches_in_words, case_in_words
+from runner.analysis.wording import caches_in_words
 from runner.report.layout import Floats, positions
 from runner.report.style import GREY, LOADS, RED
 from solver.api.inputs import objective_of
@@ -45,19 +46,37 @@ def map_data(findings: Findings) -> dict[str, Any]:
     flows = results.table("assignments", scenario).select("caches", "node", "site", "streams")
     for caches, node, site, streams in flows.iter_rows():
         plans[caches]["flows"].append([numbers[node], numbers[site], streams])
-    reason = cache(partial(case_in_words, scenario))  # Few cases, in many rows.
+    for (caches, name), rows in _by_provider(findings).items():
+        own = dict(
+            zip(
+                (link_at[ends] for ends in rows["source", "target"].rows()),
+                rows["gbps"].round(4),
+                strict=True,
+            )
+        )
+        plans[caches].setdefault("providers", {})[name] = [own[at] for at in range(len(own))]
+    owners = {model.name: p.name for p in scenario.providers for model in p.models}
+    for row in findings.curve.iter_rows(named=True) if scenario.providers or scenario.years else ():
+        entries = entries_of(row)
+        plans[row["caches"]]["caches"] = [
+            [numbers[site], owners.get(model), year] for site, model, year in entries
+        ]
     for row, cells in _upgrades(findings):
         link = link_at[row["source"], row["target"]]
-        plans[row["caches"]]["upgrades"].append([link, reason(row["case"]), *cells])
+        plans[row["caches"]]["upgrades"].append(
+            [link, port_reason(scenario, {"for_error": None, "quantity": 0} | row), *cells]
+        )
     sized = ["Load, Gb/s", "Capacity", *(f"{size}G ports" for size in PORTS_GBPS)]
     ends = links.head(len(scenario.links)).select("source", "target", "capacity_gbps")
     return {
         "geographic": is_geographic,
         "nodes": [
-            {"label": node.label, "streams": node.streams, "x": x, "y": y}
+            {"id": node.id, "label": node.label, "streams": node.streams, "x": x, "y": y}
             for node, (x, y) in zip(scenario.nodes, points.round(5).tolist(), strict=True)
         ],
-        "gateways": scenario.gateways,
+        "gateways": sorted({at for each in scenario.all_providers for at in each.gateways}),
+        "providers": [each.name for each in scenario.providers],
+        "years": scenario.years,
         "links": [[numbers[a], numbers[b], capacity] for a, b, capacity in ends.iter_rows()],
         "upgradeHeaders": [
             "Link",
@@ -68,12 +87,28 @@ def map_data(findings: Findings) -> dict[str, Any]:
     }
 
 
+def _by_provider(findings: Findings) -> dict[Any, pl.DataFrame]:
+    table = findings.results.table("provider_links", findings.scenario)
+    return (
+        table.partition_by("caches", "provider", as_dict=True)
+        if findings.scenario.providers
+        else {}
+    )
+
+
 def _upgrades(findings: Findings) -> Iterator[tuple[dict[str, Any], list[str]]]:
     """Each link that is bought ports, or else is short of capacity, with its cells in the table."""
     scenario, results = findings.scenario, findings.results
     for row in results.table("purchases", scenario, item="port").iter_rows(named=True):
         cost = objective_of(scenario).figure(row["cost"])
-        yield row, [f"{row['quantity']} × {row['port_gbps']:g}G", cost]
+        yield (
+            row,
+            [
+                f"{row['quantity']} × {row['port_gbps']:g}G"
+                + f" in {row['year']}" * bool(row["year"]),
+                cost,
+            ],
+        )
     shortfalls = results.table("shortfalls", scenario).sort("short_gbps", descending=True)
     for row in shortfalls.iter_rows(named=True):
         ports = (str(math.ceil(row["short_gbps"] / size - 1e-9)) for size in PORTS_GBPS)
@@ -100,7 +135,7 @@ def map_figure(findings: Findings) -> Figure:
         segments = [points[link[:2]] for link in data["links"]]
         widths = ink * (1.5 + 4 * scale(load))
         axes.add_collection(LineCollection(segments, colors=LOADS(scale(load)), linewidths=widths))
-        sizes = ink * (6 + 130 * streams / streams.max())
+        sizes = ink * (6 + 130 * streams / max(1, streams.max()))
         _mark(
             axes,
             points,

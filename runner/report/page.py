@@ -8,19 +8,22 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 
-from runner.analysis import listings
-from runner.analysis.decision import decision
+from runner.analysis import link_listings, listings
+from runner.analysis.claims import claims_of
 from runner.analysis.findings import Findings, Target
+from runner.analysis.sentences import in_words
 from runner.analysis.whatif_findings import describe_failures, describe_rollout
 from runner.analysis.wording import Listing, caches_in_words, case_in_words
 from runner.report.charts import charts_of, side_by_side
 from runner.report.network_map import map_data
+from runner.report.plan_charts import plan_charts_of
 from runner.report.style import LOADS, render
 from runner.store.files import write_atomically
-from solver.api.inputs import BUNDLED, objective_of
+from solver.api.inputs import BUNDLED, Case, objective_of
 
 
 def write_report(findings: list[Findings], target: Target | None = None) -> Path:
+    """Into the results folder."""
     environment = Environment(
         loader=PackageLoader("runner.report"), autoescape=True, undefined=StrictUndefined
     )
@@ -40,8 +43,9 @@ def write_report(findings: list[Findings], target: Target | None = None) -> Path
 
 
 def _section(findings: Findings, target: Target | None) -> dict[str, Any]:
+    """All that the template shows of one scenario."""
     results, scenario = findings.results, findings.scenario
-    examined = {}
+    examined, dates = {}, findings.review.run_out
     for name, describe in (("failures", describe_failures), ("rollout", describe_rollout)):
         table = results.table(name, scenario)
         counts = table["caches"].unique().sort().to_list() if len(table) else []
@@ -49,9 +53,18 @@ def _section(findings: Findings, target: Target | None) -> dict[str, Any]:
     return {
         "scenario": scenario,
         "findings": findings,
-        "answer": target and findings.answer(target),
-        "charts": {name: _image(figure) for name, figure in charts_of(findings).items()},
-        "decision": decision(findings, site_room=900),
+        "charts": {
+            name: _image(figure)
+            for name, figure in (charts_of(findings) | plan_charts_of(findings)).items()
+        },
+        "decision": in_words(scenario, claims_of(findings, target), site_room=300),
+        "measured": link_listings.measurements(scenario),
+        "run_out": [
+            f(scenario, *dates)
+            for f in (link_listings.links_running_out, link_listings.sites_filling)
+        ]
+        if dates
+        else [],
         "tradeoff": listings.tradeoff(findings),
         "comparisons": listings.comparisons(findings),
         "purchases": listings.shopping_list(scenario, findings.rows("purchases")),
@@ -65,16 +78,30 @@ def _section(findings: Findings, target: Target | None) -> dict[str, Any]:
 
 
 def _what_if(findings: Findings) -> dict[str, Any]:
-    scenario, detail = findings.scenario, findings.detail
+    """The recommended plan's cases, each with its sentence."""
+    scenario, detail = findings.scenario, findings.detail.examination
     level, cases = objective_of(scenario).level, []
     for case in detail.cases:
-        words = case_in_words(scenario, case["name"])
+        words = case_in_words(scenario, Case(*(case[field] for field in Case._fields)))
         text = f"With {words}, the {level.subject} is at {level.amount(case['level'])}."
         text += f" {case['unserved']:,} streams are unserved." * bool(case["unserved"])
+        text += f" {case['lost_gbps']:,.4g} Gb/s of other traffic is lost." * bool(
+            case["lost_gbps"]
+        )
         limit = scenario.utilisation_limit if case["kind"] == "none" else scenario.failure_limit
         option = f"{words.removeprefix('the ')}: {level.amount(case['level'])}"
         cases.append(case | {"text": text, "option": option, "limit": limit})
-    return {"caches": findings.best["caches"], "cases": cases, "users": detail.users}
+    links = {scenario.ends(at): at for at in range(len(scenario.links))}
+    ports = [
+        [links[row["source"], row["target"]], row["year"]]
+        for row in findings.rows("purchases", item="port")
+    ]
+    return {
+        "caches": findings.best["caches"],
+        "cases": cases,
+        "users": detail.users,
+        "ports": ports,
+    }
 
 
 def _comparison(findings: list[Findings]) -> Listing:

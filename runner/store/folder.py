@@ -8,7 +8,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NotRequired, TypedDict, cast
 
-from runner.store.files import DamagedFileError, pack, read_record, write_atomically
+from runner.store.files import DamagedFileError, digest, pack, read_record, write_atomically
 from runner.store.lock import locked
 from runner.store.migrations import FORMAT_VERSION
 from runner.store.scenario_store import OWN_FILE, ScenarioStore
@@ -25,20 +25,27 @@ SWEEP_TABLES = (
     "generations",
     "purchases",
     "shortfalls",
+    "providers",
+    "provider_links",
 )
 LATER_TABLES = ("failures", "failure_links", "rollout")
 _LIBRARIES = ("highspy", "networkx", "numba", "numpy", "polars", "pyarrow", "ray")
 
 
 class Manifest(TypedDict):
+    """What `manifest.json` holds."""
+
     format_version: int
     settings: dict[str, Any]
     scenarios: dict[str, str]  # Each one's fingerprint, by name.
     versions: dict[str, str]
     remarks: NotRequired[dict[str, list[str]]]  # On each scenario's files. Format 1 has none.
+    earlier_rules: NotRequired[list[str]]  # The scenarios that a release before format 3 began.
 
 
 class Folder:
+    """The tables and the report, and the store that they are derived from."""
+
     def __init__(self, path: Path, warn: Callable[[str], None]) -> None:
         self.path, self.warn, self._store = path, warn, path / "store"
         self._stores: dict[str, ScenarioStore] = {}
@@ -74,6 +81,16 @@ class Folder:
         if not all(isinstance(manifest.get(key), dict) for key in ("settings", "scenarios")):
             raise DamagedFileError(path)
         return cast(Manifest, manifest)
+
+    def begun_by_earlier_releases(self) -> list[str]:
+        """The names of the scenarios that keep the rules of those."""
+        if (manifest := self.manifest()) is None:
+            return []
+        return (
+            list(manifest["scenarios"])
+            if manifest["format_version"] < 3
+            else manifest.get("earlier_rules", [])
+        )
 
     def scenarios(self) -> list[Scenario]:
         manifest = self.manifest()
@@ -113,7 +130,10 @@ class Folder:
             self.warn(f"{error}.")
             return [] if fingerprint == scenario.fingerprint else [f"{scenario.name} has changed"]
         changes = _differences(_flat(before), _flat(scenario)) if before != scenario else []
-        return [f"{scenario.name}: {change}" for change in changes]
+        return [
+            f"{scenario.name}: {change}"
+            for change in changes or ["its demand"] * (before != scenario)
+        ]
 
     def admit(
         self, settings: dict[str, Any], scenarios: Sequence[Scenario], remarks: dict[str, list[str]]
@@ -126,6 +146,7 @@ class Folder:
             "settings": settings,
             "scenarios": known | {scenario.name: scenario.fingerprint for scenario in scenarios},
             "remarks": (before.get("remarks", {}) if before else {}) | remarks,
+            "earlier_rules": self.begun_by_earlier_releases(),
             "versions": {"ott-cache-planner": VERSION, "python": platform.python_version()}
             | {library: version(library) for library in _LIBRARIES},
         }
@@ -163,8 +184,18 @@ class Folder:
 
 
 def _flat(scenario: Scenario) -> dict[str, Any]:
+    """Each value under a name that a message can use."""
     data, ids = scenario.to_dict(), [node.id for node in scenario.nodes]
     nodes, links = data.pop("nodes"), data.pop("links")
+    data |= {
+        "failed_background": scenario.failed_background,
+        "traffic": data.get("traffic") and f"matrix {digest(data['traffic'])}",
+    }
+    for provider in data.pop("providers", ()):
+        data |= {
+            f"{key} of provider {provider['name']}": f"{value!s:.60}"
+            for key, value in provider.items()
+        }
     data["gateways"] = [ids[number] for number in scenario.gateways]
     data |= {"the number of nodes": len(nodes), "the number of links": len(links)}
     for number, node in enumerate(nodes):

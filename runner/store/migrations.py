@@ -5,35 +5,37 @@ record, add a function here, and a folder of the format that it leaves behind to
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from runner.store.records import BaselinesRecord, CheckpointRecord, Record, RunRecord, columns_from
 from solver import Scenario
 from solver.api.inputs import assignment_of
+from solver.api.work import Built, link_headroom, shortfalls_of
 
 Data = dict[str, Any]
 
 
 def _from_format_1(kind: type[Record], data: Data, scenario: Scenario) -> Data:
+    """It knew one case, and no prices."""
     if kind is BaselinesRecord:
         return {"plans": {name: _with_one_case(plan) for name, plan in data.items()}}
     if kind is CheckpointRecord:
         return {"code": data["code"], "run": None, "history": []}
     if kind is not RunRecord:
         return data
-    from solver.api.work import link_headroom, shortfalls
-
     keys = ("objective", "max_link_streams", "max_utilisation", "sites")
     plan = _with_one_case({key: data.pop(key) for key in keys})
     data["steered"] = data["steered"] and _with_one_case(data["steered"])
     # Format 1 ranked steered placements before it rounded them, so trying all proved nothing.
     if assignment_of(scenario).is_steered and data["stop_reason"] == "enumerated":
         data["proven_optimal"] = False
+    headroom = link_headroom(built := Built.of(scenario, plan["sites"]))
     return data | {
         "plan": plan,
-        "link_headroom": link_headroom(scenario, plan["sites"]),
+        "link_headroom": headroom and headroom.share,
         "purchases": {},
-        "shortfalls": columns_from(shortfalls(scenario, plan["sites"])),
+        "shortfalls": columns_from(shortfalls_of(built)),
     }
 
 
@@ -45,7 +47,44 @@ def _with_one_case(plan: Data) -> Data:
     }
 
 
-_MIGRATIONS: dict[int, Callable[[type[Record], Data, Scenario], Data]] = {1: _from_format_1}
+def _from_format_2(kind: type[Record], data: Data, scenario: Scenario) -> Data:
+    """It knew one provider, one year, and no traffic that could be lost."""
+    if kind is BaselinesRecord:
+        return {"plans": {name: _with_one_model(plan) for name, plan in data["plans"].items()}}
+    if kind is not RunRecord:
+        return data
+    steered = data["steered"] and _with_one_model(data["steered"])
+    return data | {
+        "plan": _with_one_model(data["plan"]),
+        "steered": steered,
+        "providers": {},
+        "exact_forecast": None,
+    }
+
+
+def _with_one_model(plan: Data) -> Data:
+    none = [None] * len(plan["sites"])
+    return plan | {
+        "models": none,
+        "years": none,
+        "unserved_case": None,
+        "lost_gbps": 0.0,
+        "lost_case": None,
+    }
+
+
+def as_before_format_3(scenario: Scenario) -> Scenario:
+    """As those releases read it: a lost link's background vanished, and no bundle broke up."""
+    links = tuple(replace(link, circuits=()) for link in scenario.links)
+    return replace(
+        scenario, links=links, failed_background="drop" if scenario.has_background else "reroute"
+    )
+
+
+_MIGRATIONS: dict[int, Callable[[type[Record], Data, Scenario], Data]] = {
+    1: _from_format_1,
+    2: _from_format_2,
+}
 FORMAT_VERSION = len(_MIGRATIONS) + 1
 
 

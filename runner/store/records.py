@@ -2,7 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, TypedDict
+from typing import Any, ClassVar, Self, TypedDict
+
+from pydantic import TypeAdapter
+
+from solver.api.work import Alternative, Examination, Forecast, Headroom, Risk, RunOut
 
 Columns = dict[str, list[Any]]  # A small table.
 
@@ -23,9 +27,16 @@ class Summary(TypedDict):
     max_link_streams: float
     max_utilisation: float | None
     sites: list[str]
+    models: list[str | None]  # These two go with `sites`, cache by cache.
+    years: list[int | None]
+    unserved_case: str | None
+    lost_gbps: float
+    lost_case: str | None
 
 
 class Loads(TypedDict):
+    """A plan's links at one availability."""
+
     availability: float
     overflow_streams: int
     links: Columns
@@ -33,11 +44,19 @@ class Loads(TypedDict):
 
 @dataclass(frozen=True)
 class Record:
+    """Plain data, which is stored as JSON."""
+
     file: ClassVar[str]  # Its file's name, after the count.
+
+    @classmethod
+    def of(cls, data: dict[str, Any]) -> Self:
+        return cls(**data)
 
 
 @dataclass(frozen=True)
 class BoundRecord(Record):
+    """The fields of the solver's `Bound`."""
+
     file = "bound"
 
     value: float
@@ -47,6 +66,8 @@ class BoundRecord(Record):
 
 @dataclass(frozen=True)
 class BaselinesRecord(Record):
+    """The obvious plans of one count, by name."""
+
     file = "baselines"
 
     plans: dict[str, Summary]
@@ -54,6 +75,8 @@ class BaselinesRecord(Record):
 
 @dataclass(frozen=True)
 class RunRecord(Record):
+    """One run's best plan, and all that the tables say of it."""
+
     file = "seed{seed}"
 
     plan: Summary
@@ -70,37 +93,58 @@ class RunRecord(Record):
     purchases: Columns
     shortfalls: Columns
     availabilities: list[Loads]
+    providers: Columns
+    # Under a forecast error: the run's plan for the exact forecast, and its purchases.
+    exact_forecast: tuple[Summary, list[dict[str, Any]]] | None
 
 
 @dataclass(frozen=True)
-class ReviewRecord(Record):
-    """Made for the recommended plan only."""
+class FreeRunRecord(Record):
+    """A run that chose the count: its best plan, and then those of other counts that it met."""
 
-    file = "seed{seed}-review"
+    file = "seed{seed}"
 
-    worst_failure: str
-    failure_level: float
-    unserved_streams: int
-    median_level: float
-    high_level: float
-    planned_level: float
-    ports_only_cost: float | None
+    plans: list[dict[str, Any]]  # Each has the fields of a `RunRecord`.
+
+    @property
+    def runs(self) -> list[RunRecord]:
+        return [RunRecord.of(plan) for plan in self.plans]
 
 
 @dataclass(frozen=True)
-class DetailRecord(Record):
-    """For the recommended plan's part of the report.
+class Answers(Record):
+    """Answers about one plan, which are worked out again if it has changed."""
 
-    The first four are the solver's `Examination`.
-    """
+    about: str  # A digest of the plan.
 
-    file = "seed{seed}-detail"
+    @classmethod
+    def of(cls, data: dict[str, Any]) -> Self:
+        return TypeAdapter(cls).validate_python(data)
 
-    cases: list[dict[str, Any]]
-    left_out: int
-    users: list[list[Any]]
-    fallbacks: list[list[int]]
-    alternatives: list[Any]  # The site, the other place, and the objective then.
+
+@dataclass(frozen=True)
+class ReviewRecord(Answers):
+    """What the findings say of the recommended plan."""
+
+    file = "review-of-plan"
+
+    risk: Risk
+    forecast: Forecast
+    headroom: Headroom | None
+    run_out: tuple[RunOut, RunOut] | None  # With nothing bought, and with the plan.
+    costs_without: list[float]  # Without any new cache, and then without each provider's.
+    exact_forecast: tuple[float, float | None] | None  # That plan's objective and `holds_in`.
+
+
+@dataclass(frozen=True)
+class DetailRecord(Answers):
+    """What only the report and the workbook show of it."""
+
+    file = "detail-of-plan"
+
+    examination: Examination
+    alternatives: list[Alternative]
+    costs_by_confidence: list[tuple[float, float]]
 
 
 @dataclass(frozen=True)

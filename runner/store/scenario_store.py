@@ -10,11 +10,11 @@ from typing import NamedTuple, TypeVar
 
 from runner.store.files import DamagedFileError, digest, pack, read_record, slug, write_atomically
 from runner.store.migrations import FORMAT_VERSION, migrate
-from runner.store.records import BaselinesRecord, BoundRecord, Record, RunRecord
+from runner.store.records import BaselinesRecord, BoundRecord, FreeRunRecord, Record, RunRecord
 from solver import Scenario
 
-_RUN = re.compile(r"(\d+)-seed(\d+)\.json\.gz")
-OWN_FILE = re.compile(r"\.?(scenario\.json|\d+-[a-z0-9-]+\.json\.gz)(\.partial)?")
+_RUN = re.compile(r"(\d+|any)-seed(\d+)\.json\.gz")
+OWN_FILE = re.compile(r"\.?(scenario\.json|(\d+|any)-[a-z0-9-]+\.json\.gz)(\.partial)?")
 _Kind = TypeVar("_Kind", bound=Record)
 
 
@@ -31,6 +31,8 @@ class Packed(NamedTuple):
 
 @dataclass(frozen=True)
 class ScenarioStore:
+    """Records go by their count, which is None for a run that chooses it."""
+
     path: Path
     warn: Callable[[str], None]
 
@@ -54,43 +56,58 @@ class ScenarioStore:
         text = json.dumps({"checksum": digest(data), "scenario": data}, ensure_ascii=False)
         write_atomically(self.path / "scenario.json", text.encode())
 
-    def read(self, kind: type[_Kind], caches: int, seed: int | None = None) -> _Kind | None:
+    def read(self, kind: type[_Kind], caches: int | None, seed: int | None = None) -> _Kind | None:
         """None if it is absent, or damaged and so as good as absent."""
         path = self._file(kind, caches, seed)
         try:
             data = read_record(path)
-            return None if data is None else kind(**migrate(kind, data, self.scenario))
-        except (DamagedFileError, TypeError, KeyError, AttributeError):
-            self.warn(f"{DamagedFileError(path)}. A sweep of {caches} caches computes it again.")
+            return None if data is None else kind.of(migrate(kind, data, self.scenario))
+        except (DamagedFileError, TypeError, KeyError, AttributeError, ValueError):
+            self.warn(
+                f"{DamagedFileError(path)}. A sweep{f' of {caches} caches' * (caches is not None)} "
+                "computes it again."
+            )
             return None
 
     def write(
         self,
         record: Record | Packed,
-        caches: int,
+        caches: int | None,
         seed: int | None = None,
         wait_for_disk: bool = True,
     ) -> None:
         packed = record if isinstance(record, Packed) else Packed.of(record)
         write_atomically(self._file(packed.kind, caches, seed), packed.data, wait_for_disk)
 
-    def has(self, kind: type[Record], caches: int, seed: int | None = None) -> bool:
+    def has(self, kind: type[Record], caches: int | None, seed: int | None = None) -> bool:
         return self._file(kind, caches, seed).exists()
 
-    def remove(self, kind: type[Record], caches: int, seed: int | None = None) -> None:
+    def remove(self, kind: type[Record], caches: int | None, seed: int | None = None) -> None:
         self._file(kind, caches, seed).unlink(missing_ok=True)
 
-    def runs(self) -> list[tuple[int, int]]:
+    def runs(self) -> list[tuple[int | None, int]]:
         """The count and seed of each stored run."""
         matches = (_RUN.fullmatch(path.name) for path in self.path.glob("*.json.gz"))
-        return sorted((int(match[1]), int(match[2])) for match in matches if match)
+        found = [(None if m[1] == "any" else int(m[1]), int(m[2])) for m in matches if m]
+        return sorted(found, key=lambda run: (-1 if run[0] is None else run[0], run[1]))
+
+    def plans_of(self, caches: int | None, seed: int) -> list[RunRecord]:
+        """Those of one run, the best first. Empty if it is not stored."""
+        if caches is None:
+            return free.runs if (free := self.read(FreeRunRecord, None, seed)) else []
+        return [record] if (record := self.read(RunRecord, caches, seed)) else []
 
     def upgrade(self) -> None:
         """Store the records as migrated, so that no later reading has to do that again."""
         for caches, seed in self.runs():
             for kind in (RunRecord, BoundRecord, BaselinesRecord):
-                if record := self.read(kind, caches, seed):
+                if caches is not None and (record := self.read(kind, caches, seed)):
                     self.write(record, caches, seed)
+        for path in (*self.path.glob("*-review.json.gz"), *self.path.glob("*-detail.json.gz")):
+            path.unlink()  # Answers in format 2, which are worked out afresh when they are wanted.
 
-    def _file(self, kind: type[Record], caches: int, seed: int | None) -> Path:
-        return self.path / f"{caches}-{kind.file.format(seed=seed)}.json.gz"
+    def _file(self, kind: type[Record], caches: int | None, seed: int | None) -> Path:
+        return (
+            self.path
+            / f"{'any' if caches is None else caches}-{kind.file.format(seed=seed)}.json.gz"
+        )

@@ -24,7 +24,7 @@ from runner.sweep.request import Keys, Sweep, only, pick, plan_sweep
 from runner.terminal.console import say, say_path, show, warn
 from runner.terminal.dashboard import TERMINAL
 from solver import InputError, SearchSettings
-from solver.api.inputs import BUILT_NETWORKS, BUNDLED, ScenarioKeys
+from solver.api.inputs import BUILT_NETWORKS, BUNDLED, FILE_KEYS, ScenarioKeys
 
 if TYPE_CHECKING:
     from runner.study.tuning import Tuning
@@ -99,7 +99,7 @@ def _write_job(tuning: "Tuning", keys: Keys, path: Path) -> None:
         return Path(os.path.relpath(name, path.parent)).as_posix() if is_file else name
 
     job = only(ScenarioKeys, keys) | only(SearchSettings, keys)
-    job |= {key: from_job(job[key]) for key in ("network", "nodes") if key in job}
+    job |= {key: from_job(job[key]) for key in FILE_KEYS if key in job}
     job |= {"scenario": [from_job(s) for s in keys["scenario"]]} if "scenario" in keys else {}
     job |= {"caches": keys["caches"]} if "caches" in keys else {}
     winner = tomli_w.dumps(tuning.changes)

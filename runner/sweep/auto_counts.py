@@ -1,4 +1,4 @@
-"""`--caches auto`: choosing counts round by round.
+"""`--caches auto` for a level: choosing counts round by round.
 
 Each round follows from the results of the earlier ones alone, so the choice can be played again
 from a folder, and is the same however the work was spread or interrupted.
@@ -9,36 +9,31 @@ from itertools import pairwise
 from typing import Any
 
 from solver import Scenario
-from solver.api.inputs import objective_of
 
 Plan = Mapping[str, Any]  # As the store's `Summary`.
 Curve = dict[int, Plan]  # Each count's best plan.
 
 _PER_ROUND = 3
-_NEARLY_CHEAPEST = 1.04
 _BEND = 0.02  # Of the first count's value.
 
 
 def usual_counts(scenario: Scenario) -> range:
-    """From the fewest that are allowed, to twice what serves the demand."""
-    most = min(scenario.max_caches, 2 * scenario.min_caches)
-    return range(objective_of(scenario).fewest_caches, most + 1)
+    """From what serves the demand, to twice that."""
+    return range(
+        min(scenario.min_caches, scenario.max_caches),
+        min(scenario.max_caches, 2 * scenario.min_caches) + 1,
+    )
 
 
 def chosen_counts(
     scenario: Scenario, best_of: Callable[[int], Plan | None], targets: list[tuple[str, float]]
 ) -> list[int]:
     """Up to the first round that lacks results. A target is a field of a plan and a value."""
-    usual, is_priced = usual_counts(scenario), objective_of(scenario).is_priced
-    budget = max(8, len(usual) // (4 if is_priced and len(usual) >= 60 else 2))
-    shares = (0.5, 1, 1.25, 1.6) if is_priced else (1.1, 1.25, 1.5, 2)
-    first = (min(usual[-1], max(usual[0], round(each * scenario.min_caches))) for each in shares)
-    counts = sorted({usual[0], *first})
+    usual = usual_counts(scenario)
+    budget = max(8, len(usual) // 2)
+    counts = sorted({min(usual[-1], round(each * usual[0])) for each in (1, 1.1, 1.25, 1.5, 2)})
     while len(curve := {k: plan for k in counts if (plan := best_of(k))}) == len(counts):
-        if is_priced:
-            urgent, useful = _beyond(scenario, curve), _near_the_cheapest(curve)
-        else:
-            urgent, useful = _at_thresholds(curve, targets), _at_bends(curve)
+        urgent, useful = _at_thresholds(curve, targets) + _beyond(scenario, curve), _at_bends(curve)
         room = min(_PER_ROUND, max(0, budget - len(counts)))
         if not (more := {*urgent, *useful[:room]} - set(counts)):
             break
@@ -51,18 +46,11 @@ def _gaps(curve: Curve) -> list[tuple[int, int]]:
 
 
 def _beyond(scenario: Scenario, curve: Curve) -> list[int]:
-    """While the largest count is the cheapest, a larger one may be cheaper still."""
-    last = max(curve)
-    is_falling = min(curve, key=lambda count: curve[count]["objective"]) == last
-    return [min(scenario.max_caches, last + 1 + last // 4)] * is_falling
-
-
-def _near_the_cheapest(curve: Curve) -> list[int]:
-    cost = {count: plan["objective"] for count, plan in curve.items()}
-    ranked = sorted(
-        (min(cost[a], cost[b]), cost[a] + cost[b], (a + b) // 2) for a, b in _gaps(curve)
+    """While the largest count is the best, a larger one may be better still."""
+    last, best = max(curve), min(curve, key=lambda count: curve[count]["objective"])
+    return [min(scenario.max_caches, last + 1 + last // 4)] * (
+        best == last and curve[last]["objective"] > 0
     )
-    return [middle for low, _, middle in ranked if low <= _NEARLY_CHEAPEST * min(cost.values())]
 
 
 def _at_thresholds(curve: Curve, targets: list[tuple[str, float]]) -> list[int]:

@@ -1,20 +1,21 @@
 """What workers compute, and the records that they make of it."""
 
 import time
+from dataclasses import replace
 from typing import NamedTuple
 
 from runner.store.records import (
     BaselinesRecord,
     BoundRecord,
+    FreeRunRecord,
     Loads,
     RunRecord,
     Summary,
     columns_from,
 )
 from runner.store.scenario_store import Packed
-from solver import Plan, Scenario, SearchSettings
+from solver import Plan, Result, Scenario, SearchSettings
 from solver.api import work
-from solver.api.inputs import assignment_of
 from solver.api.work import Generation, Run
 
 
@@ -23,6 +24,7 @@ class Wanted(NamedTuple):
 
     availabilities: list[float]
     steered: bool
+    is_free: bool = False  # Whether the run chooses the count.
 
 
 class Advanced(NamedTuple):
@@ -31,15 +33,16 @@ class Advanced(NamedTuple):
 
 
 class Finished(NamedTuple):
-    objective: float
+    objectives: dict[int, float]  # By count.
     evaluations: int
     generations: int
     record: Packed
 
 
-def compute_bound(scenario: Scenario, caches: int) -> BoundRecord:
-    value, solved, placement = work.find_bound(scenario, caches)
-    return BoundRecord(value, solved, list(placement))
+def compute_bound(scenario: Scenario, caches: int | None) -> BoundRecord:
+    bound = work.find_bound(scenario, caches)
+    assert bound is not None
+    return BoundRecord(bound.value, bound.solved, list(bound.placement))
 
 
 def compute_baselines(scenario: Scenario, caches: int, settings: SearchSettings) -> BaselinesRecord:
@@ -64,27 +67,44 @@ def advance(
 
 
 def finish(scenario: Scenario, run: Run, history: list[Generation], wanted: Wanted) -> Finished:
-    result = work.result_of(scenario, run)
-    plan, steer = result.plan, wanted.steered and not assignment_of(scenario).is_steered
-    record = RunRecord(
+    """The run's record. Only its best plan is steered, and has the history."""
+    (best, *others), exact = work.results_of(scenario, run), work.exact_forecast_plan(scenario, run)
+    steered = work.steered_plan(scenario, best.plan) if wanted.steered else None
+    first = replace(
+        _record(scenario, best, wanted),
+        steered=_summary(steered) if steered else None,
+        history=columns_from(history),
+        exact_forecast=(_summary(exact), [*map(vars, exact.purchases)]) if exact else None,
+    )
+    records = [first, *(_record(scenario, each, wanted) for each in others)]
+    packed = Packed.of(FreeRunRecord([vars(each) for each in records]) if wanted.is_free else first)
+    objectives = {len(each.plan["sites"]): each.plan["objective"] for each in records}
+    return Finished(objectives, best.evaluations, best.generations, packed)
+
+
+def _record(scenario: Scenario, result: Result, wanted: Wanted) -> RunRecord:
+    plan = result.plan
+    headroom = work.link_headroom(
+        built := work.built(scenario, plan.caches, map(vars, plan.purchases))
+    )
+    return RunRecord(
         plan=_summary(plan),
         evaluations=result.evaluations,
         generations=result.generations,
         stop_reason=result.stop_reason,
         cpu_seconds=result.cpu_seconds,
         proven_optimal=result.proven_optimal,
-        link_headroom=work.link_headroom(scenario, plan.sites, map(vars, plan.purchases)),
-        steered=_summary(work.steered_plan(scenario, plan)) if steer else None,
-        history=columns_from(history),
+        link_headroom=headroom and headroom.share,
+        steered=None,
+        history={},
         site_loads=columns_from(plan.site_loads),
         assignments=columns_from(plan.assignments),
         purchases=columns_from(plan.purchases),
-        shortfalls=columns_from(
-            work.shortfalls(scenario, plan.sites) if plan.total_cost is None else []
-        ),
+        shortfalls=columns_from(work.shortfalls_of(built) if plan.total_cost is None else []),
         availabilities=[_loads(work.plan_at(scenario, plan, a)) for a in wanted.availabilities],
+        providers=columns_from(plan.providers),
+        exact_forecast=None,
     )
-    return Finished(plan.objective, result.evaluations, result.generations, Packed.of(record))
 
 
 def _summary(plan: Plan) -> Summary:
@@ -96,6 +116,11 @@ def _summary(plan: Plan) -> Summary:
         max_link_streams=plan.max_link_streams,
         max_utilisation=plan.max_utilisation,
         sites=list(plan.sites),
+        models=[model for _, model, _ in plan.caches],
+        years=[year for _, _, year in plan.caches],
+        unserved_case=plan.unserved_case,
+        lost_gbps=plan.lost_gbps,
+        lost_case=plan.lost_case,
     )
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from runner.backends.choice import open_pool
 from runner.backends.connection import is_in_job_folder
 from runner.backends.cores import usable_cores
+from runner.backends.interrupts import winding_down
 from runner.backends.scheduler import Scheduler
 from runner.errors import FailureError, StoppedError
 from runner.sweep.backlog import PendingCount
@@ -55,6 +56,7 @@ class Executor:
     def work_off(
         self, backlog: list[PendingCount], more: Callable[[], list[PendingCount]] = list
     ) -> None:
+        """`more` is asked for further work as results come in."""
         if backlog and not self.is_stopping:
             from runner.sweep.tasks import SweepTasks  # Brings in Numba, which takes a while.
 
@@ -69,6 +71,8 @@ class Executor:
                 self._go_on,
                 backlog[0].sweep.search.islands,
             )
+            if self.is_stopping:
+                winding_down.set()
 
     def _compile(self, scenarios: set[Scenario]) -> None:
         """Once, before the workers start, so that they need only load the kernels."""
@@ -90,8 +94,7 @@ class Executor:
             if left > _LONG_SECONDS:
                 self.display.log(
                     f"This sweep will take about {left / 60:,.0f} more minutes. You can stop it "
-                    "and "
-                    "resume later. " + self._remedy
+                    "and resume later. " + self._remedy
                 )
         return not self.is_stopping
 

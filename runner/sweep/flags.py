@@ -11,10 +11,13 @@ from solver.api.inputs import MAX_CACHES, check_fields, option
 
 @dataclass(frozen=True, kw_only=True)
 class SweepOptions:
+    """What to compute and show."""
+
     caches: str | None = option(
         None,
         "Counts of caches: 20, 15..42, 15..90:5, 15,20,25 or auto. Default: every count from the "
-        "fewest that serve the demand up to double that; under --objective cost, auto.",
+        "fewest that serve the demand up to double that; "
+        "under --objective cost, the search chooses.",
     )
     seeds: int = option(3, "Search each count with seeds 0 to N − 1.", ge=1, le=10_000)
     availability: str = option("1,0.9,0.8,0", "Cache hit ratios at which to show each plan.")
@@ -57,6 +60,7 @@ class ExecutionOptions:
 
 
 def parse_counts(text: str) -> list[int]:
+    """Sorted. A range with a step always has its last count."""
     counts: set[int] = set()
     for part in text.split(","):
         match = re.fullmatch(

@@ -14,7 +14,7 @@ _SECONDS_TO_ESTIMATE = 25
 
 class RunId(NamedTuple):
     scenario: Scenario
-    caches: int
+    caches: int | None  # None where the run chooses it.
     seed: int
     variant: str = ""  # Which of a study's settings.
 
@@ -31,6 +31,8 @@ class Running(NamedTuple):
 
 @dataclass
 class Progress:
+    """Of all the runs that this command has to do."""
+
     total: int = 0
     finished: int = 0
     workers: int = 0
@@ -48,10 +50,12 @@ class Progress:
         known = [each for each in (curve.get(caches), objective) if each is not None]
         curve[caches] = min(known, default=None)
 
-    def finish(self, run: RunId, generation: int, objective: float) -> None:
-        self.finished += 1
+    def finish(self, run: RunId, generation: int, objectives: dict[int, float]) -> None:
+        """With the objective of each count that the run has a plan for."""
+        self.finished, objective = self.finished + 1, min(objectives.values())
         self.latest.appendleft((run, Running(generation, objective, 1.0)))
-        self.plot(run.scenario, run.caches, objective)
+        for caches, value in objectives.items():
+            self.plot(run.scenario, caches, value)
         self.on_finish(run, objective)
 
     def sample(self, workers: int) -> None:

@@ -19,14 +19,17 @@ from solver.api.inputs import (
     BUNDLED,
     Draft,
     ScenarioKeys,
+    check_count,
     check_keys,
     field_names,
     load_draft,
+    objection_to,
     objective_of,
     overridden,
     read_toml,
     with_paths_from,
 )
+from solver.api.work import fewest_caches
 
 Keys = dict[str, Any]
 Warn = Callable[[str], None]
@@ -35,6 +38,8 @@ SWEEP_GROUPS = (SweepOptions, ExecutionOptions, ScenarioKeys, SearchSettings)
 
 @dataclass(frozen=True)
 class Sweep:
+    """All that decides its results."""
+
     counts: dict[Scenario, list[int] | None]  # None where they are chosen on the way.
     seeds: Sequence[int]
     search: SearchSettings
@@ -49,6 +54,10 @@ class Sweep:
         """All that must be alike for two sweeps to share a folder."""
         own = {"availability": self.availabilities, "bounds": self.bounds}
         return own | {"baselines": self.baselines} | self.search.to_dict()
+
+    def is_free(self, scenario: Scenario) -> bool:
+        """Whether its runs choose the count themselves."""
+        return self.counts[scenario] is None and objective_of(scenario).is_priced
 
     def availabilities_of(self, scenario: Scenario) -> list[float]:
         wanted = self.availabilities if scenario.gateways else []
@@ -113,13 +122,14 @@ def read_drafts(keys: Keys, defaults: Sequence[str]) -> list[Draft]:
     return drafts
 
 
-def finished(draft: Draft, warn: Warn) -> Scenario:
+def finished(draft: Draft, warn: Warn, is_for_planning: bool = True) -> Scenario:
     for remark in draft.remarks:
         warn(f"{draft.name}: {remark}")
-    return draft.finish()
+    return draft.finish(is_for_planning)
 
 
 def plan_sweep(keys: Keys, warn: Warn) -> Sweep:
+    """Read the scenarios, and settle the counts of each."""
     options, search = pick(SweepOptions, keys), pick(SearchSettings, keys)
     is_auto = str(options.caches).strip().lower() == "auto"
     asked = None if options.caches is None or is_auto else parse_counts(options.caches)
@@ -149,15 +159,18 @@ def plan_sweep(keys: Keys, warn: Warn) -> Sweep:
 def _workable_counts(
     scenarios: list[Scenario], asked: list[int] | None, warn: Warn
 ) -> dict[Scenario, list[int]]:
+    """Those that a scenario cannot have are skipped, unless that leaves nothing to do."""
     counts, objections = {}, []
     for scenario in scenarios:
-        fewest, most = objective_of(scenario).fewest_caches, scenario.max_caches
-        scenario.check_count(fewest, fewest)
+        fewest, most = fewest_caches(scenario), scenario.max_caches
+        check_count(scenario, fewest, fewest)
         wanted = asked or list(usual_counts(scenario))
         if too_few := [count for count in wanted if count < fewest]:
-            objections.append((scenario.name, too_few, scenario.objection_to(too_few[-1], fewest)))
+            objections.append((scenario.name, too_few, objection_to(scenario, too_few[-1], fewest)))
         if too_many := [count for count in wanted if count > most]:
-            objections.append((scenario.name, too_many, scenario.objection_to(too_many[0], fewest)))
+            objections.append(
+                (scenario.name, too_many, objection_to(scenario, too_many[0], fewest))
+            )
         if workable := [count for count in wanted if fewest <= count <= most]:
             counts[scenario] = workable
     if not counts:

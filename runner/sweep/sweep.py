@@ -45,9 +45,11 @@ def run_sweep(
 
 
 class Outlook(NamedTuple):
+    """One scenario's part of a dry run. None stands for a free count."""
+
     scenario: Scenario
-    counts_to_do: list[int]
-    counts_complete: list[int]
+    counts_to_do: list[int | None]
+    counts_complete: list[int | None]
     runs_to_do: int
     runs_stored: int
 
@@ -61,5 +63,5 @@ def dry_run(sweep: Sweep, folder: Folder, overwrite: bool) -> Iterator[Outlook]:
         looked_at = Folder(folder.path / "absent", folder.warn) if overwrite else folder
         backlog = Backlog(replace(sweep, counts={scenario: counts}), looked_at, Progress())
         missing = {count.caches: len(count.seeds) for count in backlog.take()}
-        whole = sorted(backlog.counts[scenario] - set(missing))
-        yield Outlook(scenario, sorted(missing), whole, sum(missing.values()), backlog.runs_stored)
+        whole = list(backlog.counts[scenario] - set(missing))
+        yield Outlook(scenario, list(missing), whole, sum(missing.values()), backlog.runs_stored)

@@ -1,5 +1,6 @@
 """The driver's side of a sweep: which calls to make, and what to store."""
 
+import math
 import time
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import suppress
@@ -29,6 +30,8 @@ def call_seconds(workers: int) -> float:
 
 
 class SweepTasks:
+    """Turns pending counts into tasks for the scheduler."""
+
     def __init__(
         self, scheduler: Scheduler, progress: Progress, more: Callable[[], list[PendingCount]]
     ) -> None:
@@ -70,6 +73,7 @@ class SweepTasks:
         return [self._reported(run, self._run(count, run, bound)) for run in runs]
 
     def _run(self, count: PendingCount, run_id: RunId, stored: BoundRecord | None) -> Task:
+        """Step by step, with a checkpoint now and then and when it is stopped."""
         seed = run_id.seed
         bound = Bound(stored.value, stored.solved, tuple(stored.placement)) if stored else None
         fresh = Run.start(count.scenario, count.sweep.search, count.caches, seed, bound)
@@ -101,13 +105,17 @@ class SweepTasks:
         if has_checkpoint:
             count.store.remove(CheckpointRecord, count.caches, seed)
         self._progress.evaluations += step.evaluations - before
-        self._progress.finish(run_id, step.generations, step.objective)
+        self._progress.finish(run_id, step.generations, step.objectives)
         count.seeds.remove(seed)
         return None if count.seeds else list(self.for_backlog(self._more()))
 
     def _step(self, count: PendingCount, run: Run, history: list[Generation]) -> _Step:
         """Some epochs on one worker, one step spread over several, or the end."""
-        wanted = calls.Wanted(count.sweep.availabilities_of(count.scenario), count.sweep.baselines)
+        wanted = calls.Wanted(
+            count.sweep.availabilities_of(count.scenario),
+            count.sweep.baselines,
+            count.caches is None,
+        )
         steps: list[calls.Advanced | calls.Finished]
         if run.is_finished:
             steps = yield [Call(calls.finish, count.scenario, (run, history, wanted))]
@@ -127,15 +135,15 @@ class SweepTasks:
     def _show(self, run_id: RunId, run: Run, evaluations_before: int) -> None:
         progress, state = self._progress, run.state
         progress.evaluations += state.effort.evaluations - evaluations_before
-        if state.best.placement or state.stop_reason:
-            share = min(0.95, max(progress.running[run_id].share_done, state.share_done))
-            progress.running[run_id] = Running(state.effort.generation, state.best.peak, share)
+        if state.best.value < math.inf:
+            share = min(0.95, max(progress.running[run_id].share_done, run.share_done))
+            progress.running[run_id] = Running(state.effort.generation, state.best.value, share)
 
 
 def _save(count: PendingCount, run: Run, history: list[Generation]) -> None:
     if history:
         record = CheckpointRecord(source_digest(), work.encode(run), history)
-        count.store.write(record, count.caches, run.state.seed)
+        count.store.write(record, count.caches, run.seed)
 
 
 def _resume(count: PendingCount, seed: int) -> tuple[Run, list[Generation]] | None:

@@ -1,5 +1,6 @@
 """Results go to stdout, and the rest to stderr. Names from files are never taken for markup."""
 
+import os
 import re
 
 from rich import box
@@ -9,8 +10,16 @@ from rich.text import Text
 
 from runner.analysis.wording import Listing
 
-out = Console(markup=False, emoji=False, highlight=False)
-err = Console(markup=False, emoji=False, highlight=False, stderr=True)
+
+class _Console(Console):
+    def on_broken_pipe(self) -> None:
+        """A reader such as `head` has seen enough, which is no reason to leave the work undone."""
+        self.quiet = True
+        os.dup2(os.open(os.devnull, os.O_WRONLY), self.file.fileno())
+
+
+out = _Console(markup=False, emoji=False, highlight=False)
+err = _Console(markup=False, emoji=False, highlight=False, stderr=True)
 
 _warned: set[str] = set()
 

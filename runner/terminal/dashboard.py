@@ -84,7 +84,12 @@ def _runs(progress: Progress) -> Panel:
         is_done = state.share_done == 1
         best = "starting" if state.best is None else objective_of(run.scenario).amount(state.best)
         name = plain(f"{'✓' if is_done else ' '} {run.scenario.name} {run.variant}")
-        figures = (str(run.caches), str(run.seed), str(state.generation), best.rjust(12))
+        figures = (
+            "any" if run.caches is None else str(run.caches),
+            str(run.seed),
+            str(state.generation),
+            best.rjust(12),
+        )
         table.add_row(name, *figures, style="dim" if is_done else "")
     title = f"Searching ({len(running)})"
     return Panel(table, title=title, title_align="left", height=_RUN_ROWS + 3, border_style="dim")

@@ -2,24 +2,33 @@
 
 from rich.table import Table
 
-from runner.analysis import listings
-from runner.analysis.decision import decision
+from runner.analysis import link_listings, listings
+from runner.analysis.claims import claims_of
 from runner.analysis.findings import Findings, Target
+from runner.analysis.sentences import Line, in_words
 from runner.terminal.console import out, plain, say, show
 
 _LINES = 21  # Of 24, before the paths of the tables and the report, and the prompt.
-_TABLE_FRAME = 4
-_SITE_ROOM = 120
+_TABLE_FRAME, _FEWEST_ROWS = 4, 3
+_SITE_ROOM, _LABEL_ROOM = 120, 16
 
 
 def print_findings(all_findings: list[Findings], target: Target | None, details: bool) -> None:
+    """A screen gets as many of the most important findings as fit. A file gets them all."""
     for findings in all_findings:
-        parts = decision(findings, 10**6 if details else _SITE_ROOM)
-        if target:
-            parts = {"Target": findings.answer(target)} | parts
+        lines = in_words(
+            findings.scenario, claims_of(findings, target), 10**6 if details else _SITE_ROOM
+        )
         out.rule(plain(findings.scenario.name, "bold"), align="left")
-        used = 1 + _print_labelled(parts)
-        show(listings.tradeoff(findings, 10**6 if details else _LINES - used - _TABLE_FRAME))
+        if is_cut := out.is_terminal and not details and _height(lines) >= _LINES:
+            while _height(lines) + 2 > _LINES:
+                lines.pop()
+        print_labelled(lines)
+        room = 10**6 if details else _LINES - 1 - _height(lines) - _TABLE_FRAME
+        if is_cut:
+            say("--details has the rest.", "dim")
+        elif room >= _FEWEST_ROWS or not out.is_terminal:
+            show(listings.tradeoff(findings, room))
         if details:
             _print_details(findings)
         if details or findings is not all_findings[-1]:
@@ -28,25 +37,40 @@ def print_findings(all_findings: list[Findings], target: Target | None, details:
         say(line, "dim")
 
 
-def _print_labelled(parts: dict[str, str]) -> int:
-    """Returns the lines that it takes. In a file, each sentence stays on one, to be found there."""
-    grid, width = Table.grid(padding=(0, 1)), max(map(len, parts))
-    grid.add_column(style="bold", no_wrap=True)
-    grid.add_column(overflow="fold")
-    for label, text in parts.items():
-        grid.add_row(label, plain(text))
-        if not out.is_terminal:
-            say(f"{label:<{width}} {text}")
+def print_labelled(lines: list[Line]) -> None:
+    """In a file, each sentence stays on one line, to be found there."""
     if out.is_terminal:
-        out.print(grid)
-    return len(out.render_lines(grid))
+        out.print(_grid(lines))
+    for label, text in () if out.is_terminal else lines:
+        say(f"{label:<{min(_LABEL_ROOM, max(len(each) for each, _ in lines))}} {text}")
+
+
+def _grid(lines: list[Line]) -> Table:
+    grid = Table.grid(padding=(0, 1))
+    grid.add_column(style="bold", no_wrap=True, max_width=_LABEL_ROOM)
+    grid.add_column(overflow="fold")
+    for label, text in lines:
+        grid.add_row(plain(label), plain(text))
+    return grid
+
+
+def _height(lines: list[Line]) -> int:
+    return len(out.render_lines(_grid(lines)))
 
 
 def _print_details(findings: Findings) -> None:
-    show(listings.comparisons(findings))
-    if len((levels := listings.availabilities(findings)).rows) > 1:
-        show(levels)
-    if purchases := findings.rows("purchases"):
-        show(listings.shopping_list(findings.scenario, purchases))
-    if findings.detail.alternatives:
-        show(listings.alternatives(findings))
+    scenario, run_out = findings.scenario, findings.review.run_out
+    levels = listings.availabilities(findings)
+    tables = [listings.comparisons(findings), *[levels] * (len(levels.rows) > 1)]
+    tables += [
+        listings.shopping_list(scenario, findings.rows("purchases")),
+        listings.alternatives(findings),
+        link_listings.measurements(scenario),
+    ]
+    if run_out:
+        tables += [
+            link_listings.links_running_out(scenario, *run_out),
+            link_listings.sites_filling(scenario, *run_out),
+        ]
+    for table in (table for table in tables if table.rows):
+        show(table)

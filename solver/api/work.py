@@ -1,117 +1,160 @@
 """The computing that `runner` asks for. Each function takes a scenario and plain data."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from solver.api.public import solve
 from solver.api.warm_up import compile_kernels, uncompiled, warm_up
-from solver.assignments import BALANCED, assignment_of
+from solver.assignments import assignment_of
+from solver.assignments.balanced import Balanced
+from solver.assignments.base import Assignment
 from solver.bounds.bound import Bound
-from solver.common.compiled import Ints
-from solver.model.plan import Plan, max_utilisation
-from solver.objectives import objective_of
+from solver.bounds.relaxation import can_be_bounded
 from solver.planning.baselines import BASELINES
-from solver.planning.evaluation import at_availability, intact_plan, plan_for, shared_model
+from solver.planning.evaluation import (
+    at_availability,
+    fewest_caches,
+    normal_day,
+    plan_for,
+    problem_of,
+    shared_problem,
+)
+from solver.planning.plan import Plan
+from solver.planning.run import Result, Run
 from solver.planning.snapshots import decode, encode
-from solver.planning.staged_run import Result, Run
+from solver.planning.tabulation import max_utilisation
+from solver.scenario.placements import Entry, new_among, read_entries
+from solver.scenario.providers import Cache
 from solver.scenario.scenario import Scenario
 from solver.search.island import Generation
+from solver.search.objective import Objective
 from solver.search.settings import SearchSettings
 from solver.search.stage import Part
-from solver.whatif import headroom
 from solver.whatif.alternatives import Alternative, alternatives
-from solver.whatif.as_built import as_built
-from solver.whatif.examination import examine
+from solver.whatif.built import Built
+from solver.whatif.examination import Examination, examine
 from solver.whatif.failures import Failure, single_failures
-from solver.whatif.risk import assess_risk
+from solver.whatif.forecast import Forecast, costs_by_confidence, try_forecasts
+from solver.whatif.headroom import Headroom, link_headroom
+from solver.whatif.next_year import next_year
+from solver.whatif.risk import USUAL_FAILURES, Day, Risk, assess_risk
 from solver.whatif.rollout import Rollout, plan_rollout
-from solver.whatif.shortfalls import Shortfall, shortfalls_of
+from solver.whatif.run_out import RunOut, has_growth, run_out
+from solver.whatif.shortfalls import shortfalls_of
 
 __all__ = [
+    "USUAL_FAILURES",
+    "Alternative",
+    "Built",
+    "Day",
+    "Examination",
     "Failure",
+    "Forecast",
     "Generation",
+    "Headroom",
+    "Objective",
+    "Risk",
     "Rollout",
     "Run",
-    "advance",
-    "alternatives_to",
+    "RunOut",
     "assess_risk",
-    "baseline_plans",
+    "can_be_bounded",
     "compile_kernels",
+    "costs_by_confidence",
     "decode",
-    "do_part",
     "encode",
     "examine",
-    "find_bound",
+    "fewest_caches",
+    "has_growth",
     "link_headroom",
     "max_utilisation",
-    "plan_at",
+    "next_year",
     "plan_rollout",
-    "result_of",
-    "shortfalls",
+    "run_out",
+    "shortfalls_of",
     "single_failures",
-    "steered_plan",
+    "try_forecasts",
     "uncompiled",
     "warm_up",
 ]
 
 
-def find_bound(scenario: Scenario, caches: int) -> Bound:
-    return objective_of(scenario).bound(shared_model(scenario), caches)
+def find_bound(scenario: Scenario, caches: int | None) -> Bound | None:
+    problem = shared_problem(scenario)
+    return problem.objective.bound(problem.model, caches)
 
 
 def baseline_plans(scenario: Scenario, caches: int, settings: SearchSettings) -> dict[str, Plan]:
     """With `protect`, one of them is the plan that a search for the intact network finds."""
-    model = shared_model(scenario)
-    placements = {
-        name: model.with_existing(place(model, caches)) for name, place in BASELINES.items()
-    }
+    problem, new = shared_problem(scenario), caches - scenario.existing_caches
+    rules = BASELINES if len(scenario.models) == 1 else {}
+    plans = {name: problem.caches_with(tuple(place(problem, new))) for name, place in rules.items()}
     if scenario.protect:
         found = solve(replace(scenario, protect=()), caches, settings=settings, bounds=False)
-        placements["unprotected"] = _placement(scenario, found.plan.sites)
-    return {name: plan_for(model, placement) for name, placement in placements.items()}
+        plans["unprotected"] = _caches(scenario, found.plan.caches)
+    return {name: plan_for(problem, each) for name, each in plans.items()}
 
 
 def advance(scenario: Scenario, run: Run) -> list[Generation]:
-    return run.advance(shared_model(scenario))
+    return run.advance(shared_problem(scenario))
 
 
 def do_part(scenario: Scenario, part: Part) -> Any:
-    return part(shared_model(scenario))
+    return part(shared_problem(scenario))
 
 
-def result_of(scenario: Scenario, run: Run) -> Result:
-    return run.result(shared_model(scenario))
+def results_of(scenario: Scenario, run: Run) -> list[Result]:
+    return run.results(shared_problem(scenario))
+
+
+def exact_forecast_plan(scenario: Scenario, run: Run) -> Plan | None:
+    """Under a forecast error: the plan that the run found first, for the exact forecast."""
+    problem = replace(shared_problem(scenario), draws=0)
+    placement = run.exact_placement
+    return None if placement is None else plan_for(problem, problem.caches_with(placement))
 
 
 def plan_at(scenario: Scenario, plan: Plan, availability: float) -> Plan:
+    """Its loads on a normal day, with the caches holding that share of the demand."""
     if availability == plan.availability:
         return plan
-    model = at_availability(shared_model(scenario), availability)
-    return intact_plan(model, _placement(scenario, plan.sites), assignment_of(scenario))
+    problem = at_availability(shared_problem(scenario), availability)
+    model = assignment_of(scenario).applied(problem.model, problem.objective.level.gauge)
+    return normal_day(model, _caches(scenario, plan.caches), problem.years[-1])
 
 
-def steered_plan(scenario: Scenario, plan: Plan) -> Plan:
-    return plan_for(shared_model(scenario), _placement(scenario, plan.sites), rule=BALANCED)
+def plan_of_today(scenario: Scenario, availability: float | None) -> Plan:
+    """With the existing caches alone, however few they are."""
+    problem = problem_of(scenario, sites=(cache.node for cache in scenario.existing))
+    return plan_for(at_availability(problem, availability), scenario.existing)
 
 
-def link_headroom(
-    scenario: Scenario, sites: Iterable[str], purchases: Iterable[dict[str, Any]] = ()
-) -> float | None:
-    built, placement = as_built(scenario, purchases), _placement(scenario, sites)
-    model = shared_model(scenario) if built == scenario else objective_of(built).model(placement)
-    return headroom.link_headroom(model, placement)
+def steered_plan(scenario: Scenario, plan: Plan) -> Plan | None:
+    """The same sites under `balanced`, for a `nearest` scenario that allows it."""
+    steering: Assignment = Balanced()
+    if scenario.assignment != "nearest" or any(steering.faults(scenario)):
+        return None
+    return plan_for(shared_problem(scenario), _caches(scenario, plan.caches), steering)
 
 
-def shortfalls(scenario: Scenario, sites: Iterable[str]) -> list[Shortfall]:
-    return shortfalls_of(shared_model(scenario), _placement(scenario, sites))
+def built(
+    scenario: Scenario, caches: Iterable[Entry], purchases: Iterable[Mapping[str, Any]]
+) -> Built:
+    """As `Built.of`, on the model that this process has for its runs."""
+    return Built.of(scenario, caches, purchases, shared_problem(scenario).model)
 
 
-def alternatives_to(scenario: Scenario, sites: Iterable[str]) -> list[Alternative]:
-    return list(alternatives(shared_model(scenario), _placement(scenario, sites).tolist()))
+def cost_without(scenario: Scenario, caches: Iterable[Entry], provider: int | None = None) -> float:
+    """Without one provider's new caches, or any, and with the ports that the plan then needs."""
+    new = new_among(scenario, _caches(scenario, caches))
+    kept = [cache for cache in new if provider not in (None, scenario.provider_of[cache.model])]
+    return plan_for(shared_problem(scenario), sorted(scenario.existing + kept)).objective
 
 
-def _placement(scenario: Scenario, sites: Iterable[str]) -> Ints:
-    return np.array(objective_of(scenario).placement_of(sites), np.int32)
+def alternatives_to(scenario: Scenario, caches: Iterable[Entry]) -> list[Alternative]:
+    return list(alternatives(shared_problem(scenario), _caches(scenario, caches)))
+
+
+def _caches(scenario: Scenario, entries: Iterable[Entry]) -> list[Cache]:
+    return sorted(read_entries(scenario, entries))

@@ -1,15 +1,22 @@
-"""Which site serves which demand. To add an assignment, write its module and list it here."""
+"""Which site serves which demand. To add an assignment, write its class and list it here."""
 
-from solver.assignments.balanced import Balanced
-from solver.assignments.base import Assignment
-from solver.assignments.nearest import Nearest
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from solver.scenario.scenario import Scenario
 
-__all__ = ["ASSIGNMENTS", "BALANCED", "NEAREST", "Assignment", "assignment_of"]
+if TYPE_CHECKING:
+    from solver.assignments.base import Assignment
 
-NEAREST, BALANCED = Nearest(), Balanced()
-ASSIGNMENTS: dict[str, Assignment] = {each.name: each for each in (NEAREST, BALANCED)}
+# By name, since `--help` lists them and must not wait for the compiler to load.
+ASSIGNMENTS = {
+    "nearest": "solver.assignments.by_distance:Nearest",
+    "fluid": "solver.assignments.by_distance:Fluid",
+    "balanced": "solver.assignments.balanced:Balanced",
+}
 
 
-def assignment_of(scenario: Scenario) -> Assignment:
-    return ASSIGNMENTS[scenario.assignment]
+def assignment_of(scenario: Scenario) -> "Assignment":
+    module, name = ASSIGNMENTS[scenario.assignment].split(":")
+    assignment: Assignment = getattr(import_module(module), name)()
+    return assignment

@@ -1,46 +1,53 @@
 """The operator steers each node's demand to the sites that are best for the network."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Iterator
+from dataclasses import replace
 
 from solver.assignments.base import Assignment
+from solver.model.gauges import Gauge
+from solver.model.model import Model
 from solver.scenario.cases import Case
-
-if TYPE_CHECKING:
-    from solver.common.compiled import Ints
-    from solver.model.envelope import Envelope
-    from solver.model.model import Model
-    from solver.model.outcomes import Worst
-    from solver.search.genetic import GeneticSearch
-    from solver.search.stage import Stage
+from solver.scenario.providers import Cache
+from solver.scenario.scenario import Scenario
+from solver.search.genetic import GeneticSearch
+from solver.search.problem import Problem
+from solver.search.stage import Stage
+from solver.steering.cost_search import CostSearch
+from solver.steering.level_search import LevelSearch
+from solver.steering.ports import steered_for_ports
+from solver.steering.shortlist import deciding_cases
+from solver.steering.whole_streams import steered
 
 
 class Balanced(Assignment):
-    name = "balanced"
+    """Its genetic search goes by `nearest`, so it never ends behind that plan."""
+
     is_steered = True
 
-    def flows(self, model: "Model", placement: "Ints") -> "Ints":
-        from solver.steering.whole_streams import balanced_flows
+    def faults(self, scenario: Scenario) -> Iterator[str]:
+        yield from super().faults(scenario)
+        if scenario.has_forecast_error:
+            yield "a forecast error needs assignment = 'fluid' or 'nearest', and not 'balanced'."
 
-        return balanced_flows(model, placement)
+    def final(self, problem: Problem, caches: list[Cache]) -> tuple[Problem, list[Case]]:
+        gauge, (_, cases) = problem.objective.gauge, super().final(problem, caches)
+        if problem.objective.is_priced:
+            return steered_for_ports(problem, caches), cases
+        model = steered(problem.model, gauge)
+        return replace(problem, model=model), deciding_cases(
+            problem.model, model, gauge, caches, cases
+        )
 
-    def worst(self, model: "Model", placement: "Ints", cases: list[Case]) -> "Worst":
-        from solver.model.outcomes import worst_steered
+    def applied(self, model: Model, gauge: Gauge) -> Model:
+        return steered(model, gauge)
 
-        return worst_steered(model, placement, cases, self.flows)
-
-    def envelope(
-        self, model: "Model", placement: "Ints", cases: list[Case]
-    ) -> tuple["Envelope", "Model"]:
-        from solver.steering.ports import steer_and_buy
-
-        if model.tariff is None:
-            return super().envelope(model, placement, cases)
-        return steer_and_buy(model, model.tariff, placement, cases)
+    def deciding(
+        self, model: Model, gauge: Gauge, caches: list[Cache], cases: list[Case]
+    ) -> list[Case]:
+        return deciding_cases(model, steered(model, gauge), gauge, caches, cases)
 
     def next_stage(
-        self, model: "Model", genetic: "GeneticSearch", start: tuple[int, ...]
-    ) -> "Stage | None":
-        from solver.steering.priced_search import PricedSearch
-        from solver.steering.search import SteeredSearch
-
-        return (PricedSearch if model.tariff else SteeredSearch).after(genetic, start)
+        self, problem: Problem, genetic: GeneticSearch, start: tuple[int, ...]
+    ) -> Stage | None:
+        kind = CostSearch if problem.objective.is_priced else LevelSearch
+        return kind.after(problem, genetic, start)

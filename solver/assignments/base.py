@@ -1,51 +1,49 @@
-"""What every assignment knows.
+"""What every assignment knows."""
 
-`--help` lists the assignments, so their modules import the compiled model only when it is used.
-"""
+from collections.abc import Iterator
+from typing import ClassVar
 
-from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING, ClassVar
-
-from solver.scenario.cases import Case
-
-if TYPE_CHECKING:
-    from solver.common.compiled import Ints
-    from solver.model.envelope import Envelope
-    from solver.model.model import Model
-    from solver.model.outcomes import Worst
-    from solver.search.genetic import GeneticSearch
-    from solver.search.stage import Stage
+from solver.model.gauges import Gauge
+from solver.model.model import NEAREST, Model, Rule
+from solver.scenario.cases import Case, cases_of
+from solver.scenario.providers import Cache
+from solver.scenario.scenario import Scenario
+from solver.search.genetic import GeneticSearch
+from solver.search.problem import Problem
+from solver.search.stage import Stage
 
 
-class Assignment(ABC):
-    name: ClassVar[str]
+class Assignment:
+    """As it stands here, its `rule` both guides the search and gives the plan's loads."""
+
+    rule: Rule = NEAREST
     remark: ClassVar[str] = ""  # What a reader of its trade-off curve should know.
-    # Whether it chooses the best flows. Those cost a programme, and beat the `nearest` rule's.
+    # Whether it chooses the best flows. Those cost a programme, and beat those of its `rule`.
     is_steered: ClassVar[bool] = False
+    depends_on_rows: ClassVar[bool] = False
 
-    @abstractmethod
-    def flows(self, model: "Model", placement: "Ints") -> "Ints":
-        """Rows of (node, site, streams). Demand that finds no room is left out."""
+    def faults(self, scenario: Scenario) -> Iterator[str]:
+        """What the scenario asks that this assignment cannot do."""
+        for key in ("providers", "years"):
+            if getattr(scenario, key) and self.rule.counts_whole_streams:
+                yield f"`{key}` needs assignment = 'fluid'. Set that, or leave `assignment` out."
 
-    def worst(self, model: "Model", placement: "Ints", cases: list[Case]) -> "Worst":
-        from solver.model.outcomes import outcomes_of, worst_of
+    def final(self, problem: Problem, caches: list[Cache]) -> tuple[Problem, list[Case]]:
+        """The problem whose loads are the plan's, and enough of its cases to judge it by."""
+        return problem, cases_of(problem.model.scenario, caches, years=problem.years)
 
-        return worst_of(outcomes_of(model, placement, cases, self.flows))
+    def applied(self, model: Model, gauge: Gauge) -> Model:
+        """The model whose loads are the plan's, on the links as the model has them."""
+        return model
 
-    def envelope(
-        self, model: "Model", placement: "Ints", cases: list[Case]
-    ) -> tuple["Envelope", "Model"]:
-        """The loads to build for, and the model with any ports that the flows count on."""
-        from solver.model.envelope import Envelope
-        from solver.model.outcomes import outcomes_of
-
-        return Envelope(model, outcomes_of(model, placement, cases, self.flows)), model
+    def deciding(
+        self, model: Model, gauge: Gauge, caches: list[Cache], cases: list[Case]
+    ) -> list[Case]:
+        """Of these cases, the intact ones and at least all that may be the worst."""
+        return cases
 
     def next_stage(
-        self, model: "Model", genetic: "GeneticSearch", start: tuple[int, ...]
-    ) -> "Stage | None":
-        """A search that goes on from the genetic one, which scores by the `nearest` rule.
-
-        `start` is a further placement worth trying, or empty.
-        """
+        self, problem: Problem, genetic: GeneticSearch, start: tuple[int, ...]
+    ) -> Stage | None:
+        """A search that goes on from the genetic one. `start` is worth trying too, or empty."""
         return None

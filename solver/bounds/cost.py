@@ -5,48 +5,63 @@ from fractions import Fraction
 
 import numpy as np
 
-from solver.bounds import relaxation
 from solver.bounds.bound import Bound
-from solver.bounds.relaxation import Relaxation, hard_failures, intact_cases
+from solver.bounds.relaxation import Relaxation, at_its_easiest, hard_failures, intact_cases
+from solver.common import tuning
 from solver.common.units import exact
+from solver.model.gauges import UTILISATION
 from solver.model.model import Model
-from solver.model.purchase_terms import PurchaseTerms
-from solver.model.tariff import Tariff
-from solver.scenario.cases import Case
+from solver.model.survey import survey
+from solver.model.tariff import prices_of, tariff_of
+from solver.programme.blocks import add_purchases
+from solver.scenario.cases import Case, cases_of
+from solver.scenario.scenario import Scenario
 
-_TREE_SHARE = 0.01  # With ports and sites to branch on too, a node of the tree costs far more.
 
-
-def find_bound(model: Model, tariff: Tariff, caches: int) -> Bound:
-    new = caches - len(model.existing)
-    is_open = model.vacancies > 0
-    per_cache = np.repeat(
-        tariff.site_cost[is_open] / model.vacancies[is_open], model.vacancies[is_open]
-    )
-    bound = Bound(float(np.sort(per_cache)[:new].sum()), False, ())
-    if len(model.scenario.links) <= relaxation.MAX_LINKS:
+def find_bound(model: Model, caches: int | None) -> Bound:
+    """With no number of `caches`, it holds for all."""
+    model, tariff = at_its_easiest(model), tariff_of(model.scenario)
+    new, is_open = max(0, (caches or 0) - len(model.existing)), model.vacancies > 0
+    per_cache = tariff.site.min(axis=0)[is_open] / model.vacancies[is_open]
+    bound = Bound(float(np.sort(per_cache.repeat(model.vacancies[is_open]))[:new].sum()), False, ())
+    if len(model.scenario.links) <= tuning.RELAXATION_FLOWS:
         cases = intact_cases(model)
-        bound = _relaxed(model, tariff, caches, cases, bound)
-        if failures := hard_failures(model, bound.placement):
-            bound = _relaxed(model, tariff, caches, cases + failures, bound)
-    return bound._replace(
-        value=float(new * exact(tariff.cache_cost) + _payable(bound.value, tariff))
-    )
+        bound = _relaxed(model, caches, cases, bound)
+        if failures := hard_failures(model, UTILISATION, bound.placement):
+            bound = _relaxed(model, caches, cases + failures, bound)
+    bought = _payable(model.scenario, bound.value, new, caches is None)
+    return bound._replace(value=bought + _least_transit(model))
 
 
-def _relaxed(model: Model, tariff: Tariff, caches: int, cases: list[Case], known: Bound) -> Bound:
-    flows = Relaxation(model, caches, cases, _TREE_SHARE)
-    terms = PurchaseTerms(flows, model, tariff, flows.placed)
-    for arcs in flows.arcs:
-        terms.carry(*arcs, flows.unit)
-    solution = flows.solve()
-    value = max(known.value, solution.bound)
+def _relaxed(model: Model, caches: int | None, cases: list[Case], known: Bound) -> Bound:
+    price = float(tariff_of(model.scenario).cache.min()) if caches is None else None
+    flows = Relaxation(model, UTILISATION, cases, caches, price)
+    add_purchases(flows, flows.arcs)
+    solution = flows.relax(tuning.COST_TREE_SHARE * (1 + 9 * (caches is None and len(cases) == 1)))
+    value = max(known.value, solution.bound) if solution.bound < np.inf else known.value
     return Bound(value, solution.is_optimal, flows.placement(solution) or known.placement)
 
 
-def _payable(value: float, tariff: Tariff) -> Fraction:
-    """Rounded up to a sum that the prices of sites and ports can make."""
-    prices = [exact(price) for price in {*tariff.site_cost.tolist(), *tariff.port_cost.tolist()}]
-    per_one = math.lcm(*(price.denominator for price in prices))
-    step = Fraction(math.gcd(*(int(price * per_one) for price in prices)), per_one)
-    return step * math.ceil(value * (1 - 1e-6) / step - 1e-6) if step else step
+def _payable(scenario: Scenario, value: float, caches: int, has_caches: bool) -> float:
+    """In money, with so many caches added, and rounded up to a sum that the prices can make."""
+    prices, value = prices_of(scenario), max(0.0, value * (1 - 1e-6) - 1e-6)
+    if len(prices.discounts) > 1:
+        return float(value + caches * tariff_of(scenario).cache.min()) * float(prices.unit)
+    each = {item: {exact(a) + exact(b) for a, b in {*of}} for item, of in prices.items.items()}
+    steps = [*each["site"], *each["port"], *(each["cache"] if has_caches else ())]
+    per_one = math.lcm(*(step.denominator for step in steps))
+    step = Fraction(math.gcd(*(int(step * per_one) for step in steps)), per_one)
+    rounded = step and step * math.ceil(Fraction(value) * prices.unit / step)
+    return float(rounded + caches * min(each["cache"]))
+
+
+def _least_transit(model: Model) -> float:
+    """That of the misses, which no cache can save."""
+    demand = model.demand
+    missed = (
+        demand.streams * (1 - demand.hit_ratio)[:, None, None] - model.rule.counts_whole_streams
+    )
+    only_misses = model.at_availability(0).with_demand(streams=missed.clip(0))
+    cases = [case for case in cases_of(model.scenario, (), ()) if not case.period]
+    yearly = survey(only_misses, UTILISATION, [], cases).figures["transit_cost"]
+    return float(yearly @ tariff_of(model.scenario).discounts) * (1 - 1e-9)

@@ -4,96 +4,135 @@ from collections.abc import Callable
 
 import numpy as np
 
-from solver.bounds import relaxation
 from solver.bounds.bound import Bound
 from solver.bounds.node_sets import Covering
-from solver.bounds.relaxation import Relaxation, hard_failures, intact_cases
-from solver.common.compiled import Floats
-from solver.model import programme
+from solver.bounds.relaxation import (
+    Relaxation,
+    at_its_easiest,
+    gateways_may_serve,
+    hard_failures,
+    intact_cases,
+)
+from solver.common import tuning
+from solver.common.arrays import Floats
+from solver.model.case_view import CaseView, view_of
+from solver.model.gauges import Gauge
 from solver.model.model import Model
-from solver.scenario.cases import Case
-
-_FEW_LINKS = 100  # Up to here the relaxation solves quickly with the level as a variable.
-_TRIALS = 4_000  # × 1 / links: how many fixed levels are tried, within the next two.
-_FEWEST_TRIALS, _MOST_TRIALS = 3, 10
-_TREE_EFFORT = 0.1
-_FINEST_COVERING = 0.005
+from solver.programme import programme
+from solver.programme.blocks import Arcs
+from solver.scenario.cases import Case, cases_of
 
 
-def find_bound(model: Model, caches: int) -> Bound:
-    width, per_stream = programme.widths(model.channels)
-    periods = [model.in_period(at) for at in range(1 + len(model.scenario.periods))]
-    bound = Bound(max(_node_bound(period, caches, width) for period in periods), False, ())
-    cases, links = intact_cases(model), len(model.scenario.links)
-    if links <= _FEW_LINKS:
-        bound = _relaxed(model, caches, cases, width, bound)
+def find_bound(model: Model, gauge: Gauge, caches: int) -> Bound:
+    """The programmes count the level in streams on the narrowest channel."""
+    model = at_its_easiest(model)
+    cases = intact_cases(model)
+    channels = (view := view_of(model, cases[0])).channels(gauge, view.missed)
+    per_stream, every = programme.widths(channels)[1], cases_of(model.scenario, (), ())
+    bound = Bound(max(_node_bound(view_of(model, c), gauge, caches) for c in every), False, ())
+    if len(model.scenario.links) <= tuning.FREE_LEVEL_FLOWS:
+        bound = _relaxed(model, gauge, caches, cases, per_stream, bound)
     else:
-        bound = _by_fixed_levels(model, caches, cases, width, bound.value)
-    if failures := hard_failures(model, bound.placement):
-        bound = _relaxed(model, caches, cases + failures, width, bound)
-    if programme.is_whole(model.channels, model.routes.ecmp):
+        bound = _by_fixed_levels(model, gauge, caches, cases, per_stream, bound.value)
+    if failures := hard_failures(model, gauge, bound.placement):
+        bound = _relaxed(model, gauge, caches, cases + failures, per_stream, bound)
+    views = (view_of(model, case) for case in cases + failures)
+    if model.rule.counts_whole_streams and all(
+        programme.is_whole(each.channels(gauge, each.missed), view.routes.ecmp) for each in views
+    ):
         return bound._replace(value=float(programme.round_up(bound.value)))
     return bound._replace(value=bound.value * (1 - 1e-7) * per_stream)
 
 
-def _node_bound(model: Model, caches: int, width: Floats) -> float:
+def _node_bound(view: CaseView, gauge: Gauge, caches: int) -> float:
     """The lowest level at which each node can get its demand from its own caches and links."""
-    routes, channels, size = model.routes, model.channels, len(model.demand)
-    heads = np.repeat(np.arange(size), np.diff(routes.first))
-    inward = routes.inward_arc >> channels.fold
+    model, routes, channels = view.model, view.routes, view.channels(gauge, view.missed)
+    size, width = model.size, programme.widths(channels)[0]
+    heads, inward = (
+        np.repeat(np.arange(size), np.diff(routes.first)),
+        routes.inward_arc >> gauge.fold,
+    )
     inlet, taken = (np.bincount(heads, each[inward], size) for each in (width, channels.base))
-    existing = np.bincount(model.existing, minlength=size)
+    existing, is_gateway = (
+        np.bincount(model.existing, minlength=size),
+        view.gateway == np.arange(size),
+    )
+    demand = view.demand * ~(is_gateway & gateways_may_serve(view, caches))
 
     def is_possible(level: float) -> bool:
-        short = model.demand + taken - inlet * level
-        needed = np.maximum(0, np.ceil(short / model.scenario.cache_streams - 1e-12) - existing)
+        short = demand + taken - inlet * level
+        needed = np.maximum(0, np.ceil(short / view.cache_streams - 1e-12) - existing)
         return bool((needed <= model.vacancies).all() and needed.sum() + existing.sum() <= caches)
 
     low = float((channels.base / width).max())
     if "site" in model.scenario.protect:  # Then all of a node's demand may come over its links.
-        is_fed = (model.nearest_gateway >= 0) & (model.nearest_gateway != np.arange(size))
-        low = float(((model.demand + taken)[is_fed] / inlet[is_fed]).max(initial=low))
-    high = low + float(model.demand.sum() / width.min())
-    for _ in range(80):
+        is_fed = (view.gateway >= 0) & ~is_gateway
+        low = float(((demand + taken)[is_fed] / inlet[is_fed]).max(initial=low))
+    high = low + float(demand.sum())
+    for _ in range(120):
         middle = (low + high) / 2
         low, high = (low, middle) if is_possible(middle) else (middle, high)
     return low
 
 
-def _relaxed(model: Model, caches: int, cases: list[Case], width: Floats, known: Bound) -> Bound:
-    flows = Relaxation(model, caches, cases)
+def _widths(arcs: Arcs, gauge: Gauge, per_stream: float) -> Floats:
+    """Of each arc in its case. Infinite for one that is too wide to matter."""
+    width = (
+        np.ones(len(arcs.fixed)) if gauge.fold else np.round(arcs.view.capacity * per_stream, 11)
+    )
+    return np.where(width > tuning.WIDEST, np.inf, width)
+
+
+def _relaxed(
+    model: Model, gauge: Gauge, caches: int, cases: list[Case], per_stream: float, known: Bound
+) -> Bound:
+    flows = Relaxation(model, gauge, cases, caches)
     level = flows.variables(1, cost=1, lower=known.value / flows.unit)
-    per_level = -np.repeat(width, 1 << model.channels.fold)[:, None]
     for arcs in flows.arcs:
-        flows.require(-np.inf, -arcs.fixed, arcs.flow, (level, per_level))
-    solution = flows.solve()
-    value = max(known.value, solution.bound * flows.unit)
+        is_free = np.isinf(width := _widths(arcs, gauge, per_stream))
+        per_level = np.where(is_free, 0, -width)[:, None]
+        flows.require(
+            -np.inf, np.where(is_free, np.inf, -arcs.fixed), arcs.flow, (level, per_level)
+        )
+    solution = flows.relax()
+    # A level within the solver's tolerance of nothing, or none at all, says nothing.
+    value = (
+        max(known.value, solution.bound * flows.unit)
+        if 1e-3 < solution.bound < np.inf
+        else known.value
+    )
     return Bound(value, solution.is_optimal, flows.placement(solution) or known.placement)
 
 
 def _by_fixed_levels(
-    model: Model, caches: int, cases: list[Case], width: Floats, floor: float
+    model: Model, gauge: Gauge, caches: int, cases: list[Case], per_stream: float, floor: float
 ) -> Bound:
     """Turned round, the question is far easier: at this level, how few caches will do?"""
-    covering, links = Covering(model.in_period(cases[0].period), width), len(model.scenario.links)
+    view, links, found = (
+        view_of(model, cases[0]),
+        len(model.scenario.links),
+        list[tuple[int, ...]](),
+    )
+    channels, new = view.channels(gauge, view.missed), caches - len(model.existing)
+    covering = Covering(view, channels, gateways_may_serve(view, caches))
     # A level of 0 cannot be raised by a share of itself, and below one stream none matters.
-    start, found = max(floor, 1 / float(width.max())), list[tuple[int, ...]]()
-    level = _highest(lambda level: covering.rules_out(level, caches), start, 0.16, _FINEST_COVERING)
+    start = max(floor, 1 / min(tuning.WIDEST, float(programme.widths(channels)[0].max())))
+    level = _highest(lambda level: covering.rules_out(level, caches), start, 0.16, 0.005)
 
     def rules_out(level: float) -> bool:
-        flows = Relaxation(model, None, cases, _TREE_EFFORT)
-        room = np.repeat(width, 1 << model.channels.fold) * level / flows.unit
+        flows = Relaxation(model, gauge, cases, caches, cost=1)
         for arcs in flows.arcs:
+            room = _widths(arcs, gauge, per_stream) * level / flows.unit
             flows.require(-np.inf, room - arcs.fixed, arcs.flow)
-        new = caches - len(model.existing)
-        solution = flows.solve(objective_bound=new + 0.5, objective_target=new + 0.5)
+        enough = {"objective_bound": new + 0.5, "objective_target": new + 0.5}
+        solution = flows.relax(tuning.LEVEL_TREE_SHARE, **enough)
         found.append(flows.placement(solution))
         return solution.bound > new + 0.01
 
-    if links <= relaxation.MAX_LINKS:
-        trials = min(_MOST_TRIALS, max(_FEWEST_TRIALS, _TRIALS // links))
+    if links <= tuning.RELAXATION_FLOWS:
+        trials = int(np.clip(tuning.LEVEL_TRIAL_WORK // links, *tuning.LEVEL_TRIALS))
         level = _highest(rules_out, level, 0.08, 0.0005, trials)
-    return Bound(level if level > start else floor, False, _with_count(model, found, caches))
+    return Bound(level if level > start else floor, False, _with_count(view, found, caches))
 
 
 def _highest(
@@ -111,16 +150,16 @@ def _highest(
     return level
 
 
-def _with_count(model: Model, found: list[tuple[int, ...]], caches: int) -> tuple[int, ...]:
+def _with_count(view: CaseView, found: list[tuple[int, ...]], caches: int) -> tuple[int, ...]:
     """The latest placement that came nearest, with caches added or taken away by unmet demand."""
-    new = caches - len(model.existing)
+    model, new = view.model, caches - len(view.model.existing)
     if not any(found):
         return ()
     latest_first = [each for each in reversed(found) if each]
     placed = list(min(latest_first, key=lambda each: abs(len(each) - new - 0.1)))
     while len(placed) != new:
-        held = np.bincount(np.array(placed, np.int64), minlength=len(model.demand))
-        unmet = model.demand - held * model.scenario.cache_streams
+        held = np.bincount(np.array(placed, np.int64), minlength=model.size)
+        unmet = view.demand - held * view.cache_streams
         if len(placed) > new:
             placed.remove(min(placed, key=unmet.__getitem__))
         else:

@@ -9,18 +9,15 @@ solution.
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
-from solver.common.compiled import Floats, Ints, kernel
-from solver.model import programme
-from solver.model.model import Model
+from solver.common import tuning
+from solver.common.arrays import Flags, Floats, Ints
+from solver.common.compiled import kernel
+from solver.model.case_view import CaseView, Channels
 from solver.model.routes import Routes
+from solver.programme.programme import Programme, widths
 
-_LARGEST_SET = 80
-_ROUNDS = 60
-_IDLE_ROUNDS = 3  # A set that has asked nothing of the solution for longer is dropped.
-_NOISE = 0.1  # In caches, so that each round grows other sets.
 _ROUNDING = 1e-9
 
 
@@ -47,50 +44,57 @@ class _Sets(NamedTuple):
 class Covering:
     """Columns: the caches at each node, and then their sum. Rows: that sum, and then the sets."""
 
-    def __init__(self, model: Model, width: Floats) -> None:
-        size, channel = len(model.demand), np.arange(len(model.routes.cost)) >> model.channels.fold
-        per_cache = 1 / min(model.scenario.cache_streams, model.scenario.planned_streams)
-        parts = (model.demand, width[channel], model.channels.base[channel])
+    def __init__(self, view: CaseView, channels: Channels, gateways_serve: bool) -> None:
+        model, channel = view.model, np.arange(len(view.other)) >> channels.fold
+        per_cache = 1 / max(1, min(view.cache_streams, view.demand.sum()))
+        parts = (view.demand, widths(channels)[0][channel], channels.base[channel])
         self._network, self._routes = (
             _Network._make(per_cache * each for each in parts),
-            model.routes,
+            view.routes,
         )
-        self._rng, self._highs = np.random.default_rng(0), programme.new_highs(presolve="off")
-        self._existing = existing = np.bincount(model.existing, minlength=size)
-        programme.add_rows(self._highs, np.zeros(1), np.zeros(1))
-        programme.add_columns(
-            self._highs, np.ones((1, size)), 0, existing, existing + model.vacancies
+        self._rng, self._programme = np.random.default_rng(0), Programme(presolve="off")
+        self._highs, existing = (
+            self._programme.highs,
+            np.bincount(model.existing, minlength=model.size),
         )
-        programme.add_columns(self._highs, -np.ones((1, 1)), 1, 0, np.inf)
+        # A gateway that may serve counts as enough caches for all the demand.
+        existing[model.demand.gateways] += gateways_serve * int(1 + self._network.demand.sum())
+        self._for_gateways = existing.sum() - len(model.existing)
+        self._held = self._programme.variables(model.size, 0, existing, existing + model.vacancies)
+        self._sum = self._programme.variables(1, cost=1)
+        self._programme.require(0, 0, (self._held, np.ones((1, model.size))), (self._sum, [[-1.0]]))
         self._sets, self._idle = self._empty(0), np.zeros(0, np.int64)
 
     def rules_out(self, level: float, caches: int) -> bool:
+        """Whether the sets show that so many caches cannot reach the level."""
+        caches += self._for_gateways
         for row, need in enumerate(self._sets.need(level).tolist(), 1):
             self._highs.changeRowBounds(row, need, np.inf)
         totals = [-np.inf] * 5
-        for _ in range(_ROUNDS):
-            if not programme.is_feasible(self._highs):
-                return True
-            solution = self._highs.getSolution()
-            held = np.array(solution.col_value)
+        for _ in range(tuning.SET_ROUNDS):
+            held, least, _ = self._programme.solve()
+            if held is None:
+                return least > 0
             totals.append(held[-1])
             if held[-1] > caches + 1e-4:
                 return True
             # At its present pace the sum would never get there.
             if held[-1] + 5 * (held[-1] - totals[-6]) < caches:
                 break
-            self._drop_idle(np.array(solution.row_value[1:]) > self._sets.need(level) + 1e-6)
+            self._drop_idle(
+                np.array(self._highs.getSolution().row_value[1:]) > self._sets.need(level) + 1e-6
+            )
             if not self._add_sets(held, level):
                 break
         return False
 
     def _empty(self, count: int) -> _Sets:
-        members = np.full((count, _LARGEST_SET), -1, np.int32)
+        members = np.full((count, tuning.LARGEST_SET), -1, np.int32)
         return _Sets(members, np.zeros(count, np.int32), np.zeros(count), np.zeros(count))
 
-    def _drop_idle(self, is_slack: NDArray[np.bool_]) -> None:
+    def _drop_idle(self, is_slack: Flags) -> None:
         self._idle = (self._idle + 1) * is_slack
-        is_kept = self._idle <= _IDLE_ROUNDS
+        is_kept = self._idle <= tuning.IDLE_SET_ROUNDS
         dropped = np.flatnonzero(~is_kept).astype(np.int32) + 1
         self._highs.deleteRows(len(dropped), dropped)
         self._sets, self._idle = (
@@ -99,8 +103,9 @@ class Covering:
         )
 
     def _add_sets(self, held: Floats, level: float) -> bool:
+        """Whether any set is short of caches in the solution. Those that are become rows."""
         size = len(held) - 1
-        grown, bias = self._empty(2 * size), _NOISE * self._rng.random(size)
+        grown, bias = self._empty(2 * size), tuning.SET_NOISE * self._rng.random(size)
         grown.is_turned[size:] = 1
         _grow(
             self._routes,
@@ -115,7 +120,8 @@ class Covering:
         )
         grown.members.sort(axis=1)
         _, first = np.unique(
-            (grown.members + 1) @ self._rng.integers(1 << 40, size=_LARGEST_SET) + grown.is_turned,
+            (grown.members + 1) @ self._rng.integers(1 << 40, size=tuning.LARGEST_SET)
+            + grown.is_turned,
             return_index=True,
         )
         new = _Sets(*(each[first[grown.members[first, -1] >= 0]] for each in grown))
@@ -124,20 +130,12 @@ class Covering:
             (1.0 - 2 * new.is_turned[rows], (rows, new.members[rows, places])),
             (len(new.width), size),
         )
-        matrix = sparse.hstack([inside, sparse.coo_array(new.is_turned[:, None])], format="csr")
-        upper = np.full(len(new.width), np.inf)
-        self._highs.addRows(
-            len(upper),
-            new.need(level),
-            upper,
-            matrix.nnz,
-            matrix.indptr[:-1],
-            matrix.indices,
-            matrix.data,
+        self._programme.require(
+            new.need(level), np.inf, (self._held, inside), (self._sum, new.is_turned[:, None])
         )
         self._sets = _Sets._make(map(np.concatenate, zip(self._sets, new, strict=True)))
-        self._idle = np.append(self._idle, np.zeros(len(upper), np.int64))
-        return bool(len(upper))
+        self._idle = np.append(self._idle, np.zeros(len(new.width), np.int64))
+        return bool(len(new.width))
 
 
 @kernel

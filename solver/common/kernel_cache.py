@@ -37,6 +37,7 @@ class _ForgivingCache(_FunctionCache):  # type: ignore[misc]
 
 
 def keep_on_disk(dispatcher: Any) -> None:
+    """Give a compiled function our cache, if any folder can be written to."""
     config: Any = numba.config
     if folder := cache_folder():
         chosen, config.CACHE_DIR = config.CACHE_DIR, str(folder)
@@ -49,8 +50,7 @@ def keep_on_disk(dispatcher: Any) -> None:
 @cache
 def cache_folder() -> Path | None:
     """Named by a digest, since Numba notices a change to a function's own file only."""
-    sources = (path.read_bytes() for path in sorted(_PACKAGE.rglob("*.py")))
-    digest = hashlib.sha256(b"".join(s for s in sources if re.search(rb"kernel(\ndef |\()", s)))
+    digest = hashlib.sha256(kernel_sources(_PACKAGE).encode())
     digest.update(f"{numba.__version__} {sys.version} {_PACKAGE}".encode())
     for root in _roots():
         folder = root / f"kernels-{digest.hexdigest()[:12]}"
@@ -61,7 +61,21 @@ def cache_folder() -> Path | None:
     return None
 
 
+def kernel_sources(package: Path) -> str:
+    """The modules that hold kernels, and all that they import, whose constants get compiled in."""
+    sources = {
+        ".".join(path.relative_to(package).with_suffix("").parts): path.read_text("utf-8")
+        for path in package.rglob("*.py")
+    }
+    used = [name for name, text in sources.items() if re.search(r"(?m)^@\w*kernel", text)]
+    for name in used:  # It grows on the way.
+        for parent, child in re.findall(r"(?m)^from solver\.([\w.]+) import (\w*)", sources[name]):
+            used += {parent, f"{parent}.{child}"} & sources.keys() - set(used)
+    return "".join(sources[name] for name in sorted(used))
+
+
 def _roots() -> Iterator[Path]:
+    """Where the cache may go, the best place first."""
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
         yield Path(chosen)
     yield _PACKAGE / "__pycache__"

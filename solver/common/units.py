@@ -1,5 +1,6 @@
 """Exact arithmetic on the decimals that people write."""
 
+from collections.abc import Iterable
 from fractions import Fraction
 
 MAX_NODES = 5_000
@@ -10,6 +11,12 @@ MAX_CACHES = 10_000
 def exact(value: float) -> Fraction:
     """0.03 as 3/100, and not as the binary number nearest to it."""
     return Fraction(str(value))
+
+
+def exact_sum(values: Iterable[float]) -> float:
+    """0.1 and 0.2 make 0.3."""
+    given = [value for value in values if value]
+    return given[0] if len(given) == 1 else float(sum(map(exact, given), Fraction()))
 
 
 def round_half_up(value: Fraction) -> int:

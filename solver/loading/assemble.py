@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 from solver.common.errors import InputError, listing
 from solver.common.units import MAX_STREAMS, exact, round_half_up
@@ -10,16 +11,31 @@ from solver.loading.keys import BUILT_NETWORKS, ScenarioKeys
 from solver.loading.links import merge_links
 from solver.loading.sites import merged_nodes, merging_hint, sites_of
 from solver.loading.spelling import refuse_respellings
+from solver.loading.traffic import traffic_between
 from solver.readers.graph import check_size, read_topology
-from solver.readers.node_table import NodeRow, doubts_about_demand, node_rows, read_node_table
+from solver.readers.node_table import (
+    FurtherColumns,
+    NodeRow,
+    doubts_about_demand,
+    node_rows,
+    read_node_table,
+)
 from solver.readers.reading import Reading
 from solver.readers.topology import LinkRecord, Topology, canonical_id
 from solver.scenario.network import Link, Node, closest_node
 
 
-def assemble(
-    keys: ScenarioKeys, reading: Reading, notes: list[str]
-) -> tuple[list[Node], list[Link]]:
+class Assembly(NamedTuple):
+    """What the files hold. All but the links go by the ids of the nodes."""
+
+    nodes: list[Node]
+    links: list[Link]
+    traffic: dict[tuple[str, str], float]
+    rows: dict[str, list[NodeRow]]  # Each node's, of the node table and of the long table.
+
+
+def assemble(keys: ScenarioKeys, reading: Reading, notes: list[str]) -> Assembly:
+    """Read the files, and match them to each other."""
     if keys.network is None:
         raise InputError(
             "No network is given. Set `network` (--network) to a graph file, a link table, "
@@ -27,16 +43,14 @@ def assemble(
         )
     if keys.network in BUILT_NETWORKS:
         rows = _demand(keys, None, reading)
-        topology = _rings(keys.network, [canonical_id(row.id) for row in rows])
+        topology = _rings(keys.network, list(dict.fromkeys(canonical_id(row.id) for row in rows)))
     else:
-        topology = read_topology(Path(keys.network), keys.network_sheet, keys.periods, reading)
+        topology = read_topology(
+            Path(keys.network), keys.network_sheet, keys.further_columns, reading
+        )
         rows = _demand(keys, topology, reading)
     check_size(len(topology.nodes), keys.network)
-    for ours, theirs in reading.headers.items():
-        if ours not in reading.headers_found:
-            raise InputError(
-                f"columns: no file has a header {theirs!r} to be `{ours}`. Check its spelling."
-            )
+    rows += _long_table(keys, topology, reading)
     site_of, found = {node.id: node.id for node in topology.nodes}, topology.nodes
     if keys.merge_by:
         site_of = sites_of(topology, keys.merge_by, [row.id for row in rows], notes)
@@ -61,26 +75,62 @@ def assemble(
             f"{len(unlisted)} nodes are not in the node table, so have no demand: "
             f"{listing(unlisted)}."
         )
-    return list(nodes.values()), links
+    traffic = traffic_between(keys, topology, site_of, reading)
+    for ours, theirs in reading.headers.items():
+        if ours not in reading.headers_found:
+            raise InputError(
+                f"columns: no file has a header {theirs!r} to be `{ours}`. Check its spelling."
+            )
+    return Assembly(list(nodes.values()), links, traffic, listed)
+
+
+def _ids_in(topology: Topology) -> set[str]:
+    return {text for node in topology.nodes for text in (node.id, node.name or node.id)}
+
+
+def _long_table(keys: ScenarioKeys, topology: Topology, reading: Reading) -> list[NodeRow]:
+    """The rows of `provider_demand`, each with a provider."""
+    if keys.provider_demand is None:
+        return []
+    if not keys.providers:
+        raise InputError(
+            "provider_demand needs `providers`. Add a [providers.NAME] table for each."
+        )
+    further = FurtherColumns(has_providers=True, has_growth=False)
+    table = read_node_table(Path(keys.provider_demand), None, further, _ids_in(topology), reading)
+    if "provider" not in table.headers:
+        raise InputError(
+            f"{table.where}: has no column `provider`. "
+            "Name it so, or use --columns provider=HEADER."
+        )
+    return [
+        replace(row, provider=row.record.node_id("provider"))
+        for row in node_rows(table, further, keys.stream_mbps)
+    ]
 
 
 def _demand(keys: ScenarioKeys, topology: Topology | None, reading: Reading) -> list[NodeRow]:
+    """The rows of the node table, or else those of a graph file that gives a demand."""
     own = topology.demand if topology else None
     if keys.nodes is not None:
-        known = (
-            {text for n in topology.nodes for text in (n.id, n.name or n.id)} if topology else None
+        known = _ids_in(topology) if topology else None
+        table = read_node_table(
+            Path(keys.nodes), keys.nodes_sheet, keys.further_columns, known, reading
         )
-        table = read_node_table(Path(keys.nodes), keys.nodes_sheet, keys.periods, known, reading)
         if own:
             reading.notes.append(
                 f"The demand in {keys.network} is not used, but that of the node table."
             )
     elif own:
         table = own
-        table.records = [r for r in own.records if r.text("streams") or r.text("gbps")]
+        table.records = [
+            r
+            for r in own.records
+            if any(map(r.text, ("streams", "gbps", *keys.further_columns.demands)))
+        ]
     else:
         return []
-    rows = node_rows(table, keys.periods, keys.stream_mbps)
+    rows = node_rows(table, keys.further_columns, keys.stream_mbps)
     reading.notes.extend(doubts_about_demand(table, is_scaled=keys.demand_scale != 1))
     return rows
 
@@ -124,7 +174,7 @@ def _rows_by_node(
     places: dict[str, str] = {}
     for row in rows:
         node = canonical_id(row.id, meant)
-        if node in places:
+        if node in places and not row.provider:
             raise row.record.error(
                 f"node {node!r} is already in {places[node]}. Add the two up in one row."
             )
@@ -134,7 +184,8 @@ def _rows_by_node(
                 f"{keys.network} {problem} {node!r:.60}.{closest_node(node, nodes)}"
                 + ("" if keys.merge_by else merging_hint(topology, node))
             )
-        places[node] = row.record.place
+        if not row.provider:
+            places[node] = row.record.place
         listed.setdefault(meant[node], []).append(row)
     return listed
 
@@ -142,15 +193,26 @@ def _rows_by_node(
 def _with_demand(
     found: list[Node], listed: dict[str, list[NodeRow]], keys: ScenarioKeys, warnings: list[str]
 ) -> dict[str, Node]:
+    """A row for the whole node gives its demand. Without one, its providers' parts do."""
     nodes, vanished, scale = {}, [], exact(keys.demand_scale)
     for node in found:
         rows = listed.get(node.id, [])
-        amounts = [sum(row.streams[at] for row in rows) for at in range(1 + len(keys.periods))]
+        whole = [row for row in rows if "" in row.streams and not row.provider] or rows
+        amounts = [
+            sum(row.streams.get(column, 0) for row in whole) for column in ("", *keys.periods)
+        ]
         streams, *further = (round_half_up(amount * scale) for amount in amounts)
         vanished += [node.id] * bool(amounts[0] and not streams)
         details = {name: value for row in reversed(rows) for name, value in row.details.items()}
-        if "existing" in details:
-            details["existing"] = sum(row.details.get("existing", 0) for row in rows)
+        routers = list(
+            {
+                row.id: row.details for row in reversed(rows) if row.details or not row.provider
+            }.values()
+        )
+        for name in {"existing", "max_caches"} & details.keys():
+            details[name] = sum(router.get(name, 0) for router in routers)
+        if "candidate" in details:
+            details["candidate"] = any(router.get("candidate", True) for router in routers)
         nodes[node.id] = replace(node, streams=streams, period_streams=tuple(further), **details)
     if vanished:
         warnings.append(

@@ -3,23 +3,32 @@
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
 from typing import Any, Literal
 
 from solver.assignments import ASSIGNMENTS
+from solver.common import tuning
 from solver.common.errors import InputError, suggestion
 from solver.common.fields import check_fields, option
+from solver.common.shares import SHARES, checked_share
 from solver.common.units import MAX_CACHES, MAX_STREAMS
+from solver.loading.provider_keys import ProviderKeys, provider_keys
 from solver.objectives import OBJECTIVES
 from solver.readers import link_table, node_table
 from solver.readers.topology import LinkRows
-from solver.scenario.cases import KINDS
-from solver.scenario.scenario import Metric, Paths
+from solver.scenario.failures import KINDS
+from solver.scenario.scenario import FailedBackground, Metric, Paths
 
 BUILT_NETWORKS = ("ring", "double-ring")
+FILE_KEYS = ("network", "nodes", "traffic", "provider_demand")
+MAX_YEARS, MAX_SPAN = 30, 50
 
 
 @dataclass(frozen=True, kw_only=True)
 class ScenarioKeys:
+    """Checked and tidied, but not yet held against the files."""
+
     name: str | None = option(None, "The scenario's name in every table.")
     network: str | None = option(
         None, "A link table or a topology export; or 'ring' or 'double-ring'."
@@ -35,8 +44,15 @@ class ScenarioKeys:
         (), "Nodes where uncached content enters: 19,22 or a position, @55.1,14.7. Repeatable."
     )
     metric: Metric = option("hops", "What a shortest path minimises.")
-    paths: Paths = option("single", "One shortest path, or an even split at each router.")
-    assignment: str = option("nearest", "Which site serves which demand.", ASSIGNMENTS)
+    paths: Paths = option(
+        None,
+        "One shortest path, or an even split at each router. Default: single; under fluid, ecmp.",
+    )
+    assignment: str = option(
+        None,
+        "Which site serves which demand. Default: nearest; with providers or years, fluid.",
+        ASSIGNMENTS,
+    )
     objective: str = option("load", "What to minimise.", OBJECTIVES)
     protect: tuple[str, ...] = option(
         (), f"Plan for the worst single failure of these kinds: {', '.join(KINDS)}."
@@ -54,6 +70,25 @@ class ScenarioKeys:
         0.8, "Share of a link to use with nothing failed.", gt=0, le=1
     )
     failure_limit: float = option(1.0, "Share of a link to use after a failure.", gt=0, le=1)
+    traffic: str | None = option(None, "Traffic matrix of all that is not video.")
+    failed_background: FailedBackground | None = option(
+        None, "What a lost link's background does. Default: reroute."
+    )
+    forecast_error: float = option(
+        0.0, "Plan for each node's demand being off by up to this share."
+    )
+    shared_error: float = option(0.0, "The same for an error that all nodes share.")
+    confidence: float = option(0.95, "The share of such forecasts in which the plan must hold.")
+    providers: dict[str, Any] | None = option(None, "Tables in a scenario or job file.")
+    provider_demand: str | None = option(None, "Table of node, provider and Gb/s.")
+    years: tuple[int, ...] = option((), "Plan purchases year by year: 2027..2030 or 2027,2030.")
+    growth: float = option(0.0, "The demand's growth in a year, as a share.")
+    background_growth: float | None = option(None, "That of other traffic. Default: as growth.")
+    discount_rate: float = option(0.0, "What a year's delay takes off a price, as a share.")
+    transit_cost: float = option(0.0, "Yearly price of each Gb/s from the gateways.", ge=0, le=1e15)
+    cache_yearly_cost: float = option(0.0, "Running cost of one new cache.", ge=0, le=1e15)
+    site_yearly_cost: float = option(0.0, "Running cost of one new site.", ge=0, le=1e15)
+    port_yearly_cost: float = option(0.0, "Running cost of one port.", ge=0, le=1e15)
     largest_component: bool = option(False, "Plan only the connected part with the most demand.")
     link_rows: LinkRows = option("auto", "What two rows between the same nodes are.")
     merge_by: str | None = option(
@@ -64,6 +99,7 @@ class ScenarioKeys:
     )
     network_sheet: str | None = option(None, "The workbook's sheet with the links.")
     nodes_sheet: str | None = option(None, "The workbook's sheet with the nodes.")
+    traffic_sheet: str | None = option(None, "The workbook's sheet with the traffic matrix.")
     encoding: str | None = option(None, "Encoding of text files that are not Unicode: cp1252, …")
     decimal: Literal["point", "comma"] | None = option(
         None, "Decimal mark of the tables, where a number such as 1,234 leaves it open."
@@ -78,7 +114,23 @@ class ScenarioKeys:
         if isinstance(given, Mapping | str):
             pairs = [given] if isinstance(given, str) else [f"{a}={b}" for a, b in given.items()]
             object.__setattr__(self, "columns", pairs)
+        tidied = {key: checked_share(key, getattr(self, key)) for key in SHARES}
+        tidied["years"] = _years(self.years)
+        tidied["assignment"] = self.assignment or (
+            "fluid" if self.providers or tidied["years"] else "nearest"
+        )
+        tidied["paths"] = self.paths or (
+            "ecmp" if str(tidied["assignment"]).strip().lower() == "fluid" else "single"
+        )
+        for key, value in tidied.items():
+            object.__setattr__(self, key, value)
         check_fields(self)
+        if self.confidence > tuning.MOST_CONFIDENCE:
+            raise InputError(
+                f"confidence = {self.confidence:g} is more than the draws can support. The highest "
+                f"is {tuning.MOST_CONFIDENCE:g}."
+            )
+        self.provider_keys  # noqa: B018  # It checks them.
         object.__setattr__(self, "protect", checked_kinds(self.protect))
         if self.cache_gbps is not None and self.cache_streams is not None:
             raise InputError(
@@ -86,9 +138,34 @@ class ScenarioKeys:
                 "are given. Keep one."
             )
 
+    @cached_property
+    def provider_keys(self) -> dict[str, ProviderKeys]:
+        return provider_keys(self.providers or {})
+
+    @property
+    def further_columns(self) -> node_table.FurtherColumns:
+        """Those of the node table that the keys name."""
+        providers = self.provider_keys.values()
+        counts = (
+            m.existing for p in providers for m in p.models or () if isinstance(m.existing, str)
+        )
+        has_own = (
+            bool(providers)
+            and not self.periods
+            and all(p.demand or (self.provider_demand and p.share is None) for p in providers)
+        )
+        return node_table.FurtherColumns(
+            self.periods,
+            tuple(dict.fromkeys(p.demand for p in providers if p.demand)),
+            tuple(dict.fromkeys(counts)),
+            has_providers=any(p.share is None and p.demand is None for p in providers),
+            has_growth=bool(self.years or self.growth),
+            needs_demand=not has_own,
+        )
+
     def own_headers(self) -> dict[str, str]:
         """By our column. A pair may be written either way round."""
-        ours, headers = [*link_table.COLUMNS, *node_table.with_periods(self.periods)], {}
+        ours, headers = [*link_table.COLUMNS, *self.further_columns.with_ours, "growth"], {}
         for pair in (each for text in self.columns for each in re.split(r",(?=[^,=]*=)", text)):
             first, _, second = (part.strip() for part in pair.partition("="))
             name, header = (
@@ -114,6 +191,33 @@ def checked_kinds(given: Iterable[str]) -> tuple[str, ...]:
                 f"Choose from {', '.join(KINDS)}."
             )
     return tuple(kind for kind in KINDS if kind in kinds)
+
+
+def _years(given: Any) -> tuple[int, ...]:
+    """From numbers, ranges such as 2027..2030, or lists of those with commas between them."""
+    years: list[int] = []
+    parts = given if isinstance(given, list | tuple | range) else [given]
+    for text in filter(None, (each.strip() for part in parts for each in str(part).split(","))):
+        if not (match := re.fullmatch(r"(\d{1,4})(?: ?(?:\.\.|-|–) ?(\d{1,4}))?", text)):
+            raise InputError(
+                f"years: {text!r:.60} is no year or range. Write 2027..2030 or 2027,2030."
+            )
+        first, last = int(match[1]), int(match[2] or match[1])
+        years += range(first, last + 1) if first <= last else (first, last)
+    for before, year in pairwise(years):
+        if year <= before:
+            fault = (
+                f"{year} is given twice"
+                if years.count(year) > 1
+                else f"{year} comes after {before}"
+            )
+            raise InputError(f"years: {fault}. Give each year once, the earliest first.")
+    if len(years) > MAX_YEARS or (years and years[-1] - years[0] > MAX_SPAN):
+        raise InputError(
+            f"years: {len(years)} years from {years[0]} to {years[-1]} are too many. Give at most "
+            f"{MAX_YEARS}, within {MAX_SPAN} years of the first."
+        )
+    return tuple(years)
 
 
 def _listed(value: Any) -> Any:

@@ -1,29 +1,34 @@
 """From a file's rows, which are directions or circuits, to one link between two nodes."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
-from fractions import Fraction
-from typing import NamedTuple
+from collections.abc import Mapping
+from itertools import zip_longest
+from typing import Any, NamedTuple
 
 from solver.common.errors import InputError, listing
-from solver.common.units import exact
+from solver.common.units import exact, exact_sum
 from solver.loading.keys import ScenarioKeys
+from solver.readers.link_table import LOADS
 from solver.readers.topology import LinkRecord, Topology
-from solver.scenario.network import Direction, Link
+from solver.scenario.network import Circuit, Direction, Link, merged
 
 Pair = tuple[str, str]
 
 
-class _Circuit(NamedTuple):
-    """One direction of a circuit, and the row of its other direction, if it has one."""
+class _Rows(NamedTuple):
+    """A circuit's row for each direction. A circuit that is listed once has that row twice."""
 
     own: LinkRecord
-    opposite: LinkRecord | None = None
+    opposite: LinkRecord
 
     def given(self, name: str) -> float | None:
         """A value that only the other direction gives holds for both."""
         value: float | None = getattr(self.own, name)
-        return getattr(self.opposite, name, None) if value is None else value
+        return getattr(self.opposite, name) if value is None else value
+
+    @property
+    def turned(self) -> "_Rows":
+        return _Rows(self.opposite, self.own)
 
 
 def merge_links(
@@ -37,35 +42,23 @@ def merge_links(
     if loops := [record.source for record in topology.records if record.source == record.target]:
         notes.append(f"Self-loops dropped: {len(loops)}, at {listing(dict.fromkeys(loops), 4)}.")
     are_directions = _are_directions(topology, list(rows), keys, notes)
-    circuits: dict[tuple[int, int], list[_Circuit]] = defaultdict(list)
+    circuits: dict[tuple[int, int], list[_Rows]] = defaultdict(list)
     names: dict[tuple[int, int], str] = {}
-    for (source, target), records in rows.items():
-        there, back = (
-            (numbers[source], numbers[target]),
-            rows.get((target, source), []) if are_directions else [],
-        )
-        circuits[there] += map(_Circuit, records, [*back, *[None] * len(records)])
-        circuits[there[::-1]] += map(_Circuit, records[len(back) :])
-        names.setdefault((min(there), max(there)), f"{source}–{target}")
-    merger, links = _Merger(keys), []
-    for pair, name in sorted(names.items()):  # The order of a file's rows makes no difference.
-        both = [circuit.own for circuit in circuits[pair] + circuits[pair[::-1]]]
-        links.append(
-            Link.between(
-                *pair,
-                merger.direction(circuits[pair], name),
-                merger.direction(circuits[pair[::-1]], name),
-                groups=tuple(sorted({group for record in both for group in record.groups})),
-                port_gbps=merger.agreed("port_gbps", both, name),
-                port_cost=merger.agreed("port_cost", both, name),
-            )
-        )
+    while rows:
+        there = rows.pop(ends := next(iter(rows)))
+        back = rows.pop(ends[::-1], []) if are_directions else []
+        low, high = sorted(numbers[end] for end in ends)
+        paired = (_Rows(a or b, b or a) for a, b in zip_longest(there, back))
+        circuits[low, high] += (each if numbers[ends[0]] == low else each.turned for each in paired)
+        names.setdefault((low, high), "–".join(ends))
+    merger = _Merger(keys, topology.records)
+    # The order of a file's rows makes no difference to that of the links.
+    links = [merger.link(pair, circuits[pair], name) for pair, name in sorted(names.items())]
     if parallel := [name for pair, name in sorted(names.items()) if len(circuits[pair]) > 1]:
         count = sum(len(circuits[pair]) - 1 for pair in names)
         notes.append(
             f"Parallel links merged: {count}, on {listing(parallel, 4)}. Their capacities are "
-            "added, "
-            "and the lowest weight is kept."
+            "added, and the lowest weight is kept."
         )
     notes += [text.format(listing(links, 4)) for text, links in merger.remarks.items()]
     return links
@@ -74,6 +67,7 @@ def merge_links(
 def _are_directions(
     topology: Topology, listed: list[Pair], keys: ScenarioKeys, notes: list[str]
 ) -> bool:
+    """Whether two rows between the same nodes are its two directions, and not two circuits."""
     present = set(listed)
     one_end = [f"{a}–{b}" for a, b in listed if (b, a) not in present]
     both_ends = [f"{a}–{b}" for a, b in listed if a < b and (b, a) in present]
@@ -99,65 +93,100 @@ def _are_directions(
 
 
 class _Merger:
-    def __init__(self, keys: ScenarioKeys) -> None:
-        self._keys = keys
-        self.remarks: dict[str, dict[str, None]] = defaultdict(
-            dict
-        )  # The links that each is about.
+    """Makes links of circuits, and gathers what there is to say about that."""
 
-    def direction(self, circuits: list[_Circuit], name: str) -> Direction:
+    def __init__(self, keys: ScenarioKeys, records: list[LinkRecord]) -> None:
+        self._keys = keys
+        self.remarks: dict[str, dict[str, None]] = defaultdict(dict)  # With what each is about.
+        self._spelling: dict[str, str] = {}
+        for name in sorted({name for record in records for name in record.groups}):
+            if self._spelling.setdefault(name.casefold(), name) != name:
+                self.remarks["Groups that differ only in their capitals were taken as one: {}."][
+                    name
+                ] = None
+
+    def link(self, pair: tuple[int, int], rows: list[_Rows], name: str) -> Link:
         """Parallel circuits add up."""
-        weights = [circuit.given("weight") for circuit in circuits]
-        is_routed_by_weight = self._keys.metric == "weight"
-        if is_routed_by_weight and 0 in weights:
-            where = circuits[weights.index(0)].own.where
-            raise InputError(
-                f"{where}: weight is '0'. Write a number above 0, or use metric = 'hops'."
-            )
-        lowest = min(filter(None, weights), default=None)
-        sizes = [circuit.given("capacity_gbps") or self._keys.link_gbps for circuit in circuits]
-        active = [
-            s
-            for s, w in zip(sizes, weights, strict=True)
-            if not is_routed_by_weight or w in (None, lowest)
+        records, sides = (
+            [record for each in rows for record in each],
+            (rows, [each.turned for each in rows]),
+        )
+        ways = [[self._direction(each) for each in side] for side in sides]
+        groups = [
+            tuple(sorted({self._spelling[g.casefold()] for r in each for g in r.groups}))
+            for each in rows
         ]
-        if len(active) < len(sizes):
+        background, measured = (
+            [_load(side, way, column) for side, way in zip(sides, ways, strict=True)]
+            for column in LOADS
+        )
+        is_measured = any("measured_gbps" in record.loads for record in records)
+        for record in (r for r in records if is_measured and "background_gbps" in r.loads):
+            raise InputError(
+                f"{record.where}: link {name} has both measured_gbps and background_gbps. Keep "
+                "one: its background is worked out from what is measured."
+            )
+        forward, backward = (
+            self._merged(way, name)._replace(background_gbps=b)
+            for way, b in zip(ways, background, strict=True)
+        )
+        return Link.between(
+            *pair,
+            forward,
+            backward,
+            groups=tuple(sorted({group for own in groups for group in own})),
+            circuits=tuple(map(Circuit, *ways, groups)) if len(rows) > 1 else (),
+            measured=tuple(measured) if is_measured else None,
+            **self._port(records, name),
+        )
+
+    def _direction(self, rows: _Rows) -> Direction:
+        if self._keys.metric == "weight" and rows.given("weight") == 0:
+            raise InputError(
+                f"{rows.own.where}: weight is '0'. Write a number above 0, or use metric = 'hops'."
+            )
+        return Direction(
+            rows.given("weight") or None, rows.given("capacity_gbps") or self._keys.link_gbps
+        )
+
+    def _merged(self, ways: list[Direction], name: str) -> Direction:
+        whole = merged(ways, is_by_weight := self._keys.metric == "weight")
+        active = [way for way in ways if not is_by_weight or way.weight in (None, whole.weight)]
+        if len(active) < len(ways):
             self.remarks[
                 "A circuit with a higher weight is on standby, and adds no capacity, on {}."
             ][name] = None
-        if None in active and any(active):
+        if whole.capacity_gbps and not all(way.capacity_gbps for way in active):
             self.remarks[
                 "A circuit has no capacity, and adds none, on {}. Set link_gbps to fill it."
             ][name] = None
-        backgrounds = (
-            _background(circuit, size) for circuit, size in zip(circuits, sizes, strict=True)
-        )
-        return Direction(lowest, _total(active) or None, _total(backgrounds))
+        return whole
 
-    def agreed(self, key: str, records: list[LinkRecord], name: str) -> float | None:
-        values: set[float] = {getattr(record, key) for record in records} - {None}
-        if len(values) > 1:
-            self.remarks[f"The rows of {{}} differ in {key}. The highest was kept."][name] = None
-        return max(values, default=None)
-
-
-def _background(circuit: _Circuit, capacity: float | None) -> float | None:
-    own = circuit.own
-    row = (
-        own
-        if (own.background_gbps, own.background_share) != (None, None)
-        else circuit.opposite or own
-    )
-    if not row.background_share:
-        return row.background_gbps
-    if capacity is None:
-        raise InputError(
-            f"{row.where}: the background is a percentage, but there is no capacity. Give it, or "
-            "set link_gbps."
-        )
-    return float(exact(row.background_share) * exact(capacity))
+    def _port(self, records: list[LinkRecord], name: str) -> dict[str, Any]:
+        """The largest size that a row gives, with the highest price that is given for that."""
+        sizes = {record.port_gbps for record in records if record.port_gbps}
+        size = max(sizes, default=None)
+        prices = {
+            r.port_cost for r in records if r.port_cost is not None and r.port_gbps in (None, size)
+        }
+        for key, values in (("port_gbps", sizes), ("port_cost", prices)):
+            if len(values) > 1:
+                self.remarks[f"The rows of {{}} differ in {key}. The highest was kept."][name] = (
+                    None
+                )
+        return {"port_gbps": size, "port_cost": max(prices, default=None)}
 
 
-def _total(values: Iterable[float | None]) -> float:
-    given = [value for value in values if value]
-    return given[0] if len(given) == 1 else float(sum(map(exact, given), Fraction()))
+def _load(rows: list[_Rows], ways: list[Direction], column: str) -> float:
+    """One direction's Gb/s in a column of loads, over all the circuits."""
+    sizes = []
+    for each, way in zip(rows, ways, strict=True):
+        row = each.own if column in each.own.loads else each.opposite
+        size, is_share = row.loads.get(column, (0.0, False))
+        if size and is_share and way.capacity_gbps is None:
+            raise InputError(
+                f"{row.where}: the {column.removesuffix('_gbps')} load is a percentage, but there "
+                "is no capacity. Give it, or set link_gbps."
+            )
+        sizes.append(float(exact(size) * exact(way.capacity_gbps or 0)) if is_share else size)
+    return exact_sum(sizes)

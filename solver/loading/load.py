@@ -7,8 +7,9 @@ from typing import Any
 
 from solver.common.errors import InputError, suggestion
 from solver.common.fields import check_keys, field_names
-from solver.loading.draft import Draft, read_draft
-from solver.loading.keys import BUILT_NETWORKS, ScenarioKeys
+from solver.loading.draft import Draft
+from solver.loading.drafting import read_draft
+from solver.loading.keys import BUILT_NETWORKS, FILE_KEYS, ScenarioKeys
 from solver.readers.toml import read_toml
 from solver.scenario.scenario import Scenario
 
@@ -37,6 +38,7 @@ def load_scenario(source: str | os.PathLike[str] | None = None, /, **keys: Any) 
 
 
 def load_draft(source: str | os.PathLike[str] | None, keys: dict[str, Any]) -> Draft:
+    """As `load_scenario`, but it may be incomplete, and keeps its warnings."""
     check_keys(keys, field_names(ScenarioKeys), "scenario")
     given = {key: os.fspath(v) if isinstance(v, os.PathLike) else v for key, v in keys.items()}
     notes: list[str] = []
@@ -55,7 +57,7 @@ def with_paths_from(folder: Path, keys: dict[str, Any]) -> dict[str, Any]:
     """The keys of a file in `folder`, with its relative paths made to work from anywhere."""
     return keys | {
         key: str(folder / Path(value.replace("\\", "/")).expanduser())
-        for key in ("network", "nodes")
+        for key in FILE_KEYS
         if isinstance(value := keys.get(key), str) and value not in BUILT_NETWORKS
     }
 

@@ -11,6 +11,15 @@ from solver.readers.topology import Topology, canonical_id
 from solver.scenario.network import Node
 
 _UP_TO_A_DASH = "^[^-._]+"
+# Where a site's name stands in ids such as cph-r1, cr1.cph, cph1, cr1.cph2.example.net and r1cph.
+_PATTERNS = (
+    _UP_TO_A_DASH,
+    "^[^-._]+[-._]([^-._]+)",
+    "[^-._]+$",
+    "^[A-Za-z]+",
+    "[-._]([A-Za-z]+)",
+    "[A-Za-z]+$",
+)
 
 
 def sites_of(
@@ -66,9 +75,13 @@ def merging_hint(topology: Topology, site: str) -> str:
     inside = re.compile(rf"(?<![^\W\d_]){re.escape(site)}(?![^\W\d_])", re.IGNORECASE)
     routers = (node.id for node in topology.nodes if len(node.id) > len(site))
     if not site.isdecimal() and (router := next(filter(inside.search, routers), None)):
+        fitting = (
+            p for p in _PATTERNS if folded(_by_pattern(topology, p).get(router, "")) == folded(site)
+        )
+        example = next((f", such as {pattern!r}" for pattern in fitting), "")
         return (
             f" If {router} is one of its routers, join them with merge_by (--merge-by): a pattern "
-            f"that finds the site in an id, such as {_UP_TO_A_DASH!r}."
+            f"that finds the site in an id{example}."
         )
     return ""
 

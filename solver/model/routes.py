@@ -1,241 +1,278 @@
-"""Shortest paths.
+"""Shortest paths, in the intact network and in each network that a failure leaves.
 
-An arc is one direction of a link: 2 × link from its source to its target, and one more the other
-way. A route is the arcs from a site to a node, each with its share of the traffic.
+An *arc* is one direction of a link: 2 × link from its source to its target, and one more the other
+way. A *row* holds the paths from one source in one network. The intact rows go by their source's
+number. The others are worked out when they are first needed, and dropped when there are too many.
 """
 
-import heapq
 import math
 from collections.abc import Iterable
-from typing import Any, NamedTuple
 
 import numpy as np
 
-from solver.common.compiled import Floats, Ints, allocating_kernel, inline_kernel, kernel
+from solver.common import tuning
+from solver.common.arrays import Floats, Ints
+from solver.common.compiled import inline_kernel, kernel, view_kernel
+from solver.common.structs import Struct
 from solver.common.units import exact, round_half_up
-from solver.scenario.network import metres_between
+from solver.scenario.failures import Damage
+from solver.scenario.network import Direction, metres_between
 from solver.scenario.scenario import Scenario
 
 UNREACHABLE = np.iinfo(np.int64).max // 4
-BLOCKED = UNREACHABLE + 1  # The cost of a failed arc.
-_POOL_ENTRIES = 1 << 23
+BLOCKED = UNREACHABLE + 1  # The cost of a lost arc.
+_ROW_BYTES = 20  # For each node.
+_DAMAGE = np.dtype([("arc", "i8"), ("cost", "i8"), ("capacity", "f8")])
 
 
-class Routes(NamedTuple):
+class Routes(Struct):
+    """The graph, the damage that makes each network, and the rows found so far."""
+
+    ecmp: bool
+    cost_unit: int  # How many of a cost make one unit of the metric.
     first: Ints  # Where each node's entries start in the next two.
     neighbour: Ints
     inward_arc: Ints  # From the neighbour to the node. The arc back is this one ^ 1.
-    cost: Ints  # [arc]
-    distance: Ints  # [site, node]. Only the rows of the given sites are filled in.
-    # The tree of single paths from each site, laid out nearest first so that it reads quickly.
-    position: Ints  # [site, node]
-    parent: Ints  # [site, position]: the position before it on its path, and the arc from there.
-    parent_arc: Ints
     tail: Ints  # [arc]: the node that it leaves.
-    ecmp: bool
+    intact_cost: Ints
+    first_damage: Ints  # [network]: where its entries start in the next.
+    damage: np.ndarray
+
+    network: int = 0  # The one that was last entered. 0 is the intact one.
+    cost: Ints  # [arc], in that network.
+    rerouted: Ints  # [network, source]: its row, or 0 if none has been worked out.
+    owner: Ints  # [row]: its network and source.
+    rows_used: int
+    distance: Ints  # [row, node]
+    # The tree of single paths, laid out nearest first so that it reads quickly.
+    position: Ints  # [row, node]
+    parent: Ints  # [row, position]: the position before it on its path, and the arc from there.
+    parent_arc: Ints
     # All routes together are too large to keep, so each is traced into a pool on first use.
-    start: Ints  # [site, node]: where its length and then its arcs are; 0 if not yet traced.
+    start: Ints  # [row, node]: where its length and then its arcs are; 0 if not yet traced.
     arcs: Ints
     shares: Floats
-    pool_used: Ints
-    # Working space for tracing and for carrying.
-    visited: Ints
+    pool_used: int = 1
+
+    # Working space.
+    order: Ints  # The nodes of the latest row, nearest first.
+    turned_cost: Ints
+    heap: Ints
+    kept: Ints
+    arc_into: Ints
     fan_out: Ints
     share_at: Floats
-    through: Ints
+    through: Floats
 
 
-def arc_costs(scenario: Scenario) -> tuple[list[int], int]:
-    """Whole-number costs, so that ties are exact, and how many make one unit of the metric."""
-    nodes, links = scenario.nodes, scenario.links
-    if scenario.metric == "km":
-        metres = (metres_between(nodes[link.source], nodes[link.target]) for link in links)
-        return [max(1, math.floor((length or 0) + 0.5)) for length in metres for _ in "ab"], 1000
-    if scenario.metric == "weight":
-        weights = [exact(way.weight or 1) for link in links for way in link.directions]
-        unit = min(math.lcm(*(weight.denominator for weight in weights)), 10**6)
-        return [max(1, round_half_up(weight * unit)) for weight in weights], unit
-    return [1] * 2 * len(links), 1
-
-
-def find_routes(scenario: Scenario, sites: Iterable[int], cost: Ints) -> Routes:
-    size, link_count = len(scenario.nodes), len(scenario.links)
-    ends = np.array([(link.source, link.target) for link in scenario.links], np.int64)
-    tail, head = ends.reshape(-1), ends.reshape(-1, 2)[:, ::-1].reshape(-1)
-    inward_arc = np.lexsort((tail, head))
-    first = np.searchsorted(head[inward_arc], np.arange(size + 1))
-    neighbour = tail[inward_arc]
+def find_routes(scenario: Scenario, sources: Iterable[int], networks: list[Damage]) -> Routes:
+    """With the intact rows of these sources. Memory that is never written to costs nothing."""
+    size, links = len(scenario.nodes), scenario.links
+    ends = np.array([(link.source, link.target) for link in links], np.int64).reshape(-1, 2)
+    tail, head = ends.reshape(-1), ends[:, ::-1].reshape(-1)
+    inward_arc, unit = np.lexsort((tail, head)), _cost_unit(scenario)
+    cost = [_cost(scenario, at, way, unit) for at, k in enumerate(links) for way in k.directions]
+    damage = [
+        (2 * link + side, _cost(scenario, link, way, unit), way.capacity_gbps or math.nan)
+        if left
+        else (2 * link + side, BLOCKED, way.capacity_gbps or math.nan)
+        for network in networks
+        for link, left in network.items()
+        for side, way in enumerate(left or links[link].directions)
+    ]
+    spare = min(size * len(networks), tuning.ROUTE_BYTES // (_ROW_BYTES * size))
+    rows, pool = 2 * size + 1 + spare, min(tuning.TRACED_ARCS, (size + spare) * size * len(tail))
     routes = Routes(
-        first=first,
-        neighbour=neighbour,
+        ecmp=scenario.paths == "ecmp",
+        cost_unit=unit,
+        first=np.searchsorted(head[inward_arc], np.arange(size + 1)),
+        neighbour=tail[inward_arc],
         inward_arc=inward_arc,
         tail=tail,
-        ecmp=scenario.paths == "ecmp",
-        visited=np.zeros(size, np.int64),
+        intact_cost=np.array(cost, np.int64),
+        first_damage=np.cumsum([0, *(2 * len(network) for network in networks)]),
+        damage=np.array(damage, _DAMAGE),
+        cost=np.array(cost, np.int64),
+        rerouted=np.zeros((len(networks), size), np.int32),
+        owner=np.zeros((rows, 2), np.int32),
+        rows_used=size + 1,
+        distance=np.zeros((rows, size), np.int64),
+        position=np.zeros((rows, size), np.int16),
+        parent=np.zeros((rows, size), np.int16),
+        parent_arc=np.zeros((rows, size), np.int32),
+        start=np.zeros((rows, size), np.int32),
+        arcs=np.zeros(pool + len(tail) + 4, np.int32),
+        shares=np.zeros(pool + len(tail) + 4),
+        order=np.zeros(size, np.int64),
+        turned_cost=np.zeros(len(tail), np.int64),
+        heap=np.zeros((len(tail) + 2, 2), np.int64),
+        kept=np.zeros(size, np.int64),
+        arc_into=np.zeros(size, np.int64),
         fan_out=np.zeros(size, np.int64),
         share_at=np.zeros(size),
-        through=np.zeros(size, np.int64),
-        **empty_tables(size, link_count, _POOL_ENTRIES),
+        through=np.zeros(size),
     )
-    routes.cost[:] = cost
-    grow_trees(routes, np.array(sorted(sites), np.int64), None)
+    for source in sources:
+        _grow(routes, int(source), int(source), routes.intact_cost, False)
     return routes
 
 
-def empty_tables(size: int, links: int, pool: int, *copies: int) -> dict[str, Any]:
-    """The fields of `Routes` that a failure changes. Rows that stay unused take no memory."""
-    pool = min(pool, size * size * (links + 1)) + 2 * links + 4
-    return {
-        "cost": np.zeros((*copies, 2 * links), np.int64),
-        "distance": np.zeros((*copies, size, size), np.int64),
-        "position": np.zeros((*copies, size, size), np.int16),
-        "parent": np.zeros((*copies, size, size), np.int16),
-        "parent_arc": np.zeros((*copies, size, size), np.int32),
-        "start": np.zeros((*copies, size, size), np.int32),
-        "arcs": np.zeros((*copies, pool), np.int32),
-        "shares": np.zeros((*copies, pool)),
-        "pool_used": np.ones((*copies, 1), np.int64),
-    }
+def _cost_unit(scenario: Scenario) -> int:
+    """Costs are whole numbers, so that ties are exact."""
+    if scenario.metric != "weight":
+        return 1000 if scenario.metric == "km" else 1
+    ways = (way for link in scenario.links for each in link.all_circuits for way in each[:2])
+    return min(math.lcm(*(exact(way.weight or 1).denominator for way in ways)), 10**6)
 
 
-def reroute(intact: Routes, sites: Ints, lost: Iterable[int], into: Routes | None = None) -> Routes:
-    """The routes from these sites without the lost links, in new tables or in those of `into`."""
-    size, links = len(intact.visited), len(intact.cost) // 2
-    routes = into or intact._replace(**empty_tables(size, links, _POOL_ENTRIES))
-    if routes.pool_used[0] > 1:
-        routes.start[:], routes.pool_used[0] = 0, 1
-    routes.cost[:] = intact.cost
-    routes.cost.reshape(-1, 2)[list(lost)] = BLOCKED
-    grow_trees(routes, sites, intact)
-    return routes
+def _cost(scenario: Scenario, link: int, way: Direction, unit: int) -> int:
+    if scenario.metric == "km":
+        ends = (
+            scenario.nodes[at] for at in (scenario.links[link].source, scenario.links[link].target)
+        )
+        return max(1, math.floor((metres_between(*ends) or 0) + 0.5))
+    return (
+        max(1, round_half_up(exact(way.weight or 1) * unit)) if scenario.metric == "weight" else 1
+    )
 
 
-def path_between(routes: Routes, site: int, node: int) -> list[int]:
-    """The single path from a site to a node; under ECMP it is one of several."""
-    path = [node]
-    while path[-1] != site:
-        path.append(int(routes.tail[routes.parent_arc[site, routes.position[site, path[-1]]]]))
+def path_between(routes: Routes, source: int, node: int) -> list[int]:
+    """The single intact path from a source to a node; under ECMP it is one of several."""
+    path, arc_into, position = [node], routes.parent_arc[source], routes.position[source]
+    while path[-1] != source:
+        path.append(int(routes.tail[arc_into[position[path[-1]]]]))
     return path[::-1]
 
 
+@view_kernel
+def damage_of(routes: Routes) -> np.ndarray:
+    return routes.damage[
+        routes.first_damage[routes.network] : routes.first_damage[routes.network + 1]
+    ]
+
+
+@kernel
+def enter(routes: Routes, network: int) -> None:
+    """Make this the present network, with room for a new row from every source."""
+    for damaged in damage_of(routes):
+        routes.cost[damaged.arc] = routes.intact_cost[damaged.arc]
+    routes.network, size = network, len(routes.order)
+    for damaged in damage_of(routes):
+        routes.cost[damaged.arc] = damaged.cost
+    if routes.rows_used + size > len(routes.distance):
+        for row in range(size + 1, routes.rows_used):
+            routes.rerouted[routes.owner[row, 0], routes.owner[row, 1]] = 0
+        routes.rows_used = size + 1
+
+
 @inline_kernel
-def route_start(routes: Routes, site: int, node: int) -> int:
-    if routes.start[site, node] == 0:
-        _trace(routes, np.int64(site), np.int64(node))
-    return int(routes.start[site, node])
+def known_row(routes: Routes, source: int) -> int:
+    """In the present network, or else the intact one, whose paths are never longer."""
+    row = routes.rerouted[routes.network, source]
+    return int(np.int64(row if row else source))
 
 
 @kernel
-def _trace(routes: Routes, site: np.int64, node: np.int64) -> None:
-    if routes.pool_used[0] + len(routes.cost) + 1 > len(routes.arcs):
-        routes.start[:] = 0
-        routes.pool_used[0] = 1
-    distance = routes.distance[site]
-    count = _visit_upstream(routes, distance, node)
-    start = end = routes.pool_used[0]
-    routes.share_at[site] = 1.0
-    for position in range(count - 2, -1, -1):
-        here = routes.visited[position]
-        routes.share_at[here] = 0.0
-        for entry in range(routes.first[here], routes.first[here + 1]):
-            before = routes.neighbour[entry]
-            if distance[before] + routes.cost[routes.inward_arc[entry]] == distance[here]:
-                end += 1
-                routes.arcs[end] = routes.inward_arc[entry]
-                routes.shares[end] = routes.share_at[before] / routes.fan_out[before]
-                routes.share_at[here] += routes.shares[end]
-                if not routes.ecmp:
-                    break
-    for position in range(count):
-        routes.fan_out[routes.visited[position]] = 0
-    routes.arcs[start] = end - start
-    routes.start[site, node] = start
-    routes.pool_used[0] = end + 1
+def true_row(routes: Routes, source: int) -> int:
+    """In the present network."""
+    if routes.network and not routes.rerouted[routes.network, source]:
+        row, routes.rows_used = routes.rows_used, routes.rows_used + 1
+        routes.owner[row, 0], routes.owner[row, 1] = routes.network, source
+        routes.rerouted[routes.network, source] = row
+        routes.start[row, :] = 0
+        _grow(routes, row, source, routes.cost, True)
+    return known_row(routes, source)
 
 
 @kernel
-def _visit_upstream(routes: Routes, distance: Ints, node: np.int64) -> int:
-    """List the routers between the site and the node, farthest first, and count their next hops."""
-    visited = routes.visited
-    visited[0], count, position = node, 1, 0
-    while position < count:
-        here = visited[position]
-        position += 1
-        for entry in range(routes.first[here], routes.first[here + 1]):
-            before = routes.neighbour[entry]
-            if distance[before] + routes.cost[routes.inward_arc[entry]] != distance[here]:
-                continue
-            routes.fan_out[before] += 1
-            if routes.fan_out[before] == 1:
-                slot = count
-                while distance[visited[slot - 1]] < distance[before]:
-                    visited[slot] = visited[slot - 1]
-                    slot -= 1
-                visited[slot] = before
-                count += 1
-            if not routes.ecmp:
-                break
-    return count
-
-
-@allocating_kernel
-def grow_trees(routes: Routes, sites: Ints, intact: Routes | None) -> None:
-    """Dijkstra's algorithm from each site. What no failure touches is taken from `intact`."""
-    size = len(routes.visited)
-    kept, arc_into = np.empty(size, np.int64), np.empty(size, np.int64)
-    for site in sites:
-        distance, position, count = routes.distance[site], routes.position[site], 1
-        distance[:] = UNREACHABLE
-        distance[site], kept[0] = 0, site
-        if intact is not None:
-            count = _keep_unbroken(routes, intact, site, kept, arc_into)
-        _reach_the_rest(routes, site, kept[:count], arc_into)
-        for node in range(size):
-            if 0 < distance[node] < UNREACHABLE:
-                routes.parent[site, position[node]] = position[routes.tail[arc_into[node]]]
-                routes.parent_arc[site, position[node]] = arc_into[node]
+def spare_row(routes: Routes, root: int, is_toward: bool) -> int:
+    """The present network's paths from any node, or toward it, until the next call."""
+    for arc in range(len(routes.cost)):
+        routes.turned_cost[arc] = routes.cost[arc ^ is_toward]
+    _grow(routes, len(routes.order), root, routes.turned_cost, False)
+    return len(routes.order)
 
 
 @kernel
-def _keep_unbroken(routes: Routes, intact: Routes, site: int, kept: Ints, arc_into: Ints) -> int:
-    """List the nodes whose path has no failed link, nearest first. They keep that path."""
-    distance, before, count = routes.distance[site], intact.distance[site], 1
+def _grow(routes: Routes, row: int, source: int, cost: Ints, is_repair: bool) -> None:
+    """Dijkstra's algorithm. A repair keeps the intact paths that no damage touches."""
+    distance, position, order = routes.distance[row], routes.position[row], routes.order
+    distance[:] = UNREACHABLE
+    distance[source], routes.kept[0] = 0, source
+    kept = _keep_unbroken(routes, distance, source, cost) if is_repair else 1
+    placed = _reach_the_rest(routes, distance, kept, cost)
+    for node in range(len(distance)):
+        if distance[node] == UNREACHABLE:
+            order[placed], placed = node, placed + 1
+    for at, node in enumerate(order):
+        position[node] = at
+        if 0 < distance[node] < UNREACHABLE:
+            routes.parent[row, at] = position[routes.tail[routes.arc_into[node]]]
+            routes.parent_arc[row, at] = routes.arc_into[node]
+
+
+@inline_kernel
+def _keep_unbroken(routes: Routes, distance: Ints, source: int, cost: Ints) -> int:
+    """List the nodes whose intact path is as it was, nearest first."""
+    kept, before, count = routes.kept, routes.distance[source], 1
     for node in range(len(kept)):
-        kept[intact.position[site, node]] = node
+        kept[routes.position[source, node]] = node
     for at in range(1, len(kept)):
-        node, arc = kept[at], intact.parent_arc[site, at]
-        is_fed = distance[routes.tail[arc]] < UNREACHABLE and routes.cost[arc] < BLOCKED
+        node, arc = kept[at], routes.parent_arc[source, at]
+        is_fed = distance[routes.tail[arc]] < UNREACHABLE and cost[arc] == routes.intact_cost[arc]
         if is_fed and before[node] < UNREACHABLE:
-            distance[node], arc_into[node], kept[count] = before[node], arc, node
+            distance[node], routes.arc_into[node], kept[count] = before[node], arc, node
             count += 1
     return count
 
 
-@allocating_kernel
-def _reach_the_rest(routes: Routes, site: int, kept: Ints, arc_into: Ints) -> None:
-    """Find the other nodes' paths, and give all nodes their positions."""
-    distance, position, first = routes.distance[site], routes.position[site], routes.first
-    frontier = [(UNREACHABLE, 0)]  # It comes out last, and brings the last of `kept` into place.
+@inline_kernel
+def _reach_the_rest(routes: Routes, distance: Ints, kept: int, cost: Ints) -> int:
+    """Find the other nodes' paths, and list all that have one by distance and then by number."""
+    first, heap = routes.first, routes.heap
+    waiting = _push(heap, 0, UNREACHABLE, 0)  # It comes out last, and flushes the kept nodes.
     for node in range(len(distance)):
         if distance[node] == UNREACHABLE:
             for entry in range(first[node], first[node + 1]):
-                reached = distance[routes.neighbour[entry]] + routes.cost[routes.inward_arc[entry]]
+                reached = distance[routes.neighbour[entry]] + cost[routes.inward_arc[entry]]
                 if reached < UNREACHABLE:
-                    heapq.heappush(frontier, (reached, node))
+                    waiting = _push(heap, waiting, reached, node)
     placed = taken = 0
-    while frontier:
-        reached, node = heapq.heappop(frontier)
-        while taken < len(kept) and distance[kept[taken]] <= reached:
-            position[kept[taken]], placed, taken = placed, placed + 1, taken + 1
+    while waiting:
+        reached, node = heap[0, 0], heap[0, 1]
+        waiting = _pop(heap, waiting)
+        while taken < kept and (distance[routes.kept[taken]], routes.kept[taken]) < (reached, node):
+            routes.order[placed], placed, taken = routes.kept[taken], placed + 1, taken + 1
         if reached == UNREACHABLE or distance[node] < UNREACHABLE:
             continue
-        distance[node], position[node], placed = reached, placed, placed + 1
+        distance[node], routes.order[placed], placed = reached, node, placed + 1
         for entry in range(first[node + 1] - 1, first[node] - 1, -1):  # The lowest number last.
             other, arc = routes.neighbour[entry], routes.inward_arc[entry]
-            if distance[other] + routes.cost[arc] == reached:
-                arc_into[node] = arc
-            elif distance[other] == UNREACHABLE and routes.cost[arc] < BLOCKED:
-                heapq.heappush(frontier, (reached + routes.cost[arc ^ 1], other))
-    for node in range(len(distance)):
-        if distance[node] == UNREACHABLE:
-            position[node], placed = placed, placed + 1
+            if distance[other] + cost[arc] == reached:
+                routes.arc_into[node] = arc
+            elif distance[other] == UNREACHABLE and cost[arc] < BLOCKED:
+                waiting = _push(heap, waiting, reached + cost[arc ^ 1], other)
+    return placed
+
+
+@inline_kernel
+def _push(heap: Ints, count: int, distance: int, node: int) -> int:
+    """`heapq` would allocate."""
+    at = count
+    while at and (distance, node) < (heap[(at - 1) >> 1, 0], heap[(at - 1) >> 1, 1]):
+        heap[at, 0], heap[at, 1], at = heap[(at - 1) >> 1, 0], heap[(at - 1) >> 1, 1], (at - 1) >> 1
+    heap[at, 0], heap[at, 1] = distance, node
+    return count + 1
+
+
+@inline_kernel
+def _pop(heap: Ints, count: int) -> int:
+    at, last = 0, count - 1
+    while 2 * at + 1 < last:
+        child = 2 * at + 1
+        child += (heap[child + 1, 0], heap[child + 1, 1]) < (heap[child, 0], heap[child, 1])
+        if (heap[last, 0], heap[last, 1]) <= (heap[child, 0], heap[child, 1]):
+            break
+        heap[at, 0], heap[at, 1], at = heap[child, 0], heap[child, 1], child
+    heap[at, 0], heap[at, 1] = heap[last, 0], heap[last, 1]
+    return last

@@ -1,55 +1,115 @@
-"""Prices, and the ports that a link needs."""
+"""What things cost. Every price comes from here, for the search, the programmes and the tables."""
 
 from fractions import Fraction
-from typing import NamedTuple
+from functools import lru_cache
 
 import numpy as np
 
-from solver.common.compiled import Floats, Ints
+from solver.common.arrays import Floats, Ints
+from solver.common.compiled import inline_kernel, kernel
+from solver.common.structs import Struct
 from solver.common.units import exact
 from solver.scenario.scenario import Scenario
 
 AT_THE_LIMIT = 1e-9  # Of a port. A load that is over by no more than rounding needs none.
 
 
-class Tariff(NamedTuple):
-    cache_cost: float
-    site_cost: Floats  # [node]: 0 where there are caches already.
-    port_cost: Floats  # [link]
+class Prices:
+    """As the scenario states them: the price and the yearly cost of each thing, by its number."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        def own(item: object, key: str) -> float:
+            value = getattr(item, key)
+            return float((getattr(scenario, key) if value is None else value) or 0)
+
+        self.items: dict[str, list[tuple[float, float]]] = {
+            "cache": [(model.cost, model.yearly_cost) for model in scenario.models],
+            "site": [
+                (0, 0) if node.existing else (own(node, "site_cost"), scenario.site_yearly_cost)
+                for node in scenario.nodes
+            ],
+            "port": [
+                (own(link, "port_cost"), scenario.port_yearly_cost) for link in scenario.links
+            ],
+        }
+        # Searches and programmes count in this, so that the currency cannot change a plan.
+        self.unit = exact(max(max(pair) for each in self.items.values() for pair in each) or 1)
+        self.port_gbps = [own(link, "port_gbps") for link in scenario.links]
+        self.discounts: list[Fraction] = [
+            (1 + exact(scenario.discount_rate)) ** -years for years in scenario.elapsed
+        ]
+
+    def over_the_years(self, item: str) -> Floats:
+        """As [year, number]: what it costs today to buy in that year and run to the end."""
+        in_units = {
+            pair: [exact(each) / self.unit for each in pair] for pair in {*self.items[item]}
+        }
+        price, yearly = np.array([in_units[pair] for pair in self.items[item]], float).T
+        discounts = np.array(self.discounts, float)
+        years_to_come = discounts[::-1].cumsum()[::-1]
+        return np.asarray(np.outer(discounts, price) + np.outer(years_to_come, yearly))
+
+
+class Tariff(Struct):
+    """The prices for compiled code. The first three are `over_the_years`, in the `unit`."""
+
+    unit: float
+    cache: Floats
+    site: Floats
+    port: Floats
+    discounts: Floats  # [year]
     port_streams: Floats  # [link]: what a port adds to each direction.
-    limits: Floats  # Intact, and after a failure.
-
-    @classmethod
-    def of(cls, scenario: Scenario) -> "Tariff":
-        def prices(items: tuple[object, ...], name: str) -> Floats:
-            own = (getattr(item, name) for item in items)
-            return np.array([getattr(scenario, name) if v is None else v for v in own], float)
-
-        is_new = np.array([not node.existing for node in scenario.nodes])
-        return cls(
-            float(scenario.cache_cost),
-            np.nan_to_num(prices(scenario.nodes, "site_cost")) * is_new,
-            prices(scenario.links, "port_cost"),
-            prices(scenario.links, "port_gbps") * (1000 / scenario.stream_mbps),
-            limits_of(scenario),
-        )
-
-    def ports_for(self, short: Floats) -> Ints:
-        """For each link that is short of so many streams."""
-        return np.ceil(short / self.port_streams - AT_THE_LIMIT).clip(0).astype(np.int64)
-
-    def added(self, ports: Ints) -> Floats:
-        """Capacity, as [link, direction]."""
-        return np.asarray(np.repeat(ports * self.port_streams, 2).reshape(-1, 2))
-
-    def price_of(self, ports: Ints) -> Fraction:
-        prices = zip(ports.tolist(), self.port_cost.tolist(), strict=True)
-        return sum((count * exact(price) for count, price in prices if count), Fraction())
+    capacity: Floats  # [arc]: today's.
+    per_intact: float  # 1 over each limit.
+    per_failed: float
 
 
-def limits_of(scenario: Scenario) -> Floats:
-    return np.array([scenario.utilisation_limit, scenario.failure_limit], float)
+prices_of = lru_cache(maxsize=4)(Prices)
 
 
-FREE = Tariff(0.0, np.empty(0), np.empty(0), np.empty(0), np.ones(2))
-"""Stands in for no tariff in compiled code, which would be compiled again for None."""
+@lru_cache(maxsize=4)
+def tariff_of(scenario: Scenario) -> Tariff:
+    prices, per_gbps = prices_of(scenario), 1000 / scenario.stream_mbps
+    gbps = [way.capacity_gbps for link in scenario.links for way in link.directions]
+    return Tariff(
+        unit=float(prices.unit),
+        cache=prices.over_the_years("cache"),
+        site=prices.over_the_years("site"),
+        port=prices.over_the_years("port"),
+        discounts=np.array(prices.discounts, float),
+        port_streams=per_gbps * np.array(prices.port_gbps),
+        capacity=per_gbps * np.array(gbps, float),
+        per_intact=1 / scenario.utilisation_limit,
+        per_failed=1 / (scenario.failure_limit if scenario.protect else scenario.utilisation_limit),
+    )
+
+
+@inline_kernel
+def ports_wanted(tariff: Tariff, need: Floats, link: int) -> float:
+    """With a fraction, or below 0. `need` is the envelope of that gauge, as [side, arc]."""
+    short, failed = -np.inf, len(need) - 1
+    for arc in (2 * link, 2 * link + 1):
+        highest = max(need[0, arc] * tariff.per_intact, need[failed, arc] * tariff.per_failed)
+        short = max(short, (highest - 1) * tariff.capacity[arc])
+    return float(short / tariff.port_streams[link] if short > 0 else -1.0)
+
+
+def ports_for(tariff: Tariff, envelopes: Floats) -> Ints:
+    """From the need as [..., year, side, arc], the ports bought by then as [..., year, link]."""
+    needs = np.ascontiguousarray(envelopes).reshape(-1, *envelopes.shape[-2:])
+    wanted = np.zeros((len(needs), len(tariff.port_streams)))
+    _fill_wanted(tariff, needs, wanted)
+    ports = np.ceil(wanted - AT_THE_LIMIT).clip(0).reshape(*envelopes.shape[:-2], -1)
+    return np.maximum.accumulate(ports.astype(np.int64), axis=-2)
+
+
+def added_by(tariff: Tariff, ports: Ints) -> Floats:
+    """From ports by [..., link], their capacity by [..., arc]."""
+    return np.asarray(np.repeat(ports * tariff.port_streams, 2, axis=-1))
+
+
+@kernel
+def _fill_wanted(tariff: Tariff, needs: Floats, wanted: Floats) -> None:
+    for layer in range(len(needs)):
+        for link in range(wanted.shape[1]):
+            wanted[layer, link] = ports_wanted(tariff, needs[layer], link)

@@ -1,15 +1,26 @@
 """What a plan can be judged by. To add an objective, write its module and list it here."""
 
-from solver.objectives.base import Objective
-from solver.objectives.cost import Cost
-from solver.objectives.load import Load
-from solver.objectives.utilisation import Utilisation
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from solver.scenario.scenario import Scenario
 
-__all__ = ["OBJECTIVES", "Objective", "objective_of"]
+if TYPE_CHECKING:
+    from solver.search.objective import Objective
 
-OBJECTIVES: dict[str, type[Objective]] = {kind.name: kind for kind in (Load, Utilisation, Cost)}
+# By name, since `--help` lists them and must not wait for the compiler to load.
+OBJECTIVES = {
+    "load": "solver.objectives.load:Load",
+    "utilisation": "solver.objectives.utilisation:Utilisation",
+    "cost": "solver.objectives.cost:Cost",
+}
 
 
-def objective_of(scenario: Scenario) -> Objective:
-    return OBJECTIVES[scenario.objective](scenario)
+def objective_named(name: str) -> type["Objective"]:
+    module, class_name = OBJECTIVES[name].split(":")
+    kind: type[Objective] = getattr(import_module(module), class_name)
+    return kind
+
+
+def objective_of(scenario: Scenario) -> "Objective":
+    return objective_named(scenario.objective)(scenario)

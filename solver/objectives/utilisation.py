@@ -1,31 +1,21 @@
 """The largest ratio of a direction's load and background to its capacity."""
 
-from collections.abc import Iterable
-from typing import TYPE_CHECKING
-
-from solver.objectives.base import Objective
-
-if TYPE_CHECKING:
-    from solver.model.model import Model
+from solver.model.gauges import UTILISATION
+from solver.search.objective import Objective
 
 
 class Utilisation(Objective):
+    """Keeps the fullest link low."""
+
     name = "utilisation"
     unit = "% of capacity"
     subject = "fullest link"
+    gauge = UTILISATION
     needs_capacities = True
 
     @property
     def per_unit(self) -> float:
         return 100.0
-
-    def model(self, sites: Iterable[int] | None = None) -> "Model":
-        from solver.model import channels, model
-
-        return model.Model(self.scenario, channels.direction_ratios, sites)
-
-    def value(self, max_link_streams: float, max_utilisation: float | None) -> float:
-        return max_utilisation or 0.0
 
     def least_streams(self, bound: float) -> float | None:
         # The fullest link carries at least the bound times the smallest capacity.

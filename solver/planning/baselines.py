@@ -1,54 +1,60 @@
-"""The obvious placements, which show what a search is worth."""
+"""The obvious placements of a scenario's one model, which show what a search is worth."""
 
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
 
-from solver.common.compiled import Ints
-from solver.model.model import Model
-from solver.search.judging import plain_scorer
-from solver.search.population import Population
+from solver.common import tuning
+from solver.common.arrays import Ints
+from solver.model.case_view import view_of
+from solver.scenario.cases import Case
+from solver.search.problem import Problem
+from solver.search.referee import Referee
+from solver.search.space import space_of
 
-_NODES_TIMES_TRIALS = 100_000  # Past 316 nodes, greedy tries only those with the most unmet demand.
 
-
-def largest_demands(model: Model, caches: int) -> Ints:
+def largest_demands(problem: Problem, new_caches: int) -> list[int]:
     """Each new cache goes to the node with the most demand that its own caches do not cover."""
     placed: list[int] = []
-    while len(placed) + len(model.existing) < caches:
-        placed.append(int(_by_unmet_demand(model, placed)[0]))
-    return np.array(placed, np.int32)
+    while len(placed) < new_caches:
+        placed.append(int(_by_unmet_demand(problem, placed)[0]))
+    return placed
 
 
-def greedy(model: Model, caches: int) -> Ints:
-    """Each new cache goes where it does most for the intact network under `nearest`, and stays.
+def greedy(problem: Problem, new_caches: int) -> list[int]:
+    """Each new cache goes where it does most for the intact network's level, and stays.
 
     While there are too few to serve the demand, they are taken to be just large enough.
     """
-    placed = _greedy_so_far(model)
-    while (count := len(placed) + len(model.existing) + 1) <= caches:
-        trials = _by_unmet_demand(model, placed)[: _NODES_TIMES_TRIALS // len(model.demand)]
-        members = np.array([[*placed, node] for node in trials], np.int32)
-        size = max(model.scenario.cache_streams, -(-int(model.demand.sum()) // count))
-        scorer = plain_scorer(model, len(placed) + 1)
-        scorer = scorer._replace(rule=scorer.rule._replace(cache_streams=size))
-        scored = Population.scored(members, scorer)
-        placed.append(int(trials[np.lexsort((scored.guides, scored.peaks))[0]]))
-    return np.array(placed[: caches - len(model.existing)], np.int32)
+    model, placed = problem.model, _greedy_so_far(problem)
+    demand = view_of(model, Case(year=problem.years[-1])).demand.sum()
+    while (count := len(placed) + 1) <= new_caches:
+        trials = _by_unmet_demand(problem, placed)[: tuning.GREEDY_WORK // model.size]
+        size = np.maximum(model.cache_streams, np.ceil(demand / (count + len(model.existing))))
+        intact = Problem(
+            replace(model, cache_streams=size), problem.objective.level, problem.years[-1:], 0
+        )
+        space = space_of(
+            intact.model, range(count, count + 1), intact.years, np.random.default_rng(0)
+        )
+        scored = Referee(intact, space).scored(np.array([[*placed, n] for n in trials], np.int32))
+        placed.append(int(trials[np.lexsort((scored.guides, scored.values))[0]]))
+    return placed[:new_caches]
 
 
 @lru_cache(maxsize=2)
-def _greedy_so_far(model: Model) -> list[int]:
+def _greedy_so_far(problem: Problem) -> list[int]:
     """Kept between counts, since each greedy placement extends the one before."""
     return []
 
 
-def _by_unmet_demand(model: Model, placed: list[int]) -> Ints:
-    size = len(model.demand)
-    held = np.bincount(model.with_existing(np.array(placed, np.int32)), minlength=size)
-    order = np.argsort(held * model.scenario.cache_streams - model.demand, kind="stable")
-    vacant = model.vacancies > np.bincount(np.array(placed, np.int64), minlength=size)
-    return order[vacant[order]]
+def _by_unmet_demand(problem: Problem, placed: list[int]) -> Ints:
+    model, view = problem.model, view_of(problem.model, Case(year=problem.years[-1]))
+    new = np.bincount(np.array(placed, np.int64), minlength=model.size)
+    held = new + np.bincount(model.existing, minlength=model.size)
+    order = np.argsort(held * view.cache_streams - view.demand, kind="stable")
+    return order[(model.vacancies > new)[order]]
 
 
 BASELINES = {"largest_demands": largest_demands, "greedy": greedy}

@@ -1,80 +1,128 @@
-"""From a placement to its checked plan, under the scenario's objective and assignment."""
+"""From caches to their plan, under the scenario's objective and assignment."""
 
-import math
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import lru_cache
 
-from solver.assignments import Assignment, assignment_of
-from solver.assignments.custom import Custom
-from solver.common.compiled import Ints
+from solver.assignments import assignment_of
+from solver.assignments.base import Assignment
 from solver.common.errors import InputError
+from solver.common.units import exact_sum
 from solver.model.model import Model
-from solver.model.outcomes import outcome_of
-from solver.model.plan import Plan, check_flows, make_plan
-from solver.model.rules import AssignmentRule
+from solver.model.outcome import outcome_of
+from solver.model.survey import SAME, survey
+from solver.model.tariff import added_by, tariff_of
 from solver.objectives import objective_of
-from solver.planning.purchases import with_purchases
-from solver.scenario.cases import INTACT, cases_of
+from solver.planning import tabulation
+from solver.planning.plan import Plan
+from solver.planning.purchases import cache_purchases, priced_purchases
+from solver.scenario.cases import Case
+from solver.scenario.placements import entry_of
+from solver.scenario.providers import Cache
 from solver.scenario.scenario import Scenario
+from solver.search.problem import Problem
+
+
+def problem_of(
+    scenario: Scenario, assignment: Assignment | None = None, sites: Iterable[int] | None = None
+) -> Problem:
+    """`sites` narrows down where caches may be, which saves finding paths from elsewhere."""
+    rule = (assignment or assignment_of(scenario)).rule
+    return Problem.of(Model.of(scenario, rule, sites), objective_of(scenario))
 
 
 @lru_cache(maxsize=2)
-def shared_model(scenario: Scenario) -> Model:
+def shared_problem(scenario: Scenario) -> Problem:
     """For the runs of one process. Few are kept, since a large model takes 500 MB."""
-    return objective_of(scenario).model()
+    return problem_of(scenario)
 
 
-def plan_for(
-    model: Model,
-    placement: Ints,
-    availability: float | None = None,
-    rule: AssignmentRule | Assignment | None = None,
-) -> Plan:
-    """`placement` has all the caches. The availability and the rule default to the scenario's."""
-    model, scenario = at_availability(model, availability), model.scenario
-    assignment = Custom(rule) if callable(rule) else rule or assignment_of(scenario)
-    if model.tariff:
-        envelope, built = assignment.envelope(model, placement, cases_of(scenario, placement))
-        plan = intact_plan(model, placement, assignment, built)
-        return with_purchases(plan, model, model.tariff, placement, envelope)
-    plan = intact_plan(model, placement, assignment)
-    if scenario.has_one_case:
-        return plan
-    worst = assignment.worst(model, placement, cases_of(scenario, placement))
-    # The same figure, added up in another order, must not differ in its last digit.
-    level, intact = (
-        plan.objective if math.isclose(each, plan.objective, rel_tol=1e-12) else each
-        for each in (worst.level, worst.intact_level)
+def fewest_caches(scenario: Scenario) -> int:
+    """Where the gateways are meant to serve some of the demand, the caches need not cover it."""
+    may_be_short = (
+        objective_of(scenario).is_priced or not assignment_of(scenario).rule.counts_whole_streams
     )
+    return scenario.existing_caches if may_be_short and scenario.gateways else scenario.min_caches
+
+
+def plan_for(problem: Problem, caches: list[Cache], assignment: Assignment | None = None) -> Plan:
+    """`caches` include the existing ones."""
+    scenario, objective = problem.model.scenario, problem.objective
+    assignment, gauge = assignment or assignment_of(scenario), objective.level.gauge
+    final, cases = assignment.final(problem, caches)
+    plan, found = normal_day(final.model, caches, problem.years[-1]), final.assess(caches, cases)
+    value, built = found.value, final.model
+    if objective.is_priced:
+        rows, ports = priced_purchases(final.model, caches, found)
+        value, added = (
+            exact_sum(row.cost or 0 for row in rows),
+            added_by(tariff_of(scenario), ports),
+        )
+        plan = replace(plan, total_cost=value, purchases=tuple(rows))
+        built = (
+            final.model if (added == final.model.added).all() else replace(final.model, added=added)
+        )
+    elif scenario.providers or scenario.years:
+        plan = replace(
+            plan, purchases=tuple(row for row, _, _ in cache_purchases(scenario, caches))
+        )
+    levels = survey(built, gauge, caches, cases)
+    (unserved, cutting), (lost, losing) = levels.worst("unserved"), levels.worst("lost")
+
+    def tidy(level: float) -> float:
+        """The same figure, added up in another order, must not differ in its last digit."""
+        return plan.objective if plan.objective / SAME <= level <= plan.objective * SAME else level
+
     return replace(
         plan,
-        objective=level,
-        intact_objective=intact,
-        worst_case=worst.case.name(scenario),
-        unserved_streams=worst.unserved_streams,
+        objective=value if objective.is_priced else tidy(value),
+        intact_objective=tidy(levels.worst(among=levels.intact)[0]),
+        worst_case=levels.worst()[1].name(scenario),
+        unserved_streams=round(unserved),
+        unserved_case=cutting.name(scenario) if round(unserved) else None,
+        lost_gbps=scenario.gbps(lost),
+        lost_case=losing.name(scenario) if lost else None,
     )
 
 
-def intact_plan(
-    model: Model, placement: Ints, assignment: Assignment, built: Model | None = None
-) -> Plan:
-    """Judged on the intact network in the main period alone.
+def normal_day(model: Model, caches: list[Cache], year: int) -> Plan:
+    """Judged on the intact network in the main period alone, and on today's links."""
+    scenario, outcome = model.scenario, outcome_of(model, caches, Case(year=year))
+    if model.rule.counts_whole_streams:
+        tabulation.check_flows(model, caches, outcome)
+    links = tabulation.link_loads(
+        scenario, outcome._replace(capacity=model.network.capacity.reshape(-1, 2))
+    )
+    peak, fullest = (
+        max((link.total_streams for link in links), default=0.0),
+        tabulation.max_utilisation(links),
+    )
+    return Plan(
+        sites=tuple(scenario.nodes[cache.node].id for cache in caches),
+        caches=tuple(entry_of(scenario, cache) for cache in caches),
+        availability=model.availability,
+        objective=objective_of(scenario).value(peak, fullest),
+        max_link_streams=peak,
+        max_link_gbps=scenario.gbps(peak),
+        max_utilisation=fullest,
+        overflow_streams=round(outcome.overflow),
+        links=links,
+        site_loads=tuple(tabulation.site_loads(model, caches, outcome)),
+        assignments=tuple(tabulation.flows_in(model, outcome)),
+        providers=tuple(tabulation.provider_loads(model, caches, outcome)),
+    )
 
-    Demand is assigned for the links of `built`, if ports are added.
-    """
-    intact = outcome_of(built or model, placement, INTACT, assignment.flows)
-    check_flows(model, placement, intact.flows)
-    return make_plan(model, placement, intact, objective_of(model.scenario).value)
 
-
-def at_availability(model: Model, availability: float | None) -> Model:
+def at_availability(problem: Problem, availability: float | None) -> Problem:
+    """With the caches holding that share of the demand, or as planned."""
+    scenario = problem.model.scenario
     if availability is None:
-        return model
+        return problem
     if not 0 <= availability <= 1:
         raise InputError(f"The availability is {availability}. Give a share from 0 to 1.")
-    if availability < 1 and not model.scenario.gateways:
+    if availability < 1 and not scenario.gateways:
         raise InputError(
-            f"{model.scenario.name}: at availability {availability:g} some streams come from "
+            f"{scenario.name}: at availability {availability:g} some streams come from "
             "gateways, and there are none. Name them in `gateways` (--gateways)."
         )
-    return model.with_demand(model.streams, availability)
+    return replace(problem, model=problem.model.at_availability(availability))

@@ -1,55 +1,102 @@
-"""A priced plan: the ports that its caches leave a need for, and its shopping list."""
+"""A plan's shopping list, year by year, with exact sums of money."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 
-from solver.common.compiled import Ints
+from solver.common.arrays import Ints
 from solver.common.units import exact
-from solver.model.envelope import Envelope
+from solver.model.flows import CACHED
 from solver.model.model import Model
-from solver.model.plan import Plan, Purchase
-from solver.model.tariff import Tariff
+from solver.model.outcome import outcome_of
+from solver.model.survey import by_draw
+from solver.model.tariff import ports_for, prices_of, tariff_of
+from solver.planning.plan import Purchase
+from solver.scenario.cases import Case
+from solver.scenario.placements import new_among
+from solver.scenario.providers import Cache
+from solver.scenario.scenario import Scenario
+from solver.search.problem import Assessment
+
+Item = tuple[Purchase, int, int]
+"""Something to buy, not yet priced: with the number of what it is a price of, and of its year."""
 
 
-def with_purchases(
-    plan: Plan, model: Model, tariff: Tariff, placement: Ints, envelope: Envelope
-) -> Plan:
-    ports = tariff.ports_for(envelope.short)
-    bought = list(_purchases(model, tariff, placement, ports, envelope))
-    total = float(sum((exact(each.cost) for each in bought), Fraction()))
-    worst = envelope.worst(model.capacity + tariff.added(ports))
-    return replace(
-        plan,
-        objective=total,
-        total_cost=total,
-        purchases=tuple(bought),
-        intact_objective=worst.intact_level,
-        worst_case=worst.case.name(model.scenario),
-        unserved_streams=worst.unserved_streams,
-    )
-
-
-def _purchases(
-    model: Model, tariff: Tariff, placement: Ints, ports: Ints, envelope: Envelope
-) -> Iterator[Purchase]:
-    scenario = model.scenario
-    for at, caches in zip(*np.unique(placement, return_counts=True), strict=True):
-        node = scenario.nodes[at]
-        if new := int(caches) - node.existing:
-            yield Purchase("cache", new, float(new * exact(tariff.cache_cost)), node.id)
-        if not node.existing:
-            yield Purchase("site", 1, float(tariff.site_cost[at]), node.id)
-    for at in np.flatnonzero(ports).tolist():
-        link, count = scenario.links[at], int(ports[at])
-        yield Purchase(
-            "port",
-            count,
-            float(count * exact(float(tariff.port_cost[at]))),
-            source=scenario.nodes[link.source].id,
-            target=scenario.nodes[link.target].id,
-            port_gbps=link.port_gbps or scenario.port_gbps,
-            case=envelope.need(at)[1].name(scenario),
+def cache_purchases(scenario: Scenario, caches: list[Cache]) -> Iterator[Item]:
+    """The new caches, and each site in the year of its first."""
+    opened = {at for at, node in enumerate(scenario.nodes) if node.existing}
+    for cache, count in sorted(
+        Counter(new_among(scenario, caches)).items(), key=lambda pair: (pair[0].year, pair[0])
+    ):
+        site, year = scenario.nodes[cache.node].id, _year(scenario, cache.year)
+        provider, model = (
+            scenario.all_providers[scenario.provider_of[cache.model]],
+            scenario.models[cache.model],
         )
+        row = Purchase(
+            "cache", count, None, site, provider=provider.name, model=model.name, year=year
+        )
+        yield row, cache.model, cache.year
+        if cache.node not in opened:
+            opened.add(cache.node)
+            yield Purchase("site", 1, None, site, year=year), cache.node, cache.year
+
+
+def priced_purchases(
+    model: Model, caches: list[Cache], found: Assessment
+) -> tuple[list[Purchase], Ints]:
+    """All the rows of a plan's cost, and its ports as [year, link]."""
+    scenario, tariff, prices = model.scenario, tariff_of(model.scenario), prices_of(model.scenario)
+    ports, rows = ports_for(tariff, found.envelope), list[Purchase]()
+
+    def add(row: Purchase, spent: Fraction, year: int) -> None:
+        cost = float(spent * prices.discounts[year])
+        rows.append(replace(row, cost=cost, spent=float(spent), year=_year(scenario, year)))
+
+    for row, number, bought in (
+        *cache_purchases(scenario, caches),
+        *_port_purchases(model, ports, found),
+    ):
+        price, yearly = prices.items[row.item][number]
+        add(row, row.quantity * exact(price), bought)
+        for year in range(bought, len(ports) if yearly else 0):
+            running = replace(row, item=f"{row.item}_running", case=None, for_error=None)
+            add(running, row.quantity * exact(yearly), year)
+    for year in range(len(ports) if model.demand.transit_cost.any() else 0):
+        flows = (every := outcome_of(model, caches, Case(year=year)).flows)[every["kind"] != CACHED]
+        costs = (
+            np.bincount(flows["provider"], flows["streams"], len(scenario.all_providers))
+            * model.demand.transit_cost
+        )
+        for at in np.flatnonzero(costs):
+            row = Purchase("transit", 1, None, provider=scenario.all_providers[at].name)
+            add(row, Fraction(f"{costs[at]:.13g}"), year)
+    return sorted(rows, key=lambda row: row.year or 0), ports
+
+
+def _port_purchases(model: Model, ports: Ints, found: Assessment) -> Iterator[Item]:
+    """Each link's in the first year that needs them, with the case that does."""
+    scenario, tariff = model.scenario, tariff_of(model.scenario)
+    per_limit = np.array([tariff.per_intact, tariff.per_failed])[: found.envelope.shape[1], None]
+    short = (found.envelope * per_limit - 1) * tariff.capacity
+    for_forecast = ports_for(tariff, by_draw(model, found.survey.envelope)[0].astype(float))
+    new = np.diff(ports, axis=0, prepend=0)
+    for year, link in np.argwhere(new).tolist():
+        arcs = (year, slice(None), slice(2 * link, 2 * link + 2))
+        case = found.survey.case(found.culprits[arcs].flat[short[arcs].argmax()])
+        row = Purchase("port", int(new[year, link]), None, None, *scenario.ends(link))
+        extra = min(row.quantity, int(ports[year, link] - for_forecast[year, link]))
+        row = replace(
+            row,
+            port_gbps=prices_of(scenario).port_gbps[link],
+            case=case.name(scenario),
+            for_error=extra if scenario.has_forecast_error else None,
+        )
+        yield row, link, year
+
+
+def _year(scenario: Scenario, number: int) -> int | None:
+    return scenario.years[number] if scenario.years else None

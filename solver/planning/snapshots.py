@@ -1,40 +1,33 @@
 """An unfinished run as JSON, since nothing that is read from a folder is ever unpickled."""
 
 from dataclasses import fields, is_dataclass
-from functools import cache
 from typing import Any
 
 import numpy as np
 
 from solver.bounds.bound import Bound
-from solver.planning.staged_run import Run
+from solver.planning.run import Run
 from solver.scenario.cases import Case
 from solver.search.genetic import GeneticSearch
 from solver.search.island import Generation, Island
-from solver.search.judging import Best
 from solver.search.population import Population
+from solver.search.referee import Best
 from solver.search.settings import SearchSettings
 from solver.search.stopping import Effort
+from solver.steering.cost_search import CostSearch
+from solver.steering.cuts import Cuts
+from solver.steering.level_search import LevelSearch
 
-
-@cache
-def _kinds() -> dict[str, Any]:
-    from solver.steering import cuts, priced_search, search  # Brings in HiGHS.
-
-    kinds: list[Any] = [SearchSettings, Run, GeneticSearch, Effort, Population, Bound]
-    kinds += [
-        Island,
-        Best,
-        Case,
-        Generation,
-        search.SteeredSearch,
-        priced_search.PricedSearch,
-        cuts.Cuts,
-    ]
-    return {kind.__name__: kind for kind in kinds}
+_PARTS = (Run, SearchSettings, Bound, GeneticSearch, Effort, Island, Population, Best, Case)
+_KINDS: dict[str, Any] = {
+    k.__name__: k for k in (*_PARTS, Generation, LevelSearch, CostSearch, Cuts)
+}
 
 
 def encode(value: Any) -> Any:
+    """As plain lists and dictionaries."""
+    if isinstance(value, range):
+        return {"range": [value.start, value.stop]}
     if isinstance(value, np.ndarray):
         return {"array": value.ravel().tolist(), "type": value.dtype.str, "shape": value.shape}
     if is_dataclass(value) or hasattr(value, "_fields"):
@@ -47,12 +40,15 @@ def encode(value: Any) -> Any:
 
 
 def decode(data: Any) -> Any:
+    """The reverse of `encode`."""
     if isinstance(data, list):
         return [decode(each) for each in data]
     if not isinstance(data, dict):
         return data
     if "array" in data:
         return np.array(data["array"], data["type"]).reshape(data["shape"])
+    if "range" in data:
+        return range(*data["range"])
     if "tuple" in data:
         return tuple(decode(data["tuple"]))
-    return _kinds()[data["kind"]](**{name: decode(part) for name, part in data["fields"].items()})
+    return _KINDS[data["kind"]](**{name: decode(part) for name, part in data["fields"].items()})

@@ -9,6 +9,8 @@ from solver.readers.quantities import unit_in_header
 
 @dataclass(frozen=True)
 class Column:
+    """What a column may hold."""
+
     synonyms: str = ""  # As `plain` makes them. Those after a > count only if none before it does.
     numeric: bool = False
     whole: bool = False
@@ -17,9 +19,10 @@ class Column:
     is_rate: bool = False  # In Gb/s, unless a header or a cell gives another unit.
     takes_rate: bool = False  # Of another kind, unless a cell gives a rate.
     takes_share: bool = False
+    is_amount: bool = False  # A count or a price: 12k is 12,000, and 12.500 may be 12,500.
 
     def allows(self, value: float) -> bool:
-        return self.least <= value <= self.most and (not self.whole or value.is_integer())
+        return self.least <= value <= self.most and (not self.whole or float(value).is_integer())
 
 
 def plain(header: str) -> str:

@@ -13,6 +13,7 @@ from solver.readers.columns import Column, match_headers, plain
 from solver.readers.formats import Format, format_of
 from solver.readers.formats.raw import Attributes, RawGraph
 from solver.readers.grid import MAX_COLUMNS, MAX_ROWS, Cell, tidy, too_wide, writable
+from solver.readers.node_table import FurtherColumns
 from solver.readers.quantities import unit_in_header
 from solver.readers.reading import Reading
 from solver.readers.table import Record, Table
@@ -22,14 +23,22 @@ from solver.readers.workbooks import is_workbook
 from solver.scenario.network import Node, closest_node
 
 _ZOO_CAPACITY = "capacity (bit/s)"  # For LinkSpeedRaw.
+_STAND_INS = {"routing cost", "default weight"}  # For a weight, where a format has its own.
 _RELEVANT = re.compile(
     "capac|bandw|speed|bps|metric|weight|cost|util|traffic|load|demand|stream|subscr|srlg|cache|backgr"
 )
 
 
 def read_topology(
-    path: Path, sheet: str | None, periods: tuple[str, ...], reading: Reading
+    path: Path, sheet: str | None, further: FurtherColumns, reading: Reading
 ) -> Topology:
+    if (graph := read_graph(path, reading)) is None:
+        return link_table.read_link_table(path, sheet, reading)
+    return _interpret(graph, path, further, reading)
+
+
+def read_graph(path: Path, reading: Reading) -> RawGraph | None:
+    """None if the file may be a table."""
     data = read_bytes(path)
     if path.suffix.lower() in (".kmz", ".pln"):
         format_of("", path)
@@ -38,13 +47,13 @@ def read_topology(
         text = decode(data, path, reading.encoding, notes)
         if found := format_of(text, path):
             reading.notes.extend(notes)
-            return _interpret(_parse(found, text, path), path, periods, reading)
+            return _parse(found, text, path)
         if path.suffix.lower() in (".graphml", ".gml", ".gexf", ".json", ".xml"):
             raise InputError(
                 f"{path}: is no topology: it starts with {text.strip()[:30]!r}, unlike GraphML, "
                 "GML, GEXF or node-link JSON. Export it again."
             )
-    return link_table.read_link_table(path, sheet, reading)
+    return None
 
 
 def check_size(nodes: int, where: object) -> None:
@@ -68,7 +77,8 @@ def _parse(kind: Format, text: str, path: Path) -> RawGraph:
     raise InputError(f"{path}: is not valid {kind.name}: {reason:.200}. Export the topology again.")
 
 
-def _interpret(graph: RawGraph, path: Path, periods: tuple[str, ...], reading: Reading) -> Topology:
+def _interpret(graph: RawGraph, path: Path, further: FurtherColumns, reading: Reading) -> Topology:
+    """Read the attributes as a table's columns."""
     check_size(len(graph.nodes), path)
     if not graph.nodes:
         raise InputError(f"{path}: holds no nodes, so it is no topology. Export it again.")
@@ -81,7 +91,7 @@ def _interpret(graph: RawGraph, path: Path, periods: tuple[str, ...], reading: R
             raise InputError(f"{path}: node {node!r} is defined twice. Give each its own id.")
         attributes[node] = _lowercase(raw)
     _place(list(attributes.values()))
-    columns = {name: c for name, c in node_table.with_periods(periods).items() if name != "node"}
+    columns = {name: c for name, c in further.with_ours.items() if name != "node"}
     columns["name"] = replace(columns["name"], synonyms="label > nodename sitename")
     table = _as_table(
         [(f"node {n}", _label_first(a)) for n, a in attributes.items()], columns, path, reading
@@ -95,6 +105,9 @@ def _interpret(graph: RawGraph, path: Path, periods: tuple[str, ...], reading: R
     columns = {
         name: c for name, c in link_table.COLUMNS.items() if name not in ("source", "target")
     }
+    if reading.needs_weights:
+        synonyms = f"{columns['weight'].synonyms} > routingcost defaultweight"
+        columns["weight"] = replace(columns["weight"], synonyms=synonyms)
     items = [
         (f"link {a}–{b}", _lowercase(raw))
         for (a, b), (*_, raw) in zip(ends, graph.links, strict=True)
@@ -115,9 +128,17 @@ def _interpret(graph: RawGraph, path: Path, periods: tuple[str, ...], reading: R
             if str(a.get("internal")) == "0" and str(a.get("hyperedge")) != "1"
         ],
     }
-    demand = table if set(node_table.DEMANDS) & set(table.headers) else None
+    demand = table if {*node_table.DEMANDS, *further.demands} & set(table.headers) else None
     return Topology(
-        nodes, records, graph.rows, graph.is_directed, True, attributes, demand, unsuitable
+        nodes,
+        records,
+        graph.rows,
+        graph.is_directed,
+        True,
+        attributes,
+        demand,
+        unsuitable,
+        len(graph.demands),
     )
 
 
@@ -192,7 +213,9 @@ def _as_table(
         for name, value in attributes.items()
         if value not in (None, "")
     }
-    if unused := [name for name in names if name in filled - used and _RELEVANT.search(name)]:
+    if unused := [
+        name for name in names if name in filled - used - _STAND_INS and _RELEVANT.search(name)
+    ]:
         kind = items[0][0].partition(" ")[0]
         reading.notes.append(
             f"{path.name}: {kind} attributes not used: {listing(unused)}. `columns` can map one "

@@ -13,6 +13,7 @@ from solver.common.errors import InputError
 MAX_ROWS = 200_000
 MAX_COLUMNS = 2_000
 _MAX_LINE = 1_000_000
+_END = "\ue000"  # A last line of our own.
 
 
 class Percent(float):
@@ -21,6 +22,12 @@ class Percent(float):
 
 class Formula(str):
     """A workbook's formula for which no value is stored."""
+
+
+class Lines(str):
+    """Text that had line breaks, which are spaces here."""
+
+    lines: list[str]
 
 
 Cell = str | float
@@ -58,16 +65,33 @@ def tidy_row(cells: list[object], where: object) -> list[Cell]:
 
 
 def tidy(cell: object) -> Cell:
-    if isinstance(cell, Percent | Formula) or (
+    """A number, or text with no stray spaces."""
+    if isinstance(cell, Percent | Formula | Lines) or (
         isinstance(cell, str) and cell.isascii() and cell.isalnum()
     ):
         return cell
     if isinstance(cell, int | float) and not isinstance(cell, bool):
         return float(cell) if abs(cell) < 1e300 else str(cell)
     text = "" if cell is None else unicodedata.normalize("NFC", writable(str(cell)))
-    text = " ".join(text.replace("\u200b", "").replace("\ufeff", "").split())
+    lines = (
+        text.replace("_x000D_", "").replace("\u200b", "").replace("\ufeff", "").strip().splitlines()
+    )
+    text = " ".join(" ".join(lines).split())
+    if len(lines) > 1:
+        (joined := Lines(text)).lines = lines
+        return joined
     # ="007" is how exports keep a spreadsheet from making a number of an id.
     return guarded[1] if (guarded := re.fullmatch(r'="(.*)"', text)) else text
+
+
+def shown(cell: Cell) -> str:
+    """As a spreadsheet shows it: 2027, and not 2027.0."""
+    return cell if isinstance(cell, str) else f"{cell:.15g}"
+
+
+def is_comment(cell: Cell) -> bool:
+    """It starts with a #, and is not one of a spreadsheet's errors."""
+    return str(cell).startswith("#") and not re.fullmatch(r"#(N/A|[A-Z/0]+[!?])", str(cell))
 
 
 def writable(text: str) -> str:
@@ -76,14 +100,24 @@ def writable(text: str) -> str:
 
 
 def _split(path: Path, text: str, delimiter: str) -> Iterator[Row]:
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=delimiter != "\t")
-    start = 1
+    """A quotation mark that is never closed takes in the rows after it, or the end of the file."""
+    lines = io.StringIO(f"{text.removesuffix(chr(10))}\n{_END}")
+    reader, start, width = (
+        csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != "\t"),
+        1,
+        0,
+    )
     try:
         for cells in reader:
-            if any(cell.count("\n") > 1 and cell.count(delimiter) > 1 for cell in cells) or (
-                cells and cells[-1].endswith("\n") and text.endswith(cells[-1])
+            if cells == [_END]:
+                return
+            inner = (line for cell in cells if "\n" in cell for line in cell.split("\n")[1:-1])
+            if cells and (
+                cells[-1].endswith(_END)
+                or any(0 < line.count(delimiter) == width - 1 for line in inner)
             ):
                 raise csv.Error("a quotation mark is never closed")
+            width = max(width, len(cells))
             yield start, tidy_row([*cells], path)
             start = reader.line_num + 1
     except csv.Error as error:

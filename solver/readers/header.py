@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from solver.common.errors import InputError, listing, suggestion
 from solver.readers.columns import Column, match_headers, plain
-from solver.readers.grid import Cell, Grid, Row, text_grids
+from solver.readers.grid import Cell, Grid, Row, shown, text_grids
 from solver.readers.quantities import unit_in_header
 from solver.readers.reading import Reading
 from solver.readers.text import decode, read_bytes
@@ -20,8 +20,14 @@ _ENDS = {"site", "node", "name", "id", "router", "device", "pop", "location"}
 _OTHER_UNITS = {"", "streams", "km", "m", "ms", "deg", "degrees", "count", "text", "unit", "units"}
 
 
+class NoHeaderError(InputError):
+    """No row of the file names the columns that the table needs."""
+
+
 @dataclass(frozen=True)
 class TableKind:
+    """What to look for in a file."""
+
     columns: Mapping[str, Column]
     keys: tuple[str, ...]  # The columns that hold node ids.
     needed: tuple[tuple[str, ...], ...]  # One column of each of these.
@@ -39,9 +45,9 @@ class Header(NamedTuple):
 
 def find_header(path: Path, kind: TableKind, sheet: str | None, reading: Reading) -> Header:
     """Try each sheet or delimiter, and take the one that fits best."""
-    headers, first_rows = list[Header](), list[list[Cell]]()
-    for grid in _grids(path, kind, sheet, reading):
-        headers += islice(_headers_in(grid, kind, reading, first_rows), 1)
+    headers, first_rows, errors = list[Header](), list[list[Cell]](), list[InputError]()
+    for grid in grids_of(path, kind, sheet, reading):
+        headers += islice(_headers_in(grid, kind, reading, first_rows, errors), 1)
 
     def lacks(header: Header) -> list[tuple[str, ...]]:
         return [names for names in kind.needed if not set(names) & set(header.found)]
@@ -53,10 +59,12 @@ def find_header(path: Path, kind: TableKind, sheet: str | None, reading: Reading
         )
         return -len(lacks(header)), not header.grid.is_hidden, hint, len(header.found)
 
+    if errors and not headers:
+        raise errors[0]
     if not headers:
         widest = [str(cell) for cell in max(first_rows, key=len, default=[])]
         flag = ",".join(f"{names[0]}=HEADER" for names in kind.needed)
-        raise InputError(
+        raise NoHeaderError(
             f"{path}: found no header with the columns {', '.join(n[0] for n in kind.needed)}. The "
             f"widest of its first rows is: {listing(widest, 12):.300}. Name the columns so, or say "
             f"which they are with --columns {flag}."
@@ -73,7 +81,8 @@ def find_header(path: Path, kind: TableKind, sheet: str | None, reading: Reading
     return best
 
 
-def _grids(path: Path, kind: TableKind, sheet: str | None, reading: Reading) -> list[Grid]:
+def grids_of(path: Path, kind: TableKind, sheet: str | None, reading: Reading) -> list[Grid]:
+    """Each way to read the file."""
     data = read_bytes(path)
     if not is_workbook(data):
         if sheet is not None:
@@ -109,14 +118,20 @@ def _note_sheets(
 
 
 def _headers_in(
-    grid: Grid, kind: TableKind, reading: Reading, seen: list[list[Cell]]
+    grid: Grid, kind: TableKind, reading: Reading, seen: list[list[Cell]], errors: list[InputError]
 ) -> Iterator[Header]:
-    rows, widest = list(islice(grid.rows, _ROWS_ABOVE_HEADER + 3)), 0
+    """Each row near the top that may be the header."""
+    rows, widest = list[Row](), 0
+    try:
+        rows.extend(islice(grid.rows, _ROWS_ABOVE_HEADER + 3))
+    except InputError as error:  # It may come of a wrong delimiter, so it counts only for the best.
+        errors.append(error)
+        grid = replace(grid, rows=_raising(error))
     for at, (number, cells) in enumerate(rows[:_ROWS_ABOVE_HEADER]):
         seen.append(filled := [cell for cell in cells if cell != ""])
-        header = [str(cell) for cell in cells]
+        header = [shown(cell) for cell in cells]
         found = _found(header, kind, reading)
-        if len(found) > 1 and all(key in found for key in kind.keys):
+        if len(found) >= min(2, len(kind.needed)) and all(key in found for key in kind.keys):
             below = rows[at + 1 :]
             # A and B may name the ends, but are nodes if a header came before, or they come again.
             letters = {
@@ -130,6 +145,11 @@ def _headers_in(
                     found = _found(header, kind, reading)
                 yield Header(replace(grid, rows=chain(below, grid.rows)), number, header, found)
         widest = max(widest, len(filled) * (not str(filled[:1]).startswith("['#")))
+
+
+def _raising(error: InputError) -> Iterator[Row]:
+    yield from ()
+    raise error
 
 
 def _found(header: list[str], kind: TableKind, reading: Reading) -> dict[str, list[int]]:

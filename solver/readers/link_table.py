@@ -1,30 +1,34 @@
 """A network given as a table of links."""
 
 import re
-from dataclasses import replace
 from pathlib import Path
 
-from solver.common.errors import InputError, listing
-from solver.readers.columns import Column, plain
+from solver.common.errors import listing
+from solver.readers import netbox
+from solver.readers.columns import Column
+from solver.readers.groups import groups_in
 from solver.readers.header import TableKind
 from solver.readers.node_table import is_total
-from solver.readers.quantities import PERCENT, unit_in_header
+from solver.readers.quantities import PERCENT
 from solver.readers.reading import Reading
-from solver.readers.table import Record, Table, read_table
-from solver.readers.topology import LinkRecord, Topology, canonical_id
+from solver.readers.table import Record, Table, note_gaps, read_table
+from solver.readers.topology import LinkRecord, Load, Topology, canonical_id
 from solver.scenario.network import Node
 
 COLUMNS = {
     "source": Column(
-        "from src sourcenode fromnode nodea node1 aend sitea > sidea aside terminationa > a"
+        "from src sourcenode fromnode nodea node1 aend sitea > sidea aside seitea devicea > "
+        "terminationa > a"
     ),
     "target": Column(
         "to dst dest destination targetnode tonode nodeb node2 bend zend siteb"
-        " > sitez nodez sideb sidez bside zside terminationz > b z"
+        " > sitez nodez sideb sidez bside zside seitez seiteb deviceb > terminationz terminationb "
+        "> b z"
     ),
     "weight": Column("igpweight igpmetric igpcost metric > igp cost", numeric=True, most=1e9),
     "capacity_gbps": Column(
-        "speedgbps bandwidthgbps > gbps capacity > bandwidth speed bw portspeed commitrate",
+        "speedgbps bandwidthgbps > gbps capacity > bandwidth speed bw portspeed"
+        f" {netbox.RATES_IN_KBPS} > ifhighspeed > ifspeed",
         numeric=True,
         least=1e-6,
         most=1e9,
@@ -33,8 +37,15 @@ COLUMNS = {
     "background_gbps": Column(
         "crosstrafficgbps > background", numeric=True, most=1e9, is_rate=True, takes_share=True
     ),
+    "measured_gbps": Column(
+        "measured measuredload measuredpeak measuredtraffic",
+        numeric=True,
+        most=1e9,
+        is_rate=True,
+        takes_share=True,
+    ),
     "port_gbps": Column("portsize", numeric=True, least=1e-6, most=1e9, is_rate=True),
-    "port_cost": Column("portprice", numeric=True, most=1e15),
+    "port_cost": Column("portprice", numeric=True, most=1e15, is_amount=True),
     "groups": Column("srlg srlgs sharedrisk sharedriskgroups riskgroups"),
 }
 _KIND = TableKind(
@@ -45,21 +56,17 @@ _KIND = TableKind(
     fitting_title="link|circuit|edge|topolog|network",
     unfitting_title="traffic|matrix|demand|flow",
 )
-_OUT_OF_SERVICE = {"planned", "provisioning", "offline", "deprovisioning", "decommissioned"}
+LOADS = ("background_gbps", "measured_gbps")
 # Capacities from these up are likelier to be Mb/s: with no unit at all, and under a Gb/s header.
 _IMPLAUSIBLE_BARE, _IMPLAUSIBLE_GBPS = 1_000, 10_000
 
 
 def read_link_table(path: Path, sheet: str | None, reading: Reading) -> Topology:
+    """Without its totals and comments."""
     table = read_table(path, _KIND, sheet, reading)
-    is_netbox = "circuitid" in map(plain, table.unused) and plain(table.headers["source"]) in (
-        "sidea",
-        "terminationa",
-    )
-    if is_netbox:
-        _as_netbox(table, path, reading)
-    elif "status" in table.headers:
-        table.unused.append(table.headers["status"])
+    if is_netbox := netbox.is_netbox(table):
+        netbox.as_netbox(table, path, reading)
+    netbox.note_statuses(table, path, reading)
     if table.unused:
         reading.notes.append(f"{path.name}: columns not used: {listing(table.unused)}.")
     live = [record for record in table.records if record.place not in table.commented]
@@ -81,17 +88,19 @@ def read_link_table(path: Path, sheet: str | None, reading: Reading) -> Topology
 
 
 def link_record(record: Record, source: str, target: str) -> LinkRecord:
-    background, unit = record.quantity("background_gbps")
-    groups = re.split("[,;|]", text) if (text := record.text("groups")) else []
+    loads = {name: record.quantity(name) for name in LOADS}
     return LinkRecord(
         source,
         target,
         record.where,
         weight=record.number("weight"),
         capacity_gbps=record.number("capacity_gbps"),
-        background_gbps=None if unit == PERCENT else background,
-        background_share=background if unit == PERCENT else None,
-        groups=tuple(name.strip() for name in groups if name.strip(" -")),
+        loads={
+            name: Load(size, unit == PERCENT)
+            for name, (size, unit) in loads.items()
+            if size is not None
+        },
+        groups=groups_in(record.cells.get("groups", ""), record.text("groups")),
         port_gbps=record.number("port_gbps"),
         port_cost=record.number("port_cost"),
     )
@@ -100,26 +109,36 @@ def link_record(record: Record, source: str, target: str) -> LinkRecord:
 def note_doubtful_rates(
     table: Table, links: list[LinkRecord], path: Path, reading: Reading
 ) -> None:
-    def named(column: str, found: list[LinkRecord]) -> str:
-        return listing((f"{k.source}–{k.target} ({getattr(k, column):,g})" for k in found), 4)
+    """Figures that were read as the file says, but are unlikely to be meant so."""
 
-    for column in ("capacity_gbps", "background_gbps", "port_gbps"):
+    def named(column: str, found: list[LinkRecord]) -> str:
+        return listing((f"{k.source}–{k.target} ({k.gbps(column):,g})" for k in found), 4)
+
+    for column in LOADS:
+        note_gaps(table, column, path, reading)
+    for column in ("capacity_gbps", *LOADS, "port_gbps"):
         doubtful = [
             link
             for record, link in zip(table.records, links, strict=True)
-            if _is_implausible(record, column, getattr(link, column) or 0)
+            if _is_implausible(record, column, link.gbps(column))
         ]
         if doubtful:
             reading.notes.append(
                 f"{path.name}: {table.headers[column]} was read as Gb/s, which is a lot for "
-                f"{named(column, doubtful)}. If it is Mb/s, say so in the header or the cells."
+                f"{named(column, doubtful)}. If it is Mb/s, kb/s or bit/s, say so in the header or "
+                "the cells."
             )
-    if over := [k for k in links if k.capacity_gbps and (k.background_gbps or 0) > k.capacity_gbps]:
+    if over := [
+        k for k in links if k.capacity_gbps and k.gbps("background_gbps") > k.capacity_gbps
+    ]:
         reading.notes.append(
             f"{path.name}: the background, in Gb/s, is above the capacity of "
             f"{named('background_gbps', over)}. If it is a percentage, put % in its header."
         )
-    if not table.knows_formats and 0 < max((k.background_gbps or 0 for k in links), default=0) <= 1:
+    if (
+        not table.knows_formats
+        and 0 < max((k.gbps("background_gbps") for k in links), default=0) <= 1
+    ):
         reading.notes.append(
             f"{path.name}: the background was read as Gb/s. If its cells are formatted as "
             "percentages, save the workbook as xlsx, which says so."
@@ -144,22 +163,3 @@ def _is_no_link(record: Record, ends: set[str]) -> bool:
             is_total(target) or bool(re.match(r"(?i)(grand|sub)? ?totals?:?$", source))
         )
     return is_total(source or target)
-
-
-def _as_netbox(table: Table, path: Path, reading: Reading) -> None:
-    """NetBox exports rates in kb/s, and also circuits that carry nothing or leave the network."""
-    kept, dropped, units = [], [], dict(table.records[0].units)
-    units["capacity_gbps"] = units.get("capacity_gbps") or unit_in_header("kbps")[1]
-    for record in table.records:
-        ends = [record.text(end).strip("—") for end in _KIND.keys]
-        if all(ends) and record.text("status").casefold() not in _OUT_OF_SERVICE:
-            kept.append(replace(record, units=units))
-        else:
-            dropped.append(f"{record.place} ({'–'.join(ends)})")
-    if not kept:
-        raise InputError(f"{path}: no circuit is in service with both its sides. Export others.")
-    table.records = kept
-    if dropped:
-        reading.notes.append(
-            f"{path.name}: skipped as not in service, or lacking a side: {listing(dropped)}."
-        )

@@ -8,7 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from solver.common.errors import InputError, listing, suggestion
+from solver.common.shares import checked_share
 from solver.common.units import MAX_CACHES, MAX_NODES, MAX_STREAMS, exact, streams_in
+from solver.readers import netbox
 from solver.readers.columns import Column, plain
 from solver.readers.header import TableKind
 from solver.readers.reading import Reading
@@ -23,8 +25,15 @@ COLUMNS = {
         whole=True,
         most=MAX_STREAMS,
         takes_rate=True,
+        is_amount=True,
     ),
-    "gbps": Column("demandgbps trafficgbps peakgbps", numeric=True, is_rate=True),
+    "gbps": Column(
+        "demandgbps trafficgbps peakgbps > peaktrafficgbps peakdemandgbps videogbps "
+        "videotrafficgbps"
+        " peakvideogbps busyhourgbps busyhourtrafficgbps throughputgbps loadgbps peakloadgbps",
+        numeric=True,
+        is_rate=True,
+    ),
     "name": Column("nodename sitename label > town city location"),
     "lat": Column("latitude", numeric=True, least=-90, most=90),
     "lon": Column("longitude lng long", numeric=True, least=-180, most=180),
@@ -32,7 +41,9 @@ COLUMNS = {
     "y": Column("northing", numeric=True, least=-1e8, most=1e8),
     "existing": Column("existingcaches installed", numeric=True, whole=True, most=MAX_CACHES),
     "max_caches": Column("maxpersite", numeric=True, whole=True, most=MAX_CACHES),
-    "site_cost": Column(numeric=True, most=1e15),
+    "site_cost": Column("siteprice", numeric=True, most=1e15, is_amount=True),
+    "forecast_error": Column(numeric=True, takes_share=True),
+    "growth": Column(numeric=True, least=-1e12, takes_share=True),
     "candidate": Column("iscandidate eligible"),
 }
 _KIND = TableKind(
@@ -41,35 +52,68 @@ _KIND = TableKind(
 _TOTAL_WORD = r"((grand|sub)[ -]?)?(totals?|totalt?e?|sum|summe|gesamt|i alt|zwischensumme)"
 _TOTAL = re.compile(rf"{_TOTAL_WORD}([ :(].*)?|.* {_TOTAL_WORD}:?", re.IGNORECASE)
 _IMPLAUSIBLE_GBPS = 50_000
+_COUNTS_VIEWERS = re.compile("stream|subscri|household|customer|viewer|session")
 
 
 @dataclass(frozen=True)
 class NodeRow:
+    """One row, which with a `provider` has only that one's part of the node's demand."""
+
     record: Record
     id: str
-    streams: list[Fraction]  # In each period.
+    streams: dict[str, Fraction]  # By column. "" is the main demand.
+    counts: dict[str, int]
     details: dict[str, Any]  # Those fields of Node that the row fills in.
+    provider: str
 
 
-def with_periods(periods: tuple[str, ...]) -> dict[str, Column]:
-    further = Column(numeric=True, is_rate=True)
-    return COLUMNS | {period: further for period in periods if period not in COLUMNS}
+@dataclass(frozen=True)
+class FurtherColumns:
+    """Those that the scenario's keys name."""
+
+    periods: tuple[str, ...] = ()
+    demands: tuple[str, ...] = ()  # Of providers.
+    counts: tuple[str, ...] = ()  # Of existing caches.
+    has_providers: bool = False
+    has_growth: bool = True  # Or else a column of that name is no concern of ours.
+    needs_demand: bool = True  # Or else the providers' columns or table have it all.
+
+    @property
+    def with_ours(self) -> dict[str, Column]:
+        """A name that is given for a demand is one, unless it is that of the main demand."""
+        further = {
+            n: Column(numeric=True, is_rate=True)
+            for n in (*self.periods, *self.demands)
+            if n not in DEMANDS
+        }
+        further |= {
+            name: replace(COLUMNS["existing"], synonyms="")
+            for name in self.counts
+            if name != "existing"
+        }
+        ours = {name: each for name, each in COLUMNS.items() if self.has_growth or name != "growth"}
+        return (
+            ours
+            | further
+            | ({"provider": Column("cdn contentprovider")} if self.has_providers else {})
+        )
 
 
 def read_node_table(
     path: Path,
     sheet: str | None,
-    periods: tuple[str, ...],
+    further: FurtherColumns,
     known: Container[str] | None,
     reading: Reading,
 ) -> Table:
-    """`known` has the network's ids, if it has any.
-
-    A row with one of them is a node, come what may.
-    """
-    kind = replace(_KIND, columns=with_periods(periods), needed=(*_KIND.needed, *zip(periods)))
-    table = read_table(path, kind, sheet, reading)
-    demand = demand_column(table, periods)
+    """`known` has the network's ids, if it has any. A row with one is a node, come what may."""
+    named = (*further.periods, *further.demands, *further.counts)
+    needed = (*_KIND.needed[: 1 + further.needs_demand], *zip(named))
+    table = read_table(
+        path, replace(_KIND, columns=further.with_ours, needed=needed), sheet, reading
+    )
+    demand = demand_column(table, further) or "streams"
+    _go_by_name_if_need_be(table, known or (), path, reading)
     if table.unused:
         reading.notes.append(f"{path.name}: columns not used: {listing(table.unused)}.")
     nodes, skipped = list[Record](), []
@@ -81,12 +125,26 @@ def read_node_table(
             skipped.append(f"{record.place} ({label})")
         else:
             nodes.append(record)
-        if len(nodes) > MAX_NODES:
+        if len(nodes) > MAX_NODES and "provider" not in table.headers:
             raise record.error(f"is past the limit of {MAX_NODES:,} nodes. Merge small ones.")
     if skipped:
         reading.notes.append(f"{path.name}: skipped as totals or comments: {listing(skipped)}.")
     table.records = nodes
     return table
+
+
+def _go_by_name_if_need_be(
+    table: Table, known: Container[str], path: Path, reading: Reading
+) -> None:
+    """An inventory's export has a database's ids, and the links go by name, perhaps as HTML."""
+    records = [r if r.text("node") in known else netbox.unescaped(r) for r in table.records]
+    by_id, by_name = (sum(r.text(column) in known for r in records) for column in ("node", "name"))
+    if by_name and not by_id:
+        reading.notes.append(
+            f"{path.name}: the network goes by {table.headers['name']}, so that was read as the id."
+        )
+        records = [replace(r, cells=r.cells | {"node": r.cells.get("name", "")}) for r in records]
+    table.records = records if by_id or by_name else table.records
 
 
 def is_total(label: str) -> bool:
@@ -105,49 +163,86 @@ def _is_total_row(
     return any(abs(left := left - (row.number(demand) or 0)) < 1e-6 for row in reversed(above))
 
 
-def demand_column(table: Table, periods: tuple[str, ...]) -> str:
+def demand_column(table: Table, further: FurtherColumns) -> str | None:
+    """Which of ours has the main demand, once all the named columns are known to be there."""
     present, others = [name for name in DEMANDS if name in table.headers], listing(table.unused, 12)
     if len(present) == 2:
         raise InputError(f"{table.where}: gives demand both in streams and in gbps. Remove one.")
-    if not present:
+    if not present and further.needs_demand:
         raise InputError(
             f"{table.where}: has no demand column among {others or 'its columns'}. Name it "
             "`streams` or `gbps`, or say which it is with --columns streams=HEADER."
         )
-    for period in periods:
-        if period not in table.headers:
+    keys = {
+        "`periods`": further.periods,
+        "a provider's `demand`": further.demands,
+        "a model's `existing`": further.counts,
+    }
+    for key, name in ((key, name) for key, names in keys.items() for name in names):
+        if name not in table.headers:
             raise InputError(
-                f"{table.where}: has no column {period!r}, which `periods` names."
-                f"{suggestion(period, table.unused)} Its other columns are: {others or 'none'}."
+                f"{table.where}: has no column {name!r}, which {key} names."
+                f"{suggestion(name, table.unused)} Its other columns are: {others or 'none'}."
             )
-    return present[0]
+    return present[0] if present else None
 
 
-def node_rows(table: Table, periods: tuple[str, ...], stream_mbps: float) -> list[NodeRow]:
-    demand, rows = demand_column(table, periods), []
+def node_rows(table: Table, further: FurtherColumns, stream_mbps: float) -> list[NodeRow]:
+    """With all demand in streams, not yet rounded."""
+    demand, rows = demand_column(table, further), []
+    columns = {"": demand} if demand else {}
+    columns |= {name: name for name in (*further.periods, *further.demands)}
+    bare = {name: _bare_unit(table, name, demand) for name in columns.values()}
     for record in table.records:
-        node, streams, is_rate = record.node_id("node"), [], demand == "gbps"
-        for column in (demand, *periods):
+        node, streams = record.node_id("node"), {}
+        for key, column in columns.items():
             amount, unit = record.quantity(column)
-            if amount is None:
+            if amount is None and not (column in further.demands and not record.written(column)):
                 raise record.error(
                     f"{column} is {record.shown(column)} for node {node!r:.60}. Write 0 if it has "
                     "no demand, or remove the row if it is no node."
                 )
-            if column == demand:
-                main_unit, is_rate = unit, is_rate or unit is not None
-            elif unit is None and main_unit:  # A period is in the unit of the main demand.
-                amount = float(exact(amount) * main_unit.factor)
-            streams.append(streams_in(amount, stream_mbps) if is_rate or unit else exact(amount))
+            gbps = 1 if unit else bare[column]
+            streams[key] = (
+                streams_in(amount or 0, stream_mbps) * gbps if gbps else exact(amount or 0)
+            )
         details = node_details(record)
         for first, second in (("lat", "lon"), ("x", "y")):
             if (first in details) != (second in details):
                 raise record.error(f"has only one of {first} and {second}. Give both or neither.")
-        rows.append(NodeRow(record, node, streams, details))
+        counts = {name: int(record.number(name) or 0) for name in further.counts}
+        rows.append(NodeRow(record, node, streams, counts, details, record.text("provider")))
     return rows
 
 
+def _bare_unit(table: Table, column: str, demand: str | None) -> Fraction | None:
+    """The Gb/s that 1 stands for in a column's bare numbers, or None if it is a stream.
+
+    A further demand is as its header says, and otherwise like the main one.
+    """
+    if column in DEMANDS:
+        return Fraction(1) if column == "gbps" else None
+    header, units = table.headers[column], table.units_in(demand) if demand else []
+    rates = [unit for unit in units if unit.is_rate]
+    is_uniform = (
+        demand and len(units) == len(rates) == 1 and all(r.split(demand)[1] for r in table.records)
+    )
+    above = table.records[0].units.get(demand or "")
+    if table.records[0].units.get(column):
+        return Fraction(1)
+    if _COUNTS_VIEWERS.search(header.casefold()) or (demand == "streams" and not is_uniform):
+        table.columns[column] = replace(COLUMNS["streams"], whole=False)
+        return None
+    if demand is None:
+        raise InputError(
+            f"{table.where}: the column {header!r} states no unit. "
+            "Put Gb/s or streams in its header."
+        )
+    return rates[0].factor if is_uniform else above.factor if above else Fraction(1)
+
+
 def doubts_about_demand(table: Table, is_scaled: bool) -> list[str]:
+    """Warnings where the demand may be in another unit than it was read in."""
     header = table.headers.get("streams", "")
     is_bare = any(r.split("streams")[1] is None and r.number("streams") for r in table.records)
     if is_bare and plain(header) == "demand":
@@ -163,10 +258,27 @@ def doubts_about_demand(table: Table, is_scaled: bool) -> list[str]:
     ] * bool(huge)
 
 
+def _share(record: Record, column: str) -> float | None:
+    value, unit = record.quantity(column)
+    try:
+        return (
+            None
+            if value is None
+            else checked_share(column, f"{value * 100:.13g}%" if unit else value)
+        )
+    except InputError as error:
+        raise record.error(str(error)) from None
+
+
 def node_details(record: Record) -> dict[str, Any]:
+    """The fields of `Node` that the record fills in, but for its demand."""
     numbers = ("lat", "lon", "x", "y", "site_cost", "existing", "max_caches")
     details: dict[str, Any] = {n: v for n in numbers if (v := record.number(n)) is not None}
     details |= {name: int(details[name]) for name in ("existing", "max_caches") if name in details}
+    for name in ("forecast_error", "growth"):
+        spec = record.table.columns.get(name)
+        if spec and spec.takes_share and (share := _share(record, name)) is not None:
+            details[name] = share
     if name := record.text("name"):
         details["name"] = name
     if (is_candidate := record.flag("candidate")) is not None:

@@ -9,7 +9,7 @@ from pathlib import Path
 from solver.common.errors import InputError, listing
 from solver.common.units import exact
 from solver.readers.columns import Column, plain
-from solver.readers.grid import MAX_ROWS, Cell, Formula, Percent
+from solver.readers.grid import MAX_ROWS, Cell, Formula, Percent, is_comment, shown
 from solver.readers.header import TableKind, find_header
 from solver.readers.numbers import readings
 from solver.readers.quantities import PERCENT, Unit, unit_in_cell, unit_in_header
@@ -22,6 +22,8 @@ _NO_VALUE = {"", "n/a", "#n/a", "n.a.", "na", "nan", "null", "none", "-", "–",
 
 @dataclass(frozen=True, slots=True)
 class Record:
+    """One row. Every number in a file is read by its `quantity`."""
+
     table: "Table"
     place: str  # Such as "row 7".
     cells: dict[str, Cell]
@@ -41,7 +43,7 @@ class Record:
                 f"{column} is a formula with no stored value. Open the workbook in a spreadsheet "
                 "program and save it, or paste the values."
             )
-        return cell if isinstance(cell, str) else f"{cell:.15g}"
+        return str(shown(cell))
 
     def text(self, column: str) -> str:
         return "" if (text := self.written(column)) in _NO_TEXT else text
@@ -66,7 +68,7 @@ class Record:
         return self.quantity(column)[0]
 
     def quantity(self, column: str) -> tuple[float | None, Unit | None]:
-        """The number, as Gb/s or a share if it has a unit; and that unit."""
+        """The number; as Gb/s or a share if it has such a unit, which is returned too."""
         if column not in self.cells or self.written(column).lower() in _NO_VALUE:
             return None, None
         (cell, unit), spec = self.split(column), self.table.columns[column]
@@ -76,23 +78,30 @@ class Record:
                 f"{column} is given as a percentage, but must be an amount. Multiply the shares by "
                 "the total."
             )
-        is_known = unit in (None, PERCENT) or spec.is_rate or spec.takes_rate
+        is_known = not (unit and unit.is_rate) or spec.is_rate or spec.takes_rate
         if not is_known or not _allows(spec, value, unit):
             kind = "a whole number" if spec.whole else "a number"
             raise self.error(
                 f"{column} is {self.shown(column)}. Write {kind} from {spec.least:g} to "
                 f"{spec.most:,.0f}{', or a rate such as 10G' * spec.is_rate}."
             )
+        if unit and unit.kind == "amount":
+            self.table.check_amounts(self, column, unit)
+            return float(exact(value) * unit.factor), None
         return (float(exact(value) * unit.factor) if unit else value), unit
 
     def split(self, column: str) -> tuple[Cell, Unit | None]:
         """A cell's own unit goes before its header's."""
-        cell, unit = self.cells.get(column, ""), None
+        cell, unit, above = self.cells.get(column, ""), None, self.units.get(column)
         if isinstance(cell, Percent):
             cell, unit = float(f"{100 * cell:.13g}"), PERCENT
         elif isinstance(cell, str):
-            cell, unit = unit_in_cell(cell)
-        return cell, unit or self.units.get(column)
+            cell, unit = unit_in_cell(
+                cell, self.table.columns[column].is_amount and not (above and above.is_rate)
+            )
+        if unit and above and unit.kind == above.kind == "amount" and unit.factor == 1:
+            unit = unit._replace(factor=above.factor)  # $12 under "k$".
+        return cell, unit or above
 
     def _parse(self, column: str, text: str, unit: Unit | None) -> float:
         if text.isdecimal():
@@ -118,12 +127,17 @@ class Record:
 def _allows(spec: Column, value: float, unit: Unit | None) -> bool:
     if unit is None:
         return spec.allows(value)
+    if unit.kind == "amount":
+        return math.isfinite(value) and spec.allows(float(exact(value) * unit.factor))
     return spec.least <= value * float(unit.factor) <= (spec.most if unit.is_rate else 10)
 
 
 class Table:
+    """The records, and what their numbers show about how the file writes them."""
+
     def __init__(self, where: str, columns: Mapping[str, Column], decimal: str | None) -> None:
-        self.where, self.columns, self._decimal = where, columns, decimal
+        self.where, self.columns, self._decimal = where, dict(columns), decimal
+        self._units: dict[str, list[Unit]] = {}
         self.headers: dict[str, str] = {}  # As written, by our column.
         self.unused: list[str] = []
         self.records: list[Record] = []
@@ -131,11 +145,38 @@ class Table:
         self.delimiter, self.knows_formats = "", True
         self._marks: dict[str, str | None] = {}
 
+    def units_in(self, column: str) -> list[Unit]:
+        """Those of the column's cells and its header, each once."""
+        if column not in self._units:
+            found = (record.split(column)[1] for record in self.records if record.text(column))
+            self._units[column] = list(dict.fromkeys(filter(None, found)))
+        return self._units[column]
+
+    def check_amounts(self, record: Record, column: str, unit: Unit) -> None:
+        """Refuse a cell whose unit does not go with the rest of its column."""
+        units = [*self.units_in(column), *filter(None, [record.units.get(column)])]
+        if len({each.currency for each in units} - {""}) > 1 and unit.currency != units[0].currency:
+            raise record.error(
+                f"{column} is {record.shown(column)}, but the column has another currency too. "
+                "Give all prices in one."
+            )
+        is_vague = plain(self.headers.get(column, "")) == "demand" or any(
+            each.is_rate for each in units
+        )
+        if self.columns[column].takes_rate and (is_vague or unit.currency):
+            raise record.error(
+                f"{column} is {record.shown(column)}, which may be streams or a rate. "
+                "Write it in full, or add b/s."
+            )
+
     def sensible_readings(self, column: str, text: str, unit: Unit | None) -> dict[str, float]:
         possible, spec = readings(text), self.columns[column]
         if self._decimal:
             return possible
         allowed = {mark: value for mark, value in possible.items() if _allows(spec, value, unit)}
+        if len(allowed) > 1 and unit and unit.currency and unit.factor == 1:
+            # Money has no three decimals, so the mark in €14,200 is for thousands.
+            return dict([max(allowed.items(), key=lambda reading: reading[1])])
         return allowed or dict(islice(possible.items(), 1))
 
     def decimal_mark(self, column: str) -> str | None:
@@ -166,15 +207,20 @@ class Table:
     def _conventional_mark(self, column: str, shown: str | None) -> str | None:
         """Where commas separate the values, 1.234 has a decimal point; "1,234" stays open.
 
-        So does a count of 12.000, since nobody gives a count three decimals.
+        So does 12.000 as a count or a price, since few give those three decimals.
         """
         texts = "".join(str(record.cells.get(column, "")) for record in self.records)
-        if shown != "comma" and self.columns[column].whole and "." in texts:
+        if (
+            shown != "comma"
+            and (self.columns[column].whole or self.columns[column].is_amount)
+            and "." in texts
+        ):
             return None
         return shown or (None if "," in texts else "point")
 
 
 def read_table(path: Path, kind: TableKind, sheet: str | None, reading: Reading) -> Table:
+    """Without blank rows, rules and repeated headers."""
     grid, _, header, positions = find_header(path, kind, sheet, reading)
     found = {name: at for name, (at,) in positions.items()}
     table = Table(
@@ -193,7 +239,7 @@ def read_table(path: Path, kind: TableKind, sheet: str | None, reading: Reading)
         record = Record(table, f"row {number}", named, units)
         if _is_filler(cells) or _is_header_again(record, kind.keys, repeated):
             continue
-        if str(cells[0]).startswith("#") and cells[0] != "#N/A":
+        if is_comment(cells[0]):
             table.commented.add(record.place)
         elif grid.delimiter and any(cells[len(header) :]):
             raise record.error(
@@ -216,10 +262,22 @@ def read_table(path: Path, kind: TableKind, sheet: str | None, reading: Reading)
     return table
 
 
+def note_gaps(table: Table, column: str, path: Path, reading: Reading) -> None:
+    """A load that is written as NaN or n/a is a gap in the monitoring, and not a quiet link."""
+    is_gap = _NO_VALUE - {"", "none", "-", "–", "—"}
+    if gaps := [r.place for r in table.records if r.written(column).lower() in is_gap]:
+        reading.notes.append(
+            f"{path.name}: {table.headers[column]} has no figure in {listing(gaps, 4)}, which "
+            "counts "
+            "as no traffic. If that is a gap in the monitoring, fill it in."
+        )
+
+
 def _is_filler(cells: list[Cell]) -> bool:
     filled = [cell for cell in cells if cell != ""]
-    is_comment = len(filled) == 1 and str(cells[0]).startswith("#")
-    return is_comment or all(type(c) is str and not c.strip("-=") for c in filled)
+    return (len(filled) == 1 and is_comment(cells[0])) or all(
+        type(c) is str and not c.strip("-=") for c in filled
+    )
 
 
 def _is_header_again(record: Record, keys: tuple[str, ...], headers: list[str]) -> bool:

@@ -1,71 +1,101 @@
-"""The cases that a plan is judged on: each demand period, intact and with each single failure."""
+"""The cases that a plan is judged on: each year and period, intact and with each single failure."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import NamedTuple
 
+from solver.scenario.failures import KINDS, Damage, subjects_of
+from solver.scenario.providers import Cache
 from solver.scenario.scenario import Scenario
 
-KINDS = ("link", "cache", "site", "node", "group")
-AT_A_SITE = ("cache", "site")  # These exist only where a plan has caches.
-MAX_CASES = 20_000
+MAX_CASES = 20_000  # In one year.
+ANY_MODEL = -1
 
 
 class Case(NamedTuple):
+    """One state of the network and its demand. All but `kind` go by number."""
+
     kind: str = "none"
-    failed: int = 0  # The number of the link, the node or the group.
+    failed: int = 0  # Among the subjects of its kind.
     period: int = 0  # 0 is the main one.
+    year: int = 0
+    model: int = ANY_MODEL  # That of the cache that fails, where only one does.
+    draw: int = 0  # 0 is the exact forecast.
 
     @property
     def is_intact(self) -> bool:
         return self.kind == "none"
 
+    def damage(self, scenario: Scenario) -> Damage:
+        damage = None if self.is_intact else KINDS[self.kind].damage
+        return damage(scenario, self.failed) if damage else {}
+
     def lost_links(self, scenario: Scenario) -> tuple[int, ...]:
-        """A failed node loses its links. Cut off like that, it loads nothing."""
-        if self.kind == "node":
-            return scenario.links_at[self.failed]
-        if self.kind == "group":
-            return list(scenario.groups.values())[self.failed]
-        return (self.failed,) if self.kind == "link" else ()
+        return tuple(link for link, left in self.damage(scenario).items() if left is None)
 
     def subject(self, scenario: Scenario) -> str:
         """What fails, by the ids of the input."""
-        if self.kind == "link":
-            link = scenario.links[self.failed]
-            return f"{scenario.nodes[link.source].id}–{scenario.nodes[link.target].id}"
-        if self.kind == "group":
-            return list(scenario.groups)[self.failed]
-        return "" if self.is_intact else scenario.nodes[self.failed].id
+        name = "" if self.is_intact else subjects_of(scenario, self.kind)[self.failed]
+        model = self.model != ANY_MODEL and scenario.models[self.model].name
+        return f"{name} ({model})" if model else name
 
     def period_name(self, scenario: Scenario) -> str:
         return ("", *scenario.periods)[self.period]
 
+    def when(self, scenario: Scenario) -> str:
+        """Such as " in cup final, 2028". Empty for the main period of a scenario with no years."""
+        year = str(scenario.years[self.year]) if scenario.years else ""
+        return (
+            " in " + words if (words := f"{self.period_name(scenario)}, {year}".strip(", ")) else ""
+        )
+
     def name(self, scenario: Scenario) -> str:
+        """As the tables have it."""
         name = "intact" if self.is_intact else f"{self.kind} {self.subject(scenario)}"
-        return f"{name} in {self.period_name(scenario)}" if self.period else name
+        return name + self.when(scenario)
 
 
 INTACT = Case()
 
 
 def cases_of(
-    scenario: Scenario, placement: Iterable[int], kinds: Iterable[str] | None = None
+    scenario: Scenario,
+    caches: Iterable[Cache],
+    kinds: Iterable[str] | None = None,
+    years: Iterable[int] | None = None,
 ) -> list[Case]:
-    """The intact ones first. The kinds of failure default to those in `protect`."""
-    wanted, sites = set(scenario.protect if kinds is None else kinds), sorted(set(placement))
-    subjects: dict[str, Iterable[int]] = dict.fromkeys(AT_A_SITE, sites)
-    subjects |= {"link": range(len(scenario.links)), "node": range(len(scenario.nodes))}
-    subjects |= {"group": range(len(scenario.groups))}
-    failures = [(kind, int(each)) for kind in KINDS if kind in wanted for each in subjects[kind]]
-    periods = range(1 + len(scenario.periods))
-    return [Case(*failure, period) for failure in [("none", 0), *failures] for period in periods]
+    """The intact ones first. The kinds of failure default to those in `protect`, in all years."""
+    wanted, caches = set(scenario.protect if kinds is None else kinds), list(caches)
+    periods, cases = range(1 + len(scenario.periods)), list[Case]()
+    years = list(range(len(scenario.elapsed)) if years is None else years)
+    for kind in ("none", *(kind for kind in KINDS if kind in wanted)):
+        for year in years:
+            failures = _failures(scenario, kind, [c for c in caches if c.year <= year])
+            cases += [Case(kind, at, p, year, model) for at, model in failures for p in periods]
+    return cases
+
+
+def _failures(scenario: Scenario, kind: str, caches: list[Cache]) -> list[tuple[int, int]]:
+    """Each subject and model. A failure of caches exists only where the plan has some."""
+    if kind == "none" or not (lost := KINDS[kind].lost_caches):
+        count = 1 if kind == "none" else len(subjects_of(scenario, kind))
+        return [(subject, ANY_MODEL) for subject in range(count)]
+    return sorted({(cache.node, cache.model if lost == 1 else ANY_MODEL) for cache in caches})
 
 
 def count_cases(scenario: Scenario, sites: int) -> int:
-    """As `cases_of` would give for a plan with so many sites, without listing them."""
-    subjects = {
-        "link": len(scenario.links),
-        "node": len(scenario.nodes),
-        "group": len(scenario.groups),
-    }
-    failures = sum(subjects.get(kind, sites) for kind in scenario.protect)
-    return (1 + failures) * (1 + len(scenario.periods))
+    """About as many as `cases_of` gives for a plan with so many sites, without listing them."""
+    failures = sum(
+        sites if KINDS[kind].lost_caches else len(subjects_of(scenario, kind))
+        for kind in scenario.protect
+    )
+    return (1 + failures) * (1 + len(scenario.periods)) * len(scenario.elapsed)
+
+
+@lru_cache(maxsize=4)
+def cases_by_name(scenario: Scenario) -> dict[str, Case]:
+    """Every case that any plan can have, for looking up a name from the tables."""
+    anywhere = (
+        Cache(n, m) for n in range(len(scenario.nodes)) for m in range(len(scenario.models))
+    )
+    return {case.name(scenario): case for case in cases_of(scenario, anywhere, KINDS)}

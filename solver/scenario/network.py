@@ -1,17 +1,20 @@
-"""Nodes and links."""
+"""Nodes, links and their circuits, and traffic that is not video."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from solver.common.errors import listing, suggestion
+from solver.common.units import exact_sum
 
 EARTH_RADIUS_METRES = 6_371_008.8
 
 
 @dataclass(frozen=True, slots=True)
 class Node:
+    """A place that has demand, forwards traffic, and may hold caches."""
+
     id: str
     name: str | None = None
     streams: int = 0
@@ -19,12 +22,14 @@ class Node:
     lon: float | None = None
     x: float | None = None
     y: float | None = None
-    existing: int = 0
+    existing: int = 0  # Of all models.
     candidate: bool = True
     period_streams: tuple[int, ...] = ()  # In the order of the scenario's `periods`.
-    # These override the scenario's `max_per_site` and `site_cost`.
+    # These override the scenario's `max_per_site`, and its keys of the same names.
     max_caches: int | None = None
     site_cost: float | None = None
+    forecast_error: float | None = None
+    growth: float | None = None
 
     @property
     def demands(self) -> tuple[int, ...]:
@@ -42,6 +47,29 @@ class Direction(NamedTuple):
     weight: float | None = None
     capacity_gbps: float | None = None
     background_gbps: float = 0.0
+
+
+class Circuit(NamedTuple):
+    """One of the parallel connections that make a link. The background is the link's."""
+
+    forward: Direction
+    backward: Direction
+    groups: tuple[str, ...] = ()
+
+
+def merged(ways: Sequence[Direction], is_by_weight: bool) -> Direction:
+    """Parallel circuits as one. If paths go by weight, those with a higher one are on standby."""
+    lowest = min(filter(None, (way.weight for way in ways)), default=None)
+    active = (way for way in ways if not is_by_weight or way.weight in (None, lowest))
+    return Direction(lowest, exact_sum(way.capacity_gbps or 0 for way in active) or None)
+
+
+class Traffic(NamedTuple):
+    """One entry of a traffic matrix, between two node numbers."""
+
+    source: int
+    target: int
+    gbps: float
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,6 +90,10 @@ class Link:
     # These override the scenario's.
     port_gbps: float | None = None
     port_cost: float | None = None
+    circuits: tuple[Circuit, ...] = ()  # Empty if it has only one.
+    # In Gb/s, forward and backward: today's load by monitoring, and how much the model explains.
+    measured: tuple[float, float] | None = None
+    modelled: tuple[float, float] | None = None
 
     @classmethod
     def between(
@@ -79,8 +111,25 @@ class Link:
         )
 
     def with_directions(self, forward: Direction, backward: Direction) -> "Link":
-        rest = {name: getattr(self, name) for name in ("groups", "port_gbps", "port_cost")}
-        return self.between(self.source, self.target, forward, backward, **rest)
+        new, names = self.between(0, 0, forward, backward), (*Direction._fields, "unequal")
+        return replace(self, **{name: getattr(new, name) for name in names})
+
+    @property
+    def all_circuits(self) -> tuple[Circuit, ...]:
+        return self.circuits or (Circuit(*self.directions, self.groups),)
+
+    @property
+    def measured_gbps(self) -> float | None:
+        """That of the busier direction."""
+        return max(self.measured) if self.measured else None
+
+    @property
+    def overexplained(self) -> tuple[float, float] | None:
+        """Measured and modelled, in a direction where the model gives more than was measured."""
+        ways = zip(self.measured or (), self.modelled or (), strict=False)
+        return max(
+            ((a, b) for a, b in ways if b > a * (1 + 1e-9)), key=lambda w: w[1] - w[0], default=None
+        )
 
     @property
     def directions(self) -> tuple[Direction, Direction]:

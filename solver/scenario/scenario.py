@@ -2,19 +2,19 @@
 
 import hashlib
 import json
-from collections import Counter, defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass, fields
+from collections import defaultdict
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any, Literal
 
-from solver.common.errors import InputError
 from solver.common.fields import without_defaults
 from solver.common.units import MAX_CACHES, shares
-from solver.scenario.network import Direction, Link, Node, closest_node
+from solver.scenario.network import Circuit, Direction, Link, Node, Traffic
+from solver.scenario.providers import Cache, CacheModel, Provider
 
 Metric = Literal["hops", "km", "weight"]
 Paths = Literal["single", "ecmp"]
+FailedBackground = Literal["reroute", "drop"]
 
 # The fields that format 1 stored. Any later one is stored only where it is not at its default, so
 # that a scenario which uses nothing new keeps its fingerprint, and with it its results folder.
@@ -33,7 +33,7 @@ class Scenario:
     Attributes:
         nodes: Each has the node table's columns. A node's number is its position here.
         links: Each has the link table's columns, with node numbers as `source` and `target`.
-        cache_streams: The streams that one cache serves.
+        cache_streams: The streams that one cache serves; with `providers`, the largest.
         gateways: Node numbers.
         total_streams: The demand of all nodes.
         min_caches: The fewest caches that can serve the demand.
@@ -63,24 +63,120 @@ class Scenario:
     port_cost: float | None = None
     utilisation_limit: float = 0.8
     failure_limit: float = 1.0
+    failed_background: FailedBackground = "reroute"
+    traffic: tuple[Traffic, ...] = ()
+    forecast_error: float = 0.0
+    shared_error: float = 0.0
+    confidence: float = 0.95
+    providers: tuple[Provider, ...] = ()
+    years: tuple[int, ...] = ()
+    growth: float = 0.0
+    background_growth: float = 0.0
+    discount_rate: float = 0.0
+    transit_cost: float = 0.0
+    cache_yearly_cost: float = 0.0
+    site_yearly_cost: float = 0.0
+    port_yearly_cost: float = 0.0
+
+    @cached_property
+    def all_providers(self) -> tuple[Provider, ...]:
+        """Those that are named, and then a nameless one with the rest of the demand.
+
+        With none named that one has it all, and the cache of the plain keys.
+        """
+        rest: dict[str, Any] = {"name": None, "gateways": self.gateways, "growth": self.growth}
+        rest["transit_cost"] = self.transit_cost
+        if self.providers:
+            return (*self.providers, Provider(hit_ratio=0.0, **rest))
+        existing = tuple(at for at, node in enumerate(self.nodes) for _ in range(node.existing))
+        only = CacheModel(
+            None, self.cache_streams, self.cache_cost, self.cache_yearly_cost, existing
+        )
+        return (Provider(hit_ratio=self.plan_availability, models=(only,), **rest),)
+
+    @cached_property
+    def models(self) -> list[CacheModel]:
+        """Of all providers. A model's number is its position here."""
+        return [model for provider in self.all_providers for model in provider.models]
+
+    @cached_property
+    def provider_of(self) -> list[int]:
+        """By each model's number, that of its provider."""
+        return [at for at, provider in enumerate(self.all_providers) for _ in provider.models]
+
+    @cached_property
+    def existing(self) -> list[Cache]:
+        return sorted(Cache(n, at) for at, model in enumerate(self.models) for n in model.existing)
+
+    @property
+    def elapsed(self) -> list[int]:
+        """For each year of the plan, the years since the first. With no `years` there is one."""
+        return [year - self.years[0] for year in self.years] or [0]
+
+    def streams_in(self, period: int) -> list[int]:
+        """Each node's demand. Period 0 is the main one."""
+        return [node.demands[period] for node in self.nodes]
+
+    def demand_of(self, period: int) -> list[list[float]]:
+        """As [provider, node], in the first year. Each keeps its share of a node in any period."""
+        totals, named = self.streams_in(period), list[list[float]]()
+        for provider in self.providers:
+            if provider.share is not None:
+                named.append([provider.share * total for total in totals])
+            else:
+                parts = zip(provider.streams, totals, self.nodes, strict=True)
+                named.append([own * total / (n.streams or 1) for own, total, n in parts])
+        rest = [total - sum(parts) for total, *parts in zip(totals, *named, strict=True)]
+        return [*named, [left * (left > 1e-12 * t) for left, t in zip(rest, totals, strict=True)]]
+
+    def growth_of(self, provider: Provider) -> list[float]:
+        """At each node. A node's own figure goes before the provider's."""
+        return [provider.growth if node.growth is None else node.growth for node in self.nodes]
+
+    @cached_property
+    def forecast_errors(self) -> list[float]:
+        """At each node."""
+        own = (node.forecast_error for node in self.nodes)
+        return [self.forecast_error if error is None else error for error in own]
+
+    @property
+    def has_forecast_error(self) -> bool:
+        return bool(self.shared_error or any(self.forecast_errors))
 
     @cached_property
     def total_streams(self) -> int:
         return sum(node.streams for node in self.nodes)
 
     @cached_property
-    def planned_streams(self) -> int:
-        """What the caches must serve in the largest period, at the planned availability."""
+    def asked_streams(self) -> list[float]:
+        """What each provider's caches are asked for, in the largest period and year."""
         periods = range(1 + len(self.periods))
-        return max(sum(shares(self.streams_in(each), self.plan_availability)) for each in periods)
+        if self.assignment != "fluid":  # The other rules count whole streams.
+            return [max(sum(shares(self.streams_in(p), self.plan_availability)) for p in periods)]
+        demands = [self.demand_of(period) for period in periods]
+        return [
+            (1 if provider.misses == "cache" else provider.hit_ratio)
+            * max(
+                sum(s * (1 + g) ** years for s, g in zip(demand[at], growth, strict=True))
+                for demand in demands
+                for years in (0, self.elapsed[-1])
+            )
+            for at, provider in enumerate(self.all_providers)
+            for growth in [self.growth_of(provider)]
+        ]
 
     @property
-    def has_one_case(self) -> bool:
-        return not self.protect and not self.periods
+    def planned_streams(self) -> float:
+        return sum(self.asked_streams)
+
+    @cached_property
+    def circuits(self) -> list[tuple[int, int]]:
+        """Each as the number of its link, and its own number in that."""
+        return [(at, n) for at, k in enumerate(self.links) for n in range(len(k.all_circuits))]
 
     @cached_property
     def groups(self) -> dict[str, tuple[int, ...]]:
-        """The numbers of the links that share each risk."""
+        """The numbers of the links that have a circuit in each shared risk."""
         members = defaultdict(list)
         for number, link in enumerate(self.links):
             for name in link.groups:
@@ -96,22 +192,39 @@ class Scenario:
             found[link.target].append(number)
         return list(map(tuple, found))
 
-    @cached_property
-    def existing_caches(self) -> int:
-        return sum(node.existing for node in self.nodes)
+    def ends(self, link: int) -> tuple[str, str]:
+        """The ids of a link's source and target."""
+        return self.nodes[self.links[link].source].id, self.nodes[self.links[link].target].id
 
     @property
+    def has_background(self) -> bool:
+        return any(link.background_gbps for link in self.links)
+
+    @property
+    def has_capacities(self) -> bool:
+        return all(link.capacity_gbps for link in self.links)
+
+    @property
+    def existing_caches(self) -> int:
+        return len(self.existing)
+
+    @cached_property
     def min_caches(self) -> int:
-        return max(1, self.existing_caches, -(-self.planned_streams // self.cache_streams))
+        needed = (
+            -(-round(asked, 6) // max(model.streams for model in provider.models))
+            for provider, asked in zip(self.all_providers, self.asked_streams, strict=True)
+            if provider.models
+        )
+        return max(1, self.existing_caches, int(sum(needed)))
 
     @cached_property
     def max_caches(self) -> int:
         return min(MAX_CACHES, self.existing_caches + sum(self.vacancies()))
 
     def cache_headroom(self, caches: int) -> float | None:
-        """By what share the demand can grow before so many caches are full."""
+        """By what share the demand can grow before it is more than so many caches can serve."""
         planned = self.planned_streams
-        return caches * self.cache_streams / planned - 1 if planned else None
+        return caches * self.cache_streams / planned - 1 if planned and not self.providers else None
 
     def vacancies(self) -> list[int]:
         """How many new caches each node can take."""
@@ -120,94 +233,37 @@ class Scenario:
     def rack_space(self, node: Node) -> int:
         return self.max_per_site if node.max_caches is None else node.max_caches
 
-    def streams_in(self, period: int) -> list[int]:
-        """Each node's demand. Period 0 is the main one."""
-        return [node.demands[period] for node in self.nodes]
-
-    def cached_demand(self, availability: float) -> list[int]:
-        return shares([node.streams for node in self.nodes], availability)
-
     def gbps(self, streams: float) -> float:
         """Streams as decimal Gb/s."""
         return streams * self.stream_mbps / 1000
 
-    def objection_to(self, caches: int, fewest: int | None = None) -> str | None:
-        """Why no plan can have this many caches, or None if one can.
-
-        `fewest` is for an objective that does not need `min_caches`.
-        """
-        fewest = self.min_caches if fewest is None else fewest
-        some = "1 cache" if caches == 1 else f"{caches} caches"
-        if caches < self.existing_caches:
-            return (
-                f"{self.existing_caches} existing caches count toward the total, so {caches} is "
-                f"too few; at least {fewest} are needed"
-            )
-        if caches < fewest:
-            return (
-                f"{some} serve{'s' * (caches == 1)} {caches * self.cache_streams:,} of "
-                f"{self.planned_streams:,} streams; at least {self.min_caches} are needed"
-            )
-        if caches > MAX_CACHES:
-            return f"{some} are more than the limit of {MAX_CACHES:,}"
-        if caches > self.max_caches:
-            return (
-                f"{some} do not fit: the sites hold at most {self.max_caches} with "
-                f"max_per_site = {self.max_per_site}; raise that, or ask for fewer"
-            )
-        return None
-
-    def shortfall(self) -> str | None:
-        """Why no count at all can work, or None if one can."""
-        if self.min_caches <= self.max_caches:
-            return None
-        return (
-            f"the demand needs {self.min_caches:,} caches of {self.cache_streams:,} streams, but "
-            f"the sites hold at most {self.max_caches:,}; raise max_per_site or the cache size"
-        )
-
-    def check_count(self, caches: int, fewest: int | None = None) -> None:
-        must_cover = fewest is None or fewest >= self.min_caches
-        if objection := (must_cover and self.shortfall()) or self.objection_to(caches, fewest):
-            raise InputError(f"{self.name}: {objection}.")
-
-    def placement_of(self, sites: Iterable[str | int], fewest: int | None = None) -> list[int]:
-        """The sorted node numbers of a plan's sites, once they are known to make a valid plan."""
-        numbers = {node.id: number for number, node in enumerate(self.nodes)}
-        held = Counter(str(site).strip() for site in sites)
-        for site in held:
-            if site not in numbers:
-                raise InputError(
-                    f"{self.name} has no node {site!r}.{closest_node(site, self.nodes)}"
-                )
-        for node, vacant in zip(self.nodes, self.vacancies(), strict=True):
-            if not node.existing <= held[node.id] <= node.existing + vacant:
-                raise InputError(f"{self.name}: {self._site_objection(node, held[node.id])}.")
-        self.check_count(held.total(), fewest)
-        return sorted(numbers[site] for site in held.elements())
-
-    def _site_objection(self, node: Node, caches: int) -> str:
-        if caches < node.existing:
-            return f"node {node.label} has {node.existing} existing; list it once for each cache"
-        if not node.candidate:
-            return f"node {node.label} is not a candidate for a new cache; choose another site"
-        key = "max_per_site" if node.max_caches is None else "its max_caches"
-        return (
-            f"node {node.label} is listed {caches} times, but {key} is "
-            f"{self.rack_space(node)}; raise that, or list it less often"
-        )
-
     def to_dict(self) -> dict[str, Any]:
-        parts = {"nodes": list(map(_stored, self.nodes)), "links": list(map(_stored, self.links))}
-        return _stored(self) | parts
+        """As a results folder stores it. There, no `failed_background` means "drop"."""
+        data = _stored(self) | {"nodes": [*map(_stored, self.nodes)]}
+        data |= {"links": [*map(_stored, self.links)]}
+        data.pop("failed_background", None)
+        if self.has_background and self.failed_background == "reroute":
+            data["failed_background"] = "reroute"
+        if self.providers:
+            data["providers"] = [vars(provider) for provider in self.providers]
+        return data
 
     @classmethod
     def from_dict(cls, data: dict[str, Any]) -> "Scenario":
-        parts: dict[str, Any] = {
-            "nodes": tuple(Node(**_with_tuples(node)) for node in data["nodes"]),
-            "links": tuple(_link_from(link) for link in data["links"]),
+        """The reverse of `to_dict`, also after a trip through JSON."""
+        data = _with_tuples(data)
+        links = tuple(map(_link_from, data["links"]))
+        rule = "drop" if any(link.background_gbps for link in links) else "reroute"
+        parts = {
+            "nodes": tuple(Node(**node) for node in data["nodes"]),
+            "links": links,
+            "traffic": tuple(Traffic(*entry) for entry in data.get("traffic", ())),
+            "providers": tuple(
+                Provider(**each | {"models": tuple(CacheModel(*m) for m in each["models"])})
+                for each in data.get("providers", ())
+            ),
         }
-        return cls(**(_with_tuples(data) | parts))
+        return cls(**{"failed_background": rule} | data | parts)
 
     @cached_property
     def fingerprint(self) -> str:
@@ -230,12 +286,13 @@ def _stored(item: Node | Link | Scenario) -> dict[str, Any]:
     return without_defaults({each.name: getattr(item, each.name) for each in fields(item)}, later)
 
 
-def _with_tuples(data: dict[str, Any]) -> dict[str, Any]:
-    return {key: tuple(value) if isinstance(value, list) else value for key, value in data.items()}
+def _with_tuples(data: Any) -> Any:
+    if isinstance(data, dict):
+        return {key: _with_tuples(value) for key, value in data.items()}
+    return tuple(map(_with_tuples, data)) if isinstance(data, list | tuple) else data
 
 
 def _link_from(data: dict[str, Any]) -> Link:
-    ways: dict[str, Any] = {
-        "unequal": tuple(Direction(*w) for w in data.get("unequal", ())) or None
-    }
-    return Link(**_with_tuples(data) | ways)
+    circuits = (Circuit(Direction(*a), Direction(*b), g) for a, b, g in data.get("circuits", ()))
+    ways = tuple(Direction(*way) for way in data.get("unequal", ()))
+    return replace(Link(**data), unequal=ways or None, circuits=tuple(circuits))  # type: ignore[arg-type]

@@ -1,62 +1,67 @@
-"""Crossovers. Each turns the mothers into children, in place, and keeps the number of caches."""
+"""Crossovers. Each turns the mothers into children, in place. A fixed count stays as it is."""
 
-from solver.common.compiled import Ints, kernel
-from solver.search.randomness import RandomState, below
-from solver.search.space import Space, count_into, has_vacancy
+from solver.common.arrays import Ints
+from solver.common.compiled import copy_into, inline_kernel, kernel
+from solver.model.caches import node_of
+from solver.search.randomness import below
+from solver.search.space import EMPTY, Space, add, length_of, load, placed, store
 
 
 @kernel
-def exchange(space: Space, random: RandomState, mothers: Ints, fathers: Ints) -> None:
+def exchange(space: Space, mothers: Ints, fathers: Ints) -> None:
     """Keep the caches that both parents have, and draw the rest from those that only one has."""
     for pair in range(len(mothers)):
-        child, father = mothers[pair], fathers[pair]
-        shared = _move_shared_to_front(space, child, father)
-        _move_shared_to_front(space, father, child[:shared])
-        # Reservoir sampling, with the mother's own caches as the first reservoir.
-        own = len(child) - shared
-        for index in range(own):
-            slot = below(random, own + index + 1)
-            if slot < own:
-                child[shared + slot] = father[shared + index]
+        mother, pool = mothers[pair, : length_of(mothers[pair])], space.scratch[0]
+        copy_into(pool, fathers[pair])
+        unshared = drawn = length_of(fathers[pair])
+        load(space, mother[:0])
+        for cache in mother:
+            twin = 0
+            while twin < unshared and pool[twin] != cache:
+                twin += 1
+            if twin < unshared:
+                add(space, cache)
+                pool[twin] = EMPTY
+            else:
+                pool[drawn], drawn = cache, drawn + 1
+        while len(placed(space)) < len(mother):
+            at, drawn = below(space.random, drawn), drawn - 1
+            cache, pool[at] = pool[at], pool[drawn]
+            if cache != EMPTY:
+                add(space, cache)
+        store(space, mothers[pair])
 
 
 @kernel
-def _move_shared_to_front(space: Space, placement: Ints, other: Ints) -> int:
-    count_into(space.other, other, 1)
-    shared = 0
-    for cache in range(len(placement)):
-        node = placement[cache]
-        if space.other[node] > 0:
-            space.other[node] -= 1
-            placement[cache], placement[shared] = placement[shared], node
-            shared += 1
-    for node in other:
-        space.other[node] = 0
-    return shared
-
-
-@kernel
-def region(space: Space, random: RandomState, mothers: Ints, fathers: Ints) -> None:
+def region(space: Space, mothers: Ints, fathers: Ints) -> None:
     """Take the father's caches nearest to a random centre, and the mother's farthest from it."""
     for pair in range(len(mothers)):
-        child, father = mothers[pair], fathers[pair]
-        outwards = space.nearby[father[below(random, len(father))]]
-        inner = 1 + below(random, max(1, len(child) - 1))
-        count_into(space.other, child, 1)
-        count_into(space.held, father, 1)
-        placed = 0
-        for node in outwards:
-            space.held[node] = min(space.held[node], inner - placed)
-            for _ in range(space.held[node]):
-                child[placed] = node
-                placed += 1
-        for node in outwards[::-1]:
-            while space.other[node] > 0 and placed < len(child) and has_vacancy(space, node):
-                space.other[node] -= 1
-                space.held[node] += 1
-                child[placed] = node
-                placed += 1
-            space.other[node] = space.held[node] = 0
+        count = length_of(fathers[pair])
+        if not count:
+            continue
+        centre, rank = node_of(fathers[pair, below(space.random, count)]), space.ranking.rank
+        father, mother = space.scratch[0, :count], space.scratch[1, : length_of(mothers[pair])]
+        _sort_outwards(space, fathers[pair], centre, father)
+        _sort_outwards(space, mothers[pair], centre, mother)
+        inner, is_free = 1 + below(space.random, max(1, count - 1)), space.fewest < space.most
+        border = rank[node_of(father[inner - 1]), centre]
+        while is_free and inner < count and rank[node_of(father[inner]), centre] == border:
+            inner += 1
+        load(space, father[:inner])
+        for cache in mother[::-1]:
+            if not is_free or rank[node_of(cache), centre] > border:
+                add(space, cache)
+        store(space, mothers[pair])
+
+
+@inline_kernel
+def _sort_outwards(space: Space, row: Ints, centre: int, into: Ints) -> None:
+    """The row's caches, the nearest to the centre first."""
+    rank = space.ranking.rank
+    for at, cache in enumerate(row[: len(into)]):
+        while at and rank[node_of(into[at - 1]), centre] > rank[node_of(cache), centre]:
+            into[at], at = into[at - 1], at - 1
+        into[at] = cache
 
 
 CROSSOVERS = {"exchange": exchange, "region": region}

@@ -1,36 +1,47 @@
-"""Trying every placement, where there are few."""
+"""Listing every placement, where there are few."""
 
+from collections import Counter
 from collections.abc import Iterator
-from itertools import islice
+from itertools import chain, combinations_with_replacement, product
+from math import comb
 
 import numpy as np
 
-from solver.common.compiled import Ints
-from solver.model.model import Model
-from solver.model.rules import AssignmentRule
-from solver.search.judging import Best, Judge
-from solver.search.population import Population
+from solver.common.arrays import Ints
+from solver.model.caches import packed
+from solver.scenario.providers import Cache
+from solver.search.problem import Problem
 
 
-def count_placements(vacancies: Ints, caches: int, ceiling: int) -> int:
+def few_placements(problem: Problem, counts: range, most: int) -> list[tuple[int, ...]] | None:
+    """All those with one of these counts of new caches, each in order; None if there are more."""
+    vacancies, models = problem.model.vacancies, range(len(problem.model.cache_streams))
+    kinds = packed(Cache(0, model, year) for year in problem.years for model in models).tolist()
+    if count_placements(vacancies, counts, len(kinds), most + 1) > most:
+        return None
+    return [
+        tuple(sorted(chain(*filling)))
+        for count in counts
+        for nodes in _choices_of_nodes(vacancies, count)
+        for filling in _fillings(nodes, kinds)
+    ]
+
+
+def count_placements(vacancies: Ints, counts: range, kinds: int, ceiling: int) -> int:
     """How many placements there are, or `ceiling` if there are at least that many."""
-    caches = min(caches, int(vacancies.sum()) - caches)  # Choosing the gaps is as good.
-    ways = np.zeros(caches + 1, np.int64)
-    ways[0] = 1
+    ways = np.ones(1)
     for vacant in vacancies[vacancies > 0].tolist():
-        running = np.cumsum(ways)
-        ways = running.copy()
-        ways[vacant + 1 :] -= running[: -vacant - 1]
-        np.minimum(ways, ceiling, out=ways)
-    return int(ways[caches])
+        own = [min(ceiling, comb(n + kinds - 1, n)) for n in range(min(vacant, counts[-1]) + 1)]
+        ways = np.convolve(ways, own)[: counts[-1] + 1].clip(max=ceiling)
+    return int(min(ceiling, ways[counts[0] :].sum()))
 
 
-def all_placements(vacancies: Ints, caches: int) -> Iterator[Ints]:
-    slots = np.repeat(np.arange(len(vacancies), dtype=np.int32), vacancies)
-    next_node = np.searchsorted(slots, slots, side="right").tolist()
+def _choices_of_nodes(vacancies: Ints, caches: int) -> Iterator[list[int]]:
+    slots = np.repeat(np.arange(len(vacancies)), vacancies)
+    next_node, nodes = np.searchsorted(slots, slots, side="right").tolist(), slots.tolist()
     chosen = list(range(caches))  # Positions in `slots`; each node's are taken from its first on.
     while True:
-        yield slots.take(np.array(chosen, np.int64))
+        yield [nodes[slot] for slot in chosen]
         cache = caches - 1
         while cache >= 0 and next_node[chosen[cache]] + caches - cache > len(slots):
             cache -= 1
@@ -40,20 +51,9 @@ def all_placements(vacancies: Ints, caches: int) -> Iterator[Ints]:
         chosen[cache:] = range(first, first + caches - cache)
 
 
-def best_of_all(model: Model, new_caches: int, rule: AssignmentRule | None) -> tuple[Best, int]:
-    """The optimum, and the number of placements that were scored."""
-    placements = all_placements(model.vacancies, new_caches)
-    judge, count = Judge(model, new_caches, rule), 0
-    while batch := list(islice(placements, 256)):
-        best_among(judge, np.array(batch))
-        count += len(batch)
-    return judge.best, count
-
-
-def best_among(judge: Judge, members: Ints) -> Best:
-    """Of these and all that the judge has seen. Each member's caches must be in order."""
-    while True:
-        Population.scored(members, judge.scorer, limit=0.0)  # Only the best is of interest.
-        if (flattered := judge.confirm()) is None:
-            return judge.best
-        members = members[(members != flattered).any(axis=1)]
+def _fillings(nodes: list[int], kinds: list[int]) -> Iterator[tuple[tuple[int, ...], ...]]:
+    """Each way to give the caches at these nodes a model and a year."""
+    if len(kinds) == 1:
+        return iter([(tuple(node + kinds[0] for node in nodes),)])
+    held = Counter(nodes).items()
+    return product(*(combinations_with_replacement([at + k for k in kinds], n) for at, n in held))

@@ -5,33 +5,43 @@ It is plain data between epochs, so it can be saved, or sent to any worker, and 
 
 import math
 import time
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from itertools import groupby
 
-from solver.model.model import Model
-from solver.model.rules import AssignmentRule
-from solver.search.enumeration import best_of_all, count_placements
+import numpy as np
+
+from solver.bounds.bound import TOLERANCE, is_refuted
+from solver.common import tuning
+from solver.model.caches import YEAR_STEP
+from solver.scenario.cases import Case
+from solver.search.enumeration import few_placements
 from solver.search.island import Epoch, Evolved, Generation, Island, evolve
-from solver.search.judging import NO_PLAN, Best
 from solver.search.migration import migrate
+from solver.search.population import Population
+from solver.search.postponing import postponed
+from solver.search.problem import Problem
+from solver.search.referee import NO_PLAN, Best, Referee
 from solver.search.settings import SearchSettings
-from solver.search.space import is_large
+from solver.search.space import placement_in, rows_of, space_of
 from solver.search.stopping import Effort, next_generations, progress, seconds_left
 
-_TOLERANCE = 1e-6
 _SETTLED = ("bound", "stall_generations", "agreed_generations")
 
 
 @dataclass
 class GeneticSearch:
+    """Islands with migration, on one problem."""
+
     settings: SearchSettings
-    caches: int
+    counts: range  # Of new caches.
     seed: int
-    bound: float = 0.0  # No plan is better, so the run stops there.
-    ranks_ties: bool = False  # Whether the model says which of two equal peaks is better.
-    is_large: bool = False
-    ceiling: float = 0.0  # The peak, once the search has turned to the ties.
+    bound: float = 0.0  # No plan is better, so the search stops there.
+    ranks_ties: bool = False  # Whether it ends by searching among the plans of the best value.
+    ceiling: float = 0.0  # That value, once it does.
     islands: list[Island] = field(default_factory=list)
     best: Best = NO_PLAN
+    by_count: list[Best] = field(default_factory=list)  # The favourite of each count that it met.
     effort: Effort = field(default_factory=Effort)
     cpu_seconds: float = 0.0
     stop_reason: str | None = None
@@ -46,8 +56,13 @@ class GeneticSearch:
 
     @property
     def _at_bound(self) -> float:
-        """Within the solver's tolerance of the bound, and never a whole stream above it."""
-        return self.bound + min(0.5, self.bound * _TOLERANCE)
+        """Within the solver's tolerance of the bound, but below the next whole stream."""
+        is_false = is_refuted(self.bound, self.best.value)
+        return (
+            0.0
+            if is_false
+            else self.bound * (1 + min(TOLERANCE, max(1e-9, 0.5 / (self.bound or 1))))
+        )
 
     @property
     def share_done(self) -> float:
@@ -57,30 +72,46 @@ class GeneticSearch:
     def proves_optimal(self, objective: float) -> bool:
         return objective <= max(self._at_bound, self.least_enumerated * (1 + 1e-9))
 
-    def advance(self, model: Model, rule: AssignmentRule | None = None) -> list[Generation]:
+    def begin(self, problem: Problem, after: "GeneticSearch | None" = None) -> list[Generation]:
+        """Try every placement, or else set up the islands: afresh, or from a simpler problem's."""
+        started, settings = time.process_time(), self.settings
+        if after:
+            self.cpu_seconds, self.effort = after.cpu_seconds, after._improved_now()
+            self.effort = self.effort._replace(first_generation=self.effort.generation)
+        most = min(settings.enumerate_up_to, settings.max_evaluations or 10**9)
+        placements = few_placements(problem, self.counts, max(1, most // (1 + problem.draws // 10)))
+        history = self._enumerate(problem, placements) if placements else []
+        if not placements:
+            # A long wait costs much on a large problem, and seldom pays.
+            share = (tuning.FULL_PATIENCE_WORK / problem.model.size / problem.case_count) ** 2
+            stall = int(
+                settings.stall_generations * np.clip(share, problem.objective.style.patience, 1)
+            )
+            stall = min(settings.stall_generations, max(settings.agreed_generations, stall))
+            self.settings = (
+                replace(settings, stall_generations=stall) if settings.local_search else settings
+            )
+            self.islands = [Island(number) for number in range(settings.islands)]
+        if after and not placements:
+            self._carry_over(problem, after)
+        self.cpu_seconds += time.process_time() - started
+        return history
+
+    def advance(self, problem: Problem) -> list[Generation]:
         """One epoch, here. A caller may also `evolve` the islands elsewhere and `absorb` them."""
-        if not self.islands:
-            if self._is_enumerable(model):
-                return self._enumerate(model, rule)
-            self.is_large = is_large(model) and self.settings.local_search > 0
-            if self.is_large or (
-                self.settings.local_search and self.ranks_ties and not model.tariff
-            ):
-                self._halve_patience()
-            self.islands = [Island(number) for number in range(self.settings.islands)]
-            return []
         epoch = self.next_epoch(side_by_side=1)
-        return self.absorb([evolve(model, epoch, island, rule) for island in self.islands], 1)
+        return self.absorb([evolve(problem, epoch, island) for island in self.islands], 1)
 
     def next_epoch(self, side_by_side: int) -> Epoch:
         turns = math.ceil(len(self.islands) / side_by_side)
         generations = next_generations(self.effort, self.settings)
         seconds = seconds_left(self.effort, self.settings) / turns
         return Epoch(
-            self.settings, self.caches, self.seed, generations, self.target, self.ceiling, seconds
+            self.settings, self.counts, self.seed, generations, self.target, self.ceiling, seconds
         )
 
     def absorb(self, evolved: list[Evolved], side_by_side: int) -> list[Generation]:
+        """Take in the islands' epochs, and then stop or migrate."""
         history = [row for each in evolved for row in each.history]
         self.islands, is_first = [each.island for each in evolved], self.effort.generation < 0
         self.cpu_seconds += sum(each.cpu_seconds for each in evolved)
@@ -91,70 +122,99 @@ class GeneticSearch:
         )
         best = min(island.best for island in self.islands)
         if self.ceiling and best[:2] < self.best[:2]:
-            self.effort = self._improved_now()
-        elif best.peak < self.best.peak:
+            self.effort = self._improved_now(is_easy=True)
+        elif best.value < self.best.value:
+            found_in = (row.generation for row in history if row.best == best.value)
             self.effort = self.effort._replace(
-                improved_generation=min(
-                    (row.generation for row in history if row.best == best.peak),
-                    default=self.effort.generation,
-                ),
+                improved_generation=min(found_in, default=self.effort.generation),
                 improved_seconds=self.effort.seconds,
-                agreed=is_first and self._all_islands_have(best),
+                agreed=is_first
+                and sum(i.best.value == best.value for i in self.islands)
+                == max(2, len(self.islands)),
             )
         self.best = best
+        self.note(each for island in self.islands for each in island.by_count)
         self.stop_reason = self._reason_to_stop()
-        if self.ranks_ties and not self.ceiling and best.peak and self.stop_reason in _SETTLED:
+        if self.ranks_ties and not self.ceiling and best.value and self.stop_reason in _SETTLED:
             self._turn_to_ties()
-        elif (
-            not self.stop_reason and self.effort.generation % self.settings.migration_interval == 0
-        ):
+        elif not self.stop_reason and not self.effort.generation % self.settings.migration_interval:
             self.islands = migrate(self.islands, self.settings)
         return history
 
-    def _halve_patience(self) -> None:
-        """On a large network, or with several cases, a long wait costs much and seldom pays.
+    def note(self, met: Iterable[Best]) -> None:
+        """Keep the best of these for each count, the best first."""
+        self.by_count = sorted({len(e.placement): e for e in sorted(met, reverse=True)}.values())
 
-        It stays at least that for an easy problem, which follows a patience that the user has set.
-        """
-        stall, agreed = self.settings.stall_generations, self.settings.agreed_generations
-        patience = min(stall, max(agreed, stall // 2))
-        self.settings = replace(self.settings, stall_generations=patience)
+    def postpone(self, problem: Problem) -> None:
+        """End by putting off what can wait."""
+        if len(problem.years) > 1:
+            started, suspects = (
+                time.process_time(),
+                self.islands[0].suspects if self.islands else (),
+            )
+            self.best = postponed(self._referee(problem, suspects), self.best.placement)
+            self.cpu_seconds += time.process_time() - started
+
+    def reached(self) -> str | None:
+        if self.best.value > self.target:
+            return None
+        return "bound" if self.best.value <= self._at_bound else "target"
+
+    def _referee(self, problem: Problem, suspects: tuple[Case, ...] = ()) -> Referee:
+        space = space_of(problem.model, self.counts, problem.years, np.random.default_rng(0))
+        return Referee(problem, space, problem.objective.style.smoothings[0], suspects)
+
+    def _enumerate(self, problem: Problem, placements: list[tuple[int, ...]]) -> list[Generation]:
+        referee = self._referee(problem)
+        for _, of_one_count in groupby(placements, len):
+            referee.best, every = NO_PLAN, list(of_one_count)
+            referee.forget_favourite()
+            for start in range(0, len(every), 256):
+                referee.best_among(every[start : start + 256])
+            self.by_count.append(referee.best)
+        self.note(self.by_count)
+        self.best, self.stop_reason = self.by_count[0], "enumerated"
+        self.effort = self.effort._replace(
+            generation=self.effort.generation + 1,
+            evaluations=self.effort.evaluations + len(placements),
+        )
+        # Under draws the ports are a heuristic's choice, so trying all placements proves nothing.
+        self.least_enumerated = self.best.value * (not problem.draws)
+        return [Generation(0, self.effort.generation, self.best.value, self.best.value, 0.0)]
+
+    def _carry_over(self, problem: Problem, earlier: "GeneticSearch") -> None:
+        """Start from the earlier best. Years that are new have everything bought at once."""
+        referee, is_longer = self._referee(problem), len(problem.years) > 1 and not problem.draws
+
+        def adapted(placement: tuple[int, ...]) -> tuple[int, ...]:
+            return (
+                tuple(sorted(cache % YEAR_STEP for cache in placement)) if is_longer else placement
+            )
+
+        start = adapted(earlier.best.placement)
+        self.best = postponed(referee, start) if is_longer else referee.check(start)
+        for island, before in zip(self.islands, earlier.islands or self.islands, strict=True):
+            rows = before.population.members[:-1] if before.population else ()
+            members = [self.best.placement, *(adapted(placement_in(row)) for row in rows)]
+            population = Population.unscored(rows_of(members, self.counts[-1]))
+            self.islands[island.number] = Island(
+                island.number, population, self.best, before.evaluations, tuple(referee.suspects)
+            )
+        self.stop_reason = self._reason_to_stop()
 
     def _turn_to_ties(self) -> None:
         """Every island goes on from the best, for the short patience of an easy problem."""
         leader = min(self.islands, key=lambda island: island.best)
         self.islands = [island.joined_by(leader) for island in self.islands]
-        self.ceiling, self.effort = self.best.peak, self._improved_now()
+        self.ceiling, self.effort = self.best.value, self._improved_now(is_easy=True)
         self.stop_reason = self._reason_to_stop()
 
-    def _improved_now(self) -> Effort:
+    def _improved_now(self, is_easy: bool = False) -> Effort:
         effort = self.effort
         return effort._replace(
-            improved_generation=effort.generation, improved_seconds=effort.seconds, agreed=True
+            improved_generation=effort.generation, improved_seconds=effort.seconds, agreed=is_easy
         )
-
-    def reached(self) -> str | None:
-        if self.best.peak > self.target:
-            return None
-        return "bound" if self.best.peak <= self._at_bound else "target"
-
-    def _all_islands_have(self, best: Best) -> bool:
-        return len(self.islands) > 1 and all(each.best.peak == best.peak for each in self.islands)
 
     def _reason_to_stop(self) -> str | None:
         used = progress(self.effort, self.settings)
         return self.reached() or next((name for name, share in used.items() if share >= 1), None)
-
-    def _is_enumerable(self, model: Model) -> bool:
-        most = max(1, min(self.settings.enumerate_up_to, self.settings.max_evaluations or 10**9))
-        return (
-            count_placements(model.vacancies, self.caches - len(model.existing), most + 1) <= most
-        )
-
-    def _enumerate(self, model: Model, rule: AssignmentRule | None) -> list[Generation]:
-        started = time.process_time()
-        self.best, evaluations = best_of_all(model, self.caches - len(model.existing), rule)
-        self.cpu_seconds += time.process_time() - started
-        self.effort, self.stop_reason = Effort(generation=0, evaluations=evaluations), "enumerated"
-        self.least_enumerated = self.best.peak
-        return [Generation(0, 0, self.best.peak, self.best.peak, 0.0)]

@@ -7,35 +7,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.common.compiled import Ints
-from solver.model.model import Model
-from solver.model.rules import AssignmentRule
+from solver.common import tuning
+from solver.common.arrays import Ints
+from solver.common.structs import Calls, calls
 from solver.scenario.cases import Case
-from solver.search.congestion import no_congestion
 from solver.search.crossover import CROSSOVERS
-from solver.search.emphasis import emphasise
-from solver.search.judging import NO_PLAN, Best, Judge
-from solver.search.local_search import improve
-from solver.search.mutation import HYPERMUTATED_SHARE, hypermutate, interchange, interchange_weights
+from solver.search.moves import Move, reshaping_moves
+from solver.search.mutation import hypermutate, interchange, interchange_weights
 from solver.search.population import Population
-from solver.search.randomness import state_from
-from solver.search.regional_search import RegionalSearch, suits_regions
-from solver.search.scoring import is_done
+from solver.search.problem import Problem
+from solver.search.referee import NO_PLAN, Best, Referee
 from solver.search.selection import select
 from solver.search.settings import SearchSettings
-from solver.search.space import Space, diversity, is_large, space_of
+from solver.search.space import diversity, placement_in, rows_of, space_of
 from solver.search.starts import first_placements
-
-_CHECKS_PER_GENERATION = 3
-_SLOW_CHECKS = 5  # Generations between checks, where the routes of all cases do not fit in memory.
-_DEARER_WITH_CASES = 3  # A move costs several cases, so walks are this much shorter.
-# How much the guide smooths the objective. With prices, its best is often not the cheapest plan, so
-# the islands differ. Without local search, the peak alone guides.
-_SMOOTHINGS = (0.8, 0.6, 0.4, 0.2)
-_WHOLE_SHARE = 0.1  # Of a regional search's moves, those that are made on the whole network.
+from solver.search.walk import Walk, improve
 
 
 class Generation(NamedTuple):
+    """A row of a run's history."""
+
     island: int
     generation: int
     best: float
@@ -45,24 +36,22 @@ class Generation(NamedTuple):
 
 @dataclass(frozen=True)
 class Island:
+    """All that an island carries from one epoch to the next."""
+
     number: int
     population: Population | None = None
     best: Best = NO_PLAN
     evaluations: int = 0
-    failures: tuple[Case, ...] = ()  # Its working set.
+    suspects: tuple[Case, ...] = ()  # Its working set.
+    by_count: tuple[Best, ...] = ()  # Its favourite of each count.
 
     def joined_by(self, leader: "Island") -> "Island":
         """With the leader's best in place of its own worst. The next epoch scores them afresh."""
         assert self.population is not None
-        members = np.vstack(
-            [np.array([leader.best.placement], np.int32), self.population.members[:-1]]
-        )
-        return replace(
-            self,
-            population=Population.unscored(members),
-            best=leader.best,
-            failures=leader.failures,
-        )
+        members = self.population.members
+        members = np.vstack([rows_of([leader.best.placement], members.shape[1]), members[:-1]])
+        population = Population.unscored(members)
+        return replace(self, population=population, best=leader.best, suspects=leader.suspects)
 
 
 @dataclass(frozen=True)
@@ -70,11 +59,11 @@ class Epoch:
     """The generations between two migrations. With an island, it decides all that follows."""
 
     settings: SearchSettings
-    caches: int
+    counts: range  # Of new caches.
     seed: int
     generations: range
     target: float
-    ceiling: float  # Above 0, the peak is settled, and the search is for the best of the ties.
+    ceiling: float  # Above 0, the value is settled, and the search is for the best of the ties.
     seconds: float
 
 
@@ -85,128 +74,138 @@ class Evolved(NamedTuple):
     cpu_seconds: float
 
 
-def evolve(model: Model, epoch: Epoch, island: Island, rule: AssignmentRule | None) -> Evolved:
-    settings, new_caches = epoch.settings, epoch.caches - len(model.existing)
-    space, history = space_of(model), []
+def evolve(problem: Problem, epoch: Epoch, island: Island) -> Evolved:
+    """One epoch of one island."""
     started, cpu_started = time.perf_counter(), time.process_time()
-    # A stream per epoch, and a fresh memo, leave nothing to save but the population.
-    rng = np.random.default_rng([epoch.caches, epoch.seed, island.number, epoch.generations.start])
-    budget = budget_of(island.number, settings) - island.evaluations
-    smoothings = _SMOOTHINGS if model.tariff else _SMOOTHINGS[:1]
-    smoothing = smoothings[island.number % len(smoothings)] if settings.local_search else 0.0
-    judge = Judge(
-        model,
-        new_caches,
-        rule,
-        budget,
-        epoch.target,
-        smoothing,
-        island.failures,
-        island.best,
-        epoch.ceiling,
-    )
-    breeder, population = _Breeder(space, judge, settings, rng), island.population
-    is_hard = is_large(model) or not model.is_plain  # A small one is solved as well without.
-    is_emphatic = is_hard and settings.local_search and not (epoch.ceiling or model.tariff)
-    if population is not None and is_emphatic:
-        breeder.rescored(population.take(slice(1)))
-        emphasise(judge.scorer, rng)
-    if population is not None and (is_emphatic or not model.is_plain):
-        # Its scores are by another guide, or from another island's cases.
-        population = breeder.confirmed(breeder.rescored(population), is_due=False)
+    breeder, history = Breeder(problem, epoch, island), []
+    population = island.population and breeder.taken_up(island)
     for generation in epoch.generations:
-        if is_done(judge.scorer.tally):
+        if breeder.is_done:
             break
-        population = breeder.next_generation(population)
+        population = (
+            breeder.next_generation(population) if population else breeder.first_generation()
+        )
         is_late = time.perf_counter() - started > epoch.seconds
-        is_due = is_late or generation == epoch.generations[-1] or not generation % _SLOW_CHECKS
-        population = breeder.confirmed(population, is_due)
-        mean, spread = float(population.peaks.mean()), diversity(space, population.members)
-        history.append(Generation(island.number, generation, judge.best.peak, mean, spread))
+        population = breeder.confirmed(population, is_late or generation == epoch.generations[-1])
+        mean, spread = float(population.values.mean()), diversity(breeder.space, population.members)
+        history.append(
+            Generation(island.number, generation, breeder.referee.best.value, mean, spread)
+        )
         if is_late:
             break
-    evaluations = island.evaluations + judge.evaluations
-    evolved = Island(island.number, population, judge.best, evaluations, tuple(judge.failures))
-    return Evolved(
-        evolved, history, time.perf_counter() - started, time.process_time() - cpu_started
+    referee = breeder.referee
+    evaluations, suspects = island.evaluations + referee.tally.evaluations, tuple(referee.suspects)
+    evolved = Island(
+        island.number, population, referee.best, evaluations, suspects, tuple(referee.by_count)
     )
+    seconds = time.perf_counter() - started
+    return Evolved(evolved, history, seconds, time.process_time() - cpu_started)
 
 
-def budget_of(island: int, settings: SearchSettings) -> int:
-    """An island's share of the run's evaluations."""
-    total = settings.max_evaluations or 1 << 62
-    return total // settings.islands + (island < total % settings.islands)
+class Breeder:
+    """The operators of one epoch. Its random stream and memos are fresh, so none needs saving."""
 
-
-class _Breeder:
-    def __init__(
-        self, space: Space, judge: Judge, settings: SearchSettings, rng: np.random.Generator
-    ) -> None:
-        self.space, self.judge, self.settings, self.rng = space, judge, settings, rng
-        self.random, self.congestion = state_from(rng), no_congestion(len(space.held))
-        is_regional = (
-            suits_regions(judge.model)
-            and judge.scorer.custom_rule is None
-            and settings.local_search
+    def __init__(self, problem: Problem, epoch: Epoch, island: Island) -> None:
+        self.problem, self.settings = problem, epoch.settings
+        style, steps, cases = (
+            problem.objective.style,
+            epoch.settings.local_search,
+            problem.case_count,
         )
-        self.regions = (
-            RegionalSearch(space, judge.scorer, self.congestion, rng) if is_regional else None
+        stream = [epoch.counts[-1], epoch.seed, island.number, epoch.generations.start]
+        self.rng = np.random.default_rng(stream)
+        self.space = space_of(problem.model, epoch.counts, problem.years, self.rng)
+        # Without walks, the value alone guides.
+        smoothing = style.smoothings[island.number % len(style.smoothings)] if steps else 0.0
+        self.referee = Referee(
+            problem, self.space, smoothing, island.suspects, island.best, epoch.ceiling
         )
-        self.interchanges = interchange_weights(settings)
+        total, islands = self.settings.max_evaluations or 1 << 62, self.settings.islands
+        share = total // islands + (island.number < total % islands)
+        self.referee.tally.budget, self.referee.tally.target = (
+            share - island.evaluations,
+            epoch.target,
+        )
+        self.emphasis = style.emphasis if steps and not epoch.ceiling else 0.0
+        self.reshaping = self._bound(reshaping := reshaping_moves(self.space))
+        self.walk = Walk(
+            moves=self._bound(problem.objective.moves() | reshaping),
+            steps=math.ceil(steps / min(style.shortening, cases)),
+            heat=style.heat / min(tuning.COOLING_BY_CASES, cases),
+            trust=min(1.0, problem.model.size / tuning.LOCAL_MOVE_NODES) ** 4,
+            setbacks=np.zeros(tuning.SETBACK_MEMO),
+            current=np.zeros(self.space.most, np.int32),
+        )
 
-    def _first_generation(self) -> Population:
-        settings, caches = self.settings, len(self.judge.scorer.best)
+    def _bound(self, moves: dict[Move, float]) -> Calls:
+        return calls(*((move, self.space) for move in moves), weights=[*moves.values()])
+
+    @property
+    def is_done(self) -> bool:
+        tally = self.referee.tally
+        return tally.evaluations >= tally.budget or self.referee.best.value <= tally.target
+
+    def taken_up(self, island: Island) -> Population:
+        """Its population, scored by this epoch's guide.
+
+        Often many moves must be made together before the highest channel can fall. While the
+        guide overrates it those are worth making, and other kinds of placement turn up.
+        """
+        assert island.population is not None
+        scorer, members = self.referee.scorer, island.population.members
+        self.referee.scored(members[:1])
+        levels = scorer.working.envelope.max(axis=0)
+        scorer.sheet.emphasis[levels == levels.max()] += self.emphasis * self.rng.random()
+        scorer.memo["key"] = 0
+        self.referee.scored(rows_of([each.placement for each in island.by_count], self.space.most))
+        return self.confirmed(self._rescored(members), is_last=False)
+
+    def first_generation(self) -> Population:
+        settings = self.settings
         members = first_placements(
-            self.space, self.random, settings.start, settings.population, caches
+            self.problem.model, self.space, self.rng, settings.start, settings.population
         )
-        return self._raised(members).best(settings.population, settings.distinct)
+        self.referee.check(placement_in(members[0]))  # So that the working set is not empty.
+        raised = self._rescored(members) if self.is_done else self._raised(members)
+        return raised.best(settings.population, settings.distinct)
 
-    def next_generation(self, parents: Population | None) -> Population:
-        if parents is None:
-            return self._first_generation()
+    def next_generation(self, parents: Population) -> Population:
+        """Select, cross, mutate and walk, and keep the best."""
         settings = self.settings
         count = settings.population - settings.elites
         crossed = round(settings.crossover_fraction * count)
         chosen = parents.members[select(parents.guides, count + crossed, settings, self.rng)]
         children, fathers = chosen[:count], chosen[count:]
-        CROSSOVERS[settings.crossover](self.space, self.random, children[:crossed], fathers)
-        interchange(self.space, self.random, children[crossed:], self.interchanges)
+        CROSSOVERS[settings.crossover](self.space, children[:crossed], fathers)
+        interchange(self.space, children[crossed:], interchange_weights(settings), self.reshaping)
         if settings.mutation == "hypermutation":
-            share = min(count, math.ceil(HYPERMUTATED_SHARE * settings.population))
+            share = min(count, math.ceil(tuning.HYPERMUTATED_SHARE * settings.population))
             for child in np.argsort(self.rng.random(count))[:share]:
-                hypermutate(self.space, self.judge.scorer, children[child])
+                hypermutate(self.referee.scorer, children[child])
         raised = self._raised(children)
-        # A generation that the budget cut short must not leave the island empty.
-        keep_all = settings.distinct or is_done(self.judge.scorer.tally)
+        # A generation that was cut short must not leave the island empty.
+        keep_all = settings.distinct or np.isinf(raised.guides).any()
         survivors = parents if keep_all else parents.take(slice(settings.elites))
         return survivors.joined(raised).best(settings.population, settings.distinct)
 
-    def confirmed(self, population: Population, is_due: bool) -> Population:
-        if not (is_due or self.judge.checks_quickly or is_done(self.judge.scorer.tally)):
-            return population
-        for _ in range(_CHECKS_PER_GENERATION):
-            if self.judge.confirm() is None:
+    def confirmed(self, population: Population, is_last: bool) -> Population:
+        """Check the favourite if that is due, and score the population afresh if it flattered."""
+        referee, tally = self.referee, self.referee.tally
+        is_due = is_last or tally.evaluations >= tally.budget or tally.value <= tally.target
+        for _ in range(tuning.CHECKS_PER_GENERATION):
+            if not (is_due or referee.can_afford_a_check) or referee.confirm() is None:
                 return population
-            population = self.rescored(population)
-        self.judge.forget_favourite()
+            population, is_due = (
+                self._rescored(population.members),
+                is_due and not self.problem.draws,
+            )
+        referee.forget_favourite()
         return population
 
-    def rescored(self, population: Population) -> Population:
-        """On the present working set. No placement is new, so this is outside the budget."""
-        tally = self.judge.scorer.tally
-        spent, target = tally["evaluations"][0], tally["target"][0]
-        tally["evaluations"], tally["target"] = -len(population.members), -np.inf
-        scored = Population.scored(population.members, self.judge.scorer)
-        tally["evaluations"], tally["target"] = spent, target
-        return scored.best(len(scored.members), self.settings.distinct)
+    def _rescored(self, members: Ints) -> Population:
+        return self.referee.scored(members).best(len(members), self.settings.distinct)
 
     def _raised(self, members: Ints) -> Population:
-        children, steps = Population.unscored(members), self.settings.local_search
-        if not self.judge.model.scenario.has_one_case:
-            steps = math.ceil(steps / _DEARER_WITH_CASES)
-        whole = int(steps * _WHOLE_SHARE) if self.regions else steps
-        scorer, walker = self.judge.scorer, members[0].copy()
-        improve(self.space, self.random, scorer, self.congestion, children, whole, walker)
-        if self.regions:
-            self.regions.improve(children, steps - whole)
+        children = Population.unscored(members)
+        improve(self.referee.scorer, self.walk, *children)
         return children

@@ -1,14 +1,15 @@
-"""Mutations. Each changes placements in place and keeps the number of caches."""
+"""Mutations. Each changes placements in place."""
 
 import numpy as np
 
-from solver.common.compiled import Floats, Ints, kernel
-from solver.search.randomness import RandomState, below, weighted
-from solver.search.scoring import Scorer, is_done, key_of, node_key, score
+from solver.common.arrays import Floats, Ints
+from solver.common.compiled import kernel
+from solver.common.structs import Calls, call
+from solver.model.caches import node_of
+from solver.search.randomness import below, weighted
+from solver.search.scoring import Scorer, is_done, score
 from solver.search.settings import SearchSettings
-from solver.search.space import Space, any_vacancy, count_into, has_vacancy, move
-
-HYPERMUTATED_SHARE = 0.1
+from solver.search.space import Space, any_vacancy, has_vacancy, key_of, load, move, placed, store
 
 
 def interchange_weights(settings: SearchSettings) -> Floats:
@@ -18,36 +19,43 @@ def interchange_weights(settings: SearchSettings) -> Floats:
 
 
 @kernel
-def interchange(space: Space, random: RandomState, members: Ints, weights: Floats) -> None:
-    """Move some caches, each to a random node that had a vacancy before any of them moved."""
-    for placement in members:
-        count_into(space.held, placement, 1)
-        moves = min(len(placement), 1 + weighted(random, weights))
-        for cache in range(moves):
-            chosen = cache + below(random, len(placement) - cache)
-            origin, placement[chosen] = placement[chosen], placement[cache]
-            placement[cache] = any_vacancy(space, random, origin)
-            space.held[placement[cache]] += 1
-        space.held[:] = 0
+def interchange(space: Space, members: Ints, weights: Floats, reshaping: Calls) -> None:
+    """Move some caches, each to a random node that had a vacancy before any of them moved.
+
+    Where the count, the models or the years are open, one of those changes too.
+    """
+    for member in members:
+        load(space, member)
+        caches = placed(space)
+        for at in range(min(len(caches), 1 + weighted(space.random, weights))):
+            chosen = at + below(space.random, len(caches) - at)
+            caches[at], caches[chosen] = caches[chosen], caches[at]
+            origin = node_of(caches[at])
+            move(space, at, any_vacancy(space, origin))
+            space.held[origin] += 1
+        store(space, member)
+        if len(reshaping.weights):
+            load(space, member)
+            call(reshaping, weighted(space.random, reshaping.weights))
+            store(space, member)
 
 
 @kernel
-def hypermutate(space: Space, scorer: Scorer, placement: Ints) -> None:
-    """For each node with a vacancy in turn, make the best move to it that lowers the peak."""
-    count_into(space.held, placement, 1)
-    key = key_of(placement)
-    lowest, _ = score(scorer, placement, key, np.inf)
+def hypermutate(scorer: Scorer, member: Ints) -> None:
+    """For each node with a vacancy in turn, make the best move to it that lowers the value."""
+    space = scorer.space
+    load(space, member)
+    lowest, _ = score(scorer, key_of(space), np.inf)
     for node in space.candidates:
         if not has_vacancy(space, node) or is_done(scorer.tally):
             continue
         best = -1
-        for cache in range(len(placement)):
-            origin, placement[cache] = placement[cache], node
-            peak, _ = score(scorer, placement, key - node_key(origin) + node_key(node), np.inf)
-            placement[cache] = origin
-            if peak < lowest:
-                lowest, best = peak, cache
+        for index, cache in enumerate(placed(space)):
+            move(space, index, node)
+            value, _ = score(scorer, key_of(space), np.inf)
+            move(space, index, node_of(cache))
+            if value < lowest:
+                lowest, best = value, index
         if best >= 0:
-            move(space, placement, best, node)
-            key = key_of(placement)
-    count_into(space.held, placement, -1)
+            move(space, best, node)
+    store(space, member)

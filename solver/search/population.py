@@ -4,14 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.common.compiled import Floats, Ints, Keys
+from solver.common.arrays import Floats, Ints, Keys
 from solver.search.scoring import Scorer, score_all
 
 
 class Population(NamedTuple):
+    """Placements as rows, each with its key, its value and its guide."""
+
     members: Ints
     keys: Keys
-    peaks: Floats
+    values: Floats
     guides: Floats
 
     @classmethod
@@ -27,7 +29,7 @@ class Population(NamedTuple):
 
     def take(self, chosen: Ints | slice) -> "Population":
         return Population(
-            self.members[chosen], self.keys[chosen], self.peaks[chosen], self.guides[chosen]
+            self.members[chosen], self.keys[chosen], self.values[chosen], self.guides[chosen]
         )
 
     def joined(self, other: "Population") -> "Population":

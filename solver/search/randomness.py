@@ -5,7 +5,8 @@ NumPy's generators can be passed to Numba too, but a draw from them costs severa
 
 import numpy as np
 
-from solver.common.compiled import Floats, Keys, inline_kernel, kernel, scramble
+from solver.common.arrays import Floats, Keys
+from solver.common.compiled import inline_kernel, scramble
 
 RandomState = Keys
 
@@ -25,7 +26,7 @@ def below(random: RandomState, end: int) -> int:
     return int(uniform(random) * end)
 
 
-@kernel
+@inline_kernel
 def weighted(random: RandomState, weights: Floats) -> int:
     """An index, drawn in proportion to its weight; -1 if all weights are zero."""
     total = 0.0

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.random import Generator
 
-from solver.common.compiled import Floats, Ints
+from solver.common.arrays import Floats, Ints
 from solver.search.settings import SearchSettings
 
 

@@ -1,115 +1,213 @@
-"""The placements that a search may try.
+"""The placements that a search may try, and the one that it is changing.
 
-Inside the search, a placement lists the node of each new cache, in any order. Operators keep
-`held`, the count per node of the placement being changed, and leave it all zero when they finish.
+A *placement* lists a plan's new caches, in any order. As a row of a population it is filled up
+with `EMPTY`.
 """
-
-from typing import NamedTuple
 
 import numpy as np
 
-from solver.common.compiled import Floats, Ints, inline_kernel, kernel
+from solver.common import tuning
+from solver.common.arrays import Floats, Ints, Keys, Records
+from solver.common.compiled import inline_kernel, kernel, scramble, unsigned, view_kernel
+from solver.common.structs import Struct
+from solver.model.caches import Installed, node_of
 from solver.model.model import Model
-from solver.search.randomness import RandomState, below, uniform
+from solver.model.sites import Ranking
+from solver.search.randomness import below, state_from, uniform
 
-_HEAT, _HEAT_WITH_CASES = 5.0, 2.5  # A move that is accepted must be scored on every case.
-_LARGE = 180  # Nodes.
-_SETBACKS = 1 << 17
-_REACH = 16  # A nearby move goes to one of about this many nearest nodes.
+EMPTY = -1
+_HINT = np.dtype([("node", "i2"), ("source", "i2"), ("provider", "i4"), ("running_weight", "f8")])
 
 
-class Space(NamedTuple):
+class Space(Struct):
+    """Change the placement only with `load`, `add`, `drop` and `put`."""
+
     vacancies: Ints
     candidates: Ints  # The nodes with any vacancy.
-    nearby: Ints  # [node]: the possible sites, nearest first.
-    pull: Floats  # The demand for which a site is the nearest possible one.
-    existing: Ints
-    existing_at: Ints  # [node]
-    has_site_costs: bool
-    heat: float  # How large a setback a walk may accept.
-    setbacks: Floats  # By a move's key: how much worse it last made things. Empty if not kept.
-    moving: Ints  # Working space: which caches a move takes.
-    held: Ints
-    other: Ints  # A second such count, for a second parent.
+    ranking: Ranking
+    cache_streams: Floats  # [model]
+    provider_of: Ints  # [model]
+    first_model: Ints  # [provider]: where its models start.
+    fewest: int  # New caches.
+    most: int
+    first_year: int
+    last_year: int
+    random: Keys
+
+    installed: Installed  # The existing caches, and then the placement. The evaluator reads it.
+    first: int  # Where the placement starts in that.
+    held: Ints  # [node]: the placement's caches there.
+    existing_at: Ints
+    edits: Keys  # One: a hash of the changes since it was last zeroed.
+
+    # Hints from `congestion.py`, about a placement near this one.
+    hints: Records
+    hint_count: int = 0
+    hint_year: int = 0
+    spare: Floats  # [provider, node]: the room that a site has left.
+
+    scratch: Ints  # [2, most]
 
 
-def is_large(model: Model) -> bool:
-    """Whether a move does much the same in any good placement, since most of that is far away."""
-    return len(model.vacancies) >= _LARGE
-
-
-def space_of(model: Model) -> Space:
-    size, nearby = len(model.vacancies), model.nearest.preference
+def space_of(model: Model, counts: range, years: range, rng: np.random.Generator) -> Space:
+    """`counts` are of new caches. The model's evaluator serves one space at a time."""
+    evaluator, size = model.install(model.scenario.existing), model.size
+    providers = len(evaluator.provider_keys)
     return Space(
         vacancies=model.vacancies,
         candidates=np.flatnonzero(model.vacancies).astype(np.int32),
-        nearby=nearby,
-        pull=np.bincount(nearby[:, 0], weights=model.demand, minlength=size).astype(np.float64),
-        existing=model.existing,
-        existing_at=np.bincount(model.existing, minlength=size),
-        has_site_costs=bool(model.tariff and model.tariff.site_cost.any()),
-        heat=_HEAT if model.is_plain else _HEAT_WITH_CASES,
-        moving=np.zeros(max(1, model.vacancies.max()), np.int32),
-        setbacks=np.zeros(_SETBACKS * is_large(model)),
+        ranking=model.network.ranking,
+        cache_streams=model.cache_streams,
+        provider_of=evaluator.provider_of,
+        first_model=np.searchsorted(evaluator.provider_of, np.arange(providers + 1)),
+        fewest=counts[0],
+        most=counts[-1],
+        first_year=years[0],
+        last_year=years[-1],
+        random=state_from(rng),
+        installed=evaluator.installed,
+        first=len(model.existing),
         held=np.zeros(size, np.int32),
-        other=np.zeros(size, np.int32),
+        existing_at=np.array([node.existing for node in model.scenario.nodes], np.int32),
+        edits=np.zeros(1, np.uint64),
+        # Only a hopeless placement splits its nodes' demand more often.
+        hints=np.zeros(4 * size * providers, _HINT),
+        spare=np.zeros((providers, size)),
+        scratch=np.zeros((2, 2 * counts[-1] + 1), np.int32),
     )
 
 
+def rows_of(placements: list[tuple[int, ...]], width: int) -> Ints:
+    filled = [(*each, *[EMPTY] * (width - len(each))) for each in placements]
+    return np.array(filled, np.int32).reshape(len(placements), width)
+
+
+def placement_in(row: Ints) -> tuple[int, ...]:
+    return tuple(np.sort(row[row != EMPTY]).tolist())
+
+
+@view_kernel
+def placed(space: Space) -> Ints:
+    return space.installed.caches[space.first : space.installed.count]
+
+
+@inline_kernel
+def length_of(row: Ints) -> int:
+    for at, cache in enumerate(row):
+        if cache == EMPTY:
+            return at
+    return len(row)
+
+
 @kernel
-def count_into(counts: Ints, placement: Ints, step: int) -> None:
-    for node in placement:
-        counts[node] += step
+def load(space: Space, row: Ints) -> None:
+    """Make a row the placement."""
+    space.held[:], count = 0, length_of(row)
+    for at in range(count):
+        space.installed.caches[unsigned(space.first + at)] = row[at]
+        space.held[unsigned(node_of(row[at]))] += 1
+    space.installed.count = space.first + count
+
+
+@inline_kernel
+def store(space: Space, row: Ints) -> None:
+    caches = placed(space)
+    for at in range(len(row)):
+        row[at] = caches[at] if at < len(caches) else EMPTY
+
+
+@inline_kernel
+def key_of(space: Space) -> np.uint64:
+    """A sum, so that the order of the caches makes no difference."""
+    key = np.uint64(1)
+    for cache in placed(space):
+        key += scramble(cache)
+    return key
 
 
 @inline_kernel
 def has_vacancy(space: Space, node: int) -> bool:
-    return bool(space.held[node] < space.vacancies[node])
+    return bool(space.held[unsigned(node)] < space.vacancies[unsigned(node)])
 
 
 @inline_kernel
-def move(space: Space, placement: Ints, cache: int, node: int) -> None:
-    space.held[placement[cache]] -= 1
-    space.held[node] += 1
-    placement[cache] = node
+def is_site(space: Space, node: int) -> bool:
+    return bool(space.held[unsigned(node)] + space.existing_at[unsigned(node)] > 0)
+
+
+@inline_kernel
+def _count(space: Space, cache: int, change: int) -> None:
+    space.held[unsigned(node_of(cache))] += change
+    space.edits[0] += scramble((space.held[node_of(cache)] * 4 + change) << 32 | cache)
+
+
+@inline_kernel
+def put(space: Space, index: int, cache: int) -> None:
+    """In place of the placement's cache at that index."""
+    _count(space, placed(space)[index], -1)
+    _count(space, cache, 1)
+    placed(space)[index] = cache
+
+
+@inline_kernel
+def move(space: Space, index: int, node: int) -> None:
+    """It keeps its model and its year."""
+    cache = placed(space)[index]
+    put(space, index, cache - node_of(cache) + node)
+
+
+@inline_kernel
+def add(space: Space, cache: int) -> None:
+    """If its node has a vacancy, and the placement may grow."""
+    if has_vacancy(space, node_of(cache)) and len(placed(space)) < space.most:
+        _count(space, cache, 1)
+        space.installed.caches[space.installed.count] = cache
+        space.installed.count += 1
+
+
+@inline_kernel
+def drop(space: Space, index: int) -> None:
+    """The last cache takes its index."""
+    caches = placed(space)
+    _count(space, caches[index], -1)
+    caches[index] = caches[len(caches) - 1]
+    space.installed.count -= 1
 
 
 @kernel
-def any_vacancy(space: Space, random: RandomState, avoid: int) -> int:
+def any_vacancy(space: Space, avoid: int) -> int:
     """A random node with a vacancy other than `avoid`; `avoid` itself if there is none."""
     candidates = space.candidates
-    for _ in range(8):
-        node = int(candidates[below(random, len(candidates))])
+    for _ in range(min(8, 8 * len(candidates))):
+        node = candidates[below(space.random, len(candidates))]
         if node != avoid and has_vacancy(space, node):
-            return node
+            return int(node)
     chosen, seen = avoid, 0
-    for node in candidates:
-        if node != avoid and has_vacancy(space, node):
+    for candidate in candidates:
+        if candidate != avoid and has_vacancy(space, candidate):
             seen += 1
-            if below(random, seen) == 0:
-                chosen = node
+            if below(space.random, seen) == 0:
+                chosen = candidate
     return chosen
 
 
 @inline_kernel
-def nearby_vacancy(space: Space, random: RandomState, origin: int) -> int:
+def nearby_vacancy(space: Space, origin: int) -> int:
     """A node with a vacancy near `origin`, the nearer the likelier; `origin` if there is none."""
-    nearby = space.nearby[origin]
-    for position in range(1 + int(uniform(random) * uniform(random) * _REACH), len(nearby)):
-        if has_vacancy(space, nearby[position]):
-            return int(nearby[position])
-    return any_vacancy(space, random, origin)
+    nearby, luck = space.ranking.preference[origin], uniform(space.random) * uniform(space.random)
+    for rank in range(1 + int(luck * tuning.REACH), len(nearby)):
+        if has_vacancy(space, nearby[rank]):
+            return int(np.int64(nearby[rank]))
+    return any_vacancy(space, origin)
 
 
 @kernel
 def diversity(space: Space, members: Ints) -> float:
-    """The mean share of a member's caches that the first member does not have."""
-    held, missing = space.held, 0
-    count_into(held, members[0], 1)
+    """The share of the members' caches that are not at a site of the first member."""
+    missing = total = 0
     for member in members:
-        for node in member:
-            held[node] -= 1
-            missing += held[node] < 0
-        count_into(held, member, 1)
-    count_into(held, members[0], -1)
-    return missing / max(1, members.size)
+        load(space, members[0])
+        for cache in member[: length_of(member)]:
+            space.held[node_of(cache)] -= 1
+            missing, total = missing + (space.held[node_of(cache)] < 0), total + 1
+    return missing / max(1, total)

@@ -9,6 +9,7 @@ class Effort(NamedTuple):
     """How far a run has come, and when it last improved."""
 
     generation: int = -1
+    first_generation: int = 0  # Of the present part of the run, to which the limit applies afresh.
     improved_generation: int = 0
     evaluations: int = 0
     seconds: float = 0.0
@@ -23,7 +24,7 @@ def progress(effort: Effort, settings: SearchSettings) -> dict[str, float]:
         "evaluations": (effort.evaluations, settings.max_evaluations),
         "time": (effort.seconds, settings.time_limit),
         "stall_time": (effort.seconds - effort.improved_seconds, settings.stall_time),
-        "generations": (effort.generation + 1, settings.generations + 1),
+        "generations": (effort.generation - effort.first_generation + 1, settings.generations + 1),
         "stall_generations": (stalled, settings.stall_generations),
         "agreed_generations": (stalled, effort.agreed and settings.agreed_generations),
     }
@@ -38,7 +39,7 @@ def next_generations(effort: Effort, settings: SearchSettings) -> range:
         patience = min(patience, settings.agreed_generations)
     last = min(
         done - done % interval + interval,
-        settings.generations,
+        effort.first_generation + settings.generations,
         effort.improved_generation + patience,
     )
     return range(effort.generation + 1, last + 1)

@@ -8,15 +8,13 @@ the best so far is worth solving.
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from solver.common.compiled import Floats, Ints, kernel
-from solver.model import programme
-from solver.model.model import Model
-from solver.scenario.cases import Case
+from solver.common import tuning
+from solver.common.arrays import Flags, Floats, Ints
+from solver.common.compiled import kernel
 from solver.steering.steering import Steering
 
-_MOST = 1000
+_MOST = tuning.CUTS_KEPT
 
 
 class Cuts(NamedTuple):
@@ -25,16 +23,13 @@ class Cuts(NamedTuple):
     tick: float
     constants: Ints
     gains: Ints  # [node, cut]
-    is_intact: NDArray[np.bool_]  # [cut]: whether its case has no failure.
+    is_intact: Flags  # [cut]: whether its case has no failure.
     made: int = 0  # How many there have been, the forgotten ones included.
 
     @classmethod
-    def none(cls, model: Model) -> "Cuts":
-        most_streams = (
-            max(model.streams.sum(), model.scenario.planned_streams) + model.channels.base.max()
-        )
-        tick = float(most_streams / programme.widths(model.channels)[0].min()) / 2**44
-        gains = np.empty((len(model.demand), 0), np.int64)
+    def none(cls, nodes: int, most_streams: float) -> "Cuts":
+        """No level may be far above `most_streams`."""
+        tick, gains = most_streams / 2**42, np.empty((nodes, 0), np.int64)
         return cls(tick, np.empty(0, np.int64), gains, np.empty(0, np.bool_))
 
     def excess(self, placement: Ints, level: float, intact_level: float) -> Ints:
@@ -43,24 +38,23 @@ class Cuts(NamedTuple):
         return np.asarray(self.constants - self.gains[placement].sum(axis=0) - wanted)
 
     def with_cut_from(
-        self, steering: Steering, level: float, placement: Ints, case: Case
+        self, steering: Steering, level: float, placement: Ints, factor: float
     ) -> "Cuts":
         """These cuts, less the oldest if there are many, and that of the new caches just solved."""
-        model, (worth, rent, tolls) = steering.model, steering.prices()
+        view, (worth, rent, tolls) = steering.view, steering.prices()
         # Sites that must run full may have a rent below zero. Only its differences matter there.
         worth = worth - steering.is_short * min(0.0, rent.min())
-        gains = np.zeros(len(worth))
-        margins = worth - steering.route_prices(model.sites, tolls)
-        _best_gains(margins, model.sites, steering.demand, model.scenario.cache_streams, gains)
-        if case.kind in ("site", "node"):
-            gains[case.failed] = 0
-        ticks = np.rint(gains / self.tick).astype(np.int64)
-        constant = round(level / self.tick) + ticks[placement].sum()
+        gains, sites = np.zeros(len(worth)), view.model.network.sites
+        margins = worth - steering.route_prices(sites, tolls)
+        _best_gains(margins, sites, steering.demand, view.cache_streams, gains)
+        gains[view.dead_site] = 0
+        ticks = np.rint(factor * gains / self.tick).astype(np.int64)
+        constant = round(factor * level / self.tick) + ticks[placement].sum()
         return Cuts(
             self.tick,
             np.append(self.constants[1 - _MOST :], constant),
             np.column_stack([self.gains[:, 1 - _MOST :], ticks]),
-            np.append(self.is_intact[1 - _MOST :], case.is_intact),
+            np.append(self.is_intact[1 - _MOST :], view.case.is_intact),
             self.made + 1,
         )
 

@@ -1,76 +1,61 @@
 """Finding a placement near the best one that all the cuts allow to be better."""
 
-from solver.common.compiled import Ints, copy_into, inline_kernel, kernel
-from solver.search.randomness import RandomState, below, uniform
-from solver.search.space import Space, any_vacancy, count_into, move, nearby_vacancy
-
-_FAR_SHARE = 0.3
+from solver.common import tuning
+from solver.common.arrays import Ints
+from solver.common.compiled import inline_kernel, kernel
+from solver.model.caches import node_of
+from solver.search.randomness import below, uniform
+from solver.search.space import Space, any_vacancy, move, nearby_vacancy, placed
 
 
 @kernel
 def find_allowed(
-    space: Space,
-    random: RandomState,
-    gains: Ints,
-    excess: Ints,
-    placement: Ints,
-    steps: int,
-    heat: float,
-    tie: float,
+    space: Space, gains: Ints, excess: Ints, at_start: Ints, heat: float, tie: float
 ) -> bool:
-    """Walk `placement` until no cut's `excess` over the wanted level is positive, if it can.
+    """Walk until no cut's `excess` over the wanted level is positive, if that can be done.
 
     Each cache that is away from its start costs `tie`, since the cuts know little of far places.
     """
-    count_into(space.held, placement, 1)
-    copy_into(space.other, space.held)
-    violation = _violation_after(gains, excess, 0, 0)
+    placement, violation = placed(space), _violation_after(gains, excess, 0, 0)
+    steps = tuning.PROPOSAL_STEPS * len(placement)
     for step in range(steps):
         if violation == 0:
             break
-        cache = below(random, len(placement))
-        origin = placement[cache]
-        if uniform(random) < _FAR_SHARE:
-            node = any_vacancy(space, random, origin)
-        else:
-            node = nearby_vacancy(space, random, origin)
-        strays = int(space.held[node] >= space.other[node]) - int(
-            space.held[origin] > space.other[origin]
+        cache = below(space.random, len(placement))
+        origin = node_of(placement[cache])
+        is_far = uniform(space.random) < tuning.FAR_SHARE
+        node = any_vacancy(space, origin) if is_far else nearby_vacancy(space, origin)
+        strays = int(space.held[node] >= at_start[node]) - int(
+            space.held[origin] > at_start[origin]
         )
-        after, luck = _violation_after(gains, excess, origin, node), uniform(random)
+        after, luck = _violation_after(gains, excess, origin, node), uniform(space.random)
         if after + tie * strays <= violation + heat * luck * luck * luck * (1 - step / steps):
-            move(space, placement, cache, node)
-            _shift(gains, excess, origin, node)
+            _shift(space, gains, excess, cache, node)
             violation = after
-    space.held[:] = 0
-    space.other[:] = 0
     return violation == 0
 
 
 @kernel
-def take_back_strays(space: Space, gains: Ints, excess: Ints, placement: Ints, start: Ints) -> None:
+def take_back_strays(space: Space, gains: Ints, excess: Ints, at_start: Ints, start: Ints) -> None:
     """Undo each move that no cut needs. What the cuts do not ask for is likely to do harm."""
-    surplus, is_changing = space.held, True
-    count_into(surplus, placement, 1)
-    count_into(surplus, start, -1)
+    placement, is_changing = placed(space), True
     while is_changing:
         is_changing = False
         for cache in range(len(placement)):
             for home in start:
                 away = placement[cache]
-                if surplus[away] > 0 > surplus[home] and not _violation_after(
-                    gains, excess, away, home
-                ):
-                    move(space, placement, cache, home)
-                    _shift(gains, excess, away, home)
+                is_stray = space.held[away] > at_start[away] and space.held[home] < at_start[home]
+                if is_stray and not _violation_after(gains, excess, away, home):
+                    _shift(space, gains, excess, cache, home)
                     is_changing = True
-    surplus[:] = 0
 
 
 @inline_kernel
-def _shift(gains: Ints, excess: Ints, origin: int, node: int) -> None:
+def _shift(space: Space, gains: Ints, excess: Ints, cache: int, node: int) -> None:
+    lost, won = gains[placed(space)[cache]], gains[node]
     for cut in range(len(excess)):
-        excess[cut] += gains[origin, cut] - gains[node, cut]
+        excess[cut] += lost[cut] - won[cut]
+    move(space, cache, node)
 
 
 @inline_kernel

@@ -5,23 +5,24 @@ node × site flows adds only those that the duals call for (column generation). 
 keeping one programme warm across placements, whose columns pile up.
 """
 
-from functools import lru_cache
-
-import highspy
 import numpy as np
 from scipy import sparse
 
-from solver.common.compiled import Floats, Ints
-from solver.model import programme
-from solver.model.model import Model
+from solver.common import tuning
+from solver.common.arrays import Floats, Ints
+from solver.model.case_view import CaseView
+from solver.model.gauges import Gauge
 from solver.model.routes import UNREACHABLE
-from solver.model.rules import nearest_flows, received
-from solver.steering.pricing import Pricing
+from solver.programme import programme
+from solver.steering.tolls import route_columns, route_tolls
 
 OVERFLOW = -1  # Stands for the site in a flow from the gateways.
 _TOLERANCE = 1e-7
 _PRIMAL_SIMPLEX = 4
-_pricing_of = lru_cache(maxsize=1)(Pricing)
+
+
+class UnsolvedError(RuntimeError):
+    """HiGHS gave up, or reached its limit on work."""
 
 
 class Steering:
@@ -30,43 +31,50 @@ class Steering:
     Where the caches are too few, they all run full, and steering chooses whose demand overflows.
     """
 
-    def __init__(self, model: Model, placement: Ints, likely: Ints | None = None) -> None:
+    def __init__(
+        self, view: CaseView, gauge: Gauge, placement: Ints, likely: Ints | None = None
+    ) -> None:
         """`likely` are pairs of node and site that did well for a similar placement."""
-        self.model, self._pricing, size = model, _pricing_of(model), len(model.demand)
+        self.view, size = view, view.model.size
         held = np.bincount(placement, minlength=size)
-        self.reaches = model.routes.distance[np.flatnonzero(held)] < UNREACHABLE  # [site, node]
-        self.demand = model.demand * self.reaches.any(axis=0)
-        nearest = nearest_flows(model, placement)
-        left = self.demand - received(nearest, size)
+        self._sites, self._load_price = np.flatnonzero(held), 0.0
+        self._away = view.distance(self._sites)
+        self.reaches = self._away < UNREACHABLE  # [site, node]
+        self.demand = view.demand.astype(np.int64) * self.reaches.any(axis=0)
+        nearest = view.flows(placement)
+        left = self.demand - np.bincount(nearest[:, 0], nearest[:, 2], size).astype(np.int64)
         # The nodes in the parts of the network that are short of caches.
         self.is_short = self.reaches[self.reaches[:, left > 0].any(axis=1)].any(axis=0)
         short = np.flatnonzero(self.is_short & (self.demand > 0))
         overflow = np.column_stack([short, np.full(len(short), OVERFLOW), left[short]])
         self.start = np.concatenate([nearest, overflow])  # Feasible flows.
-        self.capacity = np.minimum(held * model.scenario.cache_streams, self.demand.sum())
-        self.channels = model.channels_with(model.streams - self.demand)
-        self.width, self.per_stream = programme.widths(self.channels)
-        self.is_whole = programme.is_whole(self.channels, model.routes.ecmp)
+        self.capacity = np.minimum(held * view.cache_streams, self.demand.sum())
+        self.channels = view.channels(gauge, view.missed + view.demand - self.demand)
+        width, self.per_stream = programme.widths(self.channels)
+        self.width = width.clip(max=tuning.WIDEST)
+        self.is_whole = programme.is_whole(self.channels, view.routes.ecmp)
         self.pairs: Ints = np.empty((0, 2), np.int64)  # The node and site of each later column.
-        self._sites, self._load_price = np.flatnonzero(held), 0.0
         self._unit = programme.stream_unit(int(self.demand.sum()))
-        self._highs = programme.new_highs(presolve="off", simplex_strategy=_PRIMAL_SIMPLEX)
+        self._programme = programme.Programme(presolve="off", simplex_strategy=_PRIMAL_SIMPLEX)
+        self._highs = self._programme.highs
         limits = [self.demand, self.capacity, -self.channels.base]
         upper = np.concatenate(limits).astype(np.float64) / self._unit
-        programme.add_rows(self._highs, self.lower_limits(upper), upper)
-        programme.add_columns(self._highs, self.level_column(), 1, 0, np.inf)
+        self._programme.require(self.lower_limits(upper), upper)
+        self._programme.columns(self.level_column(), cost=1)
         if likely is None:
             self._add(self.start[:, :2])
         else:
-            has_path = model.routes.distance[likely[:, 1], likely[:, 0]] < UNREACHABLE
-            self._start_from(likely[has_path & (held[likely[:, 1]] > 0)])
+            likely = likely[held[likely[:, 1]] > 0]
+            self._start_from(
+                likely[self.reaches[self._sites.searchsorted(likely[:, 1]), likely[:, 0]]]
+            )
 
     def _start_from(self, likely: Ints) -> None:
         """With each node served by one likely site, which spares the simplex a step for each."""
         pairs = np.concatenate([likely, self.start[:, :2]])
         self._add(pairs[np.sort(np.unique(self._as_one(pairs), return_index=True)[1])])
         nodes, first = np.unique(self.pairs[:, 0], return_index=True)
-        programme.start_from(self._highs, columns=1 + first, tight_rows=nodes)
+        self._programme.start_from(columns=1 + first, tight_rows=nodes)
 
     def _as_one(self, pairs: Ints) -> Ints:
         return pairs[:, 0] * (len(self.demand) + 1) + pairs[:, 1]
@@ -84,7 +92,7 @@ class Steering:
 
     def set_capacity(self, capacity: Floats) -> None:
         """Of each direction. The next solution starts from the last."""
-        width = capacity * self.per_stream
+        width = np.round(capacity * self.per_stream, 11).clip(max=tuning.WIDEST)
         for channel in np.flatnonzero(abs(width - self.width) > 1e-12 * width).tolist():
             self._highs.changeCoeff(2 * len(self.demand) + channel, 0, -width[channel])
         self.width = width
@@ -110,14 +118,14 @@ class Steering:
         return duals[:size], -duals[size : 2 * size], np.maximum(0, -duals[2 * size :])
 
     def route_prices(self, sites: Ints, channel_prices: Floats) -> Floats:
-        return self._pricing.route_prices(sites, np.repeat(channel_prices, 1 << self.channels.fold))
+        return route_tolls(self.view, sites, np.repeat(channel_prices, 1 << self.channels.fold))
 
     def columns(self, pairs: Ints) -> sparse.csc_array:
         nodes, sites = pairs.T
-        gateways = self.model.nearest_gateway[nodes]
+        gateways = self.view.gateway[nodes]
         # With no gateway, overflow is unserved, and loads no more than a flow to itself.
         sources = np.where(sites != OVERFLOW, sites, np.where(gateways < 0, nodes, gateways))
-        columns = self._pricing.columns(nodes, sources, self.channels.fold)
+        columns = route_columns(self.view, nodes, sources, self.channels.fold)
         columns.data[columns.indptr[:-1][sites == OVERFLOW] + 1] = 0  # It takes no site's room.
         columns.eliminate_zeros()
         return columns
@@ -132,6 +140,7 @@ class Steering:
         return np.concatenate([np.zeros(2 * len(self.demand)), -self.width])[:, None]
 
     def _solve(self) -> None:
+        """Add the flows that the duals call for, until there are none."""
         while True:
             self._run()
             if not len(self._sites):
@@ -143,7 +152,7 @@ class Steering:
             nodes = np.flatnonzero((cost.min(axis=0) < worth - _TOLERANCE) & (self.demand > 0))
             # Of the sites that are equally cheap for a node, the nearest.
             is_cheapest = cost[:, nodes] <= cost[:, nodes].min(axis=0) + _TOLERANCE / 2
-            away = self.model.routes.distance[self._sites[:, None], nodes]
+            away = self._away[:, nodes]
             sites = self._sites[np.where(is_cheapest, away, np.inf).argmin(axis=0)]
             wanted = np.column_stack([nodes, sites])
             if not len(wanted := wanted[~np.isin(self._as_one(wanted), self._as_one(self.pairs))]):
@@ -151,20 +160,19 @@ class Steering:
             self._add(wanted)
 
     def _run(self) -> None:
-        programme.run(self._highs)
-        if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        if self._programme.solve().values is None:
             # The primal simplex can stall on badly scaled input. Start afresh, on HiGHS's terms.
             self._highs.clearSolver()
-            self._highs.setOptionValue("simplex_strategy", 0)
-            programme.run(self._highs)
-        if (status := self._highs.getModelStatus()) != highspy.HighsModelStatus.kOptimal:
-            raise RuntimeError(f"HiGHS could not steer the demand: {status.name}")
+            if self._programme.solve(simplex_strategy=0).values is None:
+                raise UnsolvedError(
+                    f"HiGHS could not steer the demand: {self._highs.getModelStatus().name}"
+                )
 
     def _add(self, pairs: Ints) -> None:
         self.pairs = np.concatenate([self.pairs, pairs])
         columns = self.columns(pairs)
         cost = self._hops(columns) if self._load_price else 0
-        programme.add_columns(self._highs, columns, cost, 0, np.inf)
+        self._programme.columns(columns, cost)
 
     def _hops(self, columns: sparse.csc_array) -> Floats:
         is_channel = np.arange(columns.shape[0]) >= 2 * len(self.demand)

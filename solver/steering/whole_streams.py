@@ -1,17 +1,17 @@
 """The `balanced` assignment for given sites, in whole streams."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from solver.common.compiled import Floats, Ints
-from solver.model import programme
+from solver.common import tuning
+from solver.common.arrays import Floats, Ints
+from solver.model.case_view import CaseView, rule_from
+from solver.model.gauges import Gauge
 from solver.model.model import Model
-from solver.steering.steering import OVERFLOW, Steering
-
-_LEEWAY = 2  # Streams by which a flow may move beyond rounding.
-_MAX_NODES = 200
-_EXACT_PAIRS = 60  # With so few nodes × sites, the rounding may use any flow.
+from solver.programme import programme
+from solver.steering.steering import OVERFLOW, Steering, UnsolvedError
 
 
 class Rounded(NamedTuple):
@@ -19,13 +19,20 @@ class Rounded(NamedTuple):
     floor: float  # No assignment in whole streams has a lower objective.
 
 
-def balanced_flows(model: Model, placement: Ints) -> Ints:
-    if not len(placement) or not model.demand.any():
-        return np.empty((0, 3), np.int32)
-    return in_whole_streams(Steering(model, placement)).flows
+def steered(model: Model, gauge: Gauge) -> Model:
+    """The model under `balanced`. Where HiGHS gives up, demand goes to the nearest sites."""
+
+    def flows(view: CaseView, placement: Ints) -> Ints:
+        try:
+            return in_whole_streams(Steering(view, gauge, placement)).flows
+        except UnsolvedError:
+            return view.flows(placement)
+
+    return replace(model, rule=rule_from(flows))
 
 
 def in_whole_streams(steering: Steering) -> Rounded:
+    """The programme's solution rounded, and never worse than `nearest`."""
     level = steering.lowest_level()
     if steering.is_whole:
         level = max(level, programme.round_up(level))
@@ -35,10 +42,12 @@ def in_whole_streams(steering: Steering) -> Rounded:
     pairs, streams = steering.pairs[used], streams[used]
     whole, floor = np.rint(streams), level
     if abs(streams - whole).max(initial=0) > 1e-4:
-        whole, _ = _round(steering, pairs, np.floor(streams + 1e-4), level, _LEEWAY)
+        pairs, whole, _ = _round(
+            steering, pairs, np.floor(streams + 1e-4), level, tuning.ROUNDING_LEEWAY
+        )
     reached, every = _level_of(steering, pairs, whole), _every_pair(steering)
-    if reached > level * (1 + 1e-9) and len(every) <= _EXACT_PAIRS:
-        exact, floor = _round(steering, every, np.zeros(len(every)), level, np.inf)
+    if reached > level * (1 + 1e-9) and len(every) <= tuning.EXACT_ROUNDING_PAIRS:
+        every, exact, floor = _round(steering, every, np.zeros(len(every)), level, np.inf)
         if (lower := _level_of(steering, every, exact)) < reached * (1 - 1e-12):
             pairs, whole, reached = every, exact, lower
     if _level_of(steering, steering.start[:, :2], steering.start[:, 2]) < reached * (1 - 1e-12):
@@ -62,19 +71,17 @@ def _level_of(steering: Steering, pairs: Ints, streams: Floats | Ints) -> float:
 
 def _round(
     steering: Steering, pairs: Ints, start: Floats, level: float, leeway: float
-) -> tuple[Floats, float]:
-    """Choose whole changes to the flows, for the lowest level. Also returns a bound on that."""
+) -> tuple[Ints, Floats, float]:
+    """Whole changes to the flows, for the lowest level: the pairs, their streams, and a bound."""
     columns = steering.columns(pairs)
     room = steering.width * level - steering.channels.base
     upper = np.concatenate([steering.demand, steering.capacity, room]) - columns @ start
-    gap = 1e-3 if leeway < np.inf else 1e-9
-    highs = programme.new_highs(mip_max_nodes=_MAX_NODES, mip_rel_gap=0.0, mip_abs_gap=gap)
-    programme.add_rows(highs, steering.lower_limits(upper), upper)
-    programme.add_columns(highs, columns, 0, np.maximum(-start, -leeway), 1 + leeway)
-    programme.add_columns(highs, steering.level_column(), 1, 0, np.inf)
-    programme.make_integer(highs, range(len(pairs)))
-    programme.run(highs)
-    if not highs.getSolution().value_valid:
-        raise RuntimeError(f"HiGHS could not round the assignment: {highs.getModelStatus().name}")
-    streams = start + np.rint(highs.getSolution().col_value[:-1])
-    return streams, level + highs.getInfo().mip_dual_bound + 1e-6
+    most = np.minimum(1 + leeway, steering.demand[pairs[:, 0]])
+    rounding = programme.Programme(mip_rel_gap=0.0, mip_abs_gap=1e-3 if leeway < np.inf else 1e-9)
+    rounding.require(steering.lower_limits(upper), upper)
+    changes = rounding.columns(columns, 0, np.maximum(-start, -leeway), most, whole=True)
+    rounding.columns(steering.level_column(), cost=1)
+    values, bound, _ = rounding.solve(tuning.ROUNDING_BRANCHES)
+    if values is None:
+        return steering.start[:, :2], steering.start[:, 2].astype(float), level
+    return pairs, start + np.rint(values[changes]), level + max(0.0, bound) + 1e-6

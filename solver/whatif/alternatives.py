@@ -1,53 +1,75 @@
-"""The best other place for each site's new caches, should that site turn out to be unusable."""
+"""Another place for each site's new caches, should that site turn out to be unusable."""
 
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from solver.assignments import assignment_of
-from solver.model.model import Model
+from solver.common import tuning
+from solver.model.caches import MODEL_STEP, packed
 from solver.planning.evaluation import plan_for
-from solver.scenario.cases import Case, count_cases
-from solver.search.enumeration import best_among
-from solver.search.judging import Judge
-
-_NEAREST_TRIED = 150
-_STEERED_WORK = 20_000  # Nodes × cases × programmes.
+from solver.scenario.cases import Case
+from solver.scenario.placements import new_among
+from solver.scenario.providers import Cache
+from solver.search.enumeration import few_placements
+from solver.search.problem import Problem
+from solver.search.referee import Best, Referee
+from solver.search.settings import PRESETS
+from solver.search.space import space_of
 
 
 class Alternative(NamedTuple):
+    """What the plan comes to without one of its sites."""
+
     site: str
-    other: str | None  # None if no node has room for them.
-    objective: float | None  # Of the plan with them moved there.
+    other: str | None  # None if no node has room for its caches.
+    objective: float | None  # With them moved there.
+    least_without: float | None  # Of all plans of this count with no new cache there, if known.
 
 
-def alternatives(model: Model, placement: list[int]) -> Iterator[Alternative]:
-    scenario = model.scenario
-    new = Counter(placement) - Counter(model.existing.tolist())
-    ids, failures = [node.id for node in scenario.nodes], list[Case]()
-    # Steering every candidate would take too long, so `nearest` draws up a short list.
-    work = len(ids) * len(new) * count_cases(scenario, len(new))
-    listed = max(1, _STEERED_WORK // max(1, work)) if assignment_of(scenario).is_steered else 1
-    for site, count in new.items():
-        rest = [each for each in new.elements() if each != site]
-        roomy = (
-            n
-            for n in model.nearest.preference[site].tolist()
-            if model.vacancies[n] - new[n] >= count
-        )
+def alternatives(problem: Problem, caches: list[Cache]) -> Iterator[Alternative]:
+    """The search's rule and the exact forecast draw up a short list, which is worked out."""
+    model, quick = problem.model, replace(problem, draws=0)
+    new = packed(new_among(model.scenario, caches)).tolist()
+    held, counts = Counter(cache % MODEL_STEP for cache in new), range(len(new), len(new) + 1)
+    ids, is_steered = (
+        [node.id for node in model.scenario.nodes],
+        assignment_of(model.scenario).is_steered,
+    )
+    listed = (
+        max(1, tuning.STEERED_WHAT_IF_WORK // (problem.work * max(1, len(held))))
+        if is_steered
+        else 1
+    )
+    is_exact = not (is_steered or problem.draws)
+    every = (
+        few_placements(problem, counts, PRESETS["memetic"]["enumerate_up_to"]) if is_exact else None
+    )
+    suspects: list[Case] = []
+
+    def best_of(placements: list[tuple[int, ...]]) -> Best:
+        space = space_of(model, counts, quick.years, np.random.default_rng(0))
+        best = (referee := Referee(quick, space, suspects=suspects)).best_among(placements)
+        suspects[:] = referee.suspects
+        return best
+
+    for site, count in held.items():
+        nearby = model.network.ranking.preference[site].tolist()
+        roomy = [n for n in nearby if n != site and model.vacancies[n] - held[n] >= count]
         moved = {
-            tuple(sorted(rest + [n] * count)): n
-            for n in [n for n in roomy if n != site][:_NEAREST_TRIED]
+            tuple(
+                sorted(cache + (node - site) * (cache % MODEL_STEP == site) for cache in new)
+            ): node
+            for node in roomy[: tuning.ALTERNATIVES_TRIED]
         }
         found: list[tuple[float, int]] = []
         while moved and len(found) < listed:
-            judge = Judge(model, new.total(), failures=failures)
-            best, failures = (
-                best_among(judge, np.array(list(moved), np.int32)).placement,
-                judge.failures,
-            )
-            found.append((plan_for(model, model.with_existing(best)).objective, moved.pop(best)))
+            best = best_of(list(moved)).placement
+            found.append((plan_for(problem, problem.caches_with(best)).objective, moved.pop(best)))
         value, other = min(found, default=(None, None))
-        yield Alternative(ids[site], None if other is None else ids[other], value)
+        without = [each for each in every or () if all(c % MODEL_STEP != site for c in each)]
+        least = None if every is None else best_of(without).value
+        yield Alternative(ids[site], None if other is None else ids[other], value, least)

@@ -1,95 +1,116 @@
 """One plan in detail: its links in each case, who loads them, and where demand goes instead."""
 
+from collections import Counter
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from solver.assignments import assignment_of
-from solver.common.compiled import Floats, Ints
-from solver.model.model import Model
-from solver.model.outcomes import Outcome, outcomes_of
-from solver.model.rules import nearest_flows, received
-from solver.objectives import objective_of
-from solver.scenario.cases import Case, cases_of
-from solver.scenario.scenario import Scenario
-
-_MOST_CASES = 1_500
-_STEERED_WORK, _FEWEST_STEERED = 20_000, 30  # Nodes × cases; and cases.
+from solver.common import tuning
+from solver.common.arrays import Floats
+from solver.model.flows import CACHED, FETCHED
+from solver.model.outcome import Outcome, loads_of
+from solver.model.routes import UNREACHABLE
+from solver.scenario.cases import Case
+from solver.whatif.built import Built
+from solver.whatif.risk import USUAL_FAILURES
 
 
 class Examination(NamedTuple):
-    """Nodes and links go by their numbers. Loads are in Gb/s, both directions added."""
+    """Nodes, links and providers go by their numbers. Loads are in Gb/s, both directions added.
 
-    # The intact network first. `links` are [link, load, utilisation], where those differ from it.
+    All but `cases` are of the main period in the last year.
+    """
+
+    # `links` are [link, load, utilisation, from caches, from gateways], where those differ from
+    # the year's first case, which is the intact network.
     cases: list[dict[str, Any]]
     left_out: int  # The mildest cases of a large network.
-    users: list[list[Any]]  # For each link, with nothing failed: [node, source, is a cache, load].
-    fallbacks: list[list[int]]  # [node, source, is a cache, streams], once its main site is lost.
+    users: list[list[Any]]  # For each link, intact: [node, source, is a cache, load, provider].
+    # [failed site or -1, node, source, is a cache, streams]. A failure lists the nodes that move.
+    steering: list[list[Any]]
+    preferences: list[
+        list[int]
+    ]  # [provider, node, rank, source, is a cache], where ranks tell all.
 
 
-def examine(scenario: Scenario, placement: list[int]) -> Examination:
-    model, caches = objective_of(scenario).model(placement), np.array(placement, np.int32)
-    every = cases_of(scenario, placement, ("link", "site", *scenario.protect))
-    chosen = _most_telling(model, caches, every)
-    outcomes = outcomes_of(model, caches, chosen, assignment_of(scenario).flows)
-    intact = next(outcomes)
-    normal, main_site = _figures(model, intact), np.full(len(scenario.nodes), -1)
-    for node, site, _ in sorted(intact.flows.tolist(), key=lambda flow: (flow[2], -flow[1])):
-        main_site[node] = site
-    cases, fallbacks = [_described(model, intact, None)], []
-    for outcome in outcomes:
-        cases.append(_described(model, outcome, normal))
-        if outcome.case.kind == "site" and not outcome.case.period:
-            fallbacks += [
-                f for f in _all_flows(model, outcome) if main_site[f[0]] == outcome.case.failed
-            ]
-    return Examination(cases, len(every) - len(chosen), _users(model, intact), sorted(fallbacks))
+def examine(built: Built) -> Examination:
+    kinds, cases, left_out = (*USUAL_FAILURES, *built.scenario.protect), [], 0
+    for year in range(built.last_year + 1):
+        every, normal = built.cases(kinds, [year]), None
+        chosen = built.affordable(every, tuning.CASES_SHOWN // (built.last_year + 1))
+        for outcome in map(built.outcome, chosen):
+            figures = _figures(built, outcome)
+            cases.append(_described(built, outcome, figures, normal))
+            normal = figures if normal is None else normal
+        left_out += len(every) - len(chosen)
+    intact = built.outcome(Case(year=built.last_year))
+    is_by_rank = not built.model.rule.counts_whole_streams
+    steering, preferences = (
+        ([], [*_preferences(built)]) if is_by_rank else ([*_steering(built, intact)], [])
+    )
+    return Examination(cases, left_out, _users(built, intact), steering, preferences)
 
 
-def _most_telling(model: Model, caches: Ints, cases: list[Case]) -> list[Case]:
-    most = _MOST_CASES
-    if assignment_of(model.scenario).is_steered:
-        most = max(_FEWEST_STEERED, _STEERED_WORK // len(model.demand))
-    if len(cases) <= most:
-        return cases
-    levels = {each.case: each.level for each in outcomes_of(model, caches, cases, nearest_flows)}
-    worst = set(sorted(cases, key=lambda case: -levels[case])[:most])
-    return [c for c in cases if c in worst or c.is_intact or (c.kind == "site" and not c.period)]
+def _figures(built: Built, outcome: Outcome) -> Floats:
+    """The columns of `links` but the first. A link with no capacity has a utilisation of -1."""
+    streams = (outcome.totals, outcome.from_caches.sum(axis=1), outcome.from_gateways.sum(axis=1))
+    total, *parts = (each * built.scenario.gbps(1) for each in streams)
+    return np.column_stack([total, np.nan_to_num(outcome.utilisation, nan=-1), *parts]).round(4)
 
 
-def _figures(model: Model, outcome: Outcome) -> Floats:
-    """Each link's load and its utilisation, which is -1 if it has no capacity."""
-    video = (outcome.from_caches + outcome.from_gateways).sum(axis=1)
-    gbps = (video + outcome.background.max(axis=1)) * model.scenario.gbps(1)
-    used = np.nan_to_num((outcome.loads / model.capacity).max(axis=1), nan=-1)
-    return np.column_stack([gbps, used]).round(4)
-
-
-def _described(model: Model, outcome: Outcome, normal: Floats | None) -> dict[str, Any]:
-    figures, case, scenario = _figures(model, outcome), outcome.case, model.scenario
+def _described(
+    built: Built, outcome: Outcome, figures: Floats, normal: Floats | None
+) -> dict[str, Any]:
     changed = np.flatnonzero((figures != (np.nan if normal is None else normal)).any(axis=1))
-    return case._asdict() | {
-        "name": case.name(scenario),
-        "level": outcome.level,
-        "unserved": outcome.unserved_streams,
-        "lost": case.lost_links(scenario),
+    return outcome.case._asdict() | {
+        "level": float((outcome.totals if built.gauge.fold else outcome.utilisation).max()),
+        "unserved": round(outcome.unserved),
+        "lost_gbps": built.scenario.gbps(outcome.lost),
+        "lost": outcome.case.lost_links(built.scenario),
         "links": [[at, *figures[at].tolist()] for at in changed.tolist()],
     }
 
 
-def _all_flows(model: Model, outcome: Outcome) -> list[list[int]]:
-    """Of a case that leaves the links and the demand as they are."""
-    fetched = model.gateway_flows(model.streams - received(outcome.flows, len(model.streams)))
-    parts = enumerate((fetched, outcome.flows))
-    return [
-        [n, source, is_cache, s] for is_cache, flows in parts for n, source, s in flows.tolist()
-    ]
-
-
-def _users(model: Model, intact: Outcome) -> list[list[Any]]:
-    users: list[list[Any]] = [[] for _ in model.scenario.links]
-    for node, source, is_cache, streams in _all_flows(model, intact):
-        loads = model.arc_loads(np.array([[node, source, streams]])).sum(axis=1)
+def _users(built: Built, intact: Outcome) -> list[list[Any]]:
+    users: list[list[Any]] = [[] for _ in built.scenario.links]
+    for at, (node, source, kind, provider, _) in enumerate(intact.flows.tolist()):
+        loads = loads_of(built.model, intact.case, intact.flows[at : at + 1]).sum(axis=1)
         for link in np.flatnonzero(loads).tolist():
-            users[link].append([node, source, is_cache, round(model.scenario.gbps(loads[link]), 4)])
+            gbps = round(built.scenario.gbps(loads[link]), 4)
+            users[link].append([node, source, int(kind == CACHED), gbps, provider])
     return users
+
+
+def _steering(built: Built, intact: Outcome) -> Iterator[list[Any]]:
+    """Who serves each node, and after the loss of each site, each node for which that changes."""
+
+    def served(outcome: Outcome) -> Counter[tuple[int, int, int]]:
+        streams = Counter[tuple[int, int, int]]()
+        for node, source, kind, _, amount in outcome.flows.tolist():
+            streams[node, source, int(kind == CACHED)] += round(amount) * (kind != FETCHED)
+        return streams
+
+    normal = served(intact)
+    yield from ([-1, *key, streams] for key, streams in sorted(normal.items()))
+    for site in sorted({cache.node for cache in built.caches}):
+        after = served(built.outcome(Case("site", site, year=built.last_year)))
+        moved = {node for node, _, _ in (after - normal) + (normal - after)}
+        yield from (
+            [site, *key, streams] for key, streams in sorted(after.items()) if key[0] in moved
+        )
+        yield from ([site, node, None, 0, 0] for node in sorted(moved - {key[0] for key in after}))
+
+
+def _preferences(built: Built) -> Iterator[list[int]]:
+    """Each node's sites by distance, down to its gateways. Those that tie have one rank."""
+    scenario, distance = built.scenario, built.model.network.routes.distance
+    for number, provider in enumerate(scenario.providers or scenario.all_providers):
+        sites = sorted({c.node for c in built.caches if scenario.provider_of[c.model] == number})
+        for node in np.flatnonzero(built.model.demand.streams[number].any(axis=0)).tolist():
+            gateway = min((distance[at, node] for at in provider.gateways), default=UNREACHABLE - 1)
+            near = [(distance[at, node], 0, at) for at in sites if distance[at, node] <= gateway]
+            near += [(gateway, 1, at) for at in provider.gateways if distance[at, node] == gateway]
+            ranks = sorted({each[:2] for each in near})
+            for away, is_gateway, source in sorted(near):
+                yield [number, node, 1 + ranks.index((away, is_gateway)), source, 1 - is_gateway]

@@ -3,28 +3,28 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-import numpy as np
-
-from solver.assignments import assignment_of
-from solver.model.outcomes import outcomes_of
-from solver.model.plan import LinkLoad, link_loads
-from solver.objectives import objective_of
+from solver.planning.plan import LinkLoad
+from solver.planning.tabulation import link_loads
 from solver.scenario.cases import Case
-from solver.scenario.scenario import Scenario
+from solver.whatif.built import Built
 
 
 class Failure(NamedTuple):
+    """What one case does to a plan."""
+
     case: Case
     links: tuple[LinkLoad, ...]  # Those that are left.
-    overflow_streams: int  # Cacheable, but from the gateways for want of a cache with room.
+    overflow_streams: int  # Cacheable, but from the gateways.
     unserved_streams: int
+    lost_gbps: float  # Other traffic that has no path.
 
 
-def single_failures(
-    scenario: Scenario, placement: list[int], cases: Iterable[Case]
-) -> Iterator[Failure]:
-    model, caches = objective_of(scenario).model(placement), np.array(placement, np.int32)
-    for outcome in outcomes_of(model, caches, cases, assignment_of(scenario).flows):
-        lost = set(outcome.case.lost_links(scenario))
-        links = tuple(link for at, link in enumerate(link_loads(model, outcome)) if at not in lost)
-        yield Failure(outcome.case, links, outcome.overflow_streams, outcome.unserved_streams)
+def single_failures(built: Built, cases: Iterable[Case]) -> Iterator[Failure]:
+    for outcome in map(built.outcome, cases):
+        lost, loads = (
+            set(outcome.case.lost_links(built.scenario)),
+            link_loads(built.scenario, outcome),
+        )
+        links = tuple(link for at, link in enumerate(loads) if at not in lost)
+        streams = round(outcome.overflow), round(outcome.unserved)
+        yield Failure(outcome.case, links, *streams, built.scenario.gbps(outcome.lost))

@@ -1,61 +1,84 @@
-"""How far the demand can grow on a plan's caches as they are."""
+"""How far the last year's demand can grow on a plan's caches as they are."""
 
 import math
 from collections.abc import Callable
 from fractions import Fraction
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from solver.assignments import NEAREST, Assignment, assignment_of
-from solver.common.compiled import Ints
+from solver.common import tuning
 from solver.common.units import MAX_STREAMS
-from solver.model.model import Model, survivors
-from solver.model.outcomes import outcome_of, outcomes_of
-from solver.scenario.cases import INTACT, cases_of
+from solver.model.gauges import UTILISATION
+from solver.model.model import Model
+from solver.model.survey import SAME, layered, survey
+from solver.scenario.cases import Case
+from solver.whatif.built import Built
 
-_EVERY_PERCENT_UP_TO = 1000
+
+class Headroom(NamedTuple):
+    share: float
+    case: Case | None  # In which one percent more is too much. None if no link sets the limit.
 
 
-def link_headroom(model: Model, placement: Ints) -> float | None:
+def link_headroom(built: Built) -> Headroom | None:
     """The last whole percent of growth before a link is over its capacity in any case, as a share.
 
     Negative if the demand must shrink. None without capacities, or if no demand at all would fit.
     """
-    scenario = model.scenario
-    if np.isnan(model.capacity).any():
+    scenario = built.scenario
+    if not scenario.has_capacities:
         return None
     most = max(sum(scenario.streams_in(at)) for at in range(1 + len(scenario.periods)))
-    last = 100 * MAX_STREAMS // max(1, most) - 100
+    percent = 100 * MAX_STREAMS // max(1, most) - 100
     if not scenario.gateways:
-        held = len(placement) * scenario.cache_streams
-        last = min(last, math.floor(Fraction(100 * held, max(1, scenario.planned_streams))) - 100)
-
-    rule, narrow, percent = assignment_of(scenario), model.narrowed(placement), last
-    cases = cases_of(scenario, placement)
-    by_level = [
-        (each.level, each.case) for each in outcomes_of(narrow, placement, cases, NEAREST.flows)
-    ]
-    for _, case in sorted(by_level, reverse=True):  # The worst first, which shortens the others.
-        fits = partial(_fits, narrow.in_case(case), survivors(placement, case))
-        reached = _scan(partial(fits, NEAREST), percent)
-        percent = _bisect(partial(fits, rule), reached, percent) if rule.is_steered else reached
-    return percent / 100 if percent >= -100 else None
-
-
-def _fits(model: Model, placement: Ints, rule: Assignment, percent: int) -> bool:
-    grown = model.with_demand((model.streams * (100 + percent) + 50) // 100)
-    loads = outcome_of(grown, placement, INTACT, rule.flows).loads
-    return bool((loads <= model.capacity * (1 + 1e-12)).all())
+        held = len(built.caches) * scenario.cache_streams
+        percent = min(
+            percent, math.floor(100 * held / Fraction(max(1, scenario.planned_streams))) - 100
+        )
+    scanned = _grown(built, range(-100, tuning.PERCENTS_SCANNED + 1)).quick
+    ranked = survey(built.quick, UTILISATION, built.caches, built.cases(years=[built.last_year]))
+    limiting = None
+    for case in ranked.hardest_first():  # The worst first, which shortens the others.
+        reached = _scan(built, scanned, case, percent)
+        is_open = reached < percent and (built.is_steered or reached == tuning.PERCENTS_SCANNED)
+        reached = _bisect(partial(_fits, built, case), reached, percent) if is_open else reached
+        percent, limiting = reached, case if reached < percent else limiting
+    return Headroom(percent / 100, limiting) if percent >= -100 else None
 
 
-def _scan(fits: Callable[[int], bool], last: int) -> int:
-    """Percent by percent, since under `nearest` a link can be over and then fit again."""
-    if last < 0 or not fits(0):
-        return next((percent for percent in range(min(last, -1), -101, -1) if fits(percent)), -101)
-    scanned = min(last, _EVERY_PERCENT_UP_TO)
-    over = next((percent for percent in range(1, scanned + 1) if not fits(percent)), None)
-    return _bisect(fits, scanned, last) if over is None else over - 1
+def _grown(built: Built, percents: range) -> Built:
+    """With a draw for each."""
+    return built.with_demand(
+        factors=np.outer((100 + np.array(percents)) / 100, np.ones(built.quick.size))
+    )
+
+
+def _fits(built: Built, case: Case, percent: int) -> bool:
+    model = _grown(built, range(percent, percent + 1)).model
+    return bool(survey(model, UTILISATION, built.caches, [case]).levels[0] <= SAME)
+
+
+def _scan(built: Built, scanned: Model, case: Case, last: int) -> int:
+    """Percent by percent, since a link can be over and then fit again."""
+
+    def first(percents: range, fitting: bool) -> int | None:
+        while percents:
+            batch, percents = percents[:50], percents[50:]
+            draws = range(batch.start + 100, batch.stop + 100, batch.step)
+            records = layered(scanned, [case], draws)
+            records["layer"] = 0
+            fit = survey(scanned, UTILISATION, built.caches, records).levels <= SAME
+            if (fit == fitting).any():
+                return int(batch[(fit == fitting).argmax()])
+        return None
+
+    last = min(last, tuning.PERCENTS_SCANNED)
+    if (over := first(range(last + 1), fitting=False)) != 0 and last >= 0:
+        return last if over is None else over - 1
+    fitting = first(range(min(last, -1), -101, -1), fitting=True)
+    return -101 if fitting is None else fitting
 
 
 def _bisect(fits: Callable[[int], bool], low: int, last: int) -> int:

@@ -1,42 +1,61 @@
-"""What a plan's own figure does not show: unplanned failures, and a wrong forecast."""
+"""A plan's hardest days with the exact forecast: those that it was made for, and the others."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from solver.assignments import assignment_of
-from solver.model.outcomes import outcome_of
-from solver.objectives import objective_of
-from solver.scenario.cases import INTACT, cases_of
-from solver.scenario.scenario import Scenario
+from solver.model.survey import Survey
+from solver.scenario.cases import Case
+from solver.whatif.built import Built
 
-FORECAST_ERROR = 0.1
-_DRAWS, _STEERED_DRAWS = 200, 40
+USUAL_FAILURES = ("link", "site")
+
+
+class Day(NamedTuple):
+    """A figure, and the first case that has it."""
+
+    value: float
+    case: Case
 
 
 class Risk(NamedTuple):
-    """Levels are loads or utilisations, as the objective has them."""
+    """Levels are loads or utilisations, as the objective has them, with the ports bought."""
 
-    worst_failure: str  # Of a single link or site.
-    failure_level: float
-    unserved_streams: int
-    median_level: float  # Intact, with each node's demand off by up to FORECAST_ERROR.
-    high_level: float  # The 95th percentile.
-    planned_level: float  # In the worst of the cases that the plan was made for.
+    normal: Day  # With nothing failed, in the main period of the last year.
+    uncached: float | None  # The level in that case with no caches, on the same links.
+    planned: Day
+    unplanned: Day | None  # Of the single link and site failures that `protect` leaves out.
+    unserved: Day  # In streams, over all of these.
+    lost: Day
+    fullest_by_year: list[tuple[int, Day]]  # The link, and its level, in the planned cases.
 
 
-def assess_risk(scenario: Scenario, placement: list[int]) -> Risk:
-    model, caches = objective_of(scenario).model(placement), np.array(placement, np.int32)
-    rule, rng = assignment_of(scenario), np.random.default_rng(0)
-    worst = rule.worst(model, caches, cases_of(scenario, placement, ("link", "site")))
-    draws = (_STEERED_DRAWS if rule.is_steered else _DRAWS, len(model.streams))
-    forecasts = np.floor(model.streams * (1 + FORECAST_ERROR * rng.uniform(-1, 1, draws)) + 0.5)
-    levels = [
-        outcome_of(model.with_demand(streams), caches, INTACT, rule.flows).level
-        for streams in forecasts.astype(np.int64)
-    ]
-    planned = rule.worst(model, caches, cases_of(scenario, placement)).level
-    median, high = np.percentile(levels, [50, 95]).tolist()
-    return Risk(
-        worst.case.name(scenario), worst.level, worst.unserved_streams, median, high, planned
+def assess_risk(built: Built) -> Risk:
+    scenario, planned = built.scenario, built.deciding(built.cases())
+    other = built.deciding(
+        built.cases(kind for kind in USUAL_FAILURES if kind not in scenario.protect)
     )
+    failures, normal = (
+        np.flatnonzero(other.cases["kind"]),
+        Day(*built.deciding([Case(year=built.last_year)]).worst()),
+    )
+    bare = Built(built.quick.at_availability(0), built.caches)
+
+    def worst_of_all(figure: str) -> Day:
+        return max((Day(*each.worst(figure)) for each in (planned, other)), key=lambda d: d.value)
+
+    return Risk(
+        normal,
+        bare.deciding([normal.case]).worst()[0] if scenario.gateways else None,
+        Day(*planned.worst()),
+        Day(*other.worst(among=failures)) if len(failures) else None,
+        worst_of_all("unserved"),
+        worst_of_all("lost"),
+        fullest_by_year=[_fullest(built, planned, year) for year in range(len(scenario.years))],
+    )
+
+
+def _fullest(built: Built, found: Survey, year: int) -> tuple[int, Day]:
+    day = Day(*found.worst(among=np.flatnonzero(found.cases["year"] == year)))
+    outcome = built.outcome(day.case)
+    return int((outcome.totals if built.gauge.fold else outcome.utilisation).argmax()), day

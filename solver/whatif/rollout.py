@@ -7,34 +7,31 @@ can serve. The best order has the lowest worst step, and among those the lowest 
 import math
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
-from solver.assignments import NEAREST, Assignment, assignment_of
-from solver.model.model import Model
-from solver.model.plan import Plan
+from solver.common import tuning
+from solver.common.units import shares
+from solver.model.caches import packed, unpacked
 from solver.objectives import objective_of
 from solver.planning.evaluation import plan_for
-from solver.scenario.cases import count_cases
-from solver.scenario.network import Node
-from solver.scenario.scenario import Scenario
-from solver.search.judging import Judge
-from solver.search.population import Population
+from solver.planning.plan import Entry, Plan
+from solver.scenario.placements import entry_of, new_among
+from solver.search.problem import Problem
+from solver.search.referee import Referee
+from solver.search.space import rows_of, space_of
+from solver.whatif.built import Built
 
 State = tuple[int, ...]  # The new caches installed so far, sorted.
 Layers = list[dict[State, float]]  # By number of new caches: each state's objective.
 
-# States × nodes × cases up to which every order is considered. A programme per state costs far
-# more.
-_EXACT_WORK, _EXACT_STEERED_WORK = 6_000_000, 50_000
-_BEAM_WORK = 10_000_000
-
 
 class Step(NamedTuple):
-    site: str | None  # None for the existing caches, before any new one.
+    """One more cache, and the plan with the demand that the caches so far can serve."""
+
+    cache: Entry | None  # None for the existing caches, before any new one.
     demand_share: float
     streams: int
     plan: Plan
@@ -42,71 +39,70 @@ class Step(NamedTuple):
 
 class Rollout(NamedTuple):
     steps: list[Step]
-    exact: bool
+    exact: bool  # Whether every order was considered.
 
 
-def plan_rollout(scenario: Scenario, placement: list[int]) -> Rollout:
-    existing = Counter({number: node.existing for number, node in enumerate(scenario.nodes)})
-    final, size = tuple(sorted((Counter(placement) - existing).elements())), len(scenario.nodes)
-    size *= count_cases(scenario, len(set(placement)))
-    states = math.prod(caches + 1 for caches in Counter(final).values())
-    rule = assignment_of(scenario)
-    exact = states * size <= (_EXACT_STEERED_WORK if rule.is_steered else _EXACT_WORK)
+def plan_rollout(built: Built) -> Rollout:
+    """Toward the last year's demand, with all the plan's ports in from the start."""
+    final = tuple(sorted(packed(new_among(built.scenario, built.caches)).tolist()))
+    work, states = (
+        _problem_at(built, final)[0].work,
+        math.prod(n + 1 for n in Counter(final).values()),
+    )
+    most = tuning.EXACT_STEERED_ROLLOUT_WORK if built.is_steered else tuning.EXACT_ROLLOUT_WORK
     layers: Layers = [{} for _ in range(len(final) + 1)]
-    if exact:
-        _explore(scenario, placement, final, layers, range(len(layers)), states, rule)
+    if exact := states * work <= most:
+        _explore(built, final, layers, range(len(layers)), states, built.is_steered)
     else:
-        # A beam from each end, guided by `nearest`: each is short-sighted about the other end.
-        width = max(1, _BEAM_WORK // (size * len(final) * len(set(final))))
+        # A beam from each end, with no steering: each is short-sighted about the other end.
+        width = max(1, tuning.ROLLOUT_BEAM_WORK // (work * len(final) * len(set(final))))
         for steps in (range(len(layers)), range(len(final), -1, -1)):
-            _explore(scenario, placement, final, layers, steps, width, NEAREST)
-    return Rollout(list(_steps(scenario, placement, _best_path(layers))), exact)
+            _explore(built, final, layers, steps, width, steers=False)
+    return Rollout(list(_steps(built, _best_path(layers))), exact)
 
 
-def _model_at(scenario: Scenario, placement: list[int], new_caches: int) -> tuple[Model, Fraction]:
-    capacity = (scenario.existing_caches + new_caches) * scenario.cache_streams
-    share = min(Fraction(1), Fraction(capacity, max(1, scenario.planned_streams)))
-    while True:
-        top, bottom = share.as_integer_ratio()
-        nodes = tuple(_scaled(node, top, bottom) for node in scenario.nodes)
-        grown = replace(scenario, nodes=nodes)
-        if grown.planned_streams <= capacity:
-            return objective_of(grown).model(placement), share
-        share *= Fraction(capacity, grown.planned_streams)  # Rounding the cached share up overshot.
-
-
-def _scaled(node: Node, top: int, bottom: int) -> Node:
-    streams, *further = (each * top // bottom for each in node.demands)
-    return replace(node, streams=streams, period_streams=tuple(further))
+def _problem_at(built: Built, state: State) -> tuple[Problem, Fraction]:
+    """With the demand for so many caches. Caches of several sizes count as their mean."""
+    scenario, model, count = built.scenario, built.quick, len(state) + len(built.quick.existing)
+    share, streams = Fraction(count, max(1, len(built.caches))), model.demand.streams
+    if model.rule.counts_whole_streams:
+        room, whole = count * scenario.cache_streams, streams[0].astype(int).tolist()
+        share = min(Fraction(1), room / Fraction(max(1, scenario.planned_streams)))
+        while True:
+            scaled = [[math.floor(each * share) for each in period] for period in whole]
+            if (asked := max(sum(shares(p, scenario.plan_availability)) for p in scaled)) <= room:
+                break
+            share *= Fraction(room, asked)  # Rounding the cached share up overshot.
+        streams = np.array([scaled], float)
+    else:  # A cache need not fill, so the whole plan is what serves the whole demand.
+        streams = streams * float(share)
+    last = range(built.last_year, built.last_year + 1)
+    return Problem(model.with_demand(streams=streams), objective_of(scenario).level, last, 0), share
 
 
 def _explore(
-    scenario: Scenario,
-    placement: list[int],
-    final: State,
-    layers: Layers,
-    steps: range,
-    width: int,
-    rule: Assignment,
+    built: Built, final: State, layers: Layers, steps: range, width: int, steers: bool
 ) -> None:
     """Score states one layer after another, going on from the best `width` of each."""
     frontier = [final if steps[0] else ()]
     for step in steps:
-        scores = _score(_model_at(scenario, placement, step)[0], frontier, rule)
+        scores = _score(_problem_at(built, frontier[0])[0], frontier, steers)
         layers[step] |= zip(frontier, scores, strict=True)
         kept = sorted(frontier, key=layers[step].__getitem__)[:width]
         onward = (_without_one(state) if steps[0] else _with_one(state, final) for state in kept)
         frontier = sorted({state for states in onward for state in states})
 
 
-def _score(model: Model, states: list[State], rule: Assignment) -> list[float]:
-    members = np.array(states, np.int32)
-    if rule is not NEAREST:
-        return [plan_for(model, model.with_existing(member)).objective for member in members]
-    judge = Judge(model, members.shape[1])
-    if judge.scorer.cases:
-        return [judge.check(state)[0].peak for state in states]
-    return list(Population.scored(members, judge.scorer).peaks.tolist())
+def _score(problem: Problem, states: list[State], steers: bool) -> list[float]:
+    if steers:
+        return [plan_for(problem, problem.caches_with(state)).objective for state in states]
+    if problem.model.scenario.protect:
+        return [problem.assess(problem.caches_with(state)).value for state in states]
+    count = len(states[0])
+    space = space_of(
+        problem.model, range(count, count + 1), problem.years, np.random.default_rng(0)
+    )
+    return list(Referee(problem, space).scored(rows_of(states, count)).values.tolist())
 
 
 def _without_one(state: State) -> list[State]:
@@ -135,10 +131,15 @@ def _best_path(layers: Layers) -> list[State]:
     return path[::-1]
 
 
-def _steps(scenario: Scenario, placement: list[int], path: list[State]) -> Iterator[Step]:
+def _steps(built: Built, path: list[State]) -> Iterator[Step]:
     for before, state in zip([(), *path], path, strict=False):
-        if state or scenario.existing_caches:
-            model, share = _model_at(scenario, placement, len(state))
-            site = next((scenario.nodes[at].id for at in Counter(state) - Counter(before)), None)
-            plan = plan_for(model, model.with_existing(np.array(state, np.int32)))
-            yield Step(site, float(share), model.scenario.total_streams, plan)
+        if state or built.scenario.existing:
+            (problem, share), new = (
+                _problem_at(built, state),
+                unpacked(Counter(state) - Counter(before)),
+            )
+            demand, plan = problem.model.demand, plan_for(problem, problem.caches_with(state))
+            streams = round(float((demand.streams[:, 0] * demand.growth[:, -1]).sum()))
+            yield Step(
+                entry_of(built.scenario, new[0]) if new else None, float(share), streams, plan
+            )

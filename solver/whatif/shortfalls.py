@@ -4,13 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.assignments import assignment_of
-from solver.common.compiled import Ints
-from solver.model.model import Model
-from solver.scenario.cases import cases_of
+from solver.model.gauges import NEED
+from solver.model.survey import by_draw, layered, sides_of, survey
+from solver.whatif.built import Built
 
 
 class Shortfall(NamedTuple):
+    """One link in the case in which it lacks the most."""
+
     source: str
     target: str
     capacity_gbps: float | None
@@ -19,14 +20,29 @@ class Shortfall(NamedTuple):
     case: str
 
 
-def shortfalls_of(model: Model, placement: Ints) -> list[Shortfall]:
-    scenario, found = model.scenario, []
-    if np.isnan(model.capacity).all():
+def shortfalls_of(built: Built) -> list[Shortfall]:
+    scenario, model, capacity, rows = built.scenario, built.model, built.quick.network.capacity, []
+    if np.isnan(capacity).all():
         return []
-    envelope, _ = assignment_of(scenario).envelope(model, placement, cases_of(scenario, placement))
-    for at in np.flatnonzero(envelope.short > 1e-9 * model.capacity.min(axis=1)).tolist():
-        link, (load, case) = scenario.links[at], envelope.need(at)
-        ends = (scenario.nodes[link.source].id, scenario.nodes[link.target].id)
-        gbps = (scenario.gbps(load), scenario.gbps(float(envelope.short[at])))
-        found.append(Shortfall(*ends, link.capacity_gbps, *gbps, case.name(scenario)))
-    return found
+    found = survey(model, NEED, built.caches, layered(model, built.cases()))
+    limits = np.array([scenario.utilisation_limit, scenario.failure_limit])[: sides_of(model), None]
+    excess, culprits = (
+        by_draw(model, found.envelope)[0] / limits - 1,
+        by_draw(model, found.culprits)[0],
+    )
+    for link in np.unique(np.nonzero(excess > 1e-9)[2] // 2).tolist():
+        arcs = (..., slice(2 * link, 2 * link + 2))
+        short = np.nan_to_num(excess[arcs] * capacity[arcs[1]])
+        case = found.case(culprits[arcs].flat[short.argmax()])
+        gbps = (built.outcome(case).loads[link, short.argmax() % 2], short.max())
+        peak, lacking = (scenario.gbps(float(each)) for each in gbps)
+        rows.append(
+            Shortfall(
+                *scenario.ends(link),
+                scenario.links[link].capacity_gbps,
+                peak,
+                lacking,
+                case.name(scenario),
+            )
+        )
+    return rows

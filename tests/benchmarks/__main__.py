@@ -19,11 +19,18 @@ PARTS = (
     "bounds",
     "protected",
     "cost",
+    "fluid",
+    "forecast",
+    "providers",
+    "years",
+    "everything",
+    "kdl",
     "balanced",
     "sweeps",
     "driver",
     "limits",
     "evaluation",
+    "pyntm",
 )
 
 

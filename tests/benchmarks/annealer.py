@@ -1,37 +1,99 @@
-"""A plain annealer on our own evaluator and memo: one cache moves, and it cools on our guide."""
+"""A plain annealer on our own evaluator and memo: one cache changes, and it cools on our guide."""
 
 import math
+import time
+from unittest.mock import patch
 
 import numba
+import numpy as np
 
+from solver import SearchSettings
+from solver.api.work import Run
+from solver.model.caches import MODEL_STEP, YEAR_STEP, node_of
+from solver.planning.evaluation import problem_of
+from solver.scenario.cases import cases_of
+from solver.scenario.providers import Cache
 from solver.search.randomness import below, uniform
-from solver.search.scoring import is_done, key_of, node_key, score
-from solver.search.space import any_vacancy, count_into, has_vacancy, move
+from solver.search.referee import Referee
+from solver.search.scoring import is_done, score
+from solver.search.space import (
+    add,
+    any_vacancy,
+    drop,
+    has_vacancy,
+    key_of,
+    load,
+    move,
+    placed,
+    placement_in,
+    put,
+    space_of,
+    store,
+)
+from solver.search.starts import first_placements
 
-NEAR_SHARE, NEAR_NODES = 0.55, 6
+NEAR_SHARE, NEAR_NODES, RESHAPING_SHARE = 0.55, 6, 0.4
 
 
 @numba.njit(_nrt=False)
-def anneal(space, random, scorer, placement, steps, hottest):
-    count_into(space.held, placement, 1)
-    key = key_of(placement)
-    _, current = score(scorer, placement, key, math.inf)
+def _change(space):
+    """Move a cache; or where those are open, add or drop one, or change its model or year."""
+    random, count = space.random, len(placed(space))
+    at, models = below(random, max(1, count)), len(space.cache_streams)
+    year = space.first_year + below(random, space.last_year - space.first_year + 1)
+    if space.fewest < space.most and (not count or uniform(random) < RESHAPING_SHARE):
+        kind = below(random, 2 + (models > 1 or space.first_year < space.last_year))
+        sort = MODEL_STEP * below(random, models) + YEAR_STEP * year
+        if kind == 0 or not count:
+            add(space, max(0, any_vacancy(space, -1)) + sort)
+        elif kind == 1 and count > space.fewest:
+            drop(space, at)
+        elif kind == 2:
+            put(space, at, node_of(placed(space)[at]) + sort)
+        return
+    origin = node_of(placed(space)[at])
+    if uniform(random) < NEAR_SHARE:
+        node = np.int64(space.ranking.preference[origin, 1 + below(random, NEAR_NODES)])
+    else:
+        node = any_vacancy(space, origin)
+    if has_vacancy(space, node):
+        move(space, at, node)
+
+
+@numba.njit(_nrt=False)
+def anneal(scorer, row, steps, hottest):
+    space = scorer.space
+    load(space, row)
+    _, current = score(scorer, key_of(space), math.inf)
     for step in range(steps):
         if is_done(scorer.tally):
             break
-        cache = below(random, len(placement))
-        origin = placement[cache]
-        if uniform(random) < NEAR_SHARE:
-            node = int(space.nearby[origin, 1 + below(random, NEAR_NODES)])
+        _change(space)
+        limit = current * (1 - uniform(space.random)) ** -(hottest * 0.03 ** (step / steps))
+        _, guide = score(scorer, key_of(space), limit)
+        if guide <= limit:
+            current = guide
+            store(space, row)
         else:
-            node = any_vacancy(space, random, origin)
-        if has_vacancy(space, node):
-            move(space, placement, cache, node)
-            moved = key - node_key(origin) + node_key(node)
-            limit = current * (1 - uniform(random)) ** -(hottest * 0.03 ** (step / steps))
-            _, guide = score(scorer, placement, moved, limit)
-            if guide <= limit:
-                key, current = moved, guide
-            else:
-                move(space, placement, cache, origin)
-    count_into(space.held, placement, -1)
+            load(space, row)
+
+
+def annealed(scenario, caches, seed, seconds, steps=20_000, hottest=0.06):
+    """Restarted for so long, on every case. A move is given up at the first that rules it out."""
+    problem, rng = problem_of(scenario), np.random.default_rng(seed)
+    counts = Run.start(scenario, SearchSettings(), caches, seed, None).counts
+    space = space_of(problem.model, counts, problem.years, rng)
+    everywhere = [Cache(at, 0, 0) for at in range(len(scenario.nodes))]
+    cases, kind = cases_of(scenario, everywhere), type(problem.objective)
+    with patch.object(kind, "style", kind.style._replace(failures=len(cases))):
+        referee = Referee(problem, space, 0.8, cases)
+
+    def once(steps):
+        [row] = first_placements(problem.model, space, rng, "demand", 1)
+        anneal(referee.scorer, row, steps, hottest)
+
+    once(1)
+    started = time.process_time()
+    while time.process_time() < started + seconds:
+        once(steps)
+    return problem.assess(problem.caches_with(placement_in(referee.tally.favourite))).value

@@ -1,14 +1,11 @@
-"""`balanced`, beside HiGHS on the whole programme and beside release 0.1."""
+"""`balanced`, beside HiGHS on the whole programme."""
 
 import time
 
 from solver import solve
 from solver.api.work import warm_up
-from tests.benchmarks.released import released, saved, sweep
-from tests.benchmarks.tools import on_all_cores, scenario, title
-from tests.commands import table
+from tests.benchmarks.tools import on_all_cores, run, scenario, title
 from tests.exact_programme import least_cost, least_load
-from tests.networks import ROOT
 
 POINTS = [
     ("bornholm-ring", 15),
@@ -51,19 +48,5 @@ def rows():
     for compare, points in ((beside_highs, POINTS), (cost_beside_highs, PRICED_POINTS)):
         titles = (title(*point) for point in points)
         yield from zip(titles, on_all_cores(compare, points), strict=True)
-    keys = saved(scenario("kdl")) | {"gateways": ",".join(map(str, scenario("kdl").gateways))}
-    flags = " ".join(f"--{key.replace('_', '-')} {value}" for key, value in keys.items())
-    flags += (
-        " --assignment balanced --caches 100 --seeds 1 --no-baselines --no-report --availability 1"
-    )
-    sweep(
-        released(),
-        "--scenario bornholm-ring --assignment balanced --caches 30 --seeds 1 --backend local",
-    )
-    for name, code in (("now", ROOT), ("0.1", released())):
-        folder, seconds = sweep(code, flags)
-        load, cpu = table(folder, "runs")["objective", "cpu_seconds"].row(0)
-        yield (
-            f"A sweep of kdl, 100 caches, one seed, {name}",
-            f"{load:,.0f} in {seconds:.0f} s; the search's CPU time {cpu:.0f} s",
-        )
+    result = run("kdl", 100, 0, keys={"assignment": "balanced"})
+    yield title("kdl", 100), f"{result.plan.objective:,.0f} in {result.cpu_seconds:.0f} s"

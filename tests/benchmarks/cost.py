@@ -1,38 +1,18 @@
-"""The objective `cost`: its plans, its time, and `--caches auto`."""
+"""A free count under `nearest`: its cost, its time, and its bound."""
 
-from functools import cache
+import time
 
-from runner.sweep.auto_counts import chosen_counts, usual_counts
-from tests.benchmarks.tools import on_all_cores, run, runs, scenario
+from solver.api.work import find_bound
+from tests.benchmarks.priced import beside_annealer, beside_known, unseen
+from tests.benchmarks.tools import scenario
 from tests.networks import best_known
 
 
 def rows():
-    found = cache(lambda name, caches: runs(name, caches, range(3)))
-    for (name, caches), (known, _) in best_known("cost").items():
-        counts = chosen_counts(
-            scenario(name), lambda k, name=name: {"objective": found(name, k)[0].min()}, []
-        )
-        least, at = min((found(name, k)[0].min(), k) for k in counts)
-        ratio = (
-            found(name, caches)[1]
-            / runs(name, caches, range(3), keys={"objective": "utilisation"})[1]
-        )
-        yield (
-            name,
-            f"{least:,.0f} at {at} caches against {known:,}; {len(counts)} of "
-            f"{len(usual_counts(scenario(name)))} counts; "
-            f"a run takes {ratio:.1f}× one for utilisation",
-        )
-        if least < known:
-            yield "… at the sites", " ".join(found(name, at)[2])
-    for name, keys in (("priced-ring", {"protect": ()}), ("priced-surfnet", {"cache_gbps": 60})):
-        every = usual_counts(problem := scenario(name, **keys))
-        results = on_all_cores(run, [(name, k, 0, None, keys) for k in every])
-        curve = {k: {"objective": r.plan.objective} for k, r in zip(every, results, strict=True)}
-        counts = chosen_counts(problem, curve.get, [])
-        auto, whole = (min(curve[k]["objective"] for k in each) for each in (counts, every))
-        yield (
-            f"{name} with {keys}, one seed",
-            f"auto {auto:,.0f} in {len(counts)} counts; all {len(every)} give {whole:,.0f}",
-        )
+    for (name, _), (cost, _) in best_known("cost").items():
+        yield name, beside_known(scenario(name), cost)
+        yield "… and", beside_annealer(scenario(name), 1)
+    for each in unseen():
+        yield each.name, beside_annealer(each, 1)
+    started, bound = time.process_time(), find_bound(scenario("priced-surfnet"), None).value
+    yield "The bound on priced-surfnet", f"{bound:,.0f} in {time.process_time() - started:.1f} s"

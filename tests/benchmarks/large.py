@@ -1,8 +1,8 @@
-"""Default runs on large networks, beside release 0.1."""
+"""Default runs on large networks, beside the last release."""
 
 import numpy as np
 
-from tests.benchmarks.released import released_runs
+from tests.benchmarks.released import released_runs, saved
 from tests.benchmarks.tools import runs, scenario, title
 
 # The last two played no part in choosing the defaults.
@@ -16,13 +16,13 @@ def summary(loads, seconds):
 def rows():
     for name, caches in POINTS:
         loads, seconds, sites = runs(name, caches, range(5))
-        before, times = np.transpose(released_runs(scenario(name), caches, range(5)))
+        before, times = np.transpose(released_runs(saved(scenario(name)), caches, range(5)))
         ratios = (
             f"{seconds / times.mean():.2f}× the time, load {loads.mean() / before.mean() - 1:+.2%}"
         )
         yield (
             title(name, caches),
-            f"{summary(loads, seconds)}; 0.1: {summary(before, times.mean())}; {ratios}",
+            f"{summary(loads, seconds)}; released: {summary(before, times.mean())}; {ratios}",
         )
         yield f"… its best plan, {loads.min():,.0f}", " ".join(sites)
     (_, small, _), (loads, large, _) = (runs((10 * k, k, 0), k, range(2)) for k in (20, 200))

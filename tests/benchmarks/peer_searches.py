@@ -17,35 +17,41 @@ from pymoo.core.mutation import Mutation
 from pymoo.core.problem import Problem
 
 from solver import SearchSettings
+from solver.common.structs import calls
+from solver.planning.evaluation import shared_problem
 from solver.search.crossover import exchange
-from solver.search.judging import Judge
 from solver.search.mutation import interchange, interchange_weights
-from solver.search.randomness import state_from
-from solver.search.scoring import key_of, score
-from solver.search.space import space_of
+from solver.search.referee import Referee
+from solver.search.scoring import score
+from solver.search.space import key_of, load, space_of
 from tests.benchmarks.annealer import anneal
-from tests.benchmarks.tools import model
+from tests.benchmarks.tools import scenario
 
 POPULATION = 100
 
 
 class Kit:
     def __init__(self, name, caches, seed, budget, target):
-        self.model, self.caches, self.seed = model(name), caches, seed
-        self.rng = np.random.default_rng(seed)
-        self.space, self.random = space_of(self.model), state_from(self.rng)
-        self.weights = interchange_weights(SearchSettings())
-        self.scorer = Judge(self.model, caches, None, budget, target, 0.8).scorer
+        problem, self.caches, self.seed = shared_problem(scenario(name)), caches, seed
+        self.rng, self.model = np.random.default_rng(seed), problem.model
+        self.space = space_of(self.model, range(caches, caches + 1), problem.years, self.rng)
+        self.weights, self.no_reshaping = interchange_weights(SearchSettings()), calls()
+        self.scorer = Referee(problem, self.space, 0.8).scorer
+        self.scorer.tally.budget, self.scorer.tally.target = budget, target
+        self.demand, self.nearby = (
+            np.array(scenario(name).streams_in(0)),
+            self.space.ranking.preference,
+        )
         one = self.starts(1)
         # Straight to the machine code: Numba's dispatch would cost more than an evaluation.
         self._measure = direct(remembered, self.scorer, one[0])
-        self._exchange = direct(exchange, self.space, self.random, one, one)
-        self._interchange = direct(interchange, self.space, self.random, one, self.weights)
-        self.repair = direct(repair, np.zeros(caches), self.model.vacancies, self.space.nearby)
+        self._exchange = direct(exchange, self.space, one, one)
+        self._interchange = direct(interchange, self.space, one, self.weights, self.no_reshaping)
+        self.repair = direct(repair, np.zeros(caches), self.model.vacancies, self.nearby)
 
     def starts(self, count):
-        slots = np.repeat(np.arange(len(self.model.demand)), self.model.vacancies)
-        odds = self.model.demand[slots] + 1.0
+        slots = np.repeat(np.arange(len(self.demand)), self.model.vacancies)
+        odds = self.demand[slots] + 1.0
         draws = (
             self.rng.choice(slots, self.caches, False, odds / odds.sum()) for _ in range(count)
         )
@@ -56,18 +62,19 @@ class Kit:
 
     def cross(self, mothers, fathers):
         children = np.array(mothers, np.int32, order="C")
-        self._exchange(self.space, self.random, children, np.array(fathers, np.int32, order="C"))
+        self._exchange(self.space, children, np.array(fathers, np.int32, order="C"))
         return np.sort(children)
 
     def mutate(self, members):
         mutants = np.array(members, np.int32, order="C")
-        self._interchange(self.space, self.random, mutants, self.weights)
+        self._interchange(self.space, mutants, self.weights, self.no_reshaping)
         return np.sort(mutants)
 
 
 @numba.njit(_nrt=False)
 def remembered(scorer, placement):
-    return min(1e18, score(scorer, placement, key_of(placement), np.inf)[1])
+    load(scorer.space, placement)
+    return min(1e18, score(scorer, key_of(scorer.space), np.inf)[1])
 
 
 def direct(function, *arguments):
@@ -151,10 +158,10 @@ class PygmoProblem:
 
     def fitness(self, genes):
         kit = self.kit
-        return [kit.fitness(kit.repair(genes, kit.model.vacancies, kit.space.nearby))]
+        return [kit.fitness(kit.repair(genes, kit.model.vacancies, kit.nearby))]
 
     def get_bounds(self):
-        return [0] * self.kit.caches, [len(self.kit.model.demand) - 1] * self.kit.caches
+        return [0] * self.kit.caches, [len(self.kit.demand) - 1] * self.kit.caches
 
     def get_nix(self):
         return self.kit.caches
@@ -183,7 +190,7 @@ def with_pygmo(kit):
 
 def with_annealer(kit, steps, hottest):
     while True:
-        yield anneal(kit.space, kit.random, kit.scorer, kit.starts(1)[0], steps, hottest)
+        yield anneal(kit.scorer, kit.starts(1)[0], steps, hottest)
 
 
 PEERS = {"annealer": with_annealer, "pymoo": with_pymoo, "DEAP": with_deap, "pygmo": with_pygmo}

@@ -5,7 +5,6 @@ from itertools import count, product
 
 import numpy as np
 
-from solver.search.scoring import is_done
 from tests.benchmarks.peer_searches import PEERS, Kit
 from tests.benchmarks.tools import on_all_cores, run
 from tests.networks import best_known
@@ -32,13 +31,12 @@ def attempt(method, name, caches, seed, budget, schedule):
     options = schedule if method == "annealer" else ()
     next(PEERS[method](Kit(name, caches, seed, 300, 0), *options))  # Compiles.
     kit = Kit(name, caches, seed, budget or 1 << 60, target)
-    started = time.process_time()
+    started, tally = time.process_time(), kit.scorer.tally
     for _ in PEERS[method](kit, *options):
         # A peer that has converged finds nothing new to score, and would never spend its budget.
-        if (spent := time.process_time() - started) > SECONDS * (3 if budget else 1) or is_done(
-            kit.scorer.tally
-        ):
-            return float(kit.scorer.tally["peak"][0]), spent
+        is_done = tally.evaluations >= tally.budget or tally.value <= tally.target
+        if (spent := time.process_time() - started) > SECONDS * (3 if budget else 1) or is_done:
+            return kit.scorer.tally.value, spent
 
 
 def attempts(method, seeds, budget, schedule):

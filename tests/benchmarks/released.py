@@ -1,4 +1,4 @@
-"""Release 0.1, taken from this repository's history, to run beside the present code."""
+"""The last release, taken from this repository's history, to run beside the present code."""
 
 import atexit
 import io
@@ -10,24 +10,31 @@ import sys
 import tarfile
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from pathlib import Path
 
 from tests.networks import ROOT
 
-COMMIT = "a37d754"
+COMMIT = "031d23b"
 _RUNS = """
 import json, sys, warnings, solver
 from concurrent.futures import ProcessPoolExecutor
-from runner.backends.worker import warm_up
+from solver.api.work import warm_up
 warnings.simplefilter("ignore")
 keys, caches, seeds = json.loads(sys.argv[1])
 scenario = solver.load_scenario(**keys)
-warm_up()
+warm_up(scenario)
 def run(seed):
     result = solver.solve(scenario, caches, seed=seed, bounds=False)
     return result.plan.objective, result.cpu_seconds
 print(json.dumps(list(ProcessPoolExecutor().map(run, seeds))))
+"""
+_TIMED = """
+import atexit, time
+from runner.cli import main
+atexit.register(lambda: print(time.process_time()))
+main()
 """
 
 
@@ -39,10 +46,13 @@ def scratch():
 
 @cache
 def released():
+    """Its compiled kernels are kept between benchmarks."""
+    if (folder := ROOT / "outputs" / f"release-{COMMIT}").exists():
+        return folder
     archive = subprocess.check_output(["git", "archive", COMMIT], cwd=ROOT)
     with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-        files.extractall(scratch() / COMMIT, filter="data")
-    return scratch() / COMMIT
+        files.extractall(folder, filter="data")
+    return folder
 
 
 def python(code, *words, **env):
@@ -68,14 +78,24 @@ def saved(scenario):
     return keys | {"nodes": str(nodes), "network": str(links)}
 
 
-def released_runs(scenario, caches, seeds):
+def released_runs(keys, caches, seeds):
     """Each run's objective and CPU time."""
-    return json.loads(
-        python(released(), "-c", _RUNS, json.dumps([saved(scenario), caches, list(seeds)]))[0]
-    )
+    return json.loads(python(released(), "-c", _RUNS, json.dumps([keys, caches, list(seeds)]))[0])
 
 
 def sweep(code, flags, **env):
     """The folder of a whole `runner sweep`, and its seconds."""
     out = tempfile.mkdtemp(dir=scratch())
     return Path(out), python(code, "-m", "runner", "sweep", *flags.split(), "--out", out, **env)[1]
+
+
+def cpu_of_sweeps(flags, codes):
+    """Started together on one core each, so that both meet the same disturbances."""
+
+    def one(code):
+        out = Path(tempfile.mkdtemp(dir=scratch()))
+        words = ["sweep", *flags.split(), "--backend", "local", "--out", out]
+        return out, float(python(code, "-c", _TIMED, *words)[0].split()[-1])
+
+    with ThreadPoolExecutor() as pool:
+        return list(pool.map(one, codes))

@@ -8,9 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-from solver import SearchSettings, solve
+from solver import Scenario, SearchSettings, solve
 from solver.api.work import warm_up
-from tests.networks import model_of, named, synthetic
+from tests.networks import named, synthetic
 
 
 def fastest(*functions, repeats=7):
@@ -26,13 +26,10 @@ def fastest(*functions, repeats=7):
 
 @cache
 def scenario(name, **keys):
-    """A scenario's name, or (nodes, caches, seed) for a made-up network."""
+    """A scenario, its name, or (nodes, caches, seed) for a made-up network."""
+    if isinstance(name, Scenario):
+        return replace(name, **keys)
     return named(name, **keys) if isinstance(name, str) else replace(synthetic(*name), **keys)
-
-
-@cache
-def model(name):
-    return model_of(scenario(name))
 
 
 def title(name, caches):

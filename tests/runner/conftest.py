@@ -35,3 +35,23 @@ def priced(tmp_path_factory):
         "sweep --job", ROOT / "jobs/priced.toml", "--seeds 1 --backend local --out", folder
     )
     return SimpleNamespace(folder=folder, stdout=done.stdout)
+
+
+def started(tmp_path_factory, flags=""):
+    """What a new user gets from `runner init` and the command that it names."""
+    home = tmp_path_factory.mktemp("starter")
+    runner("init", home / "mine", flags)
+    job, folder = home / "mine/job.toml", home / "out"
+    done = runner("sweep --job", job, "--backend local --out", folder)
+    runner("report", folder, "--xlsx")
+    return SimpleNamespace(job=job, folder=folder, stdout=done.stdout)
+
+
+@pytest.fixture(scope="session")
+def starter(tmp_path_factory):
+    return started(tmp_path_factory)
+
+
+@pytest.fixture(scope="session")
+def providers(tmp_path_factory):
+    return started(tmp_path_factory, "--providers")

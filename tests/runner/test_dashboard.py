@@ -36,7 +36,7 @@ def test_the_dashboard_fits_80_by_24(scenarios, counts, workers):
 
 def test_a_run_too_short_to_report_is_shown_once_it_has_finished():
     progress, console = Progress(total=2), Console(width=80, record=True, file=io.StringIO())
-    progress.finish(RunId(named("bornholm-ring"), 21, 2), generation=20, objective=835)
+    progress.finish(RunId(named("bornholm-ring"), 21, 2), generation=20, objectives={21: 835})
     console.print(dashboard(progress, 80))
     rows = [row.strip("│").split() for row in console.export_text().splitlines()]
     assert ["✓", "bornholm-ring", "21", "2", "20", "4.84", "Gb/s"] in rows

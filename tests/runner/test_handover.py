@@ -13,18 +13,10 @@ from rich.console import Console
 
 from runner.terminal import console, summary
 from solver import evaluate
-from tests.commands import runner, table
+from tests.commands import runner, sheets, table
 from tests.networks import ROOT, named
 
 OUT = Path("o")
-
-
-def sheets(folder):
-    book = openpyxl.load_workbook(folder / "plan.xlsx")
-    return {
-        s.title: [dict(zip(next(s.values), row, strict=True)) for row in list(s.values)[1:]]
-        for s in book
-    }
 
 
 def test_the_walk_through_gives_the_figures_that_it_shows():
@@ -39,7 +31,7 @@ def test_the_walk_through_gives_the_figures_that_it_shows():
             assert text in (Path(f"mine/{name}.csv").read_text() for name in ("links", "nodes"))
         else:
             assert " ".join(text.split()) in " ".join(shown.split())
-    assert list(sheets(Path("mine/priced"))) == [
+    assert list(sheets(Path("mine/plan"))) == [
         "Summary",
         "Sites",
         "Purchases",
@@ -78,9 +70,14 @@ def test_the_workbook_agrees_with_the_tables(priced):
         assert link["Normal utilisation (%)"] <= min(80, link["Worst utilisation (%)"]) <= 100
     steering = pl.DataFrame(book["Steering"], infer_schema_length=None)
     shares = steering.group_by("Node", "When").agg(pl.sum("Share (%)"))
-    assert shares["Share (%)"].to_list() == pytest.approx([100] * 24)
-    for row in steering.filter(pl.col("From a") == "cache").rows(named=True):
-        assert row["When"] != f"site {row['Served by']} fails"
+    assert shares["Share (%)"].to_list() == pytest.approx([100] * len(shares))
+    normal = steering.filter(When="normal day")
+    room = {row["Site"]: 6896 * row["Caches"] for row in book["Sites"]}
+    for (when,), moved in steering.group_by("When"):
+        rest = normal.filter(~pl.col("Node").is_in(moved["Node"].to_list()))
+        cached = pl.concat([moved, rest]).filter(pl.col("From a") == "cache")
+        for site, streams in cached.group_by("Served by").agg(pl.sum("Streams")).rows():
+            assert when != f"site {site} fails" and streams <= room[site]
 
 
 def test_names_stay_text_in_the_workbook(write):
@@ -118,7 +115,10 @@ def test_each_alternative_is_the_best_of_all_other_places(swept):
         )
         assert row["In every near-best plan"] == "no" or min(loads.values()) > 1.01 * 1159
     runner("report o --xlsx --caches 23")
-    assert {row["In every near-best plan"] for row in sheets(OUT)["Sites"]} == {"yes", "no"}
+    assert {row["In every near-best plan"] for row in sheets(OUT)["Sites"]} == {
+        "no",
+        None,
+    }  # Unproven.
 
 
 def test_compare(write):

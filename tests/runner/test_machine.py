@@ -64,8 +64,8 @@ def test_without_flock_a_dead_lock_is_broken_and_any_other_has_a_remedy(monkeypa
     assert not (OUT / ".owner").exists()
 
 
-KERNEL = "import numpy as np; from solver.common.compiled import copy_into as c; a = np.zeros(1);"
-KERNEL += "c(a, np.ones(1)); print(a[0], sum(c.stats.cache_hits.values()))"
+KERNEL = "from solver.search.objective import rounded as c;"
+KERNEL += "print(c(1.0), sum(c.stats.cache_hits.values()))"
 
 
 @pytest.mark.parametrize("ending", ["nbi", "nbc"])

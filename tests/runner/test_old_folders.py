@@ -42,3 +42,26 @@ def test_it_grows_under_the_command_that_made_it_and_keeps_all_that_it_held(fold
     for path in folder.glob("store/*/*.json.gz"):
         assert json.loads(gzip.decompress(path.read_bytes()))["format"] == FORMAT_VERSION
     assert "2 of 2 runs are already" in runner(*SWEEP, "--caches 8..9").stderr
+
+
+FORMAT_2 = {
+    "format-2": ("bornholm-ring-9db02581", ["--scenario bornholm-ring"], [20], 21),
+    "format-2-priced": ("priced-example-b53f3e02", ["--job", ROOT / "jobs/priced.toml"], [6, 7], 8),
+}
+
+
+@pytest.mark.parametrize("fixture", FORMAT_2)
+def test_format_2_reports_and_grows_with_the_same_figures(fixture):
+    (name, flags, counts, further), source = FORMAT_2[fixture], FIXTURE.with_name(fixture)
+    folder = Path(shutil.copytree(source, f"outputs/{name}"))
+    shown = runner("report", folder, "--details --csv --xlsx").stdout
+    assert ("failed_background = drop" in shown) == (fixture == "format-2-priced")
+    for command in ("failures", "rollout"):
+        runner(command, folder, f"--caches {counts[-1]}")
+    done = runner("sweep", *flags, f"--seeds 1 --backend local --caches {counts[0]}..{further}")
+    assert f"{len(counts)} of {len(counts) + 1} runs are already" in done.stderr
+    assert table(folder, "tradeoff")["caches"].to_list() == [*counts, further]
+    for path in source.glob("*.parquet"):
+        before, after = table(source, path.stem), table(folder, path.stem)
+        kept = after.filter(after["caches"].is_in(before["caches"].to_list()))
+        assert_frame_equal(kept.select(before.columns), before, check_row_order=False)

@@ -18,13 +18,15 @@ SWEEP = ("sweep --job", ROOT / "jobs/priced.toml", "--seeds 1 --backend local")
 
 def test_the_shopping_list_adds_up_and_the_findings_name_the_cheapest(priced):
     curve, bought = table(priced.folder, "tradeoff"), table(priced.folder, "purchases")
-    assert curve["caches"][0] == 1 and len(curve) < 14
+    assert curve["caches"][0] == 1 and curve["searched"].sum() == 1
     for plan in curve.rows(named=True):
         parts = plan["caches_cost"] + plan["sites_cost"] + plan["ports_cost"]
         assert bought.filter(caches=plan["caches"])["cost"].sum() == parts == plan["total_cost"]
-        assert plan["lower_bound"] <= plan["steered_objective"] <= plan["objective"] == parts
-        assert parts <= min(plan["greedy_objective"], plan["unprotected_objective"])
+        assert plan["lower_bound"] <= plan["objective"] == parts
         assert plan["cost"] == 12_000 * plan["caches"]
+    best = curve.filter("searched").row(0, named=True)
+    assert best["lower_bound_any_count"] <= best["steered_objective"] <= best["objective"]
+    assert best["objective"] <= min(best["greedy_objective"], best["unprotected_objective"])
     assert bought.filter(item="port")["case"].null_count() == 0
     least, ports_only = curve["total_cost"].min(), curve["total_cost"][0]
     assert (
@@ -33,7 +35,7 @@ def test_the_shopping_list_adds_up_and_the_findings_name_the_cheapest(priced):
     )
 
 
-def test_auto_resumes_with_the_same_counts(priced):
+def test_a_free_count_repeats(priced):
     shutil.copytree(priced.folder, OUT)
     for path in list(stored_runs(OUT))[::2]:
         path.unlink()

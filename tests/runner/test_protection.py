@@ -16,7 +16,7 @@ def test_an_unprotected_sweep_owns_up_to_its_worst_failure():
     runner("failures o --caches 10")
     worst = table(OUT, "failures").filter(pl.col("kind") != "cache")["objective"].max()
     assert worst > 1 and f"{100 * worst:.2f}% of capacity, with the loss of" in shown
-    assert "--protect link,site" in shown and "95th percentile" in shown
+    assert "--protect link,site" in shown and "Holds in" in shown
     assert "--protect link,site" in (OUT / "report.html").read_text()
 
 

@@ -135,7 +135,7 @@ def test_a_run_that_keeps_failing_is_reported_while_the_rest_finish(monkeypatch)
     attempts, advance = [], calls.advance
 
     def flaky(scenario, run, *rest):
-        identity = run.state.caches, run.state.seed
+        identity = run.counts[0], run.seed
         attempts.append(identity)
         result = advance(scenario, run, *rest)
         if identity == (24, 1) or attempts.count(identity) == 1:

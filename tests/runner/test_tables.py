@@ -1,5 +1,6 @@
 import json
 import re
+import shutil
 
 import polars as pl
 import pytest
@@ -67,7 +68,7 @@ def test_the_api_finds_the_same_plan_as_the_sweep(swept):
 
 def test_the_summary(swept):
     for expected in (
-        "21 caches at 21 sites, the fewest for the lowest load.",
+        "21 caches at 21 sites: the lowest load with the fewest",
         "Busiest link 4.84 Gb/s; with no caches, 91.19 Gb/s.",
         "No plan with 21 caches is below 2.60 Gb/s, 46% less.",
         "21..23,42",
@@ -75,7 +76,7 @@ def test_the_summary(swept):
     ):
         assert expected in swept.stdout
     assert "[20/20]" in swept.stderr and "[20/20]" not in swept.stdout
-    assert json.loads((swept.folder / "manifest.json").read_text())["format_version"] == 2
+    assert json.loads((swept.folder / "manifest.json").read_text())["format_version"] == 3
 
 
 def test_growth_is_stated_for_the_caches_as_they_are_and_a_proven_plan_has_no_gap(tmp_path):
@@ -118,7 +119,7 @@ def test_all_options_together_reach_the_tables(tmp_path):
 
 @pytest.mark.parametrize("page", ["tables.md", "api.md"])
 def test_the_examples_in_the_manual_run(swept, page, monkeypatch, capsys):
-    monkeypatch.chdir(swept.folder)
+    monkeypatch.chdir(shutil.copytree(swept.folder, "o"))
     examples, names = (
         re.findall(r"```python\n(.*?)```", (ROOT / "docs" / page).read_text(), re.S),
         {},

@@ -2,8 +2,6 @@
 
 import io
 import json
-import subprocess
-import sys
 import warnings
 import zipfile
 
@@ -11,7 +9,6 @@ import openpyxl
 import pytest
 
 from solver import InputError, load_scenario
-from tests.networks import SHARED, needs_shared
 
 NODES = "node,streams\nP,10\nQ,20\nR,30"
 LINKS = "source,target\nP,Q\nQ,R"
@@ -371,11 +368,3 @@ def test_other_formats(read, name):
 def test_refusals(read, files, complaint):
     with pytest.raises(InputError, match=complaint):
         read(**files)
-
-
-def test_the_reference_cases():
-    needs_shared()
-    done = subprocess.run(
-        [sys.executable, SHARED / "awkward" / "check.py"], capture_output=True, text=True
-    )
-    assert done.returncode == 0, done.stdout

@@ -1,24 +1,23 @@
 """Failures and periods, against the plain statement of the model."""
 
 from collections import Counter
-from unittest.mock import patch
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from solver import InputError, SearchSettings, evaluate, load_scenario, solve
-from solver.model import case_tables
-from solver.search.judging import Judge
+from solver.common import tuning
 from tests.networks import (
     best_known,
     every_placement,
     ids,
     line,
-    model_of,
     named,
     random_protected,
+    referee_of,
 )
+from tests.plain_loop import random_placements
 from tests.reference import Reference
 from tests.solver.test_model import last_site_first
 
@@ -26,6 +25,7 @@ seeds = st.integers(0, 10**6)
 SEARCHING = SearchSettings(enumerate_up_to=0, generations=3, local_search=20)
 
 
+@pytest.mark.quick
 @settings(max_examples=100)
 @given(seeds)
 def test_the_worst_case_is_that_of_the_reference(seed):
@@ -67,21 +67,23 @@ def test_the_bound_and_every_claim_of_optimality_hold_for_the_worst_case(seed, a
 
 
 @pytest.mark.parametrize("paths", ["single", "ecmp"])
-def test_a_network_whose_cases_do_not_fit_in_memory_is_still_checked_on_all(paths, monkeypatch):
-    monkeypatch.setattr(case_tables, "_MEMORY", 0)
+def test_a_network_whose_routes_do_not_fit_in_memory_is_still_scored_truly(paths, monkeypatch):
+    monkeypatch.setattr(tuning, "ROUTE_BYTES", 0)
     scenario = named("bornholm-double-ring", protect="link,site,node", paths=paths)
     plan = solve(scenario, 18, settings=SEARCHING, bounds=False).plan
-    assert plan.objective == pytest.approx(evaluate(scenario, plan.sites).objective)
+    cases = Reference(scenario).cases([ids(scenario, range(42)).index(s) for s in plan.sites])
+    assert plan.objective == pytest.approx(max(each.level(at) for each, at in cases.values()))
 
 
 @given(seeds)
-def test_rerouting_only_the_sites_that_need_it_gives_the_same_worst_case(seed):
+def test_an_evaluator_that_has_seen_other_plans_gives_the_same_worst_case(seed):
     scenario, placement = random_protected(seed, 10, 4)
-    model, plan = model_of(scenario), evaluate(scenario, ids(scenario, placement))
-    new = tuple((Counter(placement) - Counter(model.existing.tolist())).elements())
-    with patch.object(case_tables, "_MEMORY", 0):
-        found, _ = Judge(model, len(new)).check(new)
-    assert found[:2] == pytest.approx((plan.objective, plan.intact_objective))
+    new = tuple((Counter(placement) - Counter(c.node for c in scenario.existing)).elements())
+    referee = referee_of(scenario, len(new))
+    for other in random_placements(scenario, len(new), 20):
+        referee.check(tuple(other))
+    cases = Reference(scenario).cases(placement).values()
+    assert referee.check(new).value == pytest.approx(max(each.level(at) for each, at in cases))
 
 
 def test_a_custom_rule_is_asked_in_each_case():

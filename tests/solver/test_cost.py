@@ -48,7 +48,7 @@ def test_the_bound_and_every_claim_of_optimality_hold(seed):
 @given(seeds)
 def test_balanced_comes_to_the_exact_programme(seed):
     scenario, placement = random_priced(seed, 7, 3, assignment="balanced", paths="single")
-    scenario = replace(scenario, protect=(), periods=())
+    scenario = replace(scenario, protect=(), periods=(), traffic=())
     found = solve(scenario, len(placement), settings=SEARCHING).plan.total_cost
     assert least_cost(scenario, len(placement))[0] - 1e-6 <= found
     assert found <= least_cost(scenario, len(placement), spare_streams=2)[0] + 1e-6

@@ -9,10 +9,19 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from solver import InputError, SearchSettings, evaluate, solve
-from solver.model import routes
-from solver.search.judging import plain_scorer
-from solver.search.scoring import measure
-from tests.networks import BEST_15, ids, line, model_of, named, random_case, ring, small, synthetic
+from solver.common import tuning
+from solver.model.caches import packed
+from tests.networks import (
+    BEST_15,
+    ids,
+    line,
+    named,
+    random_case,
+    referee_of,
+    ring,
+    small,
+    synthetic,
+)
 from tests.plain_loop import ours, plain, random_placements
 from tests.reference import Reference
 
@@ -53,10 +62,10 @@ def test_loads_and_utilisation_match_networkx(seed, availability):
 @given(seeds)
 def test_the_search_scores_under_every_option_as_the_reference_does(seed):
     scenario, placement = random_case(seed)
-    model, new = model_of(scenario), list(placement)
-    for site in model.existing:
+    new = list(placement)
+    for site in packed(scenario.existing):
         new.remove(site)
-    peak, _ = measure(plain_scorer(model, len(new)), np.array(new[::-1], np.int32), np.inf)
+    [peak] = referee_of(scenario, len(new)).scored(np.array([new[::-1]], np.int32)).values
     assert peak == pytest.approx(Reference(scenario).objective(placement))
 
 
@@ -74,7 +83,7 @@ def test_each_path_is_a_shortest_one_from_site_to_node(seed):
 def test_a_full_route_pool_is_emptied_without_changing_any_load(monkeypatch):
     scenario = replace(synthetic(60, 8), paths="ecmp")
     expected = evaluate(scenario, range(8))
-    monkeypatch.setattr(routes, "_POOL_ENTRIES", 10)
+    monkeypatch.setattr(tuning, "TRACED_ARCS", 10)
     assert evaluate(scenario, range(8)) == expected
 
 
@@ -87,9 +96,8 @@ def test_nearest_matches_a_plain_loop_on_many_tight_placements(top, chunk_fracti
     scenario = small(
         demands, pairs, -(-sum(demands) // 9), max_per_site=2, chunk_fraction=chunk_fraction
     )
-    model = model_of(scenario)
-    placements = random_placements(model, 9, 20_000)
-    assert (ours(model, placements)() == plain(model, placements)()).all()
+    placements = random_placements(scenario, 9, 20_000)
+    assert (ours(scenario, placements)().round() == plain(scenario, placements)()).all()
 
 
 def test_a_billion_streams_are_assigned_exactly():

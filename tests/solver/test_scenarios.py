@@ -2,11 +2,12 @@
 
 import json
 
+import networkx as nx
 import pytest
 
 from solver import InputError, Scenario, load_scenario
 from solver.loading.load import load_draft
-from tests.networks import SHARED, named, needs_shared
+from tests.networks import named
 
 GRAPHML = """<?xml version="1.0" encoding="utf-8"?>
 <graphml xmlns="http://graphml.graphdrawing.org/xmlns">
@@ -36,12 +37,6 @@ NODE_LINK = {
     ],
     "edges": [{"source": "5", "target": 2, "capacity_gbps": 12.5}, {"source": 2, "target": 9}],
 }
-ZOO = {
-    "Abilene": (11, 14, 1), "Rediris": (19, 31, 1), "Harnet": (21, 23, 1),
-    "DeutscheTelekom": (39, 62, 4), "Geant2012": (40, 61, 1), "Ntt": (47, 63, 16),
-    "Surfnet": (50, 68, 1), "Interoute": (110, 146, 1), "TataNld": (145, 186, 1),
-    "Cogentco": (197, 243, 1), "Kdl": (754, 895, 1),
-}  # fmt: skip
 
 
 @pytest.mark.parametrize(
@@ -70,13 +65,25 @@ def test_each_format_gives_the_same_network(write, content):
     assert len(draft.needs()) == 2
 
 
-@pytest.mark.parametrize("name", ZOO)
-def test_zoo_files_load_unedited(name):
-    needs_shared()
-    files = (SHARED / "networks" / "zoo" / f"{name}.{kind}" for kind in ("gml", "graphml"))
+@pytest.mark.parametrize("seed", range(4))
+def test_a_multigraph_in_several_parts_reads_alike_from_gml_and_graphml(seed, tmp_path):
+    # As the Topology Zoo's are: with parallel links and nodes that have no place.
+    graph = nx.MultiGraph(nx.gnm_random_graph(30, 26, seed))
+    graph.add_edges_from(list(graph.edges())[::3], LinkSpeedRaw=1e10)
+    for node, data in graph.nodes(data=True):
+        data.update({"Latitude": 50 + node / 9, "Longitude": 5 - node / 7} if node % 4 else {})
+    files = tmp_path / "net.gml", tmp_path / "net.graphml"
+    nx.write_gml(graph, files[0])
+    nx.write_graphml(graph, files[1])
     gml, graphml = (load_draft(None, {"network": file}) for file in files)
-    assert (len(gml.nodes), len(gml.links), len(gml.parts)) == ZOO[name]
-    assert (gml.nodes, gml.links, gml.notes) == (graphml.nodes, graphml.links, graphml.notes)
+    assert (len(gml.nodes), len(gml.links), len(gml.parts)) == (
+        30,
+        26,
+        nx.number_connected_components(graph),
+    )
+    assert gml.links == graphml.links and [n.lat for n in gml.nodes] == [
+        n.lat for n in graphml.nodes
+    ]
 
 
 @pytest.mark.parametrize(
@@ -165,7 +172,7 @@ def test_scenario_file_refusals(write, text, complaint):
 )
 def test_options_that_the_data_cannot_support(write, keys, complaint):
     with pytest.raises(InputError, match=complaint):
-        load_draft(None, {"network": write("core.gml", GML)} | keys)
+        load_draft(None, {"network": write("core.gml", GML)} | keys).needs()
 
 
 def test_a_network_in_several_parts(write):

@@ -10,12 +10,14 @@ import pytest
 
 from solver import InputError, SearchSettings, solve
 from solver.planning import snapshots
-from solver.planning.staged_run import Run
+from solver.planning.evaluation import problem_of
+from solver.planning.run import Run
 from solver.search.genetic import GeneticSearch
 from solver.search.island import Island
 from solver.search.migration import migrate
 from solver.search.population import Population
-from tests.networks import line, model_of, named, synthetic
+from tests.networks import line, named, synthetic
+from tests.reference import Reference
 
 RING = named("bornholm-ring")
 
@@ -25,9 +27,10 @@ def run(seed=0, caches=16, **keys):
 
 
 def history_of(**keys):
-    search, model, history = GeneticSearch(SearchSettings(**keys), 16, 0), model_of(RING), []
+    search, problem = GeneticSearch(SearchSettings(**keys), range(16, 17), 0), problem_of(RING)
+    history = search.begin(problem, None)
     while not search.stop_reason:
-        history += search.advance(model)
+        history += search.advance(problem)
     return history
 
 
@@ -120,22 +123,18 @@ def test_few_placements_are_enumerated(caches, placements):
 
 
 @pytest.mark.parametrize("objective", ["load", "utilisation"])
-def test_a_search_by_regions_improves_within_its_budget_and_reports_true_loads(
-    objective, monkeypatch
-):
-    monkeypatch.setattr("solver.search.regional_search._FEWEST_NODES", 0)
-    monkeypatch.setattr("solver.search.island._WHOLE_SHARE", 0)
+def test_a_large_search_improves_within_its_budget_and_reports_true_loads(objective):
     scenario = synthetic(200, 40)
-    links = tuple(
-        replace(link, capacity_gbps=10 + at % 3) for at, link in enumerate(scenario.links)
-    )
+    links = (replace(link, capacity_gbps=10 + at % 3) for at, link in enumerate(scenario.links))
     nodes = tuple(replace(node, existing=int(at < 3)) for at, node in enumerate(scenario.nodes))
-    scenario = replace(scenario, nodes=nodes, links=links, objective=objective)
+    scenario = replace(scenario, nodes=nodes, links=tuple(links), objective=objective)
     start, end = (
         solve(scenario, 40, settings=SearchSettings(max_evaluations=n), bounds=False)
         for n in (32, 9001)
     )
     assert end.evaluations == 9001 and end.plan.objective < 0.8 * start.plan.objective
+    placement = [int(site) for site in end.plan.sites]
+    assert end.plan.objective == pytest.approx(Reference(scenario).objective(placement))
 
 
 def test_one_cache_and_nodes_with_no_demand():
@@ -160,27 +159,33 @@ def test_migrants_replace_the_worst(migration, expected):
     after = migrate(
         [island(n) for n in range(3)], SearchSettings(population=3, migration=migration)
     )
-    assert [each.population.peaks.tolist() for each in after] == expected
+    assert [each.population.values.tolist() for each in after] == expected
 
 
 def test_a_large_balanced_run_is_the_same_in_parts_on_other_workers():
     scenario = replace(synthetic(180, 12), assignment="balanced")
-    model, search = model_of(scenario), SearchSettings(generations=3, local_search=20)
+    problem, search = problem_of(scenario), SearchSettings(generations=3, local_search=20)
     straight, spread, steered_parts = *(Run.start(scenario, search, 13, 0, None) for _ in "12"), 0
     while not straight.is_finished:
         parts = pickle.loads(pickle.dumps(spread.parts(2)))
-        rows = spread.absorb([part(model) for part in parts], 2) if parts else spread.advance(model)
-        assert repr(rows) == repr(straight.advance(model))
+        rows = (
+            spread.absorb([part(problem) for part in parts], 2)
+            if parts
+            else spread.advance(problem)
+        )
+        assert repr(rows) == repr(straight.advance(problem))
         steered_parts += len(parts) * bool(spread.stage)
-    assert spread.result(model).plan == straight.result(model).plan and steered_parts >= 8
+    assert (
+        spread.results(problem)[0].plan == straight.results(problem)[0].plan and steered_parts >= 8
+    )
 
 
 def test_a_run_saved_and_loaded_after_every_step_ends_the_same():
-    model = model_of(named("bornholm-double-ring", assignment="balanced"))
+    problem = problem_of(named("bornholm-double-ring", assignment="balanced"))
     search = SearchSettings(generations=4, migration_interval=2, local_search=20)
-    straight, paused = (Run.start(model.scenario, search, 17, 0, None) for _ in range(2))
+    straight, paused = (Run.start(problem.model.scenario, search, 17, 0, None) for _ in range(2))
     while not straight.is_finished:
-        expected, rows = straight.advance(model), paused.advance(model)
+        expected, rows = straight.advance(problem), paused.advance(problem)
         assert repr(rows) == repr(expected)
         paused = snapshots.decode(json.loads(json.dumps(snapshots.encode(paused))))
     assert paused.is_finished and paused.stage

@@ -8,11 +8,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from solver import SearchSettings, evaluate, solve
-from solver.bounds.level import find_bound
+from solver.api.work import find_bound
+from solver.common import tuning
+from solver.model.case_view import view_of
+from solver.objectives import objective_of
 from solver.planning.baselines import greedy, largest_demands
-from solver.scenario.cases import INTACT
+from solver.planning.evaluation import problem_of
+from solver.scenario.cases import Case
 from solver.scenario.network import Link
-from solver.search.space import space_of
+from solver.search.space import load
 from solver.steering.cuts import Cuts
 from solver.steering.proposals import take_back_strays
 from solver.steering.steering import Steering
@@ -21,9 +25,9 @@ from tests.networks import (
     every_placement,
     ids,
     line,
-    model_of,
     named,
     random_case,
+    referee_of,
     ring,
     small,
 )
@@ -62,16 +66,14 @@ def test_steering_splits_few_nodes():
 @given(seeds)
 def test_a_cut_is_tight_where_it_was_made_and_valid_everywhere(seed):
     scenario, placement = random_case(seed, most_nodes=6, most_caches=2)
-    model, reference, caches = (
-        model_of(scenario),
-        Reference(scenario),
-        np.array(placement, np.int32),
-    )
-    steering = Steering(model, caches)
-    own = np.array(list((Counter(placement) - Counter(model.existing.tolist())).elements()))
-    cuts = Cuts.none(model).with_cut_from(steering, steering.lowest_level(), own, INTACT)
+    view, reference = view_of(problem_of(scenario).model, Case()), Reference(scenario)
+    steering = Steering(view, objective_of(scenario).gauge, np.array(placement, np.int32))
+    existing = Counter(cache.node for cache in scenario.existing)
+    own = np.array(list((Counter(placement) - existing).elements()))
+    cuts = Cuts.none(len(scenario.nodes), 10**6)
+    cuts = cuts.with_cut_from(steering, steering.lowest_level(), own, 1.0)
     for other in every_placement(scenario, len(placement)):
-        new = list((Counter(other) - Counter(model.existing.tolist())).elements())
+        new = list((Counter(other) - existing).elements())
         bound = cuts.excess(np.array(new), 0, 0)[0] * cuts.tick * steering.per_stream
         assert bound <= reference.balanced(other) + 1e-6
         if other == placement:
@@ -79,11 +81,11 @@ def test_a_cut_is_tight_where_it_was_made_and_valid_everywhere(seed):
 
 
 def test_a_proposal_keeps_only_the_moves_that_a_cut_needs():
-    space, gains = space_of(model_of(ring([1] * 6, 6))), np.array([[0], [0], [0], [0], [5], [0]])
-    placement, start, excess = np.int32([3, 4, 5]), np.int32([0, 1, 2]), np.array([-1])
-    take_back_strays(space, gains, excess, placement, start)
-    assert (sorted(placement), list(excess)) == ([0, 1, 4], [-1])
-    assert not space.held.any()
+    space, gains = referee_of(ring([1] * 6, 6), 3).scorer.space, np.array([[0]] * 4 + [[5], [0]])
+    start, excess = np.int32([0, 1, 2]), np.array([-1])
+    load(space, np.int32([3, 4, 5]))
+    take_back_strays(space, gains, excess, np.bincount(start, minlength=6), start)
+    assert (sorted(space.installed.caches[:3]), list(excess)) == ([0, 1, 4], [-1])
 
 
 @settings(max_examples=80)
@@ -152,30 +154,30 @@ def test_a_plan_above_its_bound_is_not_called_optimal():
 
 
 def test_a_network_too_large_for_the_programme_still_gets_a_bound(monkeypatch):
-    monkeypatch.setattr("solver.bounds.relaxation.MAX_LINKS", 0)
-    monkeypatch.setattr("solver.bounds.level._FEW_LINKS", 0)
-    assert 800 < find_bound(model_of(named("bornholm-ring")), 15).value <= 898
+    monkeypatch.setattr(tuning, "RELAXATION_FLOWS", 0)
+    monkeypatch.setattr(tuning, "FREE_LEVEL_FLOWS", 0)
+    assert 800 < find_bound(named("bornholm-ring"), 15).value <= 898
     # Rønne Nord wants 3,005 streams, its cache has 2,170, and it has two links.
-    assert find_bound(model_of(named("bornholm-ring")), 42) == (418, False, ())
+    assert find_bound(named("bornholm-ring"), 42) == (418, False, ())
 
 
 @settings(max_examples=60)
 @given(seeds)
 def test_the_bound_of_a_large_network_never_passes_the_optimum_of_the_relaxation(seed):
     scenario, placement = random_case(seed, most_nodes=9)
-    model = model_of(scenario)
-    exact = find_bound(model, len(placement)).value
-    with patch("solver.bounds.level._FEW_LINKS", 0):
-        bound = find_bound(model, len(placement))
+    exact = find_bound(scenario, len(placement)).value
+    with patch.object(tuning, "FREE_LEVEL_FLOWS", 0):
+        bound = find_bound(scenario, len(placement))
     assert bound.value <= exact * (1 + 1e-6) + 1e-9
-    assert not bound.placement or scenario.placement_of(
-        ids(scenario, model.with_existing(bound.placement))
+    found = sorted([*bound.placement, *(cache.node for cache in scenario.existing)])
+    assert not bound.placement or len(evaluate(scenario, ids(scenario, found)).sites) == len(
+        placement
     )
 
 
 def test_baselines():
-    model = model_of(line([25, 1, 9, 1, 12], 10, max_per_site=2))
-    assert sorted(largest_demands(model, 5)) == [0, 0, 2, 4, 4]
+    problem = problem_of(line([25, 1, 9, 1, 12], 10, max_per_site=2))
+    assert sorted(largest_demands(problem, 5)) == [0, 0, 2, 4, 4]
     # Alone at node 0, a cache sends 23 along the first link; anywhere else, 25 come back along it.
-    assert greedy(model, 5)[0] == 0
-    assert list(greedy(model, 6)[:5]) == list(greedy(model, 5))
+    assert greedy(problem, 5)[0] == 0
+    assert list(greedy(problem, 6)[:5]) == list(greedy(problem, 5))

@@ -6,18 +6,29 @@ from itertools import permutations
 import pytest
 
 from solver import evaluate
-from solver.api.work import link_headroom
-from solver.scenario.cases import cases_of
+from solver.api.work import Built, link_headroom
+from solver.common import tuning
 from solver.scenario.network import Link
-from solver.whatif import rollout
 from solver.whatif.failures import single_failures
 from solver.whatif.rollout import plan_rollout
-from tests.networks import line, random_case, random_protected, ring
+from tests.networks import ids, line, random_case, random_protected, ring
+
+
+def built(scenario, placement):
+    return Built.of(scenario, ids(scenario, placement), [])
 
 
 def tried(scenario, placement):
-    cases = cases_of(scenario, placement, ("link", "cache", "site"))
-    return single_failures(scenario, placement, cases)
+    plan = built(scenario, placement)
+    return single_failures(plan, plan.cases(("link", "cache", "site")))
+
+
+def rollout_of(scenario, placement):
+    return plan_rollout(built(scenario, placement))
+
+
+def headroom(scenario, site):
+    return (found := link_headroom(built(scenario, [site]))) and found.share
 
 
 def outcomes(scenario, placement):
@@ -58,9 +69,9 @@ def test_the_loss_of_the_only_link():
 
 def test_rollout_on_a_line():
     # With one cache, half the demand is served: 2 at node 0 and 8 at node 2.
-    order = plan_rollout(line([4, 0, 16], 10), [0, 2])
+    order = rollout_of(line([4, 0, 16], 10), [0, 2])
     assert order.exact
-    steps = [(s.site, s.demand_share, s.streams, s.plan.max_link_streams) for s in order.steps]
+    steps = [(s.cache[0], s.demand_share, s.streams, s.plan.max_link_streams) for s in order.steps]
     assert steps == [("2", 0.5, 10, 2), ("0", 1, 20, 6)]
 
 
@@ -69,8 +80,11 @@ def test_existing_caches_are_there_from_the_start():
     scenario = replace(
         scenario, nodes=(replace(scenario.nodes[0], existing=1), *scenario.nodes[1:])
     )
-    steps = plan_rollout(scenario, [0, 2]).steps
-    assert [(s.site, s.plan.max_link_streams) for s in steps] == [(None, 8), ("2", 6)]
+    steps = rollout_of(scenario, [0, 2]).steps
+    assert [(s.cache and s.cache[0], s.plan.max_link_streams) for s in steps] == [
+        (None, 8),
+        ("2", 6),
+    ]
 
 
 def worst_step(scenario, order):
@@ -91,13 +105,13 @@ def test_the_exact_order_is_the_best_of_all_and_the_heuristic_owns_up(assignment
         [0, 2, 4, 5],
     )
     best = min(worst_step(scenario, order) for order in permutations(placement))
-    assert max(step.plan.objective for step in plan_rollout(scenario, placement).steps) == best
-    monkeypatch.setattr(rollout, "_EXACT_WORK", 0)
-    monkeypatch.setattr(rollout, "_EXACT_STEERED_WORK", 0)
-    monkeypatch.setattr(rollout, "_BEAM_WORK", 0)
-    rough = plan_rollout(scenario, placement)
+    assert max(step.plan.objective for step in rollout_of(scenario, placement).steps) == best
+    monkeypatch.setattr(tuning, "EXACT_ROLLOUT_WORK", 0)
+    monkeypatch.setattr(tuning, "EXACT_STEERED_ROLLOUT_WORK", 0)
+    monkeypatch.setattr(tuning, "ROLLOUT_BEAM_WORK", 0)
+    rough = rollout_of(scenario, placement)
     assert not rough.exact
-    assert sorted(int(step.site) for step in rough.steps) == placement
+    assert sorted(int(step.cache[0]) for step in rough.steps) == placement
 
 
 @pytest.mark.parametrize("seed", range(25))
@@ -107,7 +121,7 @@ def test_under_any_options_failures_start_from_the_plan_and_the_rollout_ends_the
     intact, *failures = tried(scenario, placement)
     assert intact.links == plan.links
     assert len(failures) == len(scenario.links) + 2 * len(set(placement))
-    assert plan_rollout(scenario, placement).steps[-1].plan == plan
+    assert rollout_of(scenario, placement).steps[-1].plan == plan
 
 
 @pytest.mark.parametrize("assignment", ["nearest", "balanced"])
@@ -116,15 +130,15 @@ def test_headroom_counts_on_the_caches_as_they_are(assignment):
     keys = {"stream_mbps": 1000, "assignment": assignment}
     scenario = replace(line([0, 100], 150, gateways=(0,), **keys), links=(Link(0, 1, None, 120),))
     assert scenario.cache_headroom(1) == 0.5
-    assert link_headroom(scenario, ["1"]) == 1.7
-    assert link_headroom(scenario, ["0"]) == 0.2
-    assert link_headroom(replace(scenario, gateways=()), ["1"]) == 0.5
-    assert link_headroom(replace(scenario, links=(Link(0, 1, None, 90),)), ["0"]) == -0.1
-    assert link_headroom(replace(scenario, links=(Link(0, 1),)), ["0"]) is None
+    assert headroom(scenario, 1) == 1.7
+    assert headroom(scenario, 0) == 0.2
+    assert headroom(replace(scenario, gateways=()), 1) == 0.5
+    assert headroom(replace(scenario, links=(Link(0, 1, None, 90),)), 0) == -0.1
+    assert headroom(replace(scenario, links=(Link(0, 1),)), 0) is None
 
 
 @pytest.mark.parametrize("seed", range(6))
 def test_a_protected_rollout_ends_at_the_plans_worst_case(seed):
     scenario, placement = random_protected(seed, 6, 3)
     plan = evaluate(scenario, [scenario.nodes[at].id for at in placement])
-    assert plan_rollout(scenario, placement).steps[-1].plan == plan
+    assert rollout_of(scenario, placement).steps[-1].plan == plan

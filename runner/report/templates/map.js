@@ -10,6 +10,11 @@ function shape(tag, attributes, ...children) {
 
 const linkName = (data, link) => data.links[link].slice(0, 2).map((node) => data.nodes[node].label).join(" – ");
 
+const linkIds = (data, link) => data.links[link].slice(0, 2).map((node) => data.nodes[node].id).join("–");
+
+// From caches that begin with their node, each site and its number of them.
+const sitesOf = (caches) => [...caches.reduce((held, [node]) => held.set(node, 1 + (held.get(node) ?? 0)), new Map())];
+
 // The maps in `root` share one view, which follows its zoom control and dragging.
 function sharedView(root, data, redraw) {
   const wide = largest(data.nodes.map((node) => node.x)), tall = largest(data.nodes.map((node) => node.y));
@@ -80,27 +85,38 @@ function crosses(box, [x1, y1], [x2, y2]) {
 }
 
 // Sites first and then the largest nodes, each on a side where it covers no label and no large node,
-// and if possible none of its own links.
+// and if possible none of its own links. A site in a crowd goes by its id, or stands off on a line.
 function labels(data, at, radii, held, view) {
-  const taken = at.map(([x, y], n) => ({ x: x - radii[n], y: y - radii[n], w: 2 * radii[n], h: 2 * radii[n] }))
-    .filter((box, node) => held.has(node) || box.w > 4);
-  const isFree = (a) => a.x > 0 && a.x + a.w < SIDE && a.y > 0 && a.y + a.h < view.height
-    && !taken.some((b) => a.x < b.x + b.w && b.x < a.x + a.w && a.y < b.y + b.h && b.y < a.y + a.h);
+  const boxOf = (n) => ({ x: at[n][0] - radii[n], y: at[n][1] - radii[n], w: 2 * radii[n], h: 2 * radii[n] });
+  const taken = [...held.keys()].map(boxOf), others = [...at.keys()].filter((n) => !held.has(n) && radii[n] > 2).map(boxOf);
+  const isClear = (a, boxes) => !boxes.some((b) => a.x < b.x + b.w && b.x < a.x + a.w && a.y < b.y + b.h && b.y < a.y + a.h);
+  const isFree = (a) => a.x > 0 && a.x + a.w < SIDE && a.y > 0 && a.y + a.h < view.height && isClear(a, taken);
   const rank = (a, b) => held.has(b) - held.has(a) || data.nodes[b].streams - data.nodes[a].streams;
-  const placed = [];
-  for (const node of [...at.keys()].sort(rank)) {
-    const [x, y] = at[node], text = data.nodes[node].label.slice(0, 24), gap = radii[node] + 3;
-    const w = ruler.measureText(text).width + 2, h = LINE + 2;
+  const placed = [], leaders = [], h = LINE + 4;
+
+  function beside(node, text, gap) {
+    const [x, y] = at[node], w = ruler.measureText(text).width + 2, slant = 0.7 * gap;
     const sides = [[gap, -h / 2], [-gap - w, -h / 2], ...[-w / 2, 0, -w].flatMap((dx) => [[dx, -gap - h], [dx, gap]])];
-    const free = sides.map(([dx, dy]) => ({ x: x + dx, y: y + dy, w, h })).filter(isFree);
-    const own = free.length ? data.links.filter(([a, b]) => a === node || b === node) : [];
-    const box = free.find((side) => !own.some(([a, b]) => crosses(side, at[node], at[a + b - node]))) ?? free[0];
-    if (box && x > 0 && x < SIDE && y > 0 && y < view.height) {
-      taken.push(box);
-      if (placed.push(shape("text", { x: box.x + 1, y: box.y + LINE - 2 }, text)) === MOST_LABELS) break;
-    }
+    sides.push(...[slant, -slant - w].flatMap((dx) => [[dx, -slant - h], [dx, slant]]));
+    const free = sides.map(([dx, dy]) => ({ x: x + dx, y: y + dy, w, h, text, gap })).filter(isFree);
+    const clear = free.filter((side) => isClear(side, others));
+    const own = clear.length ? data.links.filter(([a, b]) => a === node || b === node) : [];
+    return clear.find((side) => !own.some(([a, b]) => crosses(side, at[node], at[a + b - node]))) ?? clear[0] ?? (held.has(node) ? free[0] : undefined);
   }
-  return placed;
+
+  for (const node of [...at.keys()].sort(rank)) {
+    const [x, y] = at[node], { id, label } = data.nodes[node], count = held.get(node) > 1 ? ` ×${held.get(node)}` : "";
+    if (x < 0 || x > SIDE || y < 0 || y > view.height || (!held.has(node) && placed.length >= MOST_LABELS)) continue;
+    const short = id.slice(0, 24) + count, gap = radii[node] + 3;
+    let box = beside(node, held.size > MOST_LABELS ? short : label.slice(0, 24) + count, gap);
+    for (let far = gap; !box && held.has(node) && far < SIDE / 2; far += 8) box = beside(node, short, far);
+    if (!box) continue;
+    taken.push(box);
+    placed.push(shape("text", { x: box.x + 1, y: box.y + LINE - 2, "data-label": node }, box.text));
+    const end = [Math.min(box.x + box.w, Math.max(box.x, x)), Math.min(box.y + h, Math.max(box.y, y))];
+    if (box.gap > gap) leaders.push(shape("path", { class: "leader", d: `M${at[node]}L${end}` }));
+  }
+  return [...leaders, ...placed];
 }
 
 function showScale(root, top) {

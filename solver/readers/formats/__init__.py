@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from solver.common.errors import InputError
-from solver.readers.formats import gexf, gml, graphml, node_link, plan_tables, repetita, sndlib
+from solver.readers.formats import gexf, gml, graphml, node_link, pyntm, repetita, sndlib, wae
 from solver.readers.formats.raw import RawGraph
 
 
@@ -23,15 +23,16 @@ FORMATS = [
         "Cisco WAE plan table",
         r"(?m)^<(Network|Nodes|Sites|Circuits|Interfaces)>\s*\n[^<\n]*\t",
         _NEVER,
-        plan_tables.parse_wae,
+        wae.parse,
     ),
-    Format("pyNTM model", r"(?m)^INTERFACES_TABLE\s*$", _NEVER, plan_tables.parse_pyntm),
+    Format("pyNTM model", r"(?m)^INTERFACES_TABLE\s*$", _NEVER, pyntm.parse),
     Format("GEXF", r"<gexf[\s>]", _XML_NODE, gexf.parse),
     Format(
         "SNDlib XML", r"<networkStructure[\s>]|<network[^>]*sndlib", _XML_NODE, sndlib.parse_xml
     ),
     Format("SNDlib", r"\A\s*\?SNDlib|(?m:^NODES \()", _NEVER, sndlib.parse_native),
     Format("REPETITA", r"(?m)^NODES \d+\s*$", _NEVER, repetita.parse),
+    Format("REPETITA", r"(?m)^DEMANDS \d+\s*$", _NEVER, repetita.parse_demands),
     Format("GraphML", r"\A\s*<", _XML_NODE, graphml.parse),
     Format("node-link JSON", r'\A\s*(\{|\[\s*[\[{\]"\d])', _NEVER, node_link.parse),
     Format("GML", r"(^|\s)graph\s*\[", r"\bnode\s*\[", gml.parse),

@@ -11,6 +11,7 @@ def parse(text: str) -> RawGraph:
         raise ValueError("it holds no graph")
     nodes = [(node.attrib["id"], values) for node, values in _with_values(graph, "node")]
     links = [(e.attrib["source"], e.attrib["target"], v) for e, v in _with_values(graph, "edge")]
+    links = [(a, b, {"default weight": 1} | values) for a, b, values in links]
     notes = ["it changes over time, and was read as if all of it were there at once."]
     is_directed = graph.get("defaultedgetype") == "directed"
     return RawGraph(nodes, links, is_directed, notes=notes * (graph.get("mode") == "dynamic"))

@@ -11,8 +11,13 @@ Attributes = dict[str, Any]
 
 @dataclass(frozen=True)
 class RawGraph:
+    """Each node's id and each link's two ends, with their attributes."""
+
     nodes: list[tuple[Any, Attributes]]
     links: list[tuple[Any, Any, Attributes]]
     is_directed: bool = False
     rows: LinkRows = "auto"  # If the format settles it.
     notes: list[str] = field(default_factory=list)
+    # Source, target and Gb/s. An end is an id, or else a position among the network's nodes.
+    demands: list[tuple[str | int, str | int, float]] = field(default_factory=list)
+    demand_notes: list[str] = field(default_factory=list)

@@ -4,7 +4,8 @@ from solver.readers.formats.raw import Attributes, RawGraph
 
 
 def parse(text: str) -> RawGraph:
-    lines = [words for line in text.splitlines() if (words := line.partition("#")[0].split())]
+    """Nodes go by their labels if those are distinct."""
+    lines = _lines(text)
     nodes, edges = _section(lines, "NODES"), _section(lines, "EDGES")
     labels = [node["label"] for node in nodes]
     ids = labels if len(set(labels)) == len(labels) else list(map(str, range(len(labels))))
@@ -26,7 +27,20 @@ def parse(text: str) -> RawGraph:
         ],
         is_directed=True,
         rows="directions",
+        demands=parse_demands(text).demands if any(line[0] == "DEMANDS" for line in lines) else [],
     )
+
+
+def parse_demands(text: str) -> RawGraph:
+    """They come in a file of their own, and name nodes by their position in the topology's."""
+    rows = _section(_lines(text), "DEMANDS")
+    return RawGraph(
+        [], [], demands=[(int(r["src"]), int(r["dest"]), float(r["bw"]) / 1e6) for r in rows]
+    )
+
+
+def _lines(text: str) -> list[list[str]]:
+    return [words for line in text.splitlines() if (words := line.partition("#")[0].split())]
 
 
 def _section(lines: list[list[str]], name: str) -> list[Attributes]:
@@ -37,7 +51,7 @@ def _section(lines: list[list[str]], name: str) -> list[Attributes]:
     if (
         len(rows) < count
         or any(len(row) != len(header) for row in rows)
-        or (after and after[0][0] != "EDGES")
+        or (after and after[0][0] not in ("EDGES", "DEMANDS"))
     ):
         raise ValueError(f"{name} should have {count} rows of {' '.join(header)}")
     return [dict(zip(header, row, strict=True)) for row in rows]

@@ -6,7 +6,9 @@ from solver.readers import xml
 from solver.readers.formats.raw import Attributes, RawGraph
 
 _NODE = re.compile(r"(\S+)(?:\s*\(\s*(\S+)\s+([^\s)]+)\s*\))?")
-_LINK = re.compile(r"\S+\s*\(\s*(\S+)\s+([^\s)]+)\s*\)\s*(\S+).*")
+_LINK = re.compile(r"\S+\s*\(\s*(\S+)\s+([^\s)]+)\s*\)\s*(\S+)(?:\s+[^\s(]+\s+([^\s(]+))?.*")
+_DEMAND = re.compile(r"\S+\s*\(\s*(\S+)\s+([^\s)]+)\s*\)\s*\S+\s+(\S+).*")
+_GBPS = {f"{prefix}BITPERSEC": 1000.0 ** (at - 3) for at, prefix in enumerate(["", *"KMGT"])}
 
 
 def parse_native(text: str) -> RawGraph:
@@ -18,8 +20,9 @@ def parse_native(text: str) -> RawGraph:
         elif line not in ("", ")"):
             lines.append(line)
     nodes = [(n, {"pos": [x, y]} if x else {}) for n, x, y in _fields(_NODE, sections["NODES"])]
-    links = [(a, b, _installed(size)) for a, b, size in _fields(_LINK, sections["LINKS"])]
-    return _graph(nodes, links, bool(sections.get("DEMANDS")))
+    unit = re.search(r"unit\s*=\s*(\S+)", " ".join(sections.get("META", [])))
+    demands = _fields(_DEMAND, sections.get("DEMANDS", []))
+    return _graph(nodes, _fields(_LINK, sections.get("LINKS", [])), demands, unit and unit[1])
 
 
 def parse_xml(text: str) -> RawGraph:
@@ -31,15 +34,16 @@ def parse_xml(text: str) -> RawGraph:
         nodes.append(
             (node.attrib["id"], {"x": x, "y": y} if is_planar or not x else {"pos": [x, y]})
         )
+    paths = ("{*}source", "{*}target", "{*}preInstalledModule/{*}capacity", "{*}routingCost")
     links = [
-        (
-            link.findtext("{*}source", ""),
-            link.findtext("{*}target", ""),
-            _installed(link.findtext("{*}preInstalledModule/{*}capacity", "0")),
-        )
-        for link in root.iterfind(".//{*}links/{*}link")
+        tuple(k.findtext(path, "").strip() for path in paths)
+        for k in root.iterfind(".//{*}links/{*}link")
     ]
-    return _graph(nodes, links, root.find(".//{*}demand") is not None)
+    paths = ("{*}source", "{*}target", "{*}demandValue")  # type: ignore[assignment]
+    demands = [
+        tuple(d.findtext(path, "").strip() for path in paths) for d in root.iterfind(".//{*}demand")
+    ]
+    return _graph(nodes, links, demands, root.findtext("{*}meta/{*}unit"))
 
 
 def _fields(pattern: re.Pattern[str], lines: list[str]) -> list[tuple[str, ...]]:
@@ -51,14 +55,30 @@ def _fields(pattern: re.Pattern[str], lines: list[str]) -> list[tuple[str, ...]]
     return found
 
 
-def _installed(capacity: str) -> Attributes:
-    return {"capacity (Mb/s)": float(capacity) or None}
-
-
 def _graph(
-    nodes: list[tuple[str, Attributes]], links: list[tuple[str, str, Attributes]], has_demands: bool
+    nodes: list[tuple[str, Attributes]],
+    links: list[tuple[str, ...]],
+    demands: list[tuple[str, ...]],
+    unit: str | None,
 ) -> RawGraph:
-    notes = ["its demands between pairs of nodes are not used."] * has_demands
-    if any(value for _, _, values in links for value in values.values()):
-        notes.append("SNDlib gives no unit, so the installed capacities were read as Mb/s.")
-    return RawGraph([*nodes], [*links], notes=notes)
+    """Links are two ends, a capacity and a routing cost; demands are two ends and a rate."""
+    gbps = _GBPS.get((unit or "").strip().upper())
+    guess = [
+        f"SNDlib {f'gives the unit {unit}' if unit else 'gives no unit'}, so its rates were read "
+        "as Mb/s."
+    ] * (not gbps)
+    mbps = round((gbps or 1e-3) * 1000, 9)
+    sized = [
+        (
+            a,
+            b,
+            {
+                "capacity (Mb/s)": float(size or 0) * mbps or None,
+                "routing cost": float(cost or 0) or None,
+            },
+        )
+        for a, b, size, cost in links
+    ]
+    notes = guess * any(values["capacity (Mb/s)"] for _, _, values in sized)
+    rates = [(a, b, float(rate or 0) * mbps / 1000) for a, b, rate in demands]
+    return RawGraph([*nodes], [*sized], notes=notes, demands=[*rates], demand_notes=guess)

@@ -17,6 +17,7 @@ class Layout:
     hidden_rows: set[int] = field(default_factory=set)
     percentages: set[Place] = field(default_factory=set)
     empty_formulas: set[Place] = field(default_factory=set)
+    errors: dict[Place, str] = field(default_factory=dict)
 
     def applied_to(self, rows: Iterable[list[object]], where: object) -> Iterator[Row]:
         """As a reader sees them: a merged cell's value holds for every row that it spans."""
@@ -24,7 +25,7 @@ class Layout:
         for (top, left), (bottom, right) in self.merged:
             starting[top].append((left, min(right, MAX_COLUMNS), bottom))
         marked = defaultdict(list)
-        for row, column in (*self.percentages, *self.empty_formulas):
+        for row, column in (*self.percentages, *self.empty_formulas, *self.errors):
             marked[row].append(column)
         for number, cells in enumerate(rows, 1):
             if number > 6 * MAX_ROWS:
@@ -54,6 +55,8 @@ class Layout:
             yield number, tidy_row(cells, where)
 
     def _marked(self, value: object, place: Place) -> object:
+        if place in self.errors:
+            return self.errors[place]
         if place in self.empty_formulas:
             return Formula("=")
         return Percent(value) if isinstance(value, int | float) else value

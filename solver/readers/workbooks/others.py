@@ -81,6 +81,8 @@ def _ods_layouts(content: bytes) -> Iterator[tuple[str, Layout]]:
 
 def _note_cell(layout: Layout, cell: Element, rows: range, columns: range) -> None:
     kind = _get(cell, "value-type")
+    if any(key.endswith("}value-type") and value == "error" for key, value in cell.attrib.items()):
+        layout.errors[rows[0], columns[0]] = "".join(cell.itertext()).strip() or "#ERROR!"
     if kind == "percentage" or (kind is None and _get(cell, "formula")):
         if len(rows) * len(columns) > MAX_ROWS:
             raise ValueError("a sheet is past the limit on size")

@@ -1,0 +1,71 @@
+"""`runner next-year`."""
+
+import csv
+import io
+from pathlib import Path
+from shlex import quote
+from typing import Annotated, Any
+
+import typer
+
+from runner.cli.init import write_new_files
+from runner.cli.report import ResultsFolder, opened
+from runner.terminal.console import say, say_path
+from solver import InputError
+from solver.api.inputs import listing
+
+
+def next_year(
+    folder: ResultsFolder,
+    into: Annotated[
+        Path, typer.Argument(metavar="NEW", help="Where to write the new job and its tables.")
+    ],
+    built: Annotated[
+        int | None, typer.Option(help="The last year whose purchases are made. Default: the first.")
+    ] = None,
+    caches: Annotated[
+        int | None, typer.Option(help="Start from this count, and not the recommended one.")
+    ] = None,
+    scenario: Annotated[str | None, typer.Option(help="Which, if the folder has several.")] = None,
+) -> None:
+    """Write next year's job, with a plan's first purchases as existing caches and capacity.
+
+    Example: runner next-year outputs/mine 2028 --built 2027
+    """
+    import tomli_w
+
+    from runner.analysis.findings import Findings
+    from solver.api import work
+
+    with opened(folder) as results:
+        chosen, *others = results.chosen([scenario] if scenario else None)
+        if others:
+            raise InputError(f"{folder} has several scenarios. Name one with --scenario.")
+        if not chosen.years:
+            raise InputError(f"{chosen.name} has no `years`. Sweep it with --years first.")
+        if (year := built or chosen.years[0]) not in chosen.years:
+            raise InputError(f"--built is {year}. Choose from {listing(chosen.years, 30)}.")
+        plan = results.built(chosen, Findings(results, chosen, caches).best)
+        keys, tables = work.next_year(plan, chosen.years.index(year))
+    heading = (
+        f"# The purchases up to {year} are in place, and the traffic is that of "
+        f"{keys['years'][0]}.\n"
+    )
+    files = {f"{name}.csv": _csv(rows) for name, rows in tables.items()}
+    write_new_files(into, files | {"job.toml": (heading + tomli_w.dumps(keys)).encode()})
+    say(
+        f"Wrote job.toml, {', '.join(files)} to {into}. "
+        "Bring their figures up to date, and add a year."
+    )
+    say_path("Next", f"runner sweep --job {quote(str(into / 'job.toml'))}")
+
+
+def _csv(rows: list[dict[str, Any]]) -> bytes:
+    text, columns = (
+        io.StringIO(),
+        [c for c in rows[0] if any(row[c] not in (None, "") for row in rows)],
+    )
+    writer = csv.DictWriter(text, columns, extrasaction="ignore", lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(rows)
+    return text.getvalue().encode()

@@ -1,0 +1,24 @@
+"""The two assignments in which demand goes to the nearest source that has room."""
+
+from solver.assignments.base import Assignment
+from solver.model.model import FLUID
+
+
+class Nearest(Assignment):
+    """The thesis's: nodes take turns, and any cache comes before a gateway."""
+
+    depends_on_rows = True
+    remark = (
+        "Here each node uses the nearest site with room. The bound allows steering too, so no "
+        "choice of sites may come close to it, and a further cache can make the plan worse."
+    )
+
+
+class Fluid(Assignment):
+    """What an operator gets by announcing prefixes in order of distance."""
+
+    rule = FLUID
+    remark = (
+        "Here each stream comes from the nearest site with room, unless a gateway is nearer. The "
+        "bound allows steering too, so no choice of sites may come close to it."
+    )

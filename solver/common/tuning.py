@@ -1,0 +1,127 @@
+"""The numbers that trade time or memory against quality. None of them changes what a plan means.
+
+*Work* counts one node in one case as 1. A limit on work scales with the problem, and unlike a limit
+on time it gives the same plan on every machine.
+"""
+
+from typing import NamedTuple
+
+# Memory
+
+ROUTE_BYTES = 200_000_000  # Rerouted paths. A protected run on 750 nodes refills this now and then.
+TRACED_ARCS = 1 << 23  # ECMP routes that are kept, arc by arc.
+REMEMBERED_LOADS = 16  # For each case and provider: enough to outlast a streak of refused moves.
+LOAD_MEMO_BYTES = 64_000_000
+SCORE_MEMO = 1 << 15  # Placements that an island remembers: about what it scores in an epoch.
+SETBACK_MEMO = 1 << 17
+
+
+class Style(NamedTuple):
+    """How walks suit an objective."""
+
+    heat: float  # How large a setback a walk may accept, before the count of caches is allowed for.
+    smoothings: tuple[float, ...]  # Of the guide, island by island.
+    shortening: int  # Each further case shortens a walk, to at most this part of `local_search`.
+    hope: float  # The share that the cases still to come may take off a placement's guide.
+    emphasis: float  # The most by which an epoch overrates the busiest channel.
+    failures: int  # The most that are scored at every move, for each year.
+    patience: float  # The least share of `stall_generations` that a large problem waits.
+
+
+# One link in one case decides a level, so a few cases will do, and many moves change nothing.
+LEVEL_STYLE = Style(5.0, (0.8,), 3, 0.02, 0.3, 24, 0.5)
+# Every link's worst case decides a cost. No one smoothing leads to the cheapest plan everywhere.
+COST_STYLE = Style(5.0, (0.8, 0.6, 0.4, 0.2), 1, 0.02, 0.0, 128, 0.5)
+WORKING_CASES = 128
+
+# Walks
+
+FULL_PATIENCE_WORK = 140  # Past this, waiting for a gain costs more and pays less often.
+COOLING_BY_CASES = 2  # A move that is accepted is scored on every case, so fewer may be.
+LOCAL_MOVE_NODES = 200  # The nearer to this size, the more a move does the same in any placement.
+SETBACK_FADING = 0.7  # A move that did much harm is tried again after a few draws.
+INTACT_WEIGHT = 0.1  # Of the intact load in the guide, which tells apart plans that tie at worst.
+PORT_SMOOTHING = 0.3  # × the smoothing: the most of a port that the guide leaves uncounted.
+REACH = 16  # A nearby move goes to one of about so many nearest nodes.
+LENDERS_ASKED = 6  # The idlest of so many caches is moved or dropped.
+BORROWING_SHARE = 0.4  # Of relieving moves, those that take an idle cache and not the sender's.
+ON_THE_NODE_SHARE = 0.8  # The rest go next door, where they may serve two nodes.
+MOVE_WEIGHTS = {
+    "relieve": 0.7,
+    "step_nearby": 0.3,
+    "join_site": 0.15,
+    "move_site": 0.35,
+    "add_cache": 0.25,
+    "drop_cache": 0.2,
+    "drop_site": 0.05,
+    "change_model": 0.3,
+    "change_year": 0.4,
+}
+HYPERMUTATED_SHARE = 0.1  # As in the thesis.
+START_SPREAD = (0.6, 1.4)  # Of a free count's first plans, around what serves the demand.
+
+# Checking a search's favourite on every case
+
+CHECK_SHARE = 0.25  # Of the cases that an epoch has scored, how many more may go to checks.
+CHECKS_PER_GENERATION = 3
+NEARLY_FULL = 0.9  # Of its limit. A few moves may make such a link need a port.
+COUNTS_KEPT = 64  # A free count keeps a plan for each of so many counts.
+CURVE_WORK = 20_000_000  # Working those plans out in full may take so much,
+FEWEST_CURVE_COUNTS = 5  # but the counts next to the cheapest are always given.
+POSTPONING_ROUNDS = 4  # A failure that shows up a later purchase makes for another round.
+
+# Draws
+
+USUAL_DRAWS = 1000  # These give a share to within 1.4 points at 95%.
+PLANNING_DRAW_WORK = 2_500_000
+FEWEST_MISSES = 10  # The draws beyond the confidence, without which its quantile is a guess.
+MOST_CONFIDENCE = 0.998
+SAFETY_ERRORS = 1.0  # A plan fitted to its draws holds in fewer others, by about so many errors.
+TESTING_DRAW_WORK = 30_000_000
+FEWEST_TESTING_DRAWS = 20
+STEERING_WORK = 1000  # Steering a case takes about so many times as long as a rule.
+
+# Programmes
+
+SIMPLEX_STEPS = 200_000  # Far more than any of ours needs, unless it goes round in circles.
+WIDEST = 1e6  # Beside the narrowest link. A wider one would ruin the tolerances, and never binds.
+BOUND_TREE_WORK = 40_000_000  # Branches × flows squared.
+COST_TREE_SHARE = 0.01  # With ports and sites to branch on too, a branch costs far more.
+LEVEL_TREE_SHARE = 0.1  # For each of the fixed levels that a large network's bound tries.
+BOUND_FLOWS, BOUND_FAILURES = 500, 8  # More cases than this slow a bound more than they raise it.
+FREE_LEVEL_FLOWS = 100  # Up to here the relaxation solves quickly with the level as a variable.
+RELAXATION_FLOWS = 1_500  # Past this not even its root solves in seconds.
+LEVEL_TRIAL_WORK, LEVEL_TRIALS = 4_000, (3, 10)  # Links × levels tried; the fewest and the most.
+LARGEST_SET, SET_ROUNDS, IDLE_SET_ROUNDS = 80, 60, 3  # More of these raised no bound.
+SET_NOISE = 0.1  # In caches, so that each round grows other sets.
+
+# Steering
+
+ROUNDING_BRANCHES, ROUNDING_LEEWAY = 200, 2  # A flow may move so many streams beyond rounding.
+EXACT_ROUNDING_PAIRS = 60  # With so few nodes × sites, the rounding may use any flow.
+STEERED_ENUMERATION = 100  # A programme costs at least as much as so many evaluations of a rule.
+SOLVES_PER_GENERATION = 10
+SOLVES_PER_BRANCH, MOST_BRANCHES = 5, 4
+BRANCH_WORK = 8_000  # Nodes squared, for each branch that is worth sending to another worker.
+CUTS_KEPT, SUSPECT_CASES, ROUNDED_PLANS = 1000, 12, 10
+PROPOSAL_ATTEMPTS, PROPOSAL_STEPS = 20, 200  # The steps are for each cache.
+PROPOSAL_GAIN = 1e-4  # A smaller one is lost in rounding.
+STRAYING_COST = 0.05  # Of the level, for each cache that a proposal moves.
+FAR_SHARE = 0.3  # Of a proposal's moves, those that may go anywhere.
+PORT_ROUNDS, PORT_BRANCHES = 25, 200
+REGION_SITES, REGION_FAILURES = 60, 3  # The sites are shared out among the cases.
+REGION_PAIRS, SITES_PER_NODE = 4_000, 10
+REGION_TREE_WORK = 1.2e9  # Branches × flows squared.
+FEWEST_REGION_BRANCHES, MOST_REGION_BRANCHES = 300, 10_000
+REGION_PATIENCE = 3
+
+# Questions about a plan
+
+GREEDY_WORK = 100_000  # Nodes × sites tried for each cache.
+ALTERNATIVES_TRIED = 150  # A site's best other place is among its nearest.
+STEERED_WHAT_IF_WORK, FEWEST_STEERED_CASES = 20_000, 30
+CASES_SHOWN = 1_500  # More would make the report too large to mail.
+EXACT_ROLLOUT_WORK, ROLLOUT_BEAM_WORK = 6_000_000, 10_000_000
+EXACT_STEERED_ROLLOUT_WORK = 50_000
+PERCENTS_SCANNED = 1000  # Growth beyond this is found by bisection.
+WORTH_SENDING_SECONDS = 0.03  # A shorter epoch costs more to send to a worker than to run.

@@ -1,0 +1,51 @@
+"""Matching a traffic matrix to the network."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from pathlib import Path
+
+from solver.common.errors import InputError
+from solver.common.units import exact_sum
+from solver.loading.keys import ScenarioKeys
+from solver.readers.reading import Reading
+from solver.readers.topology import Topology, canonical_id
+from solver.readers.traffic_table import TrafficRow, read_traffic
+from solver.scenario.network import closest_node
+
+
+def traffic_between(
+    keys: ScenarioKeys, topology: Topology, site_of: Mapping[str, str], reading: Reading
+) -> dict[tuple[str, str], float]:
+    """Gb/s by two nodes' ids. Rows for one pair add up, and traffic within a node is left out."""
+    if topology.demands and (
+        keys.traffic is None or Path(keys.traffic).resolve() != Path(keys.network or "").resolve()
+    ):
+        reading.notes.append(
+            f"{Path(keys.network or '').name}: its {topology.demands:,} demands between pairs of "
+            "nodes "
+            "are not used. To route them, name the file as `traffic` (--traffic) too."
+        )
+    if keys.traffic is None:
+        return {}
+    labels = Counter(node.name for node in topology.nodes)
+    meant = {
+        node.name: site_of[node.id]
+        for node in topology.nodes
+        if node.name and labels[node.name] == 1
+    }
+    meant |= {site: site for site in site_of.values()} | dict(site_of)
+
+    def node_at(row: TrafficRow, end: str | int) -> str:
+        if isinstance(end, int) and 0 <= end < len(topology.nodes):
+            return site_of[topology.nodes[end].id]
+        if (node := canonical_id(str(end), meant)) not in meant or isinstance(end, int):
+            raise InputError(
+                f"{row.where}: {keys.network} has no node "
+                f"{node!r:.60}.{closest_node(node, topology.nodes)}"
+            )
+        return meant[node]
+
+    rates = defaultdict(list)
+    for row in read_traffic(Path(keys.traffic), keys.traffic_sheet, meant, reading):
+        rates[node_at(row, row.source), node_at(row, row.target)].append(row.gbps)
+    return {(a, b): gbps for (a, b), each in rates.items() if a != b and (gbps := exact_sum(each))}

@@ -1,0 +1,124 @@
+"""One case of a scenario with one provider, as the programmes and a user's rule need it."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.common.arrays import Floats, Ints
+from solver.common.structs import BoundKernel
+from solver.model.evaluator import Evaluator, ask, fetch, load_case
+from solver.model.flows import CACHED, MISSED
+from solver.model.gauges import Gauge
+from solver.model.model import NEAREST, Model, Rule, case_of
+from solver.model.routes import UNREACHABLE, enter, true_row
+from solver.model.rules.in_python import python_rule
+from solver.model.sites import Sites
+from solver.scenario.cases import Case
+from solver.scenario.failures import KINDS
+
+
+class Channels(NamedTuple):
+    """A gauge as a linear function: a channel reads (base + streams from caches) × scale."""
+
+    fold: int
+    base: Floats
+    scale: Floats
+
+
+class CaseView:
+    """A *placement* here is the node of each cache. Amounts are in streams."""
+
+    def __init__(self, model: Model, case: Case) -> None:
+        self.model, self.case, self.routes = model, case, model.network.routes
+        self._record = model.records([case])
+        self._record["lost_caches"] = 0  # `survivors` sees to those.
+        evaluator = self._load(np.empty(0, np.int32))
+        self.demand: Floats = evaluator.sites.demand.copy()  # What the caches are asked for.
+        self.missed: Floats = evaluator.missed.copy()
+        self.other: Floats = evaluator.loads.other.copy()
+        self.today: Floats = evaluator.loads.capacity.copy()  # Each arc's capacity without ports.
+        self.capacity: Floats = self.today + evaluator.loads.added
+        gateways = model.demand.gateways
+        away = np.vstack([self.distance(gateways), np.full(model.size, UNREACHABLE - 1)])
+        self.gateway: Ints = np.append(gateways, -1)[away.argmin(axis=0)]  # The nearest, or -1.
+        self.cache_streams = int(model.cache_streams[0])
+
+    def _load(self, placement: Ints) -> Evaluator:
+        evaluator = self.model.evaluator
+        evaluator.installed.caches[: len(placement)] = placement
+        evaluator.installed.count = len(placement)
+        load_case(evaluator, self._record, 0, True)
+        return evaluator
+
+    def rows(self, sources: Ints) -> Ints:
+        """Enter the case's network, and find these sources' rows in it."""
+        enter(self.routes, int(self._record["network"][0]))
+        if not self.routes.network:
+            return sources.astype(np.int64)
+        return np.array([true_row(self.routes, at) for at in sources.tolist()], np.int64)
+
+    def distance(self, sources: Ints) -> Ints:
+        """As [source, node]."""
+        return np.asarray(self.routes.distance[self.rows(sources)])
+
+    def survivors(self, placement: Ints) -> Ints:
+        """The caches that still work. A failed node's are cut off, and serve nobody."""
+        lost = 0 if self.case.is_intact else KINDS[self.case.kind].lost_caches
+        return np.delete(placement, np.flatnonzero(placement == self.case.failed)[:lost])
+
+    @property
+    def dead_site(self) -> list[int]:
+        """The node at which no cache works, if there is one."""
+        return [self.case.failed] * (
+            not self.case.is_intact and KINDS[self.case.kind].lost_caches > 1
+        )
+
+    def flows(self, placement: Ints) -> Ints:
+        """Rows of (node, site, streams), under the model's own rule."""
+        sites = self._load(placement).sites
+        flows = (every := sites.flows[: sites.flow_count])[every["kind"] == CACHED]
+        return np.column_stack([flows[name] for name in ("node", "source", "streams")]).astype(int)
+
+    def channels(self, gauge: Gauge, from_gateways: Floats) -> Channels:
+        """With the other traffic in their base, and each node's amount from its gateways."""
+        evaluator = self._load(np.empty(0, np.int32))
+        video, evaluator.sites.flow_count = np.zeros_like(evaluator.loads.video), 0
+        ask(evaluator, 0)
+        fetch(evaluator, 0, from_gateways.astype(float), MISSED, video)
+        video = video[: len(self.other)]
+        if not gauge.fold:
+            return Channels(0, video + self.other, 1 / self.capacity)
+        base = video.reshape(-1, 2).sum(axis=1) + self.other.reshape(-1, 2).max(axis=1)
+        return Channels(1, base, np.ones(len(base)))
+
+
+@lru_cache(maxsize=64)
+def view_of(model: Model, case: Case) -> CaseView:
+    return CaseView(model, case)
+
+
+def rule_from(assign: Callable[[CaseView, Ints], Ints]) -> Rule:
+    """A rule of a function from a case and its working caches to rows of (node, site, streams).
+
+    The view that the function is given has `nearest` as its own rule.
+    """
+
+    def bind(model: Model, sites: Sites) -> BoundKernel:
+        plain = replace(model, rule=NEAREST)
+
+        def flows_now() -> Ints:
+            view, nodes = (
+                view_of(plain, case_of(model.evaluator.case[0])),
+                sites.node[: sites.count],
+            )
+            held = np.rint(sites.room[: sites.count] / view.cache_streams).astype(int)
+            flows = assign(view, np.repeat(nodes, held)) if len(nodes) else np.empty((0, 3), int)
+            view.rows(nodes)
+            return flows
+
+        return python_rule(sites, flows_now)
+
+    return Rule(bind, takes_nearest=False)

@@ -1,0 +1,57 @@
+"""Each provider's demand, in any period, year and draw."""
+
+import math
+
+import numpy as np
+
+from solver.common.arrays import Flags, Floats, Ints
+from solver.common.compiled import inline_kernel
+from solver.common.structs import Struct
+from solver.scenario.draws import factors, planning_draws
+from solver.scenario.scenario import Scenario
+
+
+class Demand(Struct):
+    """A node's demand is the product of its entries in the first three."""
+
+    streams: Floats  # [provider, period, node]
+    growth: Floats  # [provider, year, node]
+    factors: Floats  # [draw, node]
+    other_growth: Floats  # [year]: that of the traffic that is not video.
+    hit_ratio: Floats  # [provider]
+    fetches_misses: Flags  # [provider]: whether its caches do, or else its clients.
+    transit_cost: Floats  # [provider], per stream.
+    first_gateway: Ints  # [provider]: where its own start in the next.
+    gateways: Ints
+
+
+def demand_of(scenario: Scenario) -> Demand:
+    providers, periods = scenario.all_providers, range(1 + len(scenario.periods))
+    by_period = np.array([scenario.demand_of(period) for period in periods], float)
+    return Demand(
+        streams=np.ascontiguousarray(by_period.swapaxes(0, 1)),
+        factors=factors(scenario, "planning", draws)
+        if (draws := planning_draws(scenario))
+        else np.ones((1, len(scenario.nodes))),
+        hit_ratio=np.array([provider.hit_ratio for provider in providers], float),
+        fetches_misses=np.array([provider.misses == "cache" for provider in providers]),
+        transit_cost=np.array([scenario.gbps(provider.transit_cost) for provider in providers]),
+        first_gateway=np.cumsum([0, *(len(provider.gateways) for provider in providers)]),
+        gateways=np.array([g for each in providers for g in sorted(each.gateways)], np.int64),
+        **growth_after(scenario, np.array(scenario.elapsed, float)),
+    )
+
+
+def growth_after(scenario: Scenario, elapsed: Floats) -> dict[str, Floats]:
+    """The fields of `Demand` for years that begin so long after the first."""
+    rates = np.array([scenario.growth_of(each) for each in scenario.all_providers], float)
+    return {
+        "growth": (1 + rates[:, None, :]) ** elapsed[:, None],
+        "other_growth": (1 + scenario.background_growth) ** elapsed,
+    }
+
+
+@inline_kernel
+def half_up(amount: float) -> float:
+    """With a nudge, since 0.35 × 10 must count as the half that it is on paper."""
+    return float(math.floor(amount * (1 + 5e-16) + 0.5))

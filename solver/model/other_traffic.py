@@ -1,0 +1,103 @@
+"""Traffic that is not video: the links' backgrounds and the traffic matrix, in each network."""
+
+import numpy as np
+
+from solver.common.arrays import Flags, Floats, Ints
+from solver.common.compiled import inline_kernel, kernel
+from solver.common.structs import Struct
+from solver.model.routes import BLOCKED, UNREACHABLE, Routes, damage_of, spare_row
+from solver.scenario.scenario import Scenario
+
+
+class OtherTraffic(Struct):
+    """In streams, and as it is in the first year. No plan changes it, so it is routed once.
+
+    Traffic is spread from a *root*: its target under ECMP, whose splits go by where it is bound,
+    and its source under single paths.
+    """
+
+    routes: Routes
+    reroutes: bool  # Whether the background of a lost link goes round it.
+    background: Floats  # [arc]
+    first: Ints  # [root]: where its entries of the matrix start in the next two.
+    far_end: Ints
+    streams: Floats
+    is_routed: Flags  # [network]
+    loads: Floats  # [network, arc]
+    lost: Floats  # [network]: what has no path.
+    amounts: Floats  # [node]: working space.
+
+
+def other_traffic_of(scenario: Scenario, routes: Routes) -> OtherTraffic:
+    size, networks, per_gbps = (
+        len(scenario.nodes),
+        len(routes.rerouted),
+        1000 / scenario.stream_mbps,
+    )
+    matrix = np.array(scenario.traffic, float).reshape(-1, 3)
+    root, far_end = matrix[:, [1, 0] if routes.ecmp else [0, 1]].astype(np.int64).T
+    order = np.lexsort((far_end, root))
+    ways = (way for link in scenario.links for way in link.directions)
+    return OtherTraffic(
+        routes=routes,
+        reroutes=scenario.failed_background == "reroute",
+        background=per_gbps * np.array([way.background_gbps for way in ways], float),
+        first=np.searchsorted(root[order], np.arange(size + 1)),
+        far_end=far_end[order],
+        streams=per_gbps * matrix[order, 2],
+        is_routed=np.full(networks, not (scenario.traffic or scenario.has_background)),
+        loads=np.zeros((networks, len(routes.cost))),
+        lost=np.zeros(networks),
+        amounts=np.zeros(size),
+    )
+
+
+@kernel
+def route_other_traffic(other: OtherTraffic) -> None:
+    """Fill in the present network's loads."""
+    routes = other.routes
+    for arc, background in enumerate(other.background):
+        other.loads[routes.network, arc] = background * (routes.cost[arc] != BLOCKED)
+    for root in range(len(other.amounts)):
+        if other.first[root] < other.first[root + 1]:
+            for entry in range(other.first[root], other.first[root + 1]):
+                other.amounts[other.far_end[entry]] += other.streams[entry]
+            _spread(other, root)
+    for damaged in damage_of(routes):
+        if other.reroutes and damaged.cost == BLOCKED and other.background[damaged.arc]:
+            outward = damaged.arc ^ routes.ecmp
+            other.amounts[routes.tail[outward ^ 1]] = other.background[damaged.arc]
+            _spread(other, routes.tail[outward])
+    other.is_routed[routes.network] = True
+
+
+@inline_kernel
+def _spread(other: OtherTraffic, root: int) -> None:
+    """Hand each node's amount on toward the root, from the farthest node inwards."""
+    routes, amounts = other.routes, other.amounts
+    row, loads = spare_row(routes, root, routes.ecmp), other.loads[routes.network]
+    distance = routes.distance[row]
+    for at in range(len(amounts) - 1, 0, -1):
+        node = routes.order[at]
+        amount, amounts[node] = amounts[node], 0
+        if distance[node] == UNREACHABLE:
+            other.lost[routes.network] += amount
+        elif not routes.ecmp:
+            loads[routes.parent_arc[row, at]] += amount
+            amounts[routes.tail[routes.parent_arc[row, at]]] += amount
+        elif amount:
+            entries, hops = range(routes.first[node], routes.first[node + 1]), 0
+            for entry in entries:
+                hops += is_next_hop(routes, distance, node, entry)
+            for entry in entries:
+                if is_next_hop(routes, distance, node, entry):
+                    loads[routes.inward_arc[entry] ^ 1] += amount / hops
+                    amounts[routes.neighbour[entry]] += amount / hops
+    amounts[root] = 0
+
+
+@inline_kernel
+def is_next_hop(routes: Routes, distance: Ints, node: int, entry: int) -> bool:
+    """Whether a neighbour is on a shortest path toward the root that `distance` is to."""
+    onward = routes.cost[routes.inward_arc[entry] ^ 1]
+    return bool(distance[routes.neighbour[entry]] + onward == distance[node])

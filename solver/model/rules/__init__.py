@@ -1,0 +1,1 @@
+"""Assignment rules: which site serves how much of each node's demand."""

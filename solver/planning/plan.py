@@ -1,0 +1,153 @@
+"""A plan as people and their programs get it: its caches, whom they serve, and what it costs."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+
+Entry = tuple[str, str | None, int | None]
+"""A cache's site, model and year. The last two are None where the scenario has none."""
+
+
+@dataclass(frozen=True)
+class LinkLoad:
+    """Streams on a link, both directions added unless the name says otherwise."""
+
+    source: str
+    target: str
+    cache_streams: float
+    gateway_streams: float
+    background_streams: float
+    total_streams: float
+    busier_direction_streams: float
+    utilisation: float | None
+
+
+@dataclass(frozen=True)
+class SiteLoad:
+    """What all the caches at one node serve."""
+
+    site: str
+    caches: int
+    streams: int
+    fill: float
+
+
+@dataclass(frozen=True)
+class Flow:
+    """Streams from a site to a node. Under ECMP, `path` is one of the shortest paths."""
+
+    node: str
+    site: str
+    streams: int
+    path: tuple[str, ...]
+    path_cost: float
+    provider: str | None = None
+
+
+@dataclass(frozen=True)
+class ProviderLoad:
+    """One provider's part of a plan. What its caches serve is its saved transit."""
+
+    provider: str | None
+    caches: int
+    sites: int
+    demand_gbps: float
+    served_gbps: float  # Hits alone.
+    saved_transit_cost: float  # In a year, not discounted.
+    link_gbps: tuple[float, ...] = field(repr=False)  # Its video on each link, both ways.
+
+
+@dataclass(frozen=True)
+class Purchase:
+    """Caches or a site at the node `site`, or ports on the link from `source` to `target`.
+
+    An `item` that ends in "_running" is a year's running cost of those. "transit" is a year's too.
+    """
+
+    item: str
+    quantity: int
+    cost: float | None  # Discounted. None unless the objective is `cost`.
+    site: str | None = None
+    source: str | None = None
+    target: str | None = None
+    port_gbps: float | None = None
+    case: str | None = None  # The one that needs the ports.
+    provider: str | None = None
+    model: str | None = None
+    year: int | None = None
+    spent: float | None = None  # Not discounted.
+    for_error: int | None = None  # How many of the ports only the forecast's error needs.
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Where the caches are, whom they serve, and what the links carry.
+
+    Attributes:
+        sites: A node's id once for each cache there.
+        caches: The same caches as (site, model, year), which `evaluate` takes too.
+        availability: The share of the demand that the caches hold.
+        objective: What the scenario minimises: its value in the worst case, or the cost.
+        intact_objective: The load or utilisation with nothing failed, in the worst period.
+        worst_case: The name of the case that is hardest on a link, with the exact forecast.
+        unserved_streams, unserved_case: The most demand that any case cuts off from both caches
+            and gateways, and that case.
+        lost_gbps, lost_case: The same for the traffic that is not video.
+        total_cost, purchases: Under the objective `cost`, what the plan costs and what it buys.
+            `intact_objective` and `worst_case` then go by utilisation after the purchase.
+        max_link_streams, max_link_gbps: The busiest link, both directions and background added.
+        max_utilisation: The fullest direction's load over its capacity. None unless every link
+            has a capacity.
+        overflow_streams: Demand that the caches hold, but that the gateways serve.
+        links: The load of each link.
+        site_loads: What each site serves.
+        assignments: The streams from each site to each node, with their path.
+        providers: What each provider's caches serve.
+
+    The loads, from `max_link_streams` on, are those of the intact network in the main period and
+    the last year, on the links as they are before any purchase.
+    """
+
+    sites: tuple[str, ...]
+    availability: float
+    objective: float
+    max_link_streams: float
+    max_link_gbps: float
+    max_utilisation: float | None
+    overflow_streams: int
+    links: tuple[LinkLoad, ...] = field(repr=False)
+    site_loads: tuple[SiteLoad, ...] = field(repr=False)
+    assignments: tuple[Flow, ...] = field(repr=False)
+    intact_objective: float = 0.0
+    worst_case: str = "intact"
+    unserved_streams: int = 0
+    total_cost: float | None = None
+    purchases: tuple[Purchase, ...] = field(default=(), repr=False)
+    caches: tuple[Entry, ...] = field(default=(), repr=False)
+    unserved_case: str | None = None
+    lost_gbps: float = 0.0
+    lost_case: str | None = None
+    providers: tuple[ProviderLoad, ...] = field(default=(), repr=False)
+
+    @property
+    def busiest_link(self) -> LinkLoad:
+        """The link with the most streams."""
+        return max(self.links, key=lambda link: link.total_streams)
+
+    @property
+    def growth_factor(self) -> float | None:
+        """(1 − U) / U: the growth that fills a link, if caches and background grow as well."""
+        used = self.max_utilisation
+        return (1 - used) / used if used else None
+
+    @cached_property
+    def holds_in(self) -> float | None:
+        """The share of fresh draws in which every link stays within its limit, in every case.
+
+        It is worked out when first asked for. None without capacities, or under a rule of your own.
+        """
+        return test() if (test := vars(self).get("_test")) else None
+
+    def tested_by(self, test: Callable[[], float | None]) -> "Plan":
+        vars(self)["_test"] = test
+        return self

@@ -1,0 +1,110 @@
+"""One case's outcome as the named rows of a plan."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+import numpy as np
+
+from solver.common.arrays import Floats
+from solver.model.flows import CACHED, FETCHED
+from solver.model.model import Model
+from solver.model.outcome import Outcome, loads_of
+from solver.model.routes import path_between
+from solver.planning.plan import Flow, LinkLoad, ProviderLoad, SiteLoad
+from solver.scenario.providers import Cache
+from solver.scenario.scenario import Scenario
+
+
+def link_loads(scenario: Scenario, outcome: Outcome) -> tuple[LinkLoad, ...]:
+    parts = (
+        outcome.from_caches.sum(axis=1),
+        outcome.from_gateways.sum(axis=1),
+        outcome.other.max(axis=1),
+    )
+    rows = np.column_stack([*parts, outcome.totals, outcome.loads.max(axis=1)]).tolist()
+    used = [None if np.isnan(each) else each for each in outcome.utilisation.tolist()]
+    rows = [[*row, share] for row, share in zip(rows, used, strict=True)]
+    return tuple(LinkLoad(*scenario.ends(at), *row) for at, row in enumerate(rows))
+
+
+def max_utilisation(links: tuple[LinkLoad, ...]) -> float | None:
+    """None unless every link has a capacity."""
+    known = [link.utilisation for link in links if link.utilisation is not None]
+    return max(known, default=0.0) if len(known) == len(links) else None
+
+
+def sent_by_sites(model: Model, outcome: Outcome) -> Floats:
+    """The streams that the caches serve, as [provider, node]."""
+    sent, flows = np.zeros((len(model.demand.hit_ratio), model.size)), outcome.cached
+    np.add.at(sent, (flows["provider"], flows["source"]), flows["streams"])
+    return sent
+
+
+def room_at_sites(model: Model, caches: list[Cache]) -> Floats:
+    """The streams that they can serve."""
+    room = np.zeros((len(model.demand.hit_ratio), model.size))
+    for cache in caches:
+        room[model.scenario.provider_of[cache.model], cache.node] += model.cache_streams[
+            cache.model
+        ]
+    return room
+
+
+def site_loads(model: Model, caches: list[Cache], outcome: Outcome) -> Iterator[SiteLoad]:
+    sent, room = sent_by_sites(model, outcome).sum(axis=0), room_at_sites(model, caches).sum(axis=0)
+    for at, count in Counter(cache.node for cache in caches).items():
+        yield SiteLoad(
+            model.scenario.nodes[at].id,
+            count,
+            round(sent[at]),
+            min(1.0, float(sent[at] / room[at])),
+        )
+
+
+def flows_in(model: Model, outcome: Outcome) -> Iterator[Flow]:
+    """From the caches of an intact network. Those of less than half a stream are left out."""
+    routes, ids = model.network.routes, [node.id for node in model.scenario.nodes]
+    for node, site, _, provider, streams in sorted(outcome.cached.tolist()):
+        if round(streams):
+            path = tuple(ids[step] for step in path_between(routes, site, node))
+            cost, name = (
+                int(routes.distance[site, node]) / routes.cost_unit,
+                model.scenario.all_providers[provider].name,
+            )
+            yield Flow(ids[node], ids[site], round(streams), path, cost, name)
+
+
+def provider_loads(model: Model, caches: list[Cache], outcome: Outcome) -> Iterator[ProviderLoad]:
+    scenario = model.scenario
+    for at, provider in enumerate(scenario.providers or scenario.all_providers):
+        flows = outcome.flows[outcome.flows["provider"] == at]
+        sent = np.bincount(flows["kind"], flows["streams"], FETCHED + 1)
+        own = [cache.node for cache in caches if scenario.provider_of[cache.model] == at]
+        demand, served = (
+            scenario.gbps(float(sent[:FETCHED].sum())),
+            scenario.gbps(float(sent[CACHED] - sent[FETCHED])),
+        )
+        links = loads_of(model, outcome.case, flows).sum(axis=1) * scenario.gbps(1)
+        saved = served * provider.transit_cost
+        yield ProviderLoad(
+            provider.name, len(own), len(set(own)), demand, served, saved, tuple(links.tolist())
+        )
+
+
+def check_flows(model: Model, caches: list[Cache], outcome: Outcome) -> None:
+    """A rule in whole streams must serve all that the caches have room for, and no more."""
+    flows, nodes, demand = outcome.cached, model.scenario.nodes, model.evaluator.sites.demand
+    room, sent = room_at_sites(model, caches)[0], sent_by_sites(model, outcome)[0]
+    served = np.bincount(flows["node"], flows["streams"], model.size)
+    if (sent > room).any():
+        site = int(np.argmax(sent - room))
+        raise ValueError(
+            f"The assignment has site {nodes[site].id} serve {sent[site]:,.0f} streams, but it "
+            f"has room for {room[site]:,.0f}."
+        )
+    if (served > demand).any() or served.sum() != min(demand.sum(), room.sum()):
+        node = int(np.argmax(abs(served - demand)))
+        raise ValueError(
+            f"The assignment serves {served[node]:,.0f} streams to node {nodes[node].id}, whose "
+            f"demand is {demand[node]:,.0f}."
+        )

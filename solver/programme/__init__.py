@@ -1,0 +1,1 @@
+"""Linear and integer programmes, and the blocks that bounds and steering build them from."""

@@ -1,0 +1,39 @@
+"""Content providers, and the models of cache that they offer."""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+Misses = Literal["client", "cache"]
+
+
+class CacheModel(NamedTuple):
+    """One size of cache. The only model of a scenario with no `providers` has no name."""
+
+    name: str | None
+    streams: int
+    cost: float
+    yearly_cost: float = 0.0
+    existing: tuple[int, ...] = ()  # A node's number once for each cache there.
+
+
+@dataclass(frozen=True, kw_only=True)
+class Provider:
+    """Whoever has some of the demand, and caches that serve only that."""
+
+    name: str | None
+    share: float | None = None  # Of each node's demand, unless `streams` gives it node by node.
+    streams: tuple[int, ...] = ()
+    hit_ratio: float
+    misses: Misses = "client"
+    gateways: tuple[int, ...]
+    growth: float = 0.0
+    transit_cost: float = 0.0
+    models: tuple[CacheModel, ...] = ()
+
+
+class Cache(NamedTuple):
+    """One cache of a plan, by the numbers of its node, its model and the year that it arrives."""
+
+    node: int
+    model: int = 0
+    year: int = 0

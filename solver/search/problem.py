@@ -1,0 +1,119 @@
+"""What one search solves, and the true score of a plan for it."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.common import tuning
+from solver.common.arrays import Floats, Ints
+from solver.model.caches import unpacked
+from solver.model.model import Model
+from solver.model.survey import Survey, by_draw, layered, sides_of, survey
+from solver.scenario.cases import Case, cases_of, count_cases
+from solver.scenario.placements import new_among
+from solver.scenario.providers import Cache
+from solver.search.objective import Objective, Scoresheet
+
+
+class Assessment(NamedTuple):
+    """A plan on every case, in the draws that count."""
+
+    value: float
+    tie: float
+    envelope: Floats  # [year, intact or failed, channel]
+    culprits: Ints  # The same: the number in the survey of the case that sets it.
+    transit_cost: Floats  # [year]
+    draws: Ints
+    survey: Survey
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A model and an objective, in some years and draws: all of them, or fewer for a start."""
+
+    model: Model
+    objective: Objective
+    years: range
+    draws: int
+
+    @classmethod
+    def of(cls, model: Model, objective: Objective) -> "Problem":
+        return cls(model, objective, range(len(model.added)), len(model.demand.factors) - 1)
+
+    def with_simpler_ones(self) -> list["Problem"]:
+        """The last year alone, the exact forecast, and this. Each is a good start for the next."""
+        exact = replace(self, draws=0)
+        return list(dict.fromkeys([replace(exact, years=self.years[-1:]), exact, self]))
+
+    @property
+    def case_count(self) -> int:
+        """About how many a plan has in one draw."""
+        scenario = self.model.scenario
+        every = count_cases(scenario, min(self.model.size, scenario.min_caches))
+        return every * len(self.years) // len(self.model.added)
+
+    @property
+    def work(self) -> int:
+        """Of assessing one plan."""
+        return (
+            self.case_count * (1 + self.draws) * self.model.size * len(self.model.demand.hit_ratio)
+        )
+
+    def misses_at(self, confidence: float) -> int:
+        """The draws in which a plan may fail. Ports are fitted to the draws, so a few less."""
+        allowed = self.draws * (1 - confidence)
+        margin = self.objective.is_priced * tuning.SAFETY_ERRORS * math.sqrt(allowed * confidence)
+        return max(0, math.floor(allowed + 1e-9 - margin))
+
+    def caches_with(self, placement: tuple[int, ...] | Ints) -> list[Cache]:
+        """A placement's caches, and the existing ones."""
+        return unpacked([*self.model.existing, *placement])
+
+    def scoresheet(self, smoothing: float) -> Scoresheet:
+        model = self.model
+        channels = model.added.shape[1] >> self.objective.gauge.fold
+        return Scoresheet(
+            installed=model.evaluator.installed,
+            existing=len(model.existing),
+            envelope=np.zeros((len(model.added), sides_of(model), channels)),
+            transit_cost=np.zeros(len(model.added)),
+            smoothing=smoothing,
+            emphasis=np.ones(channels),
+        )
+
+    def assess(
+        self, caches: list[Cache], cases: list[Case] | None = None, smoothing: float = 0.0
+    ) -> Assessment:
+        """On the given cases, which default to all."""
+        cases = cases or cases_of(self.model.scenario, caches, years=self.years)
+        records = layered(self.model, cases, range(1 + self.draws))
+        return self.rated(
+            caches,
+            survey(self.model, self.objective.gauge, caches, records),
+            self.misses_at(self.model.scenario.confidence),
+            smoothing,
+        )
+
+    def rated(
+        self, caches: list[Cache], found: Survey, misses: int, smoothing: float = 0.0
+    ) -> Assessment:
+        """From a survey of `layered` cases, if so many draws may fail."""
+        model, sheet = self.model, self.scoresheet(smoothing)
+        model.install(model.scenario.existing + new_among(model.scenario, caches))
+        envelopes, draws = by_draw(model, found.envelope), np.zeros(1, np.int64)
+        if self.draws:
+            draws = self.objective.draws_to_hold(envelopes, misses)
+        highest = draws[envelopes[draws].argmax(axis=0)][None]
+        sheet.envelope[:] = np.take_along_axis(envelopes, highest, 0)[0]
+        is_billed = (found.cases["kind"] | found.cases["period"] | found.cases["draw"]) == 0
+        sheet.transit_cost[found.cases["year"][is_billed]] = found.figures["transit_cost"][
+            is_billed
+        ]
+        rate, subject = self.objective.rating(sheet)
+        rate(subject)
+        culprits = np.take_along_axis(by_draw(model, found.culprits), highest, 0)[0]
+        return Assessment(
+            sheet.value, sheet.tie, sheet.envelope, culprits, sheet.transit_cost, draws, found
+        )

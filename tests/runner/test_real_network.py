@@ -1,0 +1,133 @@
+"""The starters, and what a planner does with plans for providers and years."""
+
+import json
+from collections import Counter, defaultdict
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from solver import load_scenario
+from tests.commands import QUICK, runner, sheets, start, table
+from tests.fluid_reference import Plain
+from tests.networks import ROOT
+
+
+def test_the_readme_opens_with_the_starters_answer(starter):
+    quoted = (ROOT / "README.md").read_text().split("```text\n")[1].split("```")[0]
+    assert len(quoted.splitlines()) >= 5
+    assert " ".join(quoted.split()) in " ".join(starter.stdout.split())
+
+
+def test_the_manual_quotes_the_second_starter_truly(providers):
+    quoted = (ROOT / "docs/growing.md").read_text().split("```text\n")[1].split("```")[0]
+    assert " ".join(quoted.split()) in " ".join(providers.stdout.split())
+
+
+def test_the_budget_and_the_purchases_add_up_to_the_cost(providers):
+    best = table(providers.folder, "tradeoff").sort("total_cost").row(0, named=True)
+    bought = table(providers.folder, "purchases").filter(caches=best["caches"])
+    budget = sheets(providers.folder)["Budget"]
+    assert [row["Year"] for row in budget] == [2027, 2028, 2029]
+    assert sum(row["Total"] for row in budget) == pytest.approx(best["total_cost"])
+    assert bought["cost"].sum() == pytest.approx(best["total_cost"])
+    assert set(bought.filter(item="cache")["provider"]) == {"films", "clips"}
+
+
+def test_our_purchases_table_is_a_plan_that_evaluate_prices(providers):
+    best = table(providers.folder, "tradeoff").sort("total_cost").row(0, named=True)
+    flags = "--plan", providers.folder / "purchases.parquet", f"--caches {best['caches']} --json"
+    priced = json.loads(runner("evaluate --job", providers.job, *flags).stdout)
+    assert (priced["total_cost"], priced["holds_in"]) == (best["total_cost"], best["holds_in"])
+    Path("own.csv").write_text("site,model,year,quantity\nAAR,clipz,2028,2")
+    assert "clips" in runner("evaluate --job", providers.job, "--plan own.csv", status=2).stderr
+
+
+def test_a_providers_page_tells_nothing_of_the_others_or_of_prices(providers):
+    rows = sheets(providers.folder)["clips"]
+    assert {row["Model"] for row in rows} == {"clips", None}
+    assert "films" not in str(rows) and "cost" not in str(rows).lower()
+
+
+def test_next_year_starts_from_what_was_bought(providers):
+    runner("next-year", providers.folder, "later --built 2027")
+    best = table(providers.folder, "tradeoff").sort("total_cost").row(0, named=True)
+    bought = table(providers.folder, "purchases").filter(caches=best["caches"], year=2027)
+    before, after = load_scenario(providers.job), load_scenario("later/job.toml")
+    assert after.years == (2028, 2029)
+    assert after.existing_caches == 1 + bought.filter(item="cache")["quantity"].sum()
+    assert after.total_streams == pytest.approx(1.15 * before.total_streams, rel=1e-3)
+    added = sum(k.capacity_gbps for k in after.links) - sum(k.capacity_gbps for k in before.links)
+    assert added == 100 * bought.filter(item="port")["quantity"].sum()
+    runner("sweep --job later/job.toml --seeds 1 --generations 3 --backend local --out next")
+    assert "2028" in runner("compare", providers.folder, "next").stdout
+    for command in ("failures", "rollout"):
+        assert runner(command, "next").stdout
+
+
+def test_evaluate_gives_run_out_dates_with_no_search(write):
+    links = write("l.csv", "source,target,capacity_gbps,measured_gbps\nA,B,100,50\nB,C,100,10")
+    flags = "--growth 0.2 --utilisation-limit 0.8 --json"
+    dates = json.loads(runner("evaluate --network", links, flags).stdout)["run_out"]
+    assert [link["intact"] for link in dates["nothing_bought"]["links"]] == [11, None]
+
+
+def replayed(ranks, demand, room):
+    """Each node draws evenly on its best rank that has room, until its demand is met."""
+    sent, done = Counter(), 0.0
+    while done < 1 - 1e-12:
+        rates = Counter()
+        for node, tiers in ranks.items():
+            open_ = ([s for s in tier if not s[1] or room[s[0]] > 1e-9] for tier in tiers.values())
+            tier = next(filter(None, open_))
+            sites = [site for site, is_cache in tier if is_cache]
+            rates.update({(node, site): demand[node] / len(sites) for site in sites})
+        paces = Counter()
+        for (_, site), rate in rates.items():
+            paces[site] += rate
+        step = min([1 - done, *(room[site] / pace for site, pace in paces.items() if pace)])
+        sent.update({pair: rate * step for pair, rate in rates.items()})
+        room.subtract({site: pace * step for site, pace in paces.items()})
+        done += step
+    return {pair: streams for pair, streams in sent.items() if streams > 1e-6}
+
+
+def test_replaying_the_steering_sheet_gives_the_plans_flows(starter):
+    scenario, book = load_scenario(starter.job), sheets(starter.folder)
+    at = {node.id: number for number, node in enumerate(scenario.nodes)}
+    ranks = defaultdict(lambda: defaultdict(list))
+    for row in sorted(book["Steering"], key=lambda row: row["Rank"]):
+        ranks[at[row["Node"]]][row["Rank"]].append((at[row["Served by"]], row["From a"] == "cache"))
+    held = {at[row["Site"]]: row["Caches"] for row in book["Sites"]}
+    caches = [(site, 0, 0) for site, count in held.items() for _ in range(count)]
+    days = Plain(replace(scenario, protect=("site",))).days(caches)
+    demand = [node.streams * scenario.plan_availability for node in scenario.nodes]
+    for lost in (None, *held):
+        room = Counter({s: n * scenario.cache_streams for s, n in held.items() if s != lost})
+        day = days["intact" if lost is None else f"site {scenario.nodes[lost].id}"]
+        expected = {pair: streams for pair, streams in day.flows[0].items() if streams > 1e-6}
+        assert replayed(ranks, demand, room) == pytest.approx(expected)
+
+
+def test_odd_names_stay_text_in_the_workbook(write):
+    write("n.csv", "node,streams\n_x0041_,50\n=B\uffff,70\nC,20")
+    write("l.csv", "source,target\n_x0041_,=B\uffff\n=B\uffff,C")
+    name = "a/very:long?name*for[a]sheet<b>of a workbook"
+    keys = (
+        f'nodes = "n.csv"\nnetwork = "l.csv"\ngateways = ["C"]\n[providers."{name}"]\nshare = 1\n'
+    )
+    job = write("job.toml", keys + 'caches = [{ name = "m", gbps = 1, cost = 0 }]')
+    runner("sweep --job", job, "--caches 3 --seeds 1 --backend local --out o")
+    runner("report o --xlsx")
+    book = sheets(Path("o"))
+    assert {row["Site"] for row in book["Sites"]} == {"_x0041_", "=B\ufffd", "C"}
+    assert list(book.values())[-1][0]["Provider"] == name
+    assert "<b>of" not in Path("o/report.html").read_text()
+
+
+def test_the_page_is_written_though_nobody_reads_the_output():
+    driver = start("sweep --caches 42 --backend local --out o", QUICK.replace("--no-report", ""))
+    driver.stdout.close()
+    driver.wait(120)
+    assert Path("o/report.html").exists() and "Traceback" not in driver.stderr.read()
+    driver.stderr.close()

@@ -1,0 +1,60 @@
+"""What `docs/architecture.md` says under "How to add", and what keeps compiled code fresh."""
+
+import os
+import shutil
+import subprocess
+import sys
+from itertools import combinations
+
+import pytest
+
+from solver import SearchSettings, evaluate, solve
+from solver.common.compiled import kernel
+from solver.common.kernel_cache import kernel_sources
+from solver.model.gauges import LOAD
+from solver.objectives import OBJECTIVES
+from solver.search.objective import Objective
+from tests.networks import ROOT, ring
+
+
+@kernel
+def _add_up(sheet):
+    sheet.value = sheet.tie = sheet.guide = sheet.tie_guide = sheet.envelope[-1, -1].sum()
+
+
+class Haulage(Objective):
+    name, unit, subject, gauge = "haulage", "streams", "sum of all links", LOAD
+
+    def rating(self, sheet):
+        return _add_up, sheet
+
+    def bound(self, model, caches):
+        return None
+
+
+def test_an_objective_is_a_class_and_a_line_in_the_registry(monkeypatch):
+    monkeypatch.setitem(OBJECTIVES, "haulage", f"{__name__}:Haulage")
+    demands = [9, 1, 14, 3, 3, 20, 2, 8, 5]
+    plans = [evaluate(ring(demands, 25), sites) for sites in combinations(range(9), 3)]
+    least = min(sum(link.total_streams for link in plan.links) for plan in plans)
+    search = SearchSettings(enumerate_up_to=0, generations=3)
+    assert solve(ring(demands, 25, objective="haulage"), 3, settings=search).plan.objective == least
+
+
+@pytest.mark.parametrize("changed", ["model/tariff.py", "common/tuning.py", "scenario/cases.py"])
+def test_a_change_to_what_kernels_use_makes_for_a_new_cache(changed, tmp_path):
+    copy = shutil.copytree(ROOT / "solver", tmp_path / "s", ignore=shutil.ignore_patterns("__py*"))
+    for path in copy.rglob("*.py"):
+        path.write_bytes(path.read_bytes().replace(b"\n", b"\r\n"))
+    before = kernel_sources(copy)
+    (copy / changed).write_bytes((copy / changed).read_bytes() + b"# A change.\r\n")
+    assert kernel_sources(copy) != before
+
+
+def test_numba_disable_jit_is_ignored_with_a_word():
+    code = (
+        "import solver; print(solver.solve(solver.load_scenario('bornholm-ring'), 42).evaluations)"
+    )
+    environment = os.environ | {"NUMBA_DISABLE_JIT": "1"}
+    done = subprocess.run([sys.executable, "-c", code], env=environment, capture_output=True)
+    assert done.stdout.strip() == b"1" and b"NUMBA_DISABLE_JIT is ignored" in done.stderr
