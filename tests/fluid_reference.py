@@ -118,13 +118,11 @@ class Plain:
         return found
 
     def _day(self, left, working, demand, year, period, is_intact):
-        network, video, every, unserved, transit = (
-            _reference(left),
-            defaultdict(float),
-            [],
-            0.0,
-            0.0,
-        )
+        network = _reference(left)
+        video = defaultdict(float)
+        every = []
+        unserved = 0.0
+        transit = 0.0
         for number, (provider, wanted) in enumerate(zip(self.providers, demand, strict=True)):
             if left.assignment == "nearest":
                 flows, fetched = self._by_turns(network, working, wanted)
@@ -157,10 +155,8 @@ class Plain:
     def _by_turns(self, network, working, wanted):
         whole = [math.floor(each + 0.5 + 1e-9) for each in wanted]
         asked = [half_up(each, self.scenario.plan_availability) for each in whole]
-        flows, rest = (
-            network.nearest([node for node, _ in working], asked),
-            Counter(dict(enumerate(whole))),
-        )
+        flows = network.nearest([node for node, _ in working], asked)
+        rest = Counter(dict(enumerate(whole)))
         for (node, _), streams in flows.items():
             rest[node] -= streams
         return flows, rest
@@ -213,12 +209,10 @@ class Plain:
         existing = Counter(
             (at, number, 0) for number, (_, m) in enumerate(self.models) for at in m.existing
         )
-        new, ports, spent, before = (
-            list((Counter(caches) - existing).elements()),
-            self.ports(days),
-            [],
-            0,
-        )
+        new = list((Counter(caches) - existing).elements())
+        ports = self.ports(days)
+        spent = []
+        before = 0
         for year in range(len(self.years)):
             bought = [
                 (scenario.nodes[at], self.models[model][1]) for at, model, y in new if y <= year

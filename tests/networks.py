@@ -174,14 +174,10 @@ def random_priced(seed, *sizes, **fixed):
 
 def random_fluid(seed, *sizes, providers=True, years=True, **fixed):
     """Under any objective, perhaps with providers, years and running costs; and a plan's caches."""
-    (scenario, placement), rng = (
-        random_priced(seed, *sizes, assignment="fluid"),
-        random.Random(f"f{seed}"),
-    )
-    size, changes = (
-        len(scenario.nodes),
-        {"objective": rng.choice(["load", "utilisation", "cost", "cost"])},
-    )
+    scenario, placement = random_priced(seed, *sizes, assignment="fluid")
+    rng = random.Random(f"f{seed}")
+    size = len(scenario.nodes)
+    changes = {"objective": rng.choice(["load", "utilisation", "cost", "cost"])}
     running = ("cache_yearly_cost", "site_yearly_cost", "port_yearly_cost", "transit_cost")
     changes |= {key: rng.choice([0, 0, 0.3]) for key in running}
     if years and rng.random() < 0.5:
@@ -230,10 +226,8 @@ def random_fluid(seed, *sizes, providers=True, years=True, **fixed):
 
 def every_plan(scenario, caches):
     """The caches of each plan with so many."""
-    vacancies, kinds = (
-        scenario.vacancies(),
-        (range(len(scenario.models)), range(len(scenario.elapsed))),
-    )
+    vacancies = scenario.vacancies()
+    kinds = (range(len(scenario.models)), range(len(scenario.elapsed)))
     each = [
         Cache(at, m, y)
         for at, vacant in enumerate(vacancies)

@@ -46,10 +46,8 @@ def walk(loads, sent, node, site, toward, link_toward):
 
 
 def random_placements(scenario, caches, count):
-    rng, slots = (
-        np.random.default_rng(0),
-        np.repeat(range(len(scenario.nodes)), scenario.vacancies()),
-    )
+    rng = np.random.default_rng(0)
+    slots = np.repeat(range(len(scenario.nodes)), scenario.vacancies())
     return np.array([rng.choice(slots, caches, replace=False) for _ in range(count)], np.int32)
 
 

@@ -120,10 +120,8 @@ class Reference:
         values, per_gbps = [], 1000 / self.scenario.stream_mbps
         for link in self.scenario.links:
             arcs = (link.source, link.target), (link.target, link.source)
-            both, extras = (
-                [loads[a] for a in arcs],
-                [self.other[a] * per_gbps * background for a in arcs],
-            )
+            both = [loads[a] for a in arcs]
+            extras = [self.other[a] * per_gbps * background for a in arcs]
             if (objective or self.scenario.objective) == "load":
                 values.append(sum(both) + max(extras))
             else:
@@ -147,10 +145,8 @@ class Reference:
             for link in case.scenario.links:
                 arcs = [(link.source, link.target), (link.target, link.source)]
                 for arc, way in zip(arcs, link.directions, strict=True):
-                    gbps, size = (
-                        loads[arc] / per_gbps + case.other[arc],
-                        link.port_gbps or scenario.port_gbps,
-                    )
+                    gbps = loads[arc] / per_gbps + case.other[arc]
+                    size = link.port_gbps or scenario.port_gbps
                     while gbps > limit * (way.capacity_gbps + ports[arcs[0]] * size) + 1e-12:
                         ports[arcs[0]] += 1
         new = [scenario.nodes[at] for at in set(placement) if not scenario.nodes[at].existing]

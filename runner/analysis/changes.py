@@ -110,11 +110,9 @@ def caches(before: Findings, after: Findings) -> Listing:
     pairs = [(a, b) for a in dropped for b in added if b[0] in hops[a[0]] and a[1] == b[1]]
     for a, b in sorted(pairs, key=lambda p: (hops[p[0][0]][p[1][0]], years_apart(*p), p)):
         if count := min(dropped[a], added[b]):
-            dropped[a], added[b], staying = (
-                dropped[a] - count,
-                added[b] - count,
-                staying + count * (a[0] == b[0]),
-            )
+            dropped[a] = dropped[a] - count
+            added[b] = added[b] - count
+            staying = staying + count * (a[0] == b[0])
             change = "moved" if a[0] != b[0] else "later" if b[2] > a[2] else "earlier"
             rows += [[change, named(a), named(b), str(count)]] * (
                 a[0] != b[0] or years_apart(a, b) > 0

@@ -54,6 +54,8 @@ class Bought(Claim):
 
 @dataclass(frozen=True)
 class Where(Claim):
+    """A site for each cache."""
+
     sites: list[str]
 
 
@@ -68,12 +70,16 @@ class Costs(Claim):
 
 @dataclass(frozen=True)
 class NearCheapest(Claim):
+    """Of the counts that have a plan, those whose plan costs nearly as little."""
+
     counts: list[int]
     tried: list[int]
 
 
 @dataclass(frozen=True)
 class Holds(Claim):
+    """How the plan fares when the forecast is off."""
+
     forecast: Forecast
 
 
@@ -95,6 +101,8 @@ class CutOff(Claim):
 
 @dataclass(frozen=True)
 class InYear(Claim):
+    """One year's spending and hardest day."""
+
     year: int
     spent: float | None
     link: int  # The one with the highest level in that year's planned cases.
@@ -114,6 +122,8 @@ class Hosting(Claim):
 
 @dataclass(frozen=True)
 class SavedTransit(Claim):
+    """What the caches keep off the gateways, in the last year."""
+
     gbps: float
     yearly_cost: float
 
@@ -129,6 +139,8 @@ class PriceOfSafety(Claim):
 
 @dataclass(frozen=True)
 class NormalDay(Claim):
+    """The level with nothing failed, with the caches and without."""
+
     day: Day
     uncached: float | None
     has_new_ports: bool
@@ -145,12 +157,16 @@ class Protection(Claim):
 
 @dataclass(frozen=True)
 class Growth(Claim):
+    """How much more demand the caches and the links can take."""
+
     caches: float | None
     links: Headroom | None
 
 
 @dataclass(frozen=True)
 class RunsOut(Claim):
+    """When links pass their limits, with nothing bought and with the plan."""
+
     today: RunOut
     planned: RunOut | None  # None if the plan buys nothing.
 
@@ -177,6 +193,8 @@ class DropsBackground(Claim):
 
 @dataclass(frozen=True)
 class Overexplained(Claim):
+    """The links on which the model puts more than was measured."""
+
     links: list[int]
 
 
@@ -211,6 +229,7 @@ def _spent(findings: Findings, year: int) -> float | None:
 
 
 def _what_to_buy(findings: Findings) -> Iterator[Claim]:
+    """The order, the plan, its sites and its cost."""
     scenario, best, counts = findings.scenario, findings.best, findings.curve["caches"].to_list()
     for year in scenario.years[:1]:
         caches, ports = (
@@ -267,10 +286,8 @@ def _savings(findings: Findings) -> Iterator[Claim]:
         yield PriceOfSafety(objective, *review.exact_forecast)
     rows = {row["provider"]: row for row in findings.rows("providers")}
     for at, provider in enumerate(scenario.providers, 1):
-        row, saved = (
-            rows[provider.name],
-            review.costs_without[at] - objective if review.costs_without else None,
-        )
+        row = rows[provider.name]
+        saved = review.costs_without[at] - objective if review.costs_without else None
         share = row["served_gbps"] / (row["demand_gbps"] or 1)
         yield Hosting(row["provider"], row["own_caches"], row["own_sites"], share, saved)
     if scenario.providers or scenario.transit_cost:

@@ -31,10 +31,8 @@ def measurements(scenario: Scenario) -> Listing:
 
 def links_running_out(scenario: Scenario, today: RunOut, planned: RunOut | None) -> Listing:
     """The earliest first. A link that lasts is left out."""
-    views, headers = (
-        [today, planned] if planned else [today],
-        ["Link", "Intact", "After a failure", "Loss of"],
-    )
+    views = [today, planned] if planned else [today]
+    headers = ["Link", "Intact", "After a failure", "Loss of"]
     rows = []
     for at in range(len(scenario.links)):
         if quarters := [

@@ -47,10 +47,8 @@ def run_outs(built: Built) -> tuple[RunOut, RunOut] | None:
 
 def detail_of(results: Results, scenario: Scenario, plan: Row) -> DetailRecord:
     def compute(about: str) -> DetailRecord:
-        built, others = (
-            results.built(scenario, plan),
-            work.alternatives_to(scenario, entries_of(plan)),
-        )
+        built = results.built(scenario, plan)
+        others = work.alternatives_to(scenario, entries_of(plan))
         return DetailRecord(about, work.examine(built), others, work.costs_by_confidence(built))
 
     return _stored(DetailRecord, compute, results, plan)
@@ -62,10 +60,8 @@ def _exact_forecast_plan(
     """The best that the runs of the plan's count, or of a free count, found on their way."""
     if not scenario.has_forecast_error:
         return None
-    store, count = (
-        results.folder.store_of(scenario.name),
-        None if plan["free_count"] else plan["caches"],
-    )
+    store = results.folder.store_of(scenario.name)
+    count = None if plan["free_count"] else plan["caches"]
     records = (
         r for caches, seed in store.runs() if caches == count for r in store.plans_of(caches, seed)
     )

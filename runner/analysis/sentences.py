@@ -54,8 +54,8 @@ class _Wording:
     @of.register
     def _order_now(self, claim: c.OrderNow) -> Line:
         where = sites_in_words(self.scenario, claim.caches, self.site_room // 2)
-        caches = _if(claim.caches, f"{caches_in_words(len(claim.caches))} ({where})")
-        items = _joined(" and ", caches, _ports(claim.ports)) or "nothing"
+        caches = _if(claim.caches, f"{caches_in_words(len(claim.caches))} at {where}")
+        items = _joined(", and ", caches, _ports(claim.ports)) or "nothing"
         cost = "" if claim.spent is None else f"; the year costs {self.money(claim.spent)}"
         return "Order now", f"For {claim.year}: {items}{cost}."
 
@@ -164,7 +164,7 @@ class _Wording:
     @of.register
     def _saved_transit(self, claim: c.SavedTransit) -> Line:
         cost = claim.yearly_cost
-        worth = _if(cost, f", worth {cost:,.2f} a year".replace(".00 ", " "))
+        worth = _if(cost, f", worth {self.money(cost)} a year")
         return "Transit", f"The caches save {claim.gbps:,.1f} Gb/s{self.in_last_year}{worth}."
 
     @of.register
@@ -235,7 +235,7 @@ class _Wording:
     def _near_cheapest(self, claim: c.NearCheapest) -> Line:
         found = f"plans within {c.NEAR:.0%} of the cheapest were found"
         tried, counts = format_counts(claim.tried), format_counts(claim.counts)
-        return "Other counts", f"Of {tried}, {found} for {counts}."
+        return "Other counts", f"Of the counts {tried}, {found} at {counts}."
 
     @of.register
     def _protection(self, claim: c.Protection) -> Line:
@@ -318,4 +318,5 @@ def _share(share: float) -> str:
 def _down(bound: float) -> float:
     """Or the figure shown could be above a plan."""
     step = 0.01 if bound >= 0.1 else 10.0 ** (math.floor(math.log10(bound or 1)) - 1)
+    step = 1 if bound >= 10_000 else step
     return math.floor(bound / step * (1 + 1e-12)) * step

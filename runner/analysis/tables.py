@@ -87,6 +87,7 @@ def _by_count(store: ScenarioStore) -> Iterator[tuple[int, list[_Found]]]:
 
 
 def _of_scenario(store: ScenarioStore, scenario: Scenario) -> Frames:
+    """One scenario's part of every table."""
     frames: Frames = defaultdict(list)
     plans, points = [], []
     for caches, found in _by_count(store):
@@ -135,11 +136,9 @@ def _gbps(scenario: Scenario, column: str) -> pl.Expr:
 
 def _point(store: ScenarioStore, caches: int, found: _Found) -> Row:
     """What `tradeoff` has beside the best run's own row."""
-    best, objective, baselines = (
-        found.record,
-        objective_of(store.scenario),
-        store.read(BaselinesRecord, caches),
-    )
+    best = found.record
+    objective = objective_of(store.scenario)
+    baselines = store.read(BaselinesRecord, caches)
     own, overall = (
         each.value if each and not is_refuted(each.value, best.plan["objective"]) else None
         for each in (store.read(BoundRecord, caches), store.read(BoundRecord, None))
@@ -214,6 +213,7 @@ def _add_details(frames: Frames, scenario: Scenario, caches: int, best: RunRecor
 
 
 def _tradeoff(scenario: Scenario, runs: pl.DataFrame, points: pl.DataFrame) -> pl.DataFrame:
+    """Each count's best plan, with its spread, its bound and its baselines."""
     objective, bound = pl.col("objective"), pl.col("lower_bound").cast(pl.Float64)
     used = pl.col("max_utilisation").cast(pl.Float64)
     spread = runs.group_by("caches").agg(

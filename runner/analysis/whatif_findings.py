@@ -25,11 +25,11 @@ def describe_failures(
     table = results.table("failures", scenario, caches=caches)
     # Losing a site's only cache is losing the site, so it is listed once.
     alone = results.table("sites", scenario, caches=caches).filter(caches_there=1)["site"].to_list()
-    kind, is_alone = (
-        pl.col("kind"),
+    kind = pl.col("kind")
+    is_alone = (
         pl.col("failed")
         .str.replace(r" \([^()]*\)$" if scenario.providers else "^$", "")
-        .is_in(alone),
+        .is_in(alone)
     )
     cases = table.remove((kind == "none") | ((kind == "cache") & is_alone))
 

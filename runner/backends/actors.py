@@ -24,9 +24,13 @@ _FAILED_STARTS_PER_ACTOR = 5
 
 
 def _actor_class() -> Any:
+    """The class of our actors."""
+
     # Defined in a function, so that it travels by value: a worker that lacks this package can
     # still start, and say so.
     class IslandHost:
+        """Keeps scenarios, and makes calls on them."""
+
         def __init__(self) -> None:
             self.scenarios: dict[str, Any] = {}
 
@@ -56,6 +60,8 @@ def _actor_class() -> Any:
 
 @dataclass(eq=False)
 class _Actor:
+    """The driver's view of one actor."""
+
     handle: Any
     scenarios: set[str] = field(default_factory=set)
     answered_at: float = 0.0

@@ -130,6 +130,7 @@ def _check_answers(address: str) -> None:
 
 @contextmanager
 def _ray(address: str, **options: Any) -> Iterator[None]:
+    """Ray, connected for as long as the block lasts."""
     import ray
     from ray.exceptions import AuthenticationError
 

@@ -8,6 +8,8 @@ from runner.backends.worker import warm_up
 
 
 class LocalPool:
+    """A `Pool` of one worker: this process."""
+
     def __init__(self) -> None:
         self.size = 0
         self._waiting: list[tuple[Any, Call]] = []

@@ -15,6 +15,8 @@ class Call(NamedTuple):
 
 
 class Outcome(NamedTuple):
+    """A call's result, or why it has none."""
+
     ticket: Any
     value: Any = None
     error: str | None = None
@@ -22,6 +24,8 @@ class Outcome(NamedTuple):
 
 
 class Pool(Protocol):
+    """Workers that take calls."""
+
     @property
     def size(self) -> int:
         """How many workers are ready, busy or not."""

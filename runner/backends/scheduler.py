@@ -44,6 +44,8 @@ class _Bundle(NamedTuple):
 
 
 class Scheduler:
+    """Feeds tasks' calls to a pool, and repeats those that fail."""
+
     def __init__(self, pool: Pool) -> None:
         self.pool = pool
         self._waiting: deque[Task] = deque()

@@ -61,10 +61,8 @@ def evaluate(
     if sites is not None and plan is not None:
         raise InputError("Both --sites and --plan are given. Keep one.")
     draft = one_draft(keys, job)
-    scenario, reading = (
-        finished(draft, warn, is_for_planning=bool(sites or plan)),
-        Reading(draft.options.encoding),
-    )
+    scenario = finished(draft, warn, is_for_planning=bool(sites or plan))
+    reading = Reading(draft.options.encoding)
     if sites or plan:
         entries = (
             caches_in_file(scenario, plan, caches, reading)
@@ -132,6 +130,7 @@ def _dates(scenario: solver.Scenario, today: "RunOut", planned: "RunOut") -> dic
 def _print_risks(
     built: "Built", forecast: "Forecast", dates: "tuple[RunOut, RunOut | None] | None"
 ) -> None:
+    """Whether the plan holds, and when it runs out."""
     from runner.analysis import claims, link_listings
     from runner.analysis.sentences import in_words
     from runner.terminal.summary import print_labelled
@@ -161,9 +160,8 @@ def _print(scenario: solver.Scenario, plan: "Plan") -> None:
     year = "".join(f" in {year}" for year in scenario.years[-1:])
     say(
         f"{scenario.name}, {caches_in_words(len(plan.sites))}, availability (cache hit ratio) "
-        f"{plan.availability:g}: "
-        f"the busiest link carries {plan.max_link_gbps:,.2f} Gb/s{year} "
-        f"({plan.max_link_streams:,.10g} streams).",
+        f"{plan.availability:g}: the busiest link carries {plan.max_link_gbps:,.2f} Gb/s{year} "
+        f"({round(plan.max_link_streams, 2):,.12g} streams).",
         "bold",
     )
     if plan.max_utilisation is not None:
@@ -175,6 +173,7 @@ def _print(scenario: solver.Scenario, plan: "Plan") -> None:
 
 
 def _print_tables(scenario: solver.Scenario, plan: "Plan") -> None:
+    """The busiest links, the sites and the purchases."""
     from runner.analysis.listings import shopping_list
 
     labels = labels_of(scenario)

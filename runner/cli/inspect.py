@@ -66,6 +66,7 @@ def one_draft(keys: dict[str, Any], job: Path | None) -> Draft:
 
 
 def _facts(draft: Draft) -> dict[str, Any]:
+    """All that was read, as plain data."""
     from solver.api.work import fewest_caches
 
     needs = draft.needs()
@@ -145,6 +146,7 @@ def _tables(draft: Draft) -> dict[str, list[dict[str, Any]]]:
 
 
 def _lines(draft: Draft, facts: dict[str, Any]) -> dict[str, str]:
+    """The same in words, each with its label."""
     options, nodes, links = draft.options, draft.nodes, draft.links
 
     def streams(count: int) -> str:

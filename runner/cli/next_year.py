@@ -61,10 +61,8 @@ def next_year(
 
 
 def _csv(rows: list[dict[str, Any]]) -> bytes:
-    text, columns = (
-        io.StringIO(),
-        [c for c in rows[0] if any(row[c] not in (None, "") for row in rows)],
-    )
+    text = io.StringIO()
+    columns = [c for c in rows[0] if any(row[c] not in (None, "") for row in rows)]
     writer = csv.DictWriter(text, columns, extrasaction="ignore", lineterminator="\n")
     writer.writeheader()
     writer.writerows(rows)

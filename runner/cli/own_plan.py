@@ -45,10 +45,8 @@ def caches_in_file(
         if (row["item"] or "cache").lower() == "cache" and (
             not counts or count in (None, row["caches"])
         ):
-            entry, given = (
-                (row["site"] or "", row["model"], row["year"]),
-                (row["quantity"], None if counts else row["caches"], 1),
-            )
+            entry = (row["site"] or "", row["model"], row["year"])
+            given = (row["quantity"], None if counts else row["caches"], 1)
             try:
                 read_entries(scenario, [entry])
             except InputError as error:

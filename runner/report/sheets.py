@@ -22,11 +22,9 @@ BUDGET_KINDS = {
 
 def _summary(findings: Findings) -> Iterator[Row]:
     best, objective, risk = findings.best, objective_of(findings.scenario), findings.review.risk
-    level, unit, holds_in = (
-        objective.level,
-        objective.unit or "as the prices",
-        findings.review.forecast.holds_in,
-    )
+    level = objective.level
+    unit = objective.unit or "as the prices"
+    holds_in = findings.review.forecast.holds_in
     for label, text in in_words(findings.scenario, claims_of(findings)):
         yield {"Item": label, "Value": None, "Unit": None, "In words": text}
     worst = max(day.value for day in (risk.planned, risk.unplanned) if day)
@@ -48,17 +46,13 @@ def _summary(findings: Findings) -> Iterator[Row]:
 
 
 def _sites(findings: Findings) -> Iterator[Row]:
-    scenario, objective, others = (
-        findings.scenario,
-        objective_of(findings.scenario),
-        choices(findings),
-    )
+    scenario = findings.scenario
+    objective = objective_of(findings.scenario)
+    others = choices(findings)
     nodes = {node.id: node for node in scenario.nodes}
     for row in findings.rows("sites"):
-        node, (other, value, is_essential) = (
-            nodes[row["site"]],
-            others.get(row["site"], (None, None, "")),
-        )
+        node = nodes[row["site"]]
+        other, value, is_essential = others.get(row["site"], (None, None, ""))
         extra = None if value is None else (value - findings.best["objective"]) * objective.per_unit
         yield {
             "Site": node.id,
@@ -192,10 +186,8 @@ def provider_page(findings: Findings, number: int) -> Iterator[Row]:
     scenario, provider = findings.scenario, findings.scenario.providers[number]
     sizes = {model.name: scenario.gbps(model.streams) for model in provider.models}
     held = Counter(entry for entry in entries_of(findings.best) if entry[1] in sizes)
-    flows, names = (
-        findings.rows("assignments", provider=provider.name),
-        {n.id: n.name for n in scenario.nodes},
-    )
+    flows = findings.rows("assignments", provider=provider.name)
+    names = {n.id: n.name for n in scenario.nodes}
     for site in dict.fromkeys(site for site, _, _ in held):
         own = {"Provider": provider.name, "Site": site, "Site name": names[site]}
         for (_, model, year), count in (pair for pair in held.items() if pair[0][0] == site):

@@ -56,10 +56,8 @@ def _free_title(book: Workbook, name: str) -> str:
 
 def _add_sheet(book: Workbook, title: str, rows: list[Row]) -> None:
     """With a frozen header, and numbers without the noise in their last digits."""
-    sheet, headers = (
-        book.create_sheet(title),
-        list(dict.fromkeys(key for row in rows for key in row)),
-    )
+    sheet = book.create_sheet(title)
+    headers = list(dict.fromkeys(key for row in rows for key in row))
     for column, header in enumerate(headers, 1):
         values = [header, *(row.get(header) for row in rows)]
         for number, value in enumerate(values, 1):

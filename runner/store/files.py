@@ -13,6 +13,8 @@ from runner.errors import FailureError
 
 
 class DamagedFileError(Exception):
+    """A stored file cannot be read."""
+
     def __init__(self, path: Path) -> None:
         super().__init__(f"{path} is damaged")
 

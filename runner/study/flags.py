@@ -13,6 +13,8 @@ _MAX_SETTINGS = 1000
 
 @dataclass(frozen=True, kw_only=True)
 class StudyOptions:
+    """What a study compares, and how."""
+
     caches: str | None = option(None, "Counts: 20, 15..18 or 15,20. Default: the fewest.")
     seeds: int = option(5, "Runs per setting and count.", ge=1, le=10_000)
     vary: tuple[str, ...] = option(

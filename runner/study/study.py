@@ -31,11 +31,10 @@ if TYPE_CHECKING:
 
 
 def run_study(keys: Keys, overwrite: bool) -> None:
-    options, execution, fixed = (
-        pick(StudyOptions, keys),
-        pick(ExecutionOptions, keys),
-        only(SearchSettings, keys),
-    )
+    """Run each setting as a sweep, all on one pool."""
+    options = pick(StudyOptions, keys)
+    execution = pick(ExecutionOptions, keys)
+    fixed = only(SearchSettings, keys)
     _check(options)
     settings = {
         " ".join(f"{name}={value}" for name, value in point.items()): pick(

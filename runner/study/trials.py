@@ -18,6 +18,8 @@ from solver import SearchSettings
 
 
 class Trials:
+    """Runs settings and reads back their results."""
+
     def __init__(self, base: Sweep, path: Path, executor: Executor, overwrite: bool) -> None:
         self.base, self.path, self._executor, self._overwrite = base, path, executor, overwrite
         self._opened: set[Path] = set()

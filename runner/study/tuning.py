@@ -19,6 +19,8 @@ _MAX_TRIALS = 200
 
 
 class Tuning(NamedTuple):
+    """The winner of a search for better settings."""
+
     changes: dict[str, Any]  # The winner's settings, where they differ from the defaults.
     is_better: bool
     verdict: str

@@ -90,6 +90,7 @@ class Backlog:
         return self._best[scenario, caches]
 
     def _pending(self, scenario: Scenario, caches: int | None) -> PendingCount:
+        """What the folder still lacks for one count."""
         sweep, store, missing = self._sweep, self._folder.store_of(scenario.name), []
         seeds = sweep.seeds if caches is None or not sweep.is_free(scenario) else []
         if caches is not None:

@@ -28,11 +28,15 @@ class Wanted(NamedTuple):
 
 
 class Advanced(NamedTuple):
+    """A run after some more steps."""
+
     run: Run
     history: list[Generation]  # Of this step only.
 
 
 class Finished(NamedTuple):
+    """What a finished run leaves to be stored."""
+
     objectives: dict[int, float]  # By count.
     evaluations: int
     generations: int

@@ -8,6 +8,8 @@ from runner.sweep.progress import Progress
 
 
 class Display(NamedTuple):
+    """What a sweep needs of a screen."""
+
     log: Callable[[str], None]
     warn: Callable[[str], None]
     showing: Callable[[Progress], AbstractContextManager[None]]

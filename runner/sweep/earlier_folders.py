@@ -21,10 +21,8 @@ def with_its_folder(
     for scenario in kept:
         warn(
             f"{scenario.name}: an earlier release began {folder.path}, so its rules are kept: "
-            "a lost "
-            "link's background is dropped, and a group fails whole links. "
-            "For today's rules, choose "
-            "another --out."
+            "a lost link's background is dropped, and a group fails whole links. "
+            "For today's rules, choose another --out."
         )
     counts = {earlier[s] if s in kept else s: each for s, each in sweep.counts.items()}
     return replace(sweep, counts=counts), folder

@@ -13,6 +13,8 @@ _SECONDS_TO_ESTIMATE = 25
 
 
 class RunId(NamedTuple):
+    """Which run a line of the display is about."""
+
     scenario: Scenario
     caches: int | None  # None where the run chooses it.
     seed: int
@@ -24,6 +26,8 @@ class RunId(NamedTuple):
 
 
 class Running(NamedTuple):
+    """How far a run has come."""
+
     generation: int = 0
     best: float | None = None
     share_done: float = 0.0

@@ -12,6 +12,8 @@ from runner.analysis.wording import Listing
 
 
 class _Console(Console):
+    """One that outlives a closed pipe."""
+
     def on_broken_pipe(self) -> None:
         """A reader such as `head` has seen enough, which is no reason to leave the work undone."""
         self.quiet = True

@@ -70,10 +70,8 @@ def _toy(assignment: str, objective: str) -> Scenario:
 
 @cache
 def _search(assignment: str, objective: str) -> None:
-    scenario, settings = (
-        _toy(assignment, objective),
-        SearchSettings(generations=1, enumerate_up_to=0),
-    )
+    scenario = _toy(assignment, objective)
+    settings = SearchSettings(generations=1, enumerate_up_to=0)
     solve(scenario, None if objective == "cost" else 2, settings=settings, bounds=False)
     if mark := _mark(assignment, objective):
         with suppress(OSError):

@@ -6,14 +6,16 @@ from fractions import Fraction
 import numpy as np
 
 from solver.bounds.bound import Bound
-from solver.bounds.relaxation import Relaxation, at_its_easiest, hard_failures, intact_cases
+from solver.bounds.relaxation import SPARED, Relaxation, at_its_easiest, hard_failures, intact_cases
 from solver.common import tuning
 from solver.common.units import exact
+from solver.model.case_view import view_of
 from solver.model.gauges import UTILISATION
 from solver.model.model import Model
+from solver.model.routes import UNREACHABLE
 from solver.model.survey import survey
 from solver.model.tariff import prices_of, tariff_of
-from solver.programme.blocks import add_purchases
+from solver.programme.blocks import Siting, add_purchases, add_routed_flows
 from solver.scenario.cases import Case, cases_of
 from solver.scenario.scenario import Scenario
 
@@ -29,6 +31,9 @@ def find_bound(model: Model, caches: int | None) -> Bound:
         bound = _relaxed(model, caches, cases, bound)
         if failures := hard_failures(model, UTILISATION, bound.placement):
             bound = _relaxed(model, caches, cases + failures, bound)
+        pairs = model.size * len(model.network.sites)
+        if caches is None and pairs <= tuning.ROUTED_BOUND_PAIRS and model.demand.gateways.size:
+            bound = bound._replace(value=max(bound.value, _routed(model, cases[0])))
     bought = _payable(model.scenario, bound.value, new, caches is None)
     return bound._replace(value=bought + _least_transit(model))
 
@@ -37,9 +42,21 @@ def _relaxed(model: Model, caches: int | None, cases: list[Case], known: Bound) 
     price = float(tariff_of(model.scenario).cache.min()) if caches is None else None
     flows = Relaxation(model, UTILISATION, cases, caches, price)
     add_purchases(flows, flows.arcs)
-    solution = flows.relax(tuning.COST_TREE_SHARE * (1 + 9 * (caches is None and len(cases) == 1)))
+    solution = flows.relax(tuning.COST_TREE_SHARE)
     value = max(known.value, solution.bound) if solution.bound < np.inf else known.value
     return Bound(value, solution.is_optimal, flows.placement(solution) or known.placement)
+
+
+def _routed(model: Model, case: Case) -> float:
+    """Along the true paths. That is higher but dear, so it is found only for all counts at once."""
+    siting = Siting(model, None, float(tariff_of(model.scenario).cache.min()))
+    view = view_of(model, case)
+    sites = model.network.sites
+    reaching, nodes = np.nonzero(view.distance(sites) < UNREACHABLE)
+    arcs, _ = add_routed_flows(siting, view, np.column_stack([nodes, sites[reaching]]))
+    add_purchases(siting, [arcs])
+    bound = siting.solve(tuning.ROUTED_BOUND_BRANCHES, **SPARED).bound
+    return bound if bound < np.inf else 0.0
 
 
 def _payable(scenario: Scenario, value: float, caches: int, has_caches: bool) -> float:

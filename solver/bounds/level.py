@@ -48,15 +48,11 @@ def _node_bound(view: CaseView, gauge: Gauge, caches: int) -> float:
     """The lowest level at which each node can get its demand from its own caches and links."""
     model, routes, channels = view.model, view.routes, view.channels(gauge, view.missed)
     size, width = model.size, programme.widths(channels)[0]
-    heads, inward = (
-        np.repeat(np.arange(size), np.diff(routes.first)),
-        routes.inward_arc >> gauge.fold,
-    )
+    heads = np.repeat(np.arange(size), np.diff(routes.first))
+    inward = routes.inward_arc >> gauge.fold
     inlet, taken = (np.bincount(heads, each[inward], size) for each in (width, channels.base))
-    existing, is_gateway = (
-        np.bincount(model.existing, minlength=size),
-        view.gateway == np.arange(size),
-    )
+    existing = np.bincount(model.existing, minlength=size)
+    is_gateway = view.gateway == np.arange(size)
     demand = view.demand * ~(is_gateway & gateways_may_serve(view, caches))
 
     def is_possible(level: float) -> bool:
@@ -108,11 +104,9 @@ def _by_fixed_levels(
     model: Model, gauge: Gauge, caches: int, cases: list[Case], per_stream: float, floor: float
 ) -> Bound:
     """Turned round, the question is far easier: at this level, how few caches will do?"""
-    view, links, found = (
-        view_of(model, cases[0]),
-        len(model.scenario.links),
-        list[tuple[int, ...]](),
-    )
+    view = view_of(model, cases[0])
+    links = len(model.scenario.links)
+    found = list[tuple[int, ...]]()
     channels, new = view.channels(gauge, view.missed), caches - len(model.existing)
     covering = Covering(view, channels, gateways_may_serve(view, caches))
     # A level of 0 cannot be raised by a share of itself, and below one stream none matters.

@@ -48,10 +48,8 @@ class Covering:
         model, channel = view.model, np.arange(len(view.other)) >> channels.fold
         per_cache = 1 / max(1, min(view.cache_streams, view.demand.sum()))
         parts = (view.demand, widths(channels)[0][channel], channels.base[channel])
-        self._network, self._routes = (
-            _Network._make(per_cache * each for each in parts),
-            view.routes,
-        )
+        self._network = _Network._make(per_cache * each for each in parts)
+        self._routes = view.routes
         self._rng, self._programme = np.random.default_rng(0), Programme(presolve="off")
         self._highs, existing = (
             self._programme.highs,
@@ -97,10 +95,8 @@ class Covering:
         is_kept = self._idle <= tuning.IDLE_SET_ROUNDS
         dropped = np.flatnonzero(~is_kept).astype(np.int32) + 1
         self._highs.deleteRows(len(dropped), dropped)
-        self._sets, self._idle = (
-            _Sets._make(each[is_kept] for each in self._sets),
-            self._idle[is_kept],
-        )
+        self._sets = _Sets._make(each[is_kept] for each in self._sets)
+        self._idle = self._idle[is_kept]
 
     def _add_sets(self, held: Floats, level: float) -> bool:
         """Whether any set is short of caches in the solution. Those that are become rows."""
@@ -178,12 +174,10 @@ def _grow(
                     gain[other] += level * network.width[both] - network.fixed[both]
             lack = np.ceil(wanted - level * width - _ROUNDING) - caches
             if lack > 0.02 and lack * lack > most * count:
-                most, kept, sets.wanted[row], sets.width[row] = (
-                    lack * lack / count,
-                    count,
-                    wanted,
-                    width,
-                )
+                most = lack * lack / count
+                kept = count
+                sets.wanted[row] = wanted
+                sets.width[row] = width
             if not waiting or count == len(members):
                 break
             best = 0

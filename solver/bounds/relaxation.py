@@ -19,7 +19,7 @@ from solver.scenario.failures import KINDS
 from solver.scenario.scenario import Scenario
 
 # These look for placements, where we want a bound. Without them it takes half the time.
-_SPARED = {
+SPARED = {
     f"mip_heuristic_run_{name}": False for name in ("rins", "root_reduced_cost", "feasibility_jump")
 }
 
@@ -71,7 +71,7 @@ class Relaxation(Siting):
         branches = max(1, int(effort * tuning.BOUND_TREE_WORK) // flows**2)
         # Strong branching is an investment that a tree cut short so early never earns back.
         branching = {"mip_pscost_minreliable": 0} if branches < 200 else {}
-        return self.solve(branches, **{"mip_rel_gap": 1e-7} | _SPARED | branching | options)
+        return self.solve(branches, **{"mip_rel_gap": 1e-7} | SPARED | branching | options)
 
 
 def intact_cases(model: Model) -> list[Case]:

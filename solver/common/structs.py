@@ -141,6 +141,8 @@ def _unbox(kind: _StructType, struct: Any, c: Any) -> Any:
 
 
 class _Fields(_templates.AttributeTemplate):  # type: ignore[misc]
+    """Tells Numba the type of a struct's field."""
+
     key = _StructType
 
     def generic_resolve(self, owner: _StructType, name: str) -> Any:

@@ -31,12 +31,14 @@ class Style(NamedTuple):
 # One link in one case decides a level, so a few cases will do, and many moves change nothing.
 LEVEL_STYLE = Style(5.0, (0.8,), 3, 0.02, 0.3, 24, 0.5)
 # Every link's worst case decides a cost. No one smoothing leads to the cheapest plan everywhere.
-COST_STYLE = Style(5.0, (0.8, 0.6, 0.4, 0.2), 1, 0.02, 0.0, 128, 0.5)
+COST_STYLE = Style(5.0, (0.8, 0.6, 0.4, 0.2), 1, 0.02, 0.0, 128, 1.0)
 WORKING_CASES = 128
 
 # Walks
 
 FULL_PATIENCE_WORK = 140  # Past this, waiting for a gain costs more and pays less often.
+CARRIED_PATIENCE = 0.5  # A search that goes on from a simpler problem's best has less to find.
+EASY_WALK_SHARE = 0.3  # Once every island has found the same best, walks only make sure of it.
 COOLING_BY_CASES = 2  # A move that is accepted is scored on every case, so fewer may be.
 LOCAL_MOVE_NODES = 200  # The nearer to this size, the more a move does the same in any placement.
 SETBACK_FADING = 0.7  # A move that did much harm is tried again after a few draws.
@@ -87,6 +89,7 @@ SIMPLEX_STEPS = 200_000  # Far more than any of ours needs, unless it goes round
 WIDEST = 1e6  # Beside the narrowest link. A wider one would ruin the tolerances, and never binds.
 BOUND_TREE_WORK = 40_000_000  # Branches × flows squared.
 COST_TREE_SHARE = 0.01  # With ports and sites to branch on too, a branch costs far more.
+ROUTED_BOUND_PAIRS, ROUTED_BOUND_BRANCHES = 4_000, 300  # Nodes × sites, for a few seconds.
 LEVEL_TREE_SHARE = 0.1  # For each of the fixed levels that a large network's bound tries.
 BOUND_FLOWS, BOUND_FAILURES = 500, 8  # More cases than this slow a bound more than they raise it.
 FREE_LEVEL_FLOWS = 100  # Up to here the relaxation solves quickly with the level as a variable.

@@ -28,6 +28,7 @@ def read_draft(options: ScenarioKeys, warnings: list[str]) -> Draft:
 
 
 def _as_written(options: ScenarioKeys, warnings: list[str]) -> Draft:
+    """What the files say, before any measured load is explained."""
     notes: list[str] = []
     reading = Reading(
         options.encoding,

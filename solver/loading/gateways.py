@@ -38,6 +38,7 @@ def _numbers(nodes: list[Node], named: Named, main: set[int], notes: list[str]) 
 
 
 def _nearest_to(given: str | tuple[float, float], nodes: dict[int, Node], notes: list[str]) -> int:
+    """The node that is nearest to a position."""
     try:
         first, second = map(float, given[1:].split(",")) if isinstance(given, str) else given
         if not math.isfinite(first + second):

@@ -106,6 +106,7 @@ class ScenarioKeys:
     )
 
     def __post_init__(self) -> None:
+        """Tidy the keys, fill in the defaults that depend on others, and check them."""
         if isinstance(self.gateways, str | int):
             object.__setattr__(self, "gateways", (self.gateways,))
         for name in ("protect", "periods"):

@@ -107,10 +107,8 @@ class _Merger:
 
     def link(self, pair: tuple[int, int], rows: list[_Rows], name: str) -> Link:
         """Parallel circuits add up."""
-        records, sides = (
-            [record for each in rows for record in each],
-            (rows, [each.turned for each in rows]),
-        )
+        records = [record for each in rows for record in each]
+        sides = (rows, [each.turned for each in rows])
         ways = [[self._direction(each) for each in side] for side in sides]
         groups = [
             tuple(sorted({self._spelling[g.casefold()] for r in each for g in r.groups}))

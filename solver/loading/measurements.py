@@ -37,8 +37,8 @@ def with_backgrounds(today: Scenario, warnings: list[str]) -> list[Link]:
                 )
     if over:
         warnings.append(
-            f"The model puts more on {len(over)} links than was measured: {listing(over, 4)}. "
-            "Check "
+            f"The model puts more than was measured on {len(over)} of the links: "
+            f"{listing(over, 4)}. Check "
             "the demand, the existing caches, the gateways and the metric before you trust a plan."
         )
     return links

@@ -91,8 +91,7 @@ def _long_demand(keys: ScenarioKeys, rows: Rows, notes: list[str]) -> dict[str, 
         ):
             raise InputError(
                 f"providers.{name}: has no demand.{suggestion(name, others)} Give its `share` or "
-                "its "
-                "`demand` column, or name it in a table of node, provider and Gb/s."
+                "its `demand` column, or name it in a table of node, provider and Gb/s."
             )
     return found
 
@@ -134,6 +133,7 @@ def _total(providers: list[Provider], at: int, node: Node, rows: list[NodeRow]) 
 
 
 def _model(keys: ScenarioKeys, model: ModelKeys, nodes: list[Node], rows: Rows) -> CacheModel:
+    """One of a provider's models, with its size in streams and its existing caches."""
     numbers = {node.name: at for at, node in enumerate(nodes) if node.name} | {
         n.id: at for at, n in enumerate(nodes)
     }

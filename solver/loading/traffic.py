@@ -22,8 +22,7 @@ def traffic_between(
     ):
         reading.notes.append(
             f"{Path(keys.network or '').name}: its {topology.demands:,} demands between pairs of "
-            "nodes "
-            "are not used. To route them, name the file as `traffic` (--traffic) too."
+            "nodes are not used. To route them, name the file as `traffic` (--traffic) too."
         )
     if keys.traffic is None:
         return {}

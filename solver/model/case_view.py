@@ -109,13 +109,15 @@ def rule_from(assign: Callable[[CaseView, Ints], Ints]) -> Rule:
     def bind(model: Model, sites: Sites) -> BoundKernel:
         plain = replace(model, rule=NEAREST)
 
+        @lru_cache(maxsize=4)  # A case is often asked for its loads, and then for its flows.
+        def assigned(view: CaseView, caches: tuple[int, ...]) -> Ints:
+            return assign(view, np.array(caches, np.int32)) if caches else np.empty((0, 3), int)
+
         def flows_now() -> Ints:
-            view, nodes = (
-                view_of(plain, case_of(model.evaluator.case[0])),
-                sites.node[: sites.count],
-            )
+            view = view_of(plain, case_of(model.evaluator.case[0]))
+            nodes = sites.node[: sites.count]
             held = np.rint(sites.room[: sites.count] / view.cache_streams).astype(int)
-            flows = assign(view, np.repeat(nodes, held)) if len(nodes) else np.empty((0, 3), int)
+            flows = assigned(view, tuple(np.repeat(nodes, held).tolist()))
             view.rows(nodes)
             return flows
 

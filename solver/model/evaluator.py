@@ -38,6 +38,7 @@ class Loads(Struct):
     """Of one case, in streams and by arc."""
 
     is_intact: bool = True
+    key: int = -1  # The network and the year that all but `video` is for.
     video: Floats  # With the totals at its end.
     other: Floats
     lost: float = 0.0  # Other traffic that has no path.
@@ -119,6 +120,9 @@ def _enter_network(evaluator: Evaluator, case: np.record) -> None:
     other, loads, routes = evaluator.other, evaluator.loads, evaluator.other.routes
     if case["network"] or routes.network:
         enter(routes, case["network"])
+    loads.is_intact, key = case["kind"] == 0, case["network"] << 16 | case["year"]
+    if loads.key == key:
+        return
     if not other.is_routed[routes.network]:
         route_other_traffic(other)
     growth, routed = evaluator.demand.other_growth[case["year"]], other.loads[routes.network]
@@ -128,7 +132,7 @@ def _enter_network(evaluator: Evaluator, case: np.record) -> None:
     copy_into(loads.added, evaluator.added[case["year"]])
     for damaged in damage_of(routes):
         loads.capacity[damaged.arc] = damaged.capacity * evaluator.streams_per_gbps
-    loads.is_intact, loads.lost = case["kind"] == 0, other.lost[routes.network] * growth
+    loads.key, loads.lost = key, other.lost[routes.network] * growth
 
 
 @inline_kernel
@@ -138,10 +142,8 @@ def _find_working(evaluator: Evaluator, case: np.record) -> int:
     The site that fails is the nearest to the case's node, which in a true case is that node. A
     search can then keep a case while it changes the plan, and moving next door evades nothing.
     """
-    caches, rank = (
-        evaluator.installed.caches[: evaluator.installed.count],
-        evaluator.sites.ranking.rank,
-    )
+    caches = evaluator.installed.caches[: evaluator.installed.count]
+    rank = evaluator.sites.ranking.rank
     site, to_lose, count = -1, case["lost_caches"], 0
     if to_lose:
         for cache in caches:
@@ -286,11 +288,9 @@ def _carry_from_sites(evaluator: Evaluator, at: int, video: Floats) -> bool:
 @kernel
 def fetch(evaluator: Evaluator, provider: int, amounts: Floats, kind: int, video: Floats) -> float:
     """Bring each node its amount from its nearest gateways. Returns what they send in all."""
-    sites, routes, gateways = (
-        evaluator.sites,
-        evaluator.other.routes,
-        _gateways(evaluator.demand, provider),
-    )
+    sites = evaluator.sites
+    routes = evaluator.other.routes
+    gateways = _gateways(evaluator.demand, provider)
     ties, sent, at = evaluator.ties, 0.0, sites.flow_count
     ties[:] = 0
     for gateway in gateways:

@@ -62,6 +62,7 @@ def route_start(routes: Routes, row: int | np.uint64, source: int, node: int) ->
 
 @kernel
 def _trace(routes: Routes, row: np.int64, source: int, node: int) -> None:
+    """Add one route to the pool, with each arc's share of it."""
     if routes.pool_used + len(routes.cost) + 1 > len(routes.arcs):
         routes.start[: routes.rows_used, :] = 0
         routes.pool_used = 1
@@ -91,10 +92,8 @@ def _trace(routes: Routes, row: np.int64, source: int, node: int) -> None:
             before, arc = routes.neighbour[entry], routes.inward_arc[entry]
             if distance[before] + cost[arc] == distance[here]:
                 end += 1
-                routes.arcs[end], routes.shares[end] = (
-                    arc,
-                    share_at[before] / routes.fan_out[before],
-                )
+                routes.arcs[end] = arc
+                routes.shares[end] = share_at[before] / routes.fan_out[before]
                 share_at[here] += routes.shares[end]
                 if not routes.ecmp:
                     break

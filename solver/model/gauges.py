@@ -19,6 +19,8 @@ class Dial(Struct):
 
 
 class Gauge(NamedTuple):
+    """A kernel that reads a case's loads, and the channels that it reads them for."""
+
     read: Callable[[Dial], None]
     fold: int  # An arc's channel is arc >> fold.
 

@@ -139,6 +139,7 @@ class Model:
 
     @cached_property
     def evaluator(self) -> Evaluator:
+        """With room for any plan, and a memo as large as a search's working set needs."""
         scenario, network, size, arcs = self.scenario, self.network, self.size, self.added.shape[1]
         providers, most = len(scenario.all_providers), max(1, scenario.max_caches)
         sources = min(providers * len(network.sites), most) + 3 * len(self.demand.gateways)

@@ -29,11 +29,9 @@ class OtherTraffic(Struct):
 
 
 def other_traffic_of(scenario: Scenario, routes: Routes) -> OtherTraffic:
-    size, networks, per_gbps = (
-        len(scenario.nodes),
-        len(routes.rerouted),
-        1000 / scenario.stream_mbps,
-    )
+    size = len(scenario.nodes)
+    networks = len(routes.rerouted)
+    per_gbps = 1000 / scenario.stream_mbps
     matrix = np.array(scenario.traffic, float).reshape(-1, 3)
     root, far_end = matrix[:, [1, 0] if routes.ecmp else [0, 1]].astype(np.int64).T
     order = np.lexsort((far_end, root))

@@ -58,10 +58,8 @@ def dial_of(model: Model, gauge: Gauge) -> Dial:
 
 def survey(model: Model, gauge: Gauge, caches: list[Cache], cases: Records | list[Case]) -> Survey:
     """Cases that are given as records go into the layers that those name."""
-    records, dial = (
-        model.records(cases) if isinstance(cases, list) else cases,
-        dial_of(model, gauge),
-    )
+    records = model.records(cases) if isinstance(cases, list) else cases
+    dial = dial_of(model, gauge)
     shape = (records["layer"].max() + 1, len(dial.readings))
     found = Survey(
         records, np.zeros(len(records), _FIGURES), np.zeros(shape), np.zeros(shape, np.int64)

@@ -109,8 +109,10 @@ class Cost(Objective):
         return find_bound(model, caches) if can_be_bounded(self.scenario) else None
 
     def figure(self, value: float | None) -> str:
-        is_small = value is not None and 0 < abs(value) < 1
-        return f"{value:.3g}" if is_small else super().figure(value).removesuffix(".00")
+        """Cents are noise in a large sum."""
+        if value is None or 1 <= abs(value) < 10_000:
+            return super().figure(value).removesuffix(".00")
+        return f"{value:.3g}" if abs(value) < 1 else f"{value:,.0f}"
 
 
 @kernel

@@ -54,10 +54,8 @@ def plan_for(problem: Problem, caches: list[Cache], assignment: Assignment | Non
     value, built = found.value, final.model
     if objective.is_priced:
         rows, ports = priced_purchases(final.model, caches, found)
-        value, added = (
-            exact_sum(row.cost or 0 for row in rows),
-            added_by(tariff_of(scenario), ports),
-        )
+        value = exact_sum(row.cost or 0 for row in rows)
+        added = added_by(tariff_of(scenario), ports)
         plan = replace(plan, total_cost=value, purchases=tuple(rows))
         built = (
             final.model if (added == final.model.added).all() else replace(final.model, added=added)
@@ -93,10 +91,8 @@ def normal_day(model: Model, caches: list[Cache], year: int) -> Plan:
     links = tabulation.link_loads(
         scenario, outcome._replace(capacity=model.network.capacity.reshape(-1, 2))
     )
-    peak, fullest = (
-        max((link.total_streams for link in links), default=0.0),
-        tabulation.max_utilisation(links),
-    )
+    peak = max((link.total_streams for link in links), default=0.0)
+    fullest = tabulation.max_utilisation(links)
     return Plan(
         sites=tuple(scenario.nodes[cache.node].id for cache in caches),
         caches=tuple(entry_of(scenario, cache) for cache in caches),

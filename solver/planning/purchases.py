@@ -32,10 +32,8 @@ def cache_purchases(scenario: Scenario, caches: list[Cache]) -> Iterator[Item]:
         Counter(new_among(scenario, caches)).items(), key=lambda pair: (pair[0].year, pair[0])
     ):
         site, year = scenario.nodes[cache.node].id, _year(scenario, cache.year)
-        provider, model = (
-            scenario.all_providers[scenario.provider_of[cache.model]],
-            scenario.models[cache.model],
-        )
+        provider = scenario.all_providers[scenario.provider_of[cache.model]]
+        model = scenario.models[cache.model]
         row = Purchase(
             "cache", count, None, site, provider=provider.name, model=model.name, year=year
         )

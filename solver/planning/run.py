@@ -115,10 +115,8 @@ class Run:
             replace(self.settings, target_load=None), self.counts, self.seed
         )
         if problem == phases[-1]:
-            bound, ranks_ties = (
-                self.bound.value if self.bound else 0.0,
-                problem.objective.ranks_ties,
-            )
+            bound = self.bound.value if self.bound else 0.0
+            ranks_ties = problem.objective.ranks_ties
             self.genetic = GeneticSearch(self.settings, self.counts, self.seed, bound, ranks_ties)
         if earlier and problem.draws:
             earlier.postpone(phases[self.phase - 1])

@@ -67,10 +67,8 @@ def flows_in(model: Model, outcome: Outcome) -> Iterator[Flow]:
     for node, site, _, provider, streams in sorted(outcome.cached.tolist()):
         if round(streams):
             path = tuple(ids[step] for step in path_between(routes, site, node))
-            cost, name = (
-                int(routes.distance[site, node]) / routes.cost_unit,
-                model.scenario.all_providers[provider].name,
-            )
+            cost = int(routes.distance[site, node]) / routes.cost_unit
+            name = model.scenario.all_providers[provider].name
             yield Flow(ids[node], ids[site], round(streams), path, cost, name)
 
 
@@ -80,10 +78,8 @@ def provider_loads(model: Model, caches: list[Cache], outcome: Outcome) -> Itera
         flows = outcome.flows[outcome.flows["provider"] == at]
         sent = np.bincount(flows["kind"], flows["streams"], FETCHED + 1)
         own = [cache.node for cache in caches if scenario.provider_of[cache.model] == at]
-        demand, served = (
-            scenario.gbps(float(sent[:FETCHED].sum())),
-            scenario.gbps(float(sent[CACHED] - sent[FETCHED])),
-        )
+        demand = scenario.gbps(float(sent[:FETCHED].sum()))
+        served = scenario.gbps(float(sent[CACHED] - sent[FETCHED]))
         links = loads_of(model, outcome.case, flows).sum(axis=1) * scenario.gbps(1)
         saved = served * provider.transit_cost
         yield ProviderLoad(

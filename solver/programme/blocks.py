@@ -5,12 +5,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from solver.common.arrays import Floats, Ints
+from solver.common.arrays import Flags, Floats, Ints
 from solver.model.case_view import CaseView
-from solver.model.gauges import Gauge
+from solver.model.gauges import UTILISATION, Gauge
 from solver.model.model import Model
+from solver.model.routes import UNREACHABLE
 from solver.model.tariff import tariff_of
 from solver.programme.programme import Programme, Solution, Term, stream_unit
+from solver.programme.tolls import route_columns
 
 
 class Arcs(NamedTuple):
@@ -69,6 +71,25 @@ def add_free_flows(siting: Siting, view: CaseView, gauge: Gauge, gateways_serve:
     siting.require(wanted, np.inf, new, (flows, inflow))  # More than its demand never helps.
     fixed = view.channels(gauge, view.missed).base[arcs >> gauge.fold] / siting.unit
     return Arcs(view, (flows, sparse.coo_array((signs, (arcs, arcs // 2)))), fixed)
+
+
+def add_routed_flows(siting: Siting, view: CaseView, pairs: Ints) -> tuple[Arcs, Flags]:
+    """Each node gets its demand along the true paths: from a nearest gateway, or by these pairs.
+
+    A pair is a node and a site. Also returns which of the flows come from a cache.
+    """
+    size, gateways = siting.model.size, siting.model.demand.gateways
+    wanted, away = view.demand * (view.gateway >= 0) / siting.unit, view.distance(gateways)
+    nearest, nodes = np.nonzero((away == away.min(axis=0, initial=UNREACHABLE)) & (wanted > 0))
+    sources = np.append(pairs[:, 1], gateways[nearest])
+    columns = route_columns(view, np.append(pairs[:, 0], nodes), sources, 0)
+    flows, is_cached = siting.variables(len(sources)), np.arange(len(sources)) < len(pairs)
+    siting.require(wanted, wanted, (flows, columns[:size]))
+    (placed, serves), existing = siting.supply(view)
+    sent = columns[size : 2 * size] * is_cached
+    siting.require(-np.inf, existing, (flows, sent), (placed, -serves))
+    fixed = view.channels(UTILISATION, view.missed).base / siting.unit
+    return Arcs(view, (flows, columns[2 * size :]), fixed), is_cached
 
 
 def add_purchases(siting: Siting, cases: list[Arcs]) -> None:

@@ -17,6 +17,8 @@ Term = tuple[slice, Any]
 
 
 class Solution(NamedTuple):
+    """How far HiGHS came."""
+
     values: Floats | None  # The best that was found, if any was.
     bound: float  # No solution costs less. Infinite if there is none.
     is_optimal: bool
@@ -73,12 +75,10 @@ class Programme:
         by_column, by_row = [at_limit] * self.highs.getNumCol(), [basic] * self.highs.getNumRow()
         for column, row in zip(columns.tolist(), tight_rows.tolist(), strict=True):
             by_column[column], by_row[row] = basic, at_limit
-        basis.col_status, basis.row_status, basis.valid, basis.alien = (
-            by_column,
-            by_row,
-            True,
-            False,
-        )
+        basis.col_status = by_column
+        basis.row_status = by_row
+        basis.valid = True
+        basis.alien = False
         self.highs.setBasis(basis)
 
     def solve(self, branches: int = 1, **options: Any) -> Solution:

@@ -102,11 +102,9 @@ def writable(text: str) -> str:
 def _split(path: Path, text: str, delimiter: str) -> Iterator[Row]:
     """A quotation mark that is never closed takes in the rows after it, or the end of the file."""
     lines = io.StringIO(f"{text.removesuffix(chr(10))}\n{_END}")
-    reader, start, width = (
-        csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != "\t"),
-        1,
-        0,
-    )
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != "\t")
+    start = 1
+    width = 0
     try:
         for cells in reader:
             if cells == [_END]:

@@ -37,6 +37,8 @@ class TableKind:
 
 
 class Header(NamedTuple):
+    """A table's header row, as it was matched to our columns."""
+
     grid: Grid  # Its rows go on below the header.
     row: int
     cells: list[str]

@@ -268,8 +268,7 @@ def note_gaps(table: Table, column: str, path: Path, reading: Reading) -> None:
     if gaps := [r.place for r in table.records if r.written(column).lower() in is_gap]:
         reading.notes.append(
             f"{path.name}: {table.headers[column]} has no figure in {listing(gaps, 4)}, which "
-            "counts "
-            "as no traffic. If that is a gap in the monitoring, fill it in."
+            "counts as no traffic. If that is a gap in the monitoring, fill it in."
         )
 
 

@@ -12,6 +12,8 @@ LinkRows = Literal["auto", "circuits", "directions"]
 
 
 class Load(NamedTuple):
+    """A load as a file gives it."""
+
     size: float  # In Gb/s, or as a share of the capacity.
     is_share: bool
 

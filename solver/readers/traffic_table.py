@@ -145,10 +145,8 @@ def _entries(
     grid: Grid, table: Table, targets: dict[int, str], first: int, titles: list[str]
 ) -> Iterator[Record]:
     stated = (unit for title in titles if (unit := unit_in_header(title)[1]) and unit.is_rate)
-    units, is_turned = (
-        {"gbps": next(stated, None)},
-        plain(titles[-1]).startswith(("tofrom", "targetsource", "dstsrc")),
-    )
+    units = {"gbps": next(stated, None)}
+    is_turned = plain(titles[-1]).startswith(("tofrom", "targetsource", "dstsrc"))
     for number, cells in grid.rows:
         if grid.delimiter and any(cells[max(targets) + 1 :]):
             raise InputError(

@@ -84,8 +84,9 @@ class GeneticSearch:
         if not placements:
             # A long wait costs much on a large problem, and seldom pays.
             share = (tuning.FULL_PATIENCE_WORK / problem.model.size / problem.case_count) ** 2
+            share = np.clip(share, problem.objective.style.patience, 1)
             stall = int(
-                settings.stall_generations * np.clip(share, problem.objective.style.patience, 1)
+                settings.stall_generations * share * (tuning.CARRIED_PATIENCE if after else 1)
             )
             stall = min(settings.stall_generations, max(settings.agreed_generations, stall))
             self.settings = (
@@ -106,8 +107,12 @@ class GeneticSearch:
         turns = math.ceil(len(self.islands) / side_by_side)
         generations = next_generations(self.effort, self.settings)
         seconds = seconds_left(self.effort, self.settings) / turns
+        share = tuning.EASY_WALK_SHARE if self.effort.agreed and not self.ceiling else 1
+        settings = replace(
+            self.settings, local_search=math.ceil(share * self.settings.local_search)
+        )
         return Epoch(
-            self.settings, self.counts, self.seed, generations, self.target, self.ceiling, seconds
+            settings, self.counts, self.seed, generations, self.target, self.ceiling, seconds
         )
 
     def absorb(self, evolved: list[Evolved], side_by_side: int) -> list[Generation]:
@@ -148,10 +153,8 @@ class GeneticSearch:
     def postpone(self, problem: Problem) -> None:
         """End by putting off what can wait."""
         if len(problem.years) > 1:
-            started, suspects = (
-                time.process_time(),
-                self.islands[0].suspects if self.islands else (),
-            )
+            started = time.process_time()
+            suspects = self.islands[0].suspects if self.islands else ()
             self.best = postponed(self._referee(problem, suspects), self.best.placement)
             self.cpu_seconds += time.process_time() - started
 

@@ -68,6 +68,8 @@ class Epoch:
 
 
 class Evolved(NamedTuple):
+    """An island after an epoch, and what that took."""
+
     island: Island
     history: list[Generation]
     seconds: float
@@ -106,12 +108,11 @@ class Breeder:
     """The operators of one epoch. Its random stream and memos are fresh, so none needs saving."""
 
     def __init__(self, problem: Problem, epoch: Epoch, island: Island) -> None:
+        """Seed the random stream, and bind the moves and the scorer to a fresh space."""
         self.problem, self.settings = problem, epoch.settings
-        style, steps, cases = (
-            problem.objective.style,
-            epoch.settings.local_search,
-            problem.case_count,
-        )
+        style = problem.objective.style
+        steps = epoch.settings.local_search
+        cases = problem.case_count
         stream = [epoch.counts[-1], epoch.seed, island.number, epoch.generations.start]
         self.rng = np.random.default_rng(stream)
         self.space = space_of(problem.model, epoch.counts, problem.years, self.rng)
@@ -122,10 +123,8 @@ class Breeder:
         )
         total, islands = self.settings.max_evaluations or 1 << 62, self.settings.islands
         share = total // islands + (island.number < total % islands)
-        self.referee.tally.budget, self.referee.tally.target = (
-            share - island.evaluations,
-            epoch.target,
-        )
+        self.referee.tally.budget = share - island.evaluations
+        self.referee.tally.target = epoch.target
         self.emphasis = style.emphasis if steps and not epoch.ceiling else 0.0
         self.reshaping = self._bound(reshaping := reshaping_moves(self.space))
         self.walk = Walk(
@@ -195,10 +194,8 @@ class Breeder:
         for _ in range(tuning.CHECKS_PER_GENERATION):
             if not (is_due or referee.can_afford_a_check) or referee.confirm() is None:
                 return population
-            population, is_due = (
-                self._rescored(population.members),
-                is_due and not self.problem.draws,
-            )
+            population = self._rescored(population.members)
+            is_due = is_due and not self.problem.draws
         referee.forget_favourite()
         return population
 

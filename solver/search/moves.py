@@ -101,10 +101,8 @@ def add_cache(space: Space) -> None:
         model = _any_model(space, hint.provider)
         year += below(space.random, space.hint_year - year + 1)
     else:
-        node, model = (
-            any_vacancy(space, -1),
-            below(space.random, len(space.cache_streams)),
-        )
+        node = any_vacancy(space, -1)
+        model = below(space.random, len(space.cache_streams))
     if node >= 0:
         add(space, node + MODEL_STEP * model + YEAR_STEP * year)
 

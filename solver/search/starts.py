@@ -15,11 +15,9 @@ def first_placements(
     model: Model, space: Space, rng: np.random.Generator, start: str, count: int
 ) -> Ints:
     """All in the first year. A free count starts from about what serves the demand."""
-    members, demand, providers = (
-        np.full((count, space.most), EMPTY, np.int32),
-        model.demand,
-        len(space.spare),
-    )
+    members = np.full((count, space.most), EMPTY, np.int32)
+    demand = model.demand
+    providers = len(space.spare)
     asked = (demand.streams.max(axis=1) * demand.growth[:, -1] * demand.hit_ratio[:, None])[
         :providers
     ]
@@ -68,10 +66,8 @@ def _scatter(
 
 @inline_kernel
 def _meet_demand(space: Space, unmet: Floats, cache: int, share: float) -> None:
-    streams, provider = (
-        share * space.cache_streams[model_of(cache)],
-        space.provider_of[model_of(cache)],
-    )
+    streams = share * space.cache_streams[model_of(cache)]
+    provider = space.provider_of[model_of(cache)]
     for node in space.ranking.preference[node_of(cache)]:
         met = min(streams, unmet[provider, node])
         unmet[provider, node] -= met

@@ -17,7 +17,7 @@ from solver.model.gauges import UTILISATION
 from solver.model.routes import UNREACHABLE
 from solver.model.survey import survey
 from solver.model.tariff import tariff_of
-from solver.programme.blocks import Arcs, Siting, add_purchases
+from solver.programme.blocks import Arcs, Siting, add_purchases, add_routed_flows
 from solver.scenario.cases import Case, cases_of
 from solver.search.enumeration import few_placements
 from solver.search.genetic import GeneticSearch
@@ -28,7 +28,6 @@ from solver.search.referee import NO_PLAN, Best
 from solver.search.stage import Stage
 from solver.steering.level_search import STEERING_ISLAND
 from solver.steering.ports import steered_for_ports
-from solver.steering.tolls import route_columns
 
 
 @dataclass
@@ -103,10 +102,8 @@ def _replaced_region(
 ) -> list[tuple[int, ...]]:
     """The placement that the programme finds, if it is another."""
     model, best = problem.model, run.best.placement
-    cases, held = (
-        _telling_cases(problem, best),
-        np.bincount(np.array(best, int), minlength=model.size),
-    )
+    cases = _telling_cases(problem, best)
+    held = np.bincount(np.array(best, int), minlength=model.size)
     sites = tuning.REGION_SITES // min(len(cases), 1 + tuning.REGION_FAILURES)
     region = model.network.ranking.preference[rng.choice(best or model.size), :sites]
     is_free = np.isin(np.arange(model.size), region)
@@ -117,8 +114,7 @@ def _replaced_region(
     )
     caches, pairs = np.array([*model.existing, *best], int), tuning.REGION_PAIRS // len(cases)
     arcs = [
-        _add_routed_flows(siting, view_of(model, c), caches, region, pairs, run.counts)
-        for c in cases
+        _add_steering(siting, view_of(model, c), caches, region, pairs, run.counts) for c in cases
     ]
     add_purchases(siting, arcs)
     flows = sum(each.flow[1].shape[1] for each in arcs)
@@ -143,29 +139,22 @@ def _telling_cases(problem: Problem, placement: tuple[int, ...]) -> list[Case]:
     return [case for case in cases if case.is_intact] + failures[: tuning.REGION_FAILURES]
 
 
-def _add_routed_flows(
+def _add_steering(
     siting: Siting, view: CaseView, caches: Ints, region: Ints, most_pairs: int, counts: range
 ) -> Arcs:
     """Flows along the true paths, from the nearer sites and from the gateways."""
-    size, sites = siting.model.size, np.union1d(caches, region)
+    sites = np.union1d(caches, region)
     nodes, away = np.flatnonzero((view.demand > 0) & (view.gateway >= 0)), view.distance(sites)
     per_node = max(tuning.SITES_PER_NODE, most_pairs // max(1, len(nodes)))
     near = np.argsort(away[:, nodes].T, axis=1, kind="stable")[:, :per_node]
     pairs = np.column_stack([np.repeat(nodes, near.shape[1]), sites[near.reshape(-1)]])
     pairs = np.unique(np.vstack([pairs, view.flows(caches)[:, :2]]), axis=0)
     pairs = pairs[away[sites.searchsorted(pairs[:, 1]), pairs[:, 0]] < UNREACHABLE]
-    columns = route_columns(
-        view, np.append(pairs[:, 0], nodes), np.append(pairs[:, 1], view.gateway[nodes]), 0
-    )
-    flows, is_cached = siting.variables(columns.shape[1]), np.arange(columns.shape[1]) < len(pairs)
-    wanted = view.demand * (view.gateway >= 0) / siting.unit
-    siting.require(wanted, wanted, (flows, columns[:size]))
-    (placed, serves), existing = siting.supply(view)
-    siting.require(
-        -np.inf, existing, (flows, columns[size : 2 * size] * is_cached), (placed, -serves)
-    )
+    arcs, is_cached = add_routed_flows(siting, view, pairs)
     if view.case.is_intact:  # The gateways send nothing, or else all the caches are full.
-        overflow, total = (flows, 1.0 * ~is_cached[None, :]), wanted.sum()
+        (placed, serves), existing = siting.supply(view)
+        overflow = arcs.flow[0], 1.0 * ~is_cached[None, :]
+        total = view.demand[nodes].sum() / siting.unit
         room, one = (placed, serves.diagonal()[None, :]), serves.diagonal().max()
         least, most = (existing.sum() + one * count for count in (counts[0], counts[-1]))
         is_short = siting.variables(1, 0, most < total, least < total, whole=True)
@@ -174,8 +163,4 @@ def _add_routed_flows(
         siting.require(
             -np.inf, total - existing.sum() + spare, overflow, room, (is_short, [[spare]])
         )
-    return Arcs(
-        view,
-        (flows, columns[2 * size :]),
-        view.channels(UTILISATION, view.missed).base / siting.unit,
-    )
+    return arcs

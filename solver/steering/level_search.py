@@ -86,10 +86,8 @@ class LevelSearch(Stage):
         return [partial(self._branch, number) for number in range(self.branches)]
 
     def _branch(self, number: int, problem: Problem) -> tuple["LevelSearch", list[float]]:
-        branch, cpu_started = (
-            replace(self, state=replace(self.state), contenders=[]),
-            time.process_time(),
-        )
+        branch = replace(self, state=replace(self.state), contenders=[])
+        cpu_started = time.process_time()
         solves = tuning.SOLVES_PER_BRANCH
         if most := self.state.settings.max_evaluations:
             left = most + self.earlier_evaluations - self.state.effort.evaluations
@@ -173,10 +171,8 @@ class LevelSearch(Stage):
     def _levels(self, problem: Problem, placement: Ints) -> Best:
         """The worst and the intact level, or as much of them as shows that they are no better."""
         model, found = problem.model, Best(0, 0, tuple(sorted(placement.tolist())))
-        caches, cases = (
-            np.append(model.existing, placement),
-            cases_of(model.scenario, problem.caches_with(placement)),
-        )
+        caches = np.append(model.existing, placement)
+        cases = cases_of(model.scenario, problem.caches_with(placement))
         first = [c for c in cases if c.is_intact] + [c for c in self.suspects if c in cases]
         for case, ceiling in _by_suspicion(problem, placement, first, cases):
             if ceiling <= found.value or not _beats(found, self.state.best):

@@ -46,6 +46,8 @@ def steered_for_ports(problem: Problem, caches: list[Cache]) -> Problem:
 
 
 class _PortChooser:
+    """The integer programme that buys ports, fed with what each case's steering needs."""
+
     def __init__(self, problem: Problem, caches: list[Cache]) -> None:
         self._model, self._tariff = problem.model, tariff_of(problem.model.scenario)
         self._placement, self._price = packed(caches), self._tariff.port[0]

@@ -14,7 +14,7 @@ from solver.model.case_view import CaseView
 from solver.model.gauges import Gauge
 from solver.model.routes import UNREACHABLE
 from solver.programme import programme
-from solver.steering.tolls import route_columns, route_tolls
+from solver.programme.tolls import route_columns, route_tolls
 
 OVERFLOW = -1  # Stands for the site in a flow from the gateways.
 _TOLERANCE = 1e-7

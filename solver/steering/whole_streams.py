@@ -15,6 +15,8 @@ from solver.steering.steering import OVERFLOW, Steering, UnsolvedError
 
 
 class Rounded(NamedTuple):
+    """Steered flows in whole streams."""
+
     flows: Ints  # Rows of (node, site, streams).
     floor: float  # No assignment in whole streams has a lower objective.
 

@@ -35,10 +35,8 @@ def alternatives(problem: Problem, caches: list[Cache]) -> Iterator[Alternative]
     model, quick = problem.model, replace(problem, draws=0)
     new = packed(new_among(model.scenario, caches)).tolist()
     held, counts = Counter(cache % MODEL_STEP for cache in new), range(len(new), len(new) + 1)
-    ids, is_steered = (
-        [node.id for node in model.scenario.nodes],
-        assignment_of(model.scenario).is_steered,
-    )
+    ids = [node.id for node in model.scenario.nodes]
+    is_steered = assignment_of(model.scenario).is_steered
     listed = (
         max(1, tuning.STEERED_WHAT_IF_WORK // (problem.work * max(1, len(held))))
         if is_steered

@@ -39,10 +39,8 @@ class Built:
         """`purchases` have the fields of `Purchase`. A `model` of the scenario saves making one."""
         caches = sorted(read_entries(scenario, entries))
         model = model or Model.of(scenario, assignment_of(scenario).rule, (c.node for c in caches))
-        links, added = (
-            {scenario.ends(at): at for at in range(len(scenario.links))},
-            np.zeros_like(model.added),
-        )
+        links = {scenario.ends(at): at for at in range(len(scenario.links))}
+        added = np.zeros_like(model.added)
         for row in (row for row in purchases if row["item"] == "port"):
             year = scenario.years.index(row["year"]) if scenario.years else 0
             streams = row["quantity"] * (row["port_gbps"] * (1000 / scenario.stream_mbps))

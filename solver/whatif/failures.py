@@ -21,10 +21,8 @@ class Failure(NamedTuple):
 
 def single_failures(built: Built, cases: Iterable[Case]) -> Iterator[Failure]:
     for outcome in map(built.outcome, cases):
-        lost, loads = (
-            set(outcome.case.lost_links(built.scenario)),
-            link_loads(built.scenario, outcome),
-        )
+        lost = set(outcome.case.lost_links(built.scenario))
+        loads = link_loads(built.scenario, outcome)
         links = tuple(link for at, link in enumerate(loads) if at not in lost)
         streams = round(outcome.overflow), round(outcome.unserved)
         yield Failure(outcome.case, links, *streams, built.scenario.gbps(outcome.lost))

@@ -32,19 +32,16 @@ class Forecast(NamedTuple):
 
 
 def try_forecasts(built: Built) -> Forecast:
+    """Every case in each of the testing draws, with the plan's ports as they are."""
     scenario, every = built.scenario, built.cases()
     work = tuning.TESTING_DRAW_WORK / (tuning.STEERING_WORK if built.is_steered else 1)
-    draws, cases = (
-        affordable_draws(scenario, work, tuning.FEWEST_TESTING_DRAWS),
-        built.affordable(every),
-    )
+    draws = affordable_draws(scenario, work, tuning.FEWEST_TESTING_DRAWS)
+    cases = built.affordable(every)
     model = built.with_demand(factors=factors(scenario, "testing", draws)).model
-    gauge, levels, shares, culprits = (
-        UTILISATION if scenario.has_capacities else built.gauge,
-        [],
-        [],
-        [],
-    )
+    gauge = UTILISATION if scenario.has_capacities else built.gauge
+    levels = []
+    shares = []
+    culprits = []
     limits = np.array([scenario.utilisation_limit, scenario.failure_limit])[: sides_of(model), None]
     for start in range(1, draws + 1, _BATCH):
         records = layered(model, cases, range(start, min(start + _BATCH, draws + 1)))
@@ -66,10 +63,8 @@ def try_forecasts(built: Built) -> Forecast:
     forecast = Forecast(draws, len(every) - len(cases), ranged, None, None, None, [])
     if not scenario.has_capacities:
         return forecast
-    is_over, ranges = (
-        (share := np.concatenate(shares)) > _WITHIN,
-        np.percentile(share, (0, *RANGE, 100), axis=0),
-    )
+    is_over = (share := np.concatenate(shares)) > _WITHIN
+    ranges = np.percentile(share, (0, *RANGE, 100), axis=0)
     forecast = forecast._replace(
         holds_in=float(1 - is_over.any(axis=1).mean()), link_ranges=ranges.T.round(4).tolist()
     )

@@ -18,6 +18,8 @@ from solver.whatif.built import Built
 
 
 class Headroom(NamedTuple):
+    """The growth that a plan can take."""
+
     share: float
     case: Case | None  # In which one percent more is too much. None if no link sets the limit.
 
@@ -42,6 +44,8 @@ def link_headroom(built: Built) -> Headroom | None:
     limiting = None
     for case in ranked.hardest_first():  # The worst first, which shortens the others.
         reached = _scan(built, scanned, case, percent)
+        if built.is_steered and reached < 0 <= percent and _fits(built, case, 0):
+            reached = 0  # The scan goes by `nearest`, and less demand need not be easier to steer.
         is_open = reached < percent and (built.is_steered or reached == tuning.PERCENTS_SCANNED)
         reached = _bisect(partial(_fits, built, case), reached, percent) if is_open else reached
         percent, limiting = reached, case if reached < percent else limiting

@@ -80,10 +80,8 @@ def _links(built: Built, year: int, other_growth: float) -> Iterator[Row]:
     """A row for each direction of each circuit. A bundle's new ports are a circuit of their own."""
     scenario = built.scenario
     for at, link in enumerate(scenario.links):
-        circuits, added = (
-            list(link.all_circuits),
-            float(f"{scenario.gbps(built.quick.added[year, 2 * at]):.12g}"),
-        )
+        circuits = list(link.all_circuits)
+        added = float(f"{scenario.gbps(built.quick.added[year, 2 * at]):.12g}")
         if added:
             kept = [0.0 if link.circuits else way.capacity_gbps or 0 for way in link.directions]
             ways = (

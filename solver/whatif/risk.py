@@ -35,10 +35,8 @@ def assess_risk(built: Built) -> Risk:
     other = built.deciding(
         built.cases(kind for kind in USUAL_FAILURES if kind not in scenario.protect)
     )
-    failures, normal = (
-        np.flatnonzero(other.cases["kind"]),
-        Day(*built.deciding([Case(year=built.last_year)]).worst()),
-    )
+    failures = np.flatnonzero(other.cases["kind"])
+    normal = Day(*built.deciding([Case(year=built.last_year)]).worst())
     bare = Built(built.quick.at_availability(0), built.caches)
 
     def worst_of_all(figure: str) -> Day:

@@ -38,6 +38,8 @@ class Step(NamedTuple):
 
 
 class Rollout(NamedTuple):
+    """The steps in their best order."""
+
     steps: list[Step]
     exact: bool  # Whether every order was considered.
 
@@ -45,10 +47,8 @@ class Rollout(NamedTuple):
 def plan_rollout(built: Built) -> Rollout:
     """Toward the last year's demand, with all the plan's ports in from the start."""
     final = tuple(sorted(packed(new_among(built.scenario, built.caches)).tolist()))
-    work, states = (
-        _problem_at(built, final)[0].work,
-        math.prod(n + 1 for n in Counter(final).values()),
-    )
+    work = _problem_at(built, final)[0].work
+    states = math.prod(n + 1 for n in Counter(final).values())
     most = tuning.EXACT_STEERED_ROLLOUT_WORK if built.is_steered else tuning.EXACT_ROLLOUT_WORK
     layers: Layers = [{} for _ in range(len(final) + 1)]
     if exact := states * work <= most:
@@ -134,10 +134,8 @@ def _best_path(layers: Layers) -> list[State]:
 def _steps(built: Built, path: list[State]) -> Iterator[Step]:
     for before, state in zip([(), *path], path, strict=False):
         if state or built.scenario.existing:
-            (problem, share), new = (
-                _problem_at(built, state),
-                unpacked(Counter(state) - Counter(before)),
-            )
+            problem, share = _problem_at(built, state)
+            new = unpacked(Counter(state) - Counter(before))
             demand, plan = problem.model.demand, plan_for(problem, problem.caches_with(state))
             streams = round(float((demand.streams[:, 0] * demand.growth[:, -1]).sum()))
             yield Step(

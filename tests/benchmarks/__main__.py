@@ -42,6 +42,7 @@ def main(parts):
     print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")
     warm_up()
     warm_up(named("priced-ring"))
+    warm_up(named("priced-ring", assignment="fluid"))
     for part in parts or PARTS:
         print(f"\n## {part}\n\n| What | Measured |\n|---|---|")
         for row in import_module(f"tests.benchmarks.{part}").rows():

@@ -38,10 +38,8 @@ class Kit:
         self.weights, self.no_reshaping = interchange_weights(SearchSettings()), calls()
         self.scorer = Referee(problem, self.space, 0.8).scorer
         self.scorer.tally.budget, self.scorer.tally.target = budget, target
-        self.demand, self.nearby = (
-            np.array(scenario(name).streams_in(0)),
-            self.space.ranking.preference,
-        )
+        self.demand = np.array(scenario(name).streams_in(0))
+        self.nearby = self.space.ranking.preference
         one = self.starts(1)
         # Straight to the machine code: Numba's dispatch would cost more than an evaluation.
         self._measure = direct(remembered, self.scorer, one[0])

@@ -47,10 +47,8 @@ def beside_known(scenario, cost):
 
 
 def beside_annealer(scenario, times):
-    """It gets so many times the CPU time of our three runs, at two temperatures."""
-    plan, seconds = free_runs(scenario)
-    each = times * len(SEEDS) * seconds / 2
-    tries = [(scenario, None, 0, each, 20_000, heat) for heat in (0.01, 0.04)]
-    theirs = min(on_all_cores(annealed, tries))
-    ours = f"{plan.objective:,.2f} in {seconds:.1f} s a run"
-    return f"{ours}; an annealer with {times}× the time, {theirs:,.2f}"
+    """One run of ours. The annealer splits so many times its CPU time between two temperatures."""
+    ours = on_all_cores(run, [(scenario, None, 0)])[0]
+    tries = [(scenario, None, 0, times * ours.cpu_seconds / 2, 20_000, t) for t in (0.01, 0.04)]
+    theirs, text = min(on_all_cores(annealed, tries)), f"{ours.plan.objective:,.2f}"
+    return f"{text} in {ours.cpu_seconds:.1f} s; an annealer with {times}× that, {theirs:,.2f}"

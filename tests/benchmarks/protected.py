@@ -15,10 +15,8 @@ UNSEEN = [("rediris", 16), ((40, 10, 1), 12), ((60, 12, 2), 15)]
 
 def rows():
     for point, (known, _) in best_known("protected").items():
-        (loads, seconds, sites), plain = (
-            runs(*point, range(3), keys=PROTECT),
-            runs(*point, range(3))[1],
-        )
+        loads, seconds, sites = runs(*point, range(3), keys=PROTECT)
+        plain = runs(*point, range(3))[1]
         yield (
             title(*point),
             f"{loads.min():,.0f} against {known:,}; {seconds:.1f} s, {seconds / plain:.1f}× "

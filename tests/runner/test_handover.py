@@ -99,10 +99,8 @@ def test_names_stay_text_in_the_workbook(write):
 def test_each_alternative_is_the_best_of_all_other_places(swept):
     shutil.copytree(swept.folder, OUT)
     runner("report o --xlsx --caches 15")
-    scenario, rows = (
-        named("bornholm-ring"),
-        [r for r in sheets(OUT)["Sites"] if r["Scenario"] == "bornholm-ring"],
-    )
+    scenario = named("bornholm-ring")
+    rows = [r for r in sheets(OUT)["Sites"] if r["Scenario"] == "bornholm-ring"]
     sites = {row["Site"] for row in rows}
     for row in rows:
         others = (node.id for node in scenario.nodes if node.id not in sites)

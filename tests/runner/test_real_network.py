@@ -7,10 +7,10 @@ from pathlib import Path
 
 import pytest
 
-from solver import load_scenario
+from solver import evaluate, load_scenario
 from tests.commands import QUICK, runner, sheets, start, table
 from tests.fluid_reference import Plain
-from tests.networks import ROOT
+from tests.networks import ROOT, line
 
 
 def test_the_readme_opens_with_the_starters_answer(starter):
@@ -22,6 +22,14 @@ def test_the_readme_opens_with_the_starters_answer(starter):
 def test_the_manual_quotes_the_second_starter_truly(providers):
     quoted = (ROOT / "docs/growing.md").read_text().split("```text\n")[1].split("```")[0]
     assert " ".join(quoted.split()) in " ".join(providers.stdout.split())
+
+
+@pytest.mark.quick
+def test_the_worked_example_of_the_model_page():
+    drawn = {"nearest": [20, 80, 20], "fluid": [0, 50, 50], "balanced": [20, 50, 50]}
+    for assignment, loads in drawn.items():
+        scenario = line([20, 0, 100, 40], 100, gateways=(0,), assignment=assignment)
+        assert [link.total_streams for link in evaluate(scenario, "13").links] == loads
 
 
 def test_the_budget_and_the_purchases_add_up_to_the_cost(providers):

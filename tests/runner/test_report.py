@@ -114,10 +114,8 @@ def test_tables_sort_and_filter_and_labels_keep_apart(swept, open_report):
 
 
 def test_the_map_and_the_port_table_agree_with_the_shopping_list(priced, open_report):
-    page, ports = (
-        open_report(priced.folder),
-        table(priced.folder, "purchases").filter(item="port", caches=1),
-    )
+    page = open_report(priced.folder)
+    ports = table(priced.folder, "purchases").filter(item="port", caches=1)
     page.locator("[name=caches]").select_option("1")
     rows = [row.split("\t")[1:3] for row in page.locator(".upgrades tbody tr").all_inner_texts()]
     (scenario,) = Folder(priced.folder, pytest.fail).scenarios()
@@ -186,3 +184,21 @@ def test_failures_and_rollout_are_stored_and_join_the_report(moved):
     page = (OUT / "report.html").read_text()
     assert "Single failures" in page and "Order of installation" in page
     assert "Choose from 15,21..23,42" in runner("rollout o --caches 16", status=2).stderr
+
+
+def test_a_year_and_a_provider_can_be_chosen_and_a_phone_needs_no_sideways_scroll(
+    providers, open_report
+):
+    page = open_report(providers.folder)
+    best = table(providers.folder, "tradeoff").sort("objective")
+    panel, explorer = page.locator(".what-if").first, page.locator(".explorer").first
+    plan = best.row(0, named=True)
+    panel.locator("[name=year]").select_option(label="2027")
+    assert "in 2027" in panel.locator(".outcome").inner_text()
+    built = {s for s, year in zip(plan["sites"], plan["years"], strict=True) if year == 2027}
+    assert panel.locator("circle.cache").count() == len(built)
+    explorer.locator("[name=provider]").select_option(label="clips")
+    own = {s for s, model in zip(plan["sites"], plan["models"], strict=True) if model == "clips"}
+    assert explorer.locator(".after circle.cache").count() == len(own) < len(set(plan["sites"]))
+    page.set_viewport_size({"width": 390, "height": 844})
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390

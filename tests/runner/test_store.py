@@ -65,10 +65,8 @@ def test_a_dry_run_lists_what_is_there_and_what_is_not():
 )
 def test_other_settings_or_input_are_refused_and_overwrite_spares_other_files(flags, difference):
     sweep()
-    before, mine = (
-        stored_runs(OUT),
-        [OUT / "notes.txt", next(OUT.glob("store/born*")) / "mine.json"],
-    )
+    before = stored_runs(OUT)
+    mine = [OUT / "notes.txt", next(OUT.glob("store/born*")) / "mine.json"]
     for path in mine:
         path.write_text("mine")
     assert difference in sweep(flags, status=2).stderr

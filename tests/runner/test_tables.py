@@ -120,10 +120,8 @@ def test_all_options_together_reach_the_tables(tmp_path):
 @pytest.mark.parametrize("page", ["tables.md", "api.md"])
 def test_the_examples_in_the_manual_run(swept, page, monkeypatch, capsys):
     monkeypatch.chdir(shutil.copytree(swept.folder, "o"))
-    examples, names = (
-        re.findall(r"```python\n(.*?)```", (ROOT / "docs" / page).read_text(), re.S),
-        {},
-    )
+    examples = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / page).read_text(), re.S)
+    names = {}
     assert examples
     for example in examples:
         exec(example, names)

@@ -116,7 +116,7 @@ def test_what_is_measured_is_what_todays_network_carries(read):
     keys = {"gateways": ["P"], "stream_mbps": 1000, "assignment": "fluid"}
     scenario, said = read(links("measured_gbps", "70", "12"), **keys)
     assert [k.busier_direction_streams for k in evaluate(scenario, []).links] == [70, 30]
-    assert "more on 1 link" in said and "Q–R" in said
+    assert "on 1 of the links" in said and "Q–R" in said
     with pytest.raises(InputError, match="both measured_gbps and background_gbps"):
         read("source,target,measured_gbps,background_gbps\nP,Q,1,1\nQ,R,1,1", **keys)
 

@@ -95,10 +95,8 @@ def shuffled(scenario, rng):
 def test_no_load_depends_on_the_order_of_rows_or_on_names(seed):
     scenario, caches = random_fluid(seed, 14, 7, paths="ecmp")
     (other, name), listed = shuffled(scenario, random.Random(seed)), entries(scenario, caches)
-    first, second = (
-        evaluate(scenario, listed),
-        evaluate(other, [(name[s], *rest) for s, *rest in listed]),
-    )
+    first = evaluate(scenario, listed)
+    second = evaluate(other, [(name[s], *rest) for s, *rest in listed])
     assert second.objective == close(first.objective)
     loads = {frozenset((name[k.source], name[k.target])): k.total_streams for k in first.links}
     assert {frozenset((k.source, k.target)): k.total_streams for k in second.links} == close(loads)

@@ -37,10 +37,8 @@ def flows_of(scenario, plan):
 @given(seeds, st.sampled_from([1, 0.9, 0.35]))
 def test_nearest_matches_the_rule_played_turn_by_turn(seed, availability):
     scenario, placement = random_case(seed, most_nodes=24, most_caches=10)
-    reference, plan = (
-        Reference(scenario),
-        evaluate(scenario, ids(scenario, placement), availability=availability),
-    )
+    reference = Reference(scenario)
+    plan = evaluate(scenario, ids(scenario, placement), availability=availability)
     assert flows_of(scenario, plan) == reference.nearest(placement, reference.demand(availability))
 
 
@@ -48,10 +46,8 @@ def test_nearest_matches_the_rule_played_turn_by_turn(seed, availability):
 @given(seeds, st.sampled_from([1, 0.8, 0]))
 def test_loads_and_utilisation_match_networkx(seed, availability):
     scenario, placement = random_case(seed)
-    reference, plan = (
-        Reference(scenario),
-        evaluate(scenario, ids(scenario, placement), availability=availability),
-    )
+    reference = Reference(scenario)
+    plan = evaluate(scenario, ids(scenario, placement), availability=availability)
     loads = reference.loads(placement, availability)
     assert [k.total_streams for k in plan.links] == pytest.approx(reference.values(loads, "load"))
     assert plan.max_utilisation == pytest.approx(max(reference.values(loads, "utilisation")))

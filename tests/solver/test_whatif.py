@@ -100,10 +100,8 @@ def worst_step(scenario, order):
 
 @pytest.mark.parametrize("assignment", ["nearest", "balanced"])
 def test_the_exact_order_is_the_best_of_all_and_the_heuristic_owns_up(assignment, monkeypatch):
-    scenario, placement = (
-        ring([30, 4, 55, 9, 21, 40, 2, 17], 45, assignment=assignment),
-        [0, 2, 4, 5],
-    )
+    scenario = ring([30, 4, 55, 9, 21, 40, 2, 17], 45, assignment=assignment)
+    placement = [0, 2, 4, 5]
     best = min(worst_step(scenario, order) for order in permutations(placement))
     assert max(step.plan.objective for step in rollout_of(scenario, placement).steps) == best
     monkeypatch.setattr(tuning, "EXACT_ROLLOUT_WORK", 0)

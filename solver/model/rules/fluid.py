@@ -56,6 +56,7 @@ def fluid_rule(sites: Sites) -> BoundKernel:
 
 @kernel
 def _assign(fluid: Fluid) -> None:
+    """Raise all demand together, moving clients on each time that a site fills."""
     sites, taps, flows = fluid.sites, 0, fluid.sites.flow_count
     find_first_choices(sites)
     for slot in range(sites.count):

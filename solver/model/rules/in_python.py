@@ -15,6 +15,8 @@ from solver.model.sites import Sites
 
 
 class Callback(Struct):
+    """Tells compiled code which Python function to call."""
+
     key: int
 
 
@@ -29,12 +31,10 @@ def python_rule(sites: Sites, flows_now: Callable[[], Ints]) -> BoundKernel:
         rows = flows_now()
         nodes, sources, streams = rows[np.argsort(rows[:, 1], kind="stable")].T
         flows = sites.flows[sites.flow_count :][: len(rows)]
-        flows["node"], flows["source"], flows["kind"], flows["streams"] = (
-            nodes,
-            sources,
-            CACHED,
-            streams,
-        )
+        flows["node"] = nodes
+        flows["source"] = sources
+        flows["kind"] = CACHED
+        flows["streams"] = streams
         sites.left[:] = sites.demand - np.bincount(nodes, streams, len(sites.demand))
         sites.flow_count, sites.is_short = sites.flow_count + len(rows), True
 

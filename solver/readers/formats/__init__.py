@@ -11,6 +11,8 @@ from solver.readers.formats.raw import RawGraph
 
 
 class Format(NamedTuple):
+    """How to recognise a graph format, and how to read it."""
+
     name: str
     sign: str  # A pattern that its start holds.
     node_sign: str  # One that each node holds, so that too many are refused before any parsing.

@@ -8,6 +8,7 @@ from solver.readers.xml import parse_xml
 
 
 def parse(text: str) -> RawGraph:
+    """Nodes and edges, with their attributes by name."""
     root = parse_xml(text)
     if (graph := root.find("{*}graph")) is None:
         raise ValueError("it holds no graph")

@@ -41,10 +41,8 @@ def parse(text: str) -> RawGraph:
         ]
         for near, far in (ends, ends[::-1]):
             own = interfaces.get(near, {})
-            size, weight = (
-                _given(circuit.get("capacity")) or _given(own.get("capacity")),
-                own.get("igpmetric"),
-            )
+            size = _given(circuit.get("capacity")) or _given(own.get("capacity"))
+            weight = own.get("igpmetric")
             if weight and {near[0], far[0]} & lans:
                 weight = str(
                     round(float(weight) + _STEP_OFF_A_LAN * (1 if near[0] in lans else -1), 6)
@@ -85,10 +83,8 @@ def _ends(row: Row, part: str) -> list[End]:
 
 def _risks(sections: Sections) -> dict[tuple[str, str, str], list[str]]:
     """The active groups of each interface, port and node."""
-    idle, risks = (
-        {row["name"] for row in sections["SRLGs"] if not _is_active(row)},
-        defaultdict(list),
-    )
+    idle = {row["name"] for row in sections["SRLGs"] if not _is_active(row)}
+    risks = defaultdict(list)
     for section, part in (("SRLGCircuits", "interface"), ("SRLGPortCircuits", "port")):
         for row in (row for row in sections[section] if row["srlg"] not in idle):
             risks[part, row.get("nodea", ""), row.get(f"{part}a", "")].append(row["srlg"])
@@ -104,10 +100,8 @@ def _risks(sections: Sections) -> dict[tuple[str, str, str], list[str]]:
 
 def _members(sections: Sections) -> dict[frozenset[End], list[tuple[float, list[End]]]]:
     """By a bundle's two interfaces: the capacity and the two ports of each active member."""
-    ports, members = (
-        {(row["node"], row["port"]): row for row in sections["Ports"]},
-        defaultdict(list),
-    )
+    ports = {(row["node"], row["port"]): row for row in sections["Ports"]}
+    members = defaultdict(list)
     for circuit in filter(_is_active, sections["PortCircuits"]):
         ends = _ends(circuit, "port")
         rows = [ports[end] for end in ends if end in ports and _is_active(ports[end])]

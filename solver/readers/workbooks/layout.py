@@ -13,6 +13,8 @@ Place = tuple[int, int]  # Row and column, from 1.
 
 @dataclass
 class Layout:
+    """What a sheet shows beyond its values."""
+
     merged: list[tuple[Place, Place]] = field(default_factory=list)
     hidden_rows: set[int] = field(default_factory=set)
     percentages: set[Place] = field(default_factory=set)

@@ -20,6 +20,7 @@ from solver.readers.workbooks.layout import Layout, unreadable
 
 
 def sheets(path: Path, data: bytes) -> list[Grid]:
+    """Each sheet's cells, as a person sees them."""
     try:
         with warnings.catch_warnings(action="ignore"):  # About styles and the like.
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)

@@ -26,10 +26,8 @@ def route_tolls(view: CaseView, sites: Ints, arc_tolls: Floats) -> Floats:
 def route_columns(view: CaseView, nodes: Ints, sources: Ints, fold: int) -> sparse.csc_array:
     """A column per pair, with rows for the nodes, then the sources, then the channels."""
     view.rows(np.unique(sources[sources != nodes]))
-    pairs, starts = (
-        (nodes.astype(np.int64), sources.astype(np.int64)),
-        np.zeros(len(nodes) + 1, np.int32),
-    )
+    pairs = (nodes.astype(np.int64), sources.astype(np.int64))
+    starts = np.zeros(len(nodes) + 1, np.int32)
     _count_entries(view.routes, *pairs, starts)
     values, rows = np.ones(starts[-1]), np.zeros(starts[-1], np.int32)
     _fill_entries(view.routes, *pairs, fold, values, rows, starts)
