@@ -22,7 +22,7 @@ from solver.search.population import Population
 from solver.search.postponing import postponed
 from solver.search.problem import Problem
 from solver.search.referee import NO_PLAN, Best, Referee
-from solver.search.settings import SearchSettings
+from solver.search.settings import PRESETS, SearchSettings
 from solver.search.space import placement_in, rows_of, space_of
 from solver.search.stopping import Effort, next_generations, progress, seconds_left
 
@@ -82,16 +82,7 @@ class GeneticSearch:
         placements = few_placements(problem, self.counts, max(1, most // (1 + problem.draws // 10)))
         history = self._enumerate(problem, placements) if placements else []
         if not placements:
-            # A long wait costs much on a large problem, and seldom pays.
-            share = (tuning.FULL_PATIENCE_WORK / problem.model.size / problem.case_count) ** 2
-            share = np.clip(share, problem.objective.style.patience, 1)
-            stall = int(
-                settings.stall_generations * share * (tuning.CARRIED_PATIENCE if after else 1)
-            )
-            stall = min(settings.stall_generations, max(settings.agreed_generations, stall))
-            self.settings = (
-                replace(settings, stall_generations=stall) if settings.local_search else settings
-            )
+            self.settings = _scaled(settings, problem, is_carried=after is not None)
             self.islands = [Island(number) for number in range(settings.islands)]
         if after and not placements:
             self._carry_over(problem, after)
@@ -221,3 +212,18 @@ class GeneticSearch:
     def _reason_to_stop(self) -> str | None:
         used = progress(self.effort, self.settings)
         return self.reached() or next((name for name, share in used.items() if share >= 1), None)
+
+
+def _scaled(settings: SearchSettings, problem: Problem, is_carried: bool) -> SearchSettings:
+    """A long wait costs much on a large problem, and seldom pays."""
+    if not settings.local_search:
+        return settings
+    style, size, cases = problem.objective.style, problem.model.size, problem.case_count
+    share = np.clip((tuning.FULL_PATIENCE_WORK / size / cases) ** 2, style.patience, 1)
+    stall = int(settings.stall_generations * share * (tuning.CARRIED_PATIENCE if is_carried else 1))
+    stall = min(settings.stall_generations, max(settings.agreed_generations, stall))
+    most = settings.generations
+    if most == PRESETS[settings.search]["generations"]:  # Whoever sets another limit means it.
+        length = min(1, tuning.FULL_LENGTH_WORK / size / min(cases, style.failures)) ** 2
+        most = max(tuning.FEWEST_GENERATIONS, int(most * length))
+    return replace(settings, stall_generations=stall, generations=most)

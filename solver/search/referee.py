@@ -68,7 +68,7 @@ class Referee:
             readings=dial.readings,
             sheet=sheet,
             outlook=self._layers,
-            hope=problem.objective.style.hope,
+            hope=problem.objective.hope,
             ceiling=ceiling,
             tally=self.tally,
             memo=np.zeros(tuning.SCORE_MEMO, MEMO),

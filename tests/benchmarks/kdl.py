@@ -8,7 +8,6 @@ PROTECT = {"protect": ("link", "site")}
 RUNS = {
     "load, nearest": ("kdl", 100, PROTECT),
     "cost, nearest": ("priced-kdl", None, {}),
-    "load, fluid": ("kdl", 100, PROTECT | {"assignment": "fluid"}),
 }
 
 
