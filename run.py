@@ -46,7 +46,9 @@ def main(words: list[str]) -> int:
     task = words[0] if words else ""
     install(EXTRAS.get(task, ""))
     tools = {
-        "test": [["pytest", "--numprocesses=2", "--dist=loadfile", *words[1:]]],
+        "test": [
+            ["pytest", "--numprocesses=2", "--dist=loadfile", "--no-loadscope-reorder", *words[1:]]
+        ],
         "lint": [["ruff", "check"], ["ruff", "format", "--check"], ["mypy"]],
         "benchmark": [["tests.benchmarks", *words[1:]]],
     }

@@ -80,7 +80,10 @@ def add_routed_flows(siting: Siting, view: CaseView, pairs: Ints) -> tuple[Arcs,
     """
     size, gateways = siting.model.size, siting.model.demand.gateways
     wanted, away = view.demand * (view.gateway >= 0) / siting.unit, view.distance(gateways)
-    nearest, nodes = np.nonzero((away == away.min(axis=0, initial=UNREACHABLE)) & (wanted > 0))
+    is_nearest = away == away.min(axis=0, initial=UNREACHABLE)
+    if siting.model.rule.counts_whole_streams:  # A tie then goes to one gateway alone.
+        is_nearest = gateways[:, None] == view.gateway
+    nearest, nodes = np.nonzero(is_nearest & (wanted > 0))
     sources = np.append(pairs[:, 1], gateways[nearest])
     columns = route_columns(view, np.append(pairs[:, 0], nodes), sources, 0)
     flows, is_cached = siting.variables(len(sources)), np.arange(len(sources)) < len(pairs)

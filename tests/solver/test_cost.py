@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from solver import InputError, SearchSettings, evaluate, load_scenario, solve
@@ -46,6 +46,7 @@ def test_the_bound_and_every_claim_of_optimality_hold(seed):
 
 @settings(max_examples=25)
 @given(seeds)
+@example(206410)  # Two gateways tie for a node.
 def test_balanced_comes_to_the_exact_programme(seed):
     scenario, placement = random_priced(seed, 7, 3, assignment="balanced", paths="single")
     scenario = replace(scenario, protect=(), periods=(), traffic=())

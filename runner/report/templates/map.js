@@ -92,10 +92,10 @@ function labels(data, at, radii, held, view) {
   const isClear = (a, boxes) => !boxes.some((b) => a.x < b.x + b.w && b.x < a.x + a.w && a.y < b.y + b.h && b.y < a.y + a.h);
   const isFree = (a) => a.x > 0 && a.x + a.w < SIDE && a.y > 0 && a.y + a.h < view.height && isClear(a, taken);
   const rank = (a, b) => held.has(b) - held.has(a) || data.nodes[b].streams - data.nodes[a].streams;
-  const placed = [], leaders = [], h = LINE + 4;
+  const placed = [], leaders = [], h = LINE + 2;
 
   function beside(node, text, gap) {
-    const [x, y] = at[node], w = ruler.measureText(text).width + 2, slant = 0.7 * gap;
+    const [x, y] = at[node], w = ruler.measureText(text).width + 5, slant = 0.7 * gap;
     const sides = [[gap, -h / 2], [-gap - w, -h / 2], ...[-w / 2, 0, -w].flatMap((dx) => [[dx, -gap - h], [dx, gap]])];
     sides.push(...[slant, -slant - w].flatMap((dx) => [[dx, -slant - h], [dx, slant]]));
     const free = sides.map(([dx, dy]) => ({ x: x + dx, y: y + dy, w, h, text, gap })).filter(isFree);
