@@ -118,3 +118,14 @@ def test_our_ray_keeps_to_loopback_and_out_of_the_users_home_and_steers_alike(tm
     assert [line.split()[0] for line in done.stderr.splitlines()] == ["Starting", "[1/2]", "[2/2]"]
     runner(*command, "--backend local --out whole")
     assert_same_tables(OUT, Path("whole"))
+
+
+def test_a_sweep_whose_own_ray_dies_says_how_to_resume():
+    driver = start("sweep --caches 15..42 --no-bounds --workers 1 --out o")
+    wait_for(lambda: stored_runs(OUT))
+    helpers = descendants(driver.pid)
+    [raylet] = [each for each in helpers if is_alive(each) and each.name() == "raylet"]
+    raylet.kill()
+    assert "again to resume" in finish(driver, 1).stderr
+    for left in filter(is_alive, helpers):
+        left.kill()
