@@ -248,3 +248,11 @@ def test_the_findings_under_balanced_are_within_rounding_of_the_truth(seed, tmp_
     least = min(reference.balanced([x.node for x in plan]) for plan in every_plan(scenario, count))
     [best] = [claim for claim in claims if isinstance(claim, c.BestPossible)]
     assert (best.bound or 0) <= least + 3 and least - 1e-6 <= best.objective <= least + 3
+
+
+def test_hosting_saves_what_the_plan_would_cost_more_without_that_provider_alone(providers):
+    [findings] = findings_of(read_results(Folder(providers.folder, print)))
+    hosting = [claim for claim in c.claims_of(findings) if isinstance(claim, c.Hosting)]
+    for claim in hosting:
+        Truth(findings).check(claim)
+    assert len({claim.saved for claim in hosting}) == 2

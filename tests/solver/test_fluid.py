@@ -212,3 +212,12 @@ def test_one_provider_with_one_model_is_the_plain_keys(seed):
         plain.plan.objective,
         plain.lower_bound,
     )
+
+
+def test_a_node_that_has_caches_already_pays_no_site_cost():
+    prices = {"cache_cost": 1, "site_cost": 10, "port_gbps": 1, "port_cost": 100}
+    scenario = line([5, 5], 10, gateways=(0,), max_per_site=2, objective="cost", **prices)
+    nodes = (replace(scenario.nodes[0], existing=1), scenario.nodes[1])
+    scenario = replace(scenario, nodes=nodes, links=(Link(0, 1, None, 100),))
+    assert [evaluate(scenario, sites).total_cost for sites in ("00", "01")] == [1, 11]
+    assert solve(scenario, 2, bounds=False).plan.total_cost == 1
