@@ -1,6 +1,6 @@
 """Which site serves which demand. To add an assignment, write its class and list it here."""
 
-from importlib import import_module
+from pkgutil import resolve_name
 from typing import TYPE_CHECKING
 
 from solver.scenario.scenario import Scenario
@@ -17,6 +17,5 @@ ASSIGNMENTS = {
 
 
 def assignment_of(scenario: Scenario) -> "Assignment":
-    module, name = ASSIGNMENTS[scenario.assignment].split(":")
-    assignment: Assignment = getattr(import_module(module), name)()
+    assignment: Assignment = resolve_name(ASSIGNMENTS[scenario.assignment])()
     return assignment

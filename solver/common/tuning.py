@@ -4,6 +4,7 @@
 on time it gives the same plan on every machine.
 """
 
+import math
 from typing import NamedTuple
 
 # Memory
@@ -22,17 +23,20 @@ class Style(NamedTuple):
     heat: float  # How large a setback a walk may accept, before the count of caches is allowed for.
     smoothings: tuple[float, ...]  # Of the guide, island by island.
     shortening: int  # Each further case shortens a walk, to at most this part of `local_search`.
-    hope: float  # The share that the cases still to come may take off a placement's guide.
+    hope: float  # The share that the cases still to come may take off a placement's guide,
+    hope_nodes: float  # up to so many nodes. Past that, a move changes an ever smaller share.
     emphasis: float  # The most by which an epoch overrates the busiest channel.
     failures: int  # The most that are scored at every move, for each year.
     patience: float  # The least share of `stall_generations` that a large problem waits.
 
+    def hope_on(self, nodes: int) -> float:
+        return self.hope * min(1.0, self.hope_nodes / nodes) ** 2
+
 
 # One link in one case decides a level, so a few cases will do, and many moves change nothing.
-LEVEL_STYLE = Style(5.0, (0.8,), 3, 0.02, 0.3, 24, 0.5)
+LEVEL_STYLE = Style(5.0, (0.8,), 3, 0.02, math.inf, 0.3, 24, 0.5)
 # Every link's worst case decides a cost. No one smoothing leads to the cheapest plan everywhere.
-COST_STYLE = Style(5.0, (0.8, 0.6, 0.4, 0.2), 1, 0.02, 0.0, 128, 1.0)
-WORKING_CASES = 128
+COST_STYLE = Style(5.0, (0.8, 0.6, 0.4, 0.2), 1, 0.02, 70, 0.0, 128, 1.0)
 
 # Walks
 
@@ -41,7 +45,6 @@ CARRIED_PATIENCE = 0.5  # A search that goes on from a simpler problem's best ha
 EASY_WALK_SHARE = 0.3  # Once every island has found the same best, walks only make sure of it.
 FULL_LENGTH_WORK = 20_000  # Of one evaluation. Past this, the default run has fewer generations,
 FEWEST_GENERATIONS = 10  # or a protected cost on hundreds of nodes would take hours.
-FULL_HOPE_NODES = 70  # Past this, one move changes an ever smaller share of a cost.
 COOLING_BY_CASES = 2  # A move that is accepted is scored on every case, so fewer may be.
 LOCAL_MOVE_NODES = 200  # The nearer to this size, the more a move does the same in any placement.
 SETBACK_FADING = 0.7  # A move that did much harm is tried again after a few draws.

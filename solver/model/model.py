@@ -145,7 +145,7 @@ class Model:
         sources = min(providers * len(network.sites), most) + 3 * len(self.demand.gateways)
         sites = empty_sites(network.routes, network.ranking, size * sources)
         kept = providers * min(
-            tuning.WORKING_CASES, count_cases(scenario, size) * len(self.demand.factors)
+            tuning.COST_STYLE.failures, count_cases(scenario, size) * len(self.demand.factors)
         )
         entries = min(tuning.REMEMBERED_LOADS * kept, tuning.LOAD_MEMO_BYTES // (16 * arcs + 1))
         entries = 1 << max(0, entries.bit_length() - 1)

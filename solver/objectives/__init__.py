@@ -1,6 +1,6 @@
 """What a plan can be judged by. To add an objective, write its module and list it here."""
 
-from importlib import import_module
+from pkgutil import resolve_name
 from typing import TYPE_CHECKING
 
 from solver.scenario.scenario import Scenario
@@ -17,8 +17,7 @@ OBJECTIVES = {
 
 
 def objective_named(name: str) -> type["Objective"]:
-    module, class_name = OBJECTIVES[name].split(":")
-    kind: type[Objective] = getattr(import_module(module), class_name)
+    kind: type[Objective] = resolve_name(OBJECTIVES[name])
     return kind
 
 

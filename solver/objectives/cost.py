@@ -49,10 +49,6 @@ class Cost(Objective):
     def ranks_ties(self) -> bool:
         return True
 
-    @property
-    def hope(self) -> float:
-        return self.style.hope * min(1.0, tuning.FULL_HOPE_NODES / len(self.scenario.nodes)) ** 2
-
     def faults(self) -> Iterator[str]:
         scenario, nodes = self.scenario, self.scenario.nodes
         if not scenario.gateways:

@@ -69,11 +69,6 @@ class Objective:
         """Whether so many plans tie that it pays to search among them."""
         return bool(self.scenario.protect)
 
-    @property
-    def hope(self) -> float:
-        """The share that the cases still to come may take off a placement's guide."""
-        return self.style.hope
-
     def faults(self) -> Iterator[str]:
         """What the scenario lacks for this objective."""
         return iter(())
