@@ -6,7 +6,7 @@ A cache is (node, model, year), all by number. Like that module, it shares no co
 import math
 from collections import Counter, defaultdict
 from dataclasses import replace
-from functools import lru_cache
+from functools import cache, lru_cache
 from types import SimpleNamespace
 from typing import NamedTuple
 
@@ -79,6 +79,7 @@ class Plain:
         nameless = SimpleNamespace(hit_ratio=hit, misses="client", models=models, **rest)
         self.providers = [*scenario.providers, nameless]
         self.models = [(at, model) for at, p in enumerate(self.providers) for model in p.models]
+        self.cases = cache(self.cases)
 
     def demand(self, left, period, year, factors):
         """As [provider, node]. `left` has each node's demand in the period, or 0 if dark."""
@@ -100,9 +101,9 @@ class Plain:
                 )
         return found
 
-    def days(self, caches, factors=None):
-        """By the name of the case."""
-        whole, found = self.scenario, {}
+    def cases(self, caches):
+        """Each one's name, year and period, the network that it leaves, and the caches left."""
+        whole, found = self.scenario, []
         for year in range(len(self.years)):
             installed = [(node, model) for node, model, bought in caches if bought <= year]
             for period, name in enumerate(["", *whole.periods]):
@@ -111,14 +112,17 @@ class Plain:
                     filter(None, [name, str(whole.years[year]) if whole.years else ""])
                 )
                 for case, left, working in failures(replace(whole, nodes=nodes), installed):
-                    demand = self.demand(left, period, year, factors)
-                    found[case + f" in {when}" * bool(when)] = self._day(
-                        left, working, demand, year, period, case == "intact"
-                    )
+                    title = f"{case} in {when}" if when else case
+                    found.append((title, year, period, _reference(left), working))
         return found
 
-    def _day(self, left, working, demand, year, period, is_intact):
-        network = _reference(left)
+    def days(self, caches, factors=None):
+        """By the name of the case."""
+        return {case[0]: self._day(*case, factors) for case in self.cases(tuple(caches))}
+
+    def _day(self, name, year, period, network, working, factors):
+        left, is_intact = network.scenario, name.startswith("intact")
+        demand = self.demand(left, period, year, factors)
         video = defaultdict(float)
         every = []
         unserved = 0.0
@@ -180,7 +184,7 @@ class Plain:
         return self.scenario.utilisation_limit if day.is_intact else self.scenario.failure_limit
 
     def holds(self, caches, ports, factors):
-        days = self.days(caches, factors).values()
+        days = (self._day(*case, factors) for case in self.cases(tuple(caches)))
         return all(
             used <= self.limit(day) * (1 + 1e-9)
             for day in days
