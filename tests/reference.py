@@ -4,7 +4,7 @@ import math
 from collections import Counter, defaultdict
 from dataclasses import replace
 from fractions import Fraction
-from functools import cache, cached_property
+from functools import cached_property, lru_cache
 
 import networkx as nx
 import numpy as np
@@ -23,7 +23,7 @@ class Reference:
             self.graph.add_edge(link.source, link.target, cost=self._cost(link, link.forward))
             self.graph.add_edge(link.target, link.source, cost=self._cost(link, link.backward))
         self.distance = dict(nx.all_pairs_dijkstra_path_length(self.graph, weight="cost"))
-        self.route = cache(self.route)
+        self.route = lru_cache(maxsize=None)(self.route)
 
     def _cost(self, link, way):
         a, b = self.scenario.nodes[link.source], self.scenario.nodes[link.target]

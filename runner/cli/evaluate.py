@@ -131,7 +131,7 @@ def _print_risks(
     built: "Built", forecast: "Forecast", dates: "tuple[RunOut, RunOut | None] | None"
 ) -> None:
     """Whether the plan holds, and when it runs out."""
-    from runner.analysis import claims, link_listings
+    from runner.analysis import claiming, claims, link_listings
     from runner.analysis.sentences import in_words
     from runner.terminal.summary import print_labelled
     from solver.api.work import assess_risk
@@ -139,11 +139,11 @@ def _print_risks(
     scenario = built.scenario
     said = [
         c
-        for c in claims.risks_of(scenario, assess_risk(built), forecast)
+        for c in claiming.risks_of(scenario, assess_risk(built), forecast)
         if scenario.total_streams or not isinstance(c, claims.Holds)
     ]
     said += [claims.RunsOut(*dates)] if dates and scenario.has_capacities else []
-    print_labelled(in_words(scenario, [*said, *claims.caveats_of(scenario)]))
+    print_labelled(in_words(scenario, [*said, *claiming.caveats_of(scenario)]))
     tables = (
         [
             f(scenario, *dates)

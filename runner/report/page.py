@@ -9,7 +9,7 @@ from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 
 from runner.analysis import link_listings, listings
-from runner.analysis.claims import claims_of
+from runner.analysis.claiming import claims_of
 from runner.analysis.findings import Findings, Target
 from runner.analysis.sentences import in_words
 from runner.analysis.whatif_findings import describe_failures, describe_rollout

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 
 from runner.analysis import link_listings
-from runner.analysis.claims import claims_of
+from runner.analysis.claiming import claims_of
 from runner.analysis.findings import Findings, Row
 from runner.analysis.listings import choices
 from runner.analysis.results import entries_of

@@ -3,7 +3,7 @@
 from rich.table import Table
 
 from runner.analysis import link_listings, listings
-from runner.analysis.claims import claims_of
+from runner.analysis.claiming import claims_of
 from runner.analysis.findings import Findings, Target
 from runner.analysis.sentences import Line, in_words
 from runner.terminal.console import out, plain, say, show

@@ -8,6 +8,7 @@ from unittest.mock import patch
 import pytest
 
 from runner.analysis import claims as c
+from runner.analysis.claiming import claims_of
 from runner.analysis.findings import findings_of
 from runner.analysis.results import entries_of, read_results
 from runner.analysis.sentences import in_words
@@ -46,7 +47,7 @@ def swept(scenario, folder):
     ):
         runner("sweep --scenario bornholm-ring --seeds 1 --backend local --out", folder, flags)
         [findings] = findings_of(read_results(Folder(folder, print)))
-        return findings, c.claims_of(findings)
+        return findings, claims_of(findings)
 
 
 class Truth:
@@ -252,7 +253,7 @@ def test_the_findings_under_balanced_are_within_rounding_of_the_truth(seed, tmp_
 
 def test_hosting_saves_what_the_plan_would_cost_more_without_that_provider_alone(providers):
     [findings] = findings_of(read_results(Folder(providers.folder, print)))
-    hosting = [claim for claim in c.claims_of(findings) if isinstance(claim, c.Hosting)]
+    hosting = [claim for claim in claims_of(findings) if isinstance(claim, c.Hosting)]
     for claim in hosting:
         Truth(findings).check(claim)
     assert len({claim.saved for claim in hosting}) == 2

@@ -1,0 +1,158 @@
+"""Which claims the findings make of a plan, and in what order."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+import polars as pl
+
+from runner.analysis import claims as c
+from runner.analysis.findings import Findings, Row, Target
+from runner.analysis.results import entries_of
+from solver import Scenario
+from solver.api.inputs import assignment_of, exact_sum, objective_of
+from solver.api.work import USUAL_FAILURES, Forecast, Risk, can_be_bounded
+
+
+def claims_of(findings: Findings, target: Target | None = None) -> list[c.Claim]:
+    """The most important first."""
+    claims: list[c.Claim] = []
+    if target:
+        row, is_met = findings.meeting(target)
+        claims.append(
+            c.MeetsTarget(
+                target.gbps, row["availability"], is_met, row["caches"], row["max_link_gbps"]
+            )
+        )
+    review, scenario = findings.review, findings.scenario
+    claims += _what_to_buy(findings)
+    claims += risks_of(scenario, review.risk, review.forecast)
+    claims += _by_year(findings)
+    claims += _savings(findings)
+    return [*claims, *_room(findings), *_quality(findings), *caveats_of(scenario)]
+
+
+def _ports(rows: list[Row]) -> dict[float, int]:
+    ports = Counter[float]()
+    for row in rows:
+        ports[row["port_gbps"]] += row["quantity"]
+    return dict(ports)
+
+
+def _spent(findings: Findings, year: int) -> float | None:
+    rows = findings.rows("purchases", year=year)
+    return None if findings.best["total_cost"] is None else exact_sum(row["spent"] for row in rows)
+
+
+def _what_to_buy(findings: Findings) -> Iterator[c.Claim]:
+    """The order, the plan, its sites and its cost."""
+    scenario, best, counts = findings.scenario, findings.best, findings.curve["caches"].to_list()
+    for year in scenario.years[:1]:
+        caches, ports = (
+            findings.rows("purchases", item=item, year=year) for item in ("cache", "port")
+        )
+        sites = [row["site"] for row in caches for _ in range(row["quantity"])]
+        yield c.OrderNow(year, sites, _ports(ports), _spent(findings, year))
+    if (total := best["total_cost"]) is None:
+        is_ours = findings.chosen is None and len(counts) > 1
+        yield c.Bought(best["caches"], len(set(best["sites"])), None, counts * is_ours)
+    else:
+        yield c.Bought(
+            best["caches"],
+            len(set(best["sites"])),
+            _ports(findings.rows("purchases", item="port")),
+            [],
+        )
+    if best["sites"]:
+        yield c.Where(best["sites"])
+    if total is not None:
+        yield c.Costs(
+            total,
+            {part: best[f"{part}_cost"] for part in c.COST_PARTS},
+            findings.review.costs_without[0],
+        )
+    elif any(model.cost != 1 for model in scenario.models):
+        prices = {model.name: model.cost for model in scenario.models}
+        held = [-model.cost for model in scenario.models for _ in model.existing]
+        yield c.Costs(
+            exact_sum([*held, *(prices[model] for _, model, _ in entries_of(best))]), {}, None
+        )
+
+
+def risks_of(scenario: Scenario, risk: Risk, forecast: Forecast) -> Iterator[c.Claim]:
+    """Whether a plan holds, and what breaks first."""
+    yield c.Holds(forecast)
+    has_cases = bool(scenario.protect or scenario.periods or len(scenario.years) > 1)
+    is_open = bool(set(USUAL_FAILURES) - set(scenario.protect))
+    yield c.WorstDay(risk.planned if has_cases else None, risk.unplanned if is_open else None)
+    if round(risk.unserved.value) or risk.lost.value:
+        yield c.CutOff(risk.unserved, risk.lost)
+
+
+def _by_year(findings: Findings) -> Iterator[c.Claim]:
+    for year, (link, day) in zip(
+        findings.scenario.years, findings.review.risk.fullest_by_year, strict=True
+    ):
+        yield c.InYear(year, _spent(findings, year), link, day)
+
+
+def _savings(findings: Findings) -> Iterator[c.Claim]:
+    scenario, review, objective = findings.scenario, findings.review, findings.best["objective"]
+    if review.exact_forecast:
+        yield c.PriceOfSafety(objective, *review.exact_forecast)
+    rows = {row["provider"]: row for row in findings.rows("providers")}
+    for at, provider in enumerate(scenario.providers, 1):
+        row = rows[provider.name]
+        saved = review.costs_without[at] - objective if review.costs_without else None
+        share = row["served_gbps"] / (row["demand_gbps"] or 1)
+        yield c.Hosting(row["provider"], row["own_caches"], row["own_sites"], share, saved)
+    if scenario.providers or scenario.transit_cost:
+        yield c.SavedTransit(
+            *(
+                sum(row[key] for row in rows.values())
+                for key in ("served_gbps", "saved_transit_cost")
+            )
+        )
+
+
+def _room(findings: Findings) -> Iterator[c.Claim]:
+    best, review = findings.best, findings.review
+    yield c.NormalDay(
+        review.risk.normal,
+        review.risk.uncached if best["caches"] else None,
+        bool(findings.rows("purchases", item="port")),
+    )
+    caches = best["cache_headroom"] if best["caches"] else None
+    links = review.headroom if review.headroom and review.headroom.case else None
+    if review.run_out and findings.scenario.has_capacities:
+        yield c.RunsOut(*review.run_out)
+    elif caches is not None or links:
+        yield c.Growth(caches, links)
+
+
+def _quality(findings: Findings) -> Iterator[c.Claim]:
+    best, curve = findings.best, findings.curve
+    is_of_all = best["free_count"] and findings.chosen is None
+    bound = best["lower_bound_any_count" if is_of_all else "lower_bound"]
+    if best["proven_optimal"] or bound is not None or not can_be_bounded(findings.scenario):
+        yield c.BestPossible(
+            None if is_of_all else best["caches"], best["objective"], best["proven_optimal"], bound
+        )
+    if best["total_cost"] is not None and len(curve) > 1:
+        near = curve.filter(pl.col("total_cost") <= pl.min("total_cost") * (1 + c.NEAR + 1e-12))
+        yield c.NearCheapest(near["caches"].to_list(), curve["caches"].to_list())
+    if (other := best["unprotected_objective"]) is not None:
+        yield c.Protection(
+            best["unprotected_intact_objective"], other, best["unprotected_sites"] == best["sites"]
+        )
+
+
+def caveats_of(scenario: Scenario) -> Iterator[c.Claim]:
+    """What in the scenario may keep a plan from holding on the real network."""
+    if links := [at for at, link in enumerate(scenario.links) if link.overexplained]:
+        yield c.Overexplained(links)
+    if scenario.has_background and scenario.failed_background == "drop":
+        yield c.DropsBackground()
+    if assignment_of(scenario).depends_on_rows and (
+        scenario.protect or objective_of(scenario).is_priced
+    ):
+        yield c.DependsOnRows()
