@@ -51,9 +51,12 @@ def describe(before: Findings, after: Findings) -> str:
             n for n in was if n in now and getattr(was[n], field) != getattr(now[n], field)
         ]
         name = {"streams": "the demand", "period_streams": "the periods' demand"}.get(field, field)
-        changes += [f"{name} at {listing(differing, 4)}"] * bool(differing)
-    changes += ["which nodes there are"] * (was.keys() != now.keys())
-    changes += ["the order of the nodes"] * (was.keys() == now.keys() and list(was) != list(now))
+        if differing:
+            changes.append(f"{name} at {listing(differing, 4)}")
+    if was.keys() != now.keys():
+        changes.append("which nodes there are")
+    if was.keys() == now.keys() and list(was) != list(now):
+        changes.append("the order of the nodes")
     changes += [
         f"the {key}"
         for key in ("links", "gateways", "traffic", "providers")
@@ -114,9 +117,8 @@ def caches(before: Findings, after: Findings) -> Listing:
             added[b] = added[b] - count
             staying = staying + count * (a[0] == b[0])
             change = "moved" if a[0] != b[0] else "later" if b[2] > a[2] else "earlier"
-            rows += [[change, named(a), named(b), str(count)]] * (
-                a[0] != b[0] or years_apart(a, b) > 0
-            )
+            if a[0] != b[0] or years_apart(a, b) > 0:
+                rows.append([change, named(a), named(b), str(count)])
     rows += [["added", "", named(cache), str(count)] for cache, count in (+added).items()]
     rows += [["dropped", named(cache), "", str(count)] for cache, count in (+dropped).items()]
     return Listing(

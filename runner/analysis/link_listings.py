@@ -1,6 +1,6 @@
 """Tables of text with a row for each link or site: what was measured, and when each runs out."""
 
-from runner.analysis.wording import Listing, case_in_words, link_in_words, quarter_in_words
+from runner.analysis.wording import Listing, case_in_words, link_in_words, only_if, quarter_in_words
 from solver import Scenario
 from solver.api.work import RunOut
 
@@ -13,7 +13,7 @@ def measurements(scenario: Scenario) -> Listing:
             measured, modelled = link.overexplained or max(
                 zip(link.measured, link.modelled, strict=True)
             )
-            note = "more than was measured" * bool(link.overexplained)
+            note = only_if(link.overexplained, "more than was measured")
             rows.append(
                 [
                     link_in_words(scenario, at),
@@ -40,10 +40,11 @@ def links_running_out(scenario: Scenario, today: RunOut, planned: RunOut | None)
         ]:
             cells = [cell for view in views for cell in _cells(scenario, view, at)]
             rows.append((min(quarters), [link_in_words(scenario, at), *cells]))
-    title = "When each link passes its limit, with nothing bought" + " and with the plan" * bool(
-        planned
+    title = "When each link passes its limit, with nothing bought" + only_if(
+        planned, " and with the plan"
     )
-    headers += ["Plan: intact", "Plan: after a failure", "Plan: loss of"] * bool(planned)
+    if planned:
+        headers += ["Plan: intact", "Plan: after a failure", "Plan: loss of"]
     return Listing(title, headers, [row for _, row in sorted(rows)], len(headers))
 
 
@@ -51,8 +52,8 @@ def sites_filling(scenario: Scenario, today: RunOut, planned: RunOut | None) -> 
     views, rows = [today, planned] if planned else [today], []
     quarters = [{(node, provider): when for node, provider, when in view.sites} for view in views]
     for node, provider in quarters[-1]:
-        name = scenario.nodes[node].label + f", {scenario.all_providers[provider].name}" * bool(
-            scenario.providers
+        name = scenario.nodes[node].label + only_if(
+            scenario.providers, f", {scenario.all_providers[provider].name}"
         )
         rows.append(
             [
@@ -65,7 +66,7 @@ def sites_filling(scenario: Scenario, today: RunOut, planned: RunOut | None) -> 
         )
     return Listing(
         "When each site fills",
-        ["Site", "With nothing bought", *["With the plan"] * bool(planned)],
+        ["Site", "With nothing bought", *(["With the plan"] if planned else [])],
         rows,
         3,
     )

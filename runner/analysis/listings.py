@@ -14,6 +14,7 @@ from runner.analysis.wording import (
     case_in_words,
     format_counts,
     labels_of,
+    only_if,
     percent,
 )
 from solver import Scenario
@@ -73,8 +74,8 @@ def tradeoff(findings: Findings, most_rows: int = 10**6) -> Listing:
     }
     while len(kept) < min(most_rows, len(stretches)):
         kept.add(max(range(len(stretches)), key=lambda at: min(abs(at - each) for each in kept)))
-    title = "What each count buys" + f", in {objective.unit}" * bool(objective.unit)
-    title += "; † met on the way, with no search of its own" * (not curve["searched"].all())
+    title = "What each count buys" + only_if(objective.unit, f", in {objective.unit}")
+    title += only_if(not curve["searched"].all(), "; † met on the way, with no search of its own")
     if len(kept) < len(stretches) and curve["searched"].all():
         title += f" ({len(kept)} of {len(stretches)} rows; --details has all)"
     rows = [[format_counts(stretches[at][0]), *stretches[at][1]] for at in sorted(kept)]
@@ -98,7 +99,7 @@ def comparisons(findings: Findings) -> Listing:
         cells |= _figures(findings, {"The same, on a normal day": "unprotected_intact_objective"})
     rows = [[format_counts(counts), *texts] for counts, texts in _stretches(findings.curve, cells)]
     return Listing(
-        "Beside other ways to plan" + f", in {objective.unit}" * bool(objective.unit),
+        "Beside other ways to plan" + only_if(objective.unit, f", in {objective.unit}"),
         ["Caches", *cells],
         rows,
     )
@@ -167,7 +168,7 @@ def shopping_list(scenario: Scenario, purchases: list[Row]) -> Listing:
             item, where = row["model"] or row["item"], labels[row["site"]]
         rows.append(
             [
-                f"{row['year']}: " * bool(row["year"]) + item,
+                only_if(row["year"], f"{row['year']}: ") + item,
                 where,
                 port_reason(scenario, row),
                 str(row["quantity"]),
@@ -218,7 +219,7 @@ def alternatives(findings: Findings) -> Listing:
         ]
         for site, (other, value, is_essential) in choices(findings).items()
     ]
-    unit = f", {objective.unit}" * bool(objective.unit)
+    unit = only_if(objective.unit, f", {objective.unit}")
     headers = [
         "Site",
         "Best other place found",

@@ -10,6 +10,7 @@ from runner.analysis.wording import (
     caches_in_words,
     case_in_words,
     labels_of,
+    only_if,
     percent,
 )
 from solver import Scenario
@@ -125,7 +126,7 @@ def describe_rollout(
     rows = [
         [
             str(r["step"]),
-            labels.get(r["site"], "(existing)") + f", {r['model']}" * bool(r["model"]),
+            labels.get(r["site"], "(existing)") + only_if(r["model"], f", {r['model']}"),
             percent(r["demand_share"]),
             f"{r['streams']:,}",
             objective_of(scenario).level.figure(r["objective"]),

@@ -23,7 +23,7 @@ def percent(share: float | None) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"{count:,} {noun}{only_if(count != 1, 's')}"
 
 
 def caches_in_words(caches: int | None) -> str:
@@ -45,7 +45,7 @@ def sites_in_words(scenario: Scenario, sites: Iterable[str], room: int = 10**6) 
     """With their names if there is room for so many letters, else by id, else the first few."""
     held = Counter(sites)
     for labels in (labels_of(scenario), {site: site for site in held}):
-        names = [labels[site] + f" ×{n}" * (n > 1) for site, n in held.items()]
+        names = [labels[site] + only_if(n > 1, f" ×{n}") for site, n in held.items()]
         if len(text := ", ".join(names)) <= room:
             return text
     shown = sum(length <= room - 14 for length in accumulate(len(name) + 2 for name in names))
@@ -77,3 +77,7 @@ def quarter_in_words(scenario: Scenario, quarter: int) -> str:
         return f"in {counted(quarter, 'quarter')}" if quarter else "already"
     year, number = divmod(quarter + 3, 4)
     return f"{'in' if quarter else 'by'} {scenario.years[0] + year} Q{number + 1}"
+
+
+def only_if(condition: object, text: str) -> str:
+    return text if condition else ""

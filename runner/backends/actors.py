@@ -209,7 +209,8 @@ def _own_daemons() -> list[psutil.Process]:
     found = []
     for child in psutil.Process().children():
         with suppress(psutil.Error):
-            found += [child] * (child.name() in ("raylet", "gcs_server") and _is_alive(child))
+            if child.name() in ("raylet", "gcs_server") and _is_alive(child):
+                found.append(child)
     return found
 
 

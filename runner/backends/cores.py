@@ -22,5 +22,6 @@ def usable_cores() -> int:
     for paths in files:
         with suppress(OSError, ValueError):  # No limit is written as "max", or as -1.
             quota, period = map(int, " ".join(path.read_text() for path in paths).split())
-            limits += [quota // period] * (quota > 0)
+            if quota > 0:
+                limits.append(quota // period)
     return max(1, min(limits))

@@ -107,7 +107,8 @@ class Scheduler:
             if first and (step.failures[index] or step.calls[index].scenario is not first.scenario):
                 break
             self._ready.popleft()
-            parts += [(step, index)] * (not step.abandoned)
+            if not step.abandoned:
+                parts.append((step, index))
             if parts and step.failures[index]:
                 break
         return parts

@@ -7,6 +7,7 @@ import polars as pl
 
 from runner.analysis.findings import Findings
 from runner.analysis.results import Results
+from runner.analysis.wording import only_if
 from runner.report.charts import charts_of, side_by_side
 from runner.report.network_map import map_figure
 from runner.report.plan_charts import plan_charts_of
@@ -18,7 +19,7 @@ def save_figures(all_findings: list[Findings]) -> Path:
     results = all_findings[0].results
     folder, slugs = results.folder.path / "figures", [slug(s.name) for s in results.scenarios]
     for at, findings in enumerate(all_findings):
-        prefix = slugs[at] + f"-{at + 1}" * (slugs.count(slugs[at]) > 1)
+        prefix = slugs[at] + only_if(slugs.count(slugs[at]) > 1, f"-{at + 1}")
         for name, figure in (
             charts_of(findings) | plan_charts_of(findings) | {"map": map_figure(findings)}
         ).items():

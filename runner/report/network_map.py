@@ -16,7 +16,7 @@ from runner.analysis.findings import Findings
 from runner.analysis.listings import port_reason
 from runner.analysis.results import entries_of
 from runner.analysis.schemas import PORTS_GBPS
-from runner.analysis.wording import caches_in_words
+from runner.analysis.wording import caches_in_words, only_if
 from runner.report.layout import Floats, positions
 from runner.report.style import GREY, LOADS, RED
 from solver.api.inputs import objective_of
@@ -105,7 +105,7 @@ def _upgrades(findings: Findings) -> Iterator[tuple[dict[str, Any], list[str]]]:
             row,
             [
                 f"{row['quantity']} × {row['port_gbps']:g}G"
-                + f" in {row['year']}" * bool(row["year"]),
+                + only_if(row["year"], f" in {row['year']}"),
                 cost,
             ],
         )

@@ -13,7 +13,7 @@ from runner.analysis.claiming import claims_of
 from runner.analysis.findings import Findings, Target
 from runner.analysis.sentences import in_words
 from runner.analysis.whatif_findings import describe_failures, describe_rollout
-from runner.analysis.wording import Listing, caches_in_words, case_in_words
+from runner.analysis.wording import Listing, caches_in_words, case_in_words, only_if
 from runner.report.charts import charts_of, side_by_side
 from runner.report.network_map import map_data
 from runner.report.plan_charts import plan_charts_of
@@ -84,9 +84,9 @@ def _what_if(findings: Findings) -> dict[str, Any]:
     for case in detail.cases:
         words = case_in_words(scenario, Case(*(case[field] for field in Case._fields)))
         text = f"With {words}, the {level.subject} is at {level.amount(case['level'])}."
-        text += f" {case['unserved']:,} streams are unserved." * bool(case["unserved"])
-        text += f" {case['lost_gbps']:,.4g} Gb/s of other traffic is lost." * bool(
-            case["lost_gbps"]
+        text += only_if(case["unserved"], f" {case['unserved']:,} streams are unserved.")
+        text += only_if(
+            case["lost_gbps"], f" {case['lost_gbps']:,.4g} Gb/s of other traffic is lost."
         )
         limit = scenario.utilisation_limit if case["kind"] == "none" else scenario.failure_limit
         option = f"{words.removeprefix('the ')}: {level.amount(case['level'])}"

@@ -132,7 +132,7 @@ class Folder:
         changes = _differences(_flat(before), _flat(scenario)) if before != scenario else []
         return [
             f"{scenario.name}: {change}"
-            for change in changes or ["its demand"] * (before != scenario)
+            for change in changes or (["its demand"] if before != scenario else [])
         ]
 
     def admit(

@@ -48,9 +48,9 @@ def _gaps(curve: Curve) -> list[tuple[int, int]]:
 def _beyond(scenario: Scenario, curve: Curve) -> list[int]:
     """While the largest count is the best, a larger one may be better still."""
     last, best = max(curve), min(curve, key=lambda count: curve[count]["objective"])
-    return [min(scenario.max_caches, last + 1 + last // 4)] * (
-        best == last and curve[last]["objective"] > 0
-    )
+    if best != last or curve[last]["objective"] <= 0:
+        return []
+    return [min(scenario.max_caches, last + 1 + last // 4)]
 
 
 def _at_thresholds(curve: Curve, targets: list[tuple[str, float]]) -> list[int]:

@@ -202,7 +202,8 @@ def _with_demand(
             sum(row.streams.get(column, 0) for row in whole) for column in ("", *keys.periods)
         ]
         streams, *further = (round_half_up(amount * scale) for amount in amounts)
-        vanished += [node.id] * bool(amounts[0] and not streams)
+        if amounts[0] and not streams:
+            vanished.append(node.id)
         details = {name: value for row in reversed(rows) for name, value in row.details.items()}
         routers = list(
             {

@@ -43,7 +43,7 @@ def sites_of(
     text = f"{len(sites)} routers were joined into {count} sites, without the links inside a site."
     alone = [node.id for node in topology.nodes if node.id not in sites]
     notes.append(
-        text + f" These have no site, and stay as they are: {listing(alone)}." * bool(alone)
+        text + (f" These have no site, and stay as they are: {listing(alone)}." if alone else "")
     )
     return {node.id: sites.get(node.id, node.id) for node in topology.nodes}
 

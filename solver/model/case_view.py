@@ -72,9 +72,8 @@ class CaseView:
     @property
     def dead_site(self) -> list[int]:
         """The node at which no cache works, if there is one."""
-        return [self.case.failed] * (
-            not self.case.is_intact and KINDS[self.case.kind].lost_caches > 1
-        )
+        loses_site = not self.case.is_intact and KINDS[self.case.kind].lost_caches > 1
+        return [self.case.failed] if loses_site else []
 
     def flows(self, placement: Ints) -> Ints:
         """Rows of (node, site, streams), under the model's own rule."""

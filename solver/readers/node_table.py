@@ -253,9 +253,9 @@ def doubts_about_demand(table: Table, is_scaled: bool) -> list[str]:
             "at the peak, give that share as demand_scale (--demand-scale)."
         ]
     huge = [r.text("node") for r in table.records if (r.number("gbps") or 0) >= _IMPLAUSIBLE_GBPS]
-    return [
-        f"The demand was read as Gb/s, which is a lot for {listing(huge, 4)}. Check its unit."
-    ] * bool(huge)
+    if not huge:
+        return []
+    return [f"The demand was read as Gb/s, which is a lot for {listing(huge, 4)}. Check its unit."]
 
 
 def _share(record: Record, column: str) -> float | None:

@@ -249,7 +249,8 @@ def read_table(path: Path, kind: TableKind, sheet: str | None, reading: Reading)
         if len(table.records) == MAX_ROWS:
             raise record.error(f"is past the limit of {MAX_ROWS:,} rows. Export fewer.")
         table.records.append(record)
-        hidden += [number] * (number in grid.hidden_rows)
+        if number in grid.hidden_rows:
+            hidden.append(number)
     if not table.records:
         raise InputError(f"{table.where}: has a header but no rows. Add them below it.")
     if len(table.commented) == len(table.records):  # Then the # is part of their ids.

@@ -54,7 +54,8 @@ class CostSearch(Stage):
             run.best.placement,
             *(each.placement for each in run.by_count[: tuning.FEWEST_CURVE_COUNTS]),
         ]
-        likely += [relaxed] * (len(relaxed) in run.counts)
+        if len(relaxed) in run.counts:
+            likely.append(relaxed)
         return cls(replace(state, by_count=[]), every or list(dict.fromkeys(likely)), bool(every))
 
     def advance(self, problem: Problem) -> list[Generation]:
@@ -127,7 +128,8 @@ def _replaced_region(
         random_seed=int(rng.integers(1 << 30)),
     )
     found = siting.placement(solution)
-    return [found] * (solution.values is not None and found != best and len(found) in run.counts)
+    is_new = solution.values is not None and found != best and len(found) in run.counts
+    return [found] if is_new else []
 
 
 def _telling_cases(problem: Problem, placement: tuple[int, ...]) -> list[Case]:

@@ -32,8 +32,9 @@ def parse(text: str) -> RawGraph:
             nodes.append((node.attrib["id"], of_nodes | _data(node, names)))
         else:
             frames.append(node.attrib["id"])
-    notes = [f"left out, as they only group other nodes: {listing(frames)}."] * bool(frames)
-    notes += ["only the first of its graphs was read."] * (len(root.findall("{*}graph")) > 1)
+    notes = [f"left out, as they only group other nodes: {listing(frames)}."] if frames else []
+    if len(root.findall("{*}graph")) > 1:
+        notes.append("only the first of its graphs was read.")
     return RawGraph(nodes, links, graph.get("edgedefault") == "directed", notes=notes)
 
 

@@ -13,7 +13,8 @@ def parse(text: str) -> RawGraph:
     for row in sections["NODES_TABLE"]:
         nodes[row["0"]] = {"pos": [row["1"], row["2"]]} if row.get("2") else {}
     notes = ["pyNTM gives no unit, so capacities were read as Gb/s."]
-    notes += ["sections not used: RSVP_LSP_TABLE."] * bool(sections["RSVP_LSP_TABLE"])
+    if sections["RSVP_LSP_TABLE"]:
+        notes.append("sections not used: RSVP_LSP_TABLE.")
     demands = [(row["0"], row["1"], float(row["2"])) for row in sections["DEMANDS_TABLE"]]
     demand_notes = ["pyNTM gives no unit, so demands were read as Gb/s."]
     return RawGraph(

@@ -63,10 +63,8 @@ def _graph(
 ) -> RawGraph:
     """Links are two ends, a capacity and a routing cost; demands are two ends and a rate."""
     gbps = _GBPS.get((unit or "").strip().upper())
-    guess = [
-        f"SNDlib {f'gives the unit {unit}' if unit else 'gives no unit'}, so its rates were read "
-        "as Mb/s."
-    ] * (not gbps)
+    given = f"the unit {unit}" if unit else "no unit"
+    guess = [] if gbps else [f"SNDlib gives {given}, so its rates were read as Mb/s."]
     mbps = round((gbps or 1e-3) * 1000, 9)
     sized = [
         (

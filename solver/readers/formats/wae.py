@@ -31,7 +31,8 @@ def parse(text: str) -> RawGraph:
     for circuit in sections["Circuits"]:
         ends = _ends(circuit, "interface")
         if not _is_active(circuit) or {ends[0][0], ends[1][0]} & set(idle):
-            idle += [f"{ends[0][0]}–{ends[1][0]}"] * (not _is_active(circuit))
+            if not _is_active(circuit):
+                idle.append(f"{ends[0][0]}–{ends[1][0]}")
             continue
         shared = [
             name
@@ -56,14 +57,16 @@ def parse(text: str) -> RawGraph:
                         {"capacity (Mb/s)": capacity, "weight": weight, "groups": ";".join(groups)},
                     )
                 )
-    notes = [f"skipped as inactive: {listing(idle)}."] * bool(idle)
-    notes += [f"pseudonodes, which get no caches: {listing(sorted(lans))}."] * bool(lans)
+    notes = [f"skipped as inactive: {listing(idle)}."] if idle else []
+    if lans:
+        notes.append(f"pseudonodes, which get no caches: {listing(sorted(lans))}.")
     if of_nodes := sorted({row["srlg"] for row in sections["SRLGNodes"]}):
         notes.append(
             "groups of SRLGNodes fail their nodes' circuits, but not their caches or demand: "
             f"{listing(of_nodes)}."
         )
-    notes += ["sections not used: InterfaceTraffic."] * bool(sections["InterfaceTraffic"])
+    if sections["InterfaceTraffic"]:
+        notes.append("sections not used: InterfaceTraffic.")
     return RawGraph(
         list(nodes.items()), [*links], True, "directions", notes, *_demands(sections, nodes)
     )
@@ -147,7 +150,9 @@ def _demands(
         is_inside = source in nodes and target in nodes
         demands += [(source, target, float(row["traffic"]) / 1000)] * is_inside
         outside += not is_inside
-    notes = [f"only the first traffic level was read, of {listing(levels)}."] * (len(levels) > 1)
-    return demands, notes + [
-        f"{outside} demands that do not join two active nodes were left out."
-    ] * bool(outside)
+    notes = []
+    if len(levels) > 1:
+        notes.append(f"only the first traffic level was read, of {listing(levels)}.")
+    if outside:
+        notes.append(f"{outside} demands that do not join two active nodes were left out.")
+    return demands, notes
