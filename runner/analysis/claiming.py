@@ -80,6 +80,8 @@ def _what_to_buy(findings: Findings) -> Iterator[c.Claim]:
 
 def risks_of(scenario: Scenario, risk: Risk, forecast: Forecast) -> Iterator[c.Claim]:
     """Whether a plan holds, and what breaks first."""
+    if risk.overload:
+        yield c.FailsInYear(risk.overload)
     yield c.Holds(forecast)
     has_cases = bool(scenario.protect or scenario.periods or len(scenario.years) > 1)
     is_open = bool(set(USUAL_FAILURES) - set(scenario.protect))

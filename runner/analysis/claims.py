@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from solver.api.inputs import Case
-from solver.api.work import Day, Forecast, Headroom, RunOut
+from solver.api.work import Day, Forecast, Headroom, Overload, RunOut
 
 NEAR = 0.02
 COST_PARTS = ("caches", "sites", "ports", "running", "transit")
@@ -67,6 +67,13 @@ class NearCheapest(Claim):
 
     counts: list[int]
     tried: list[int]
+
+
+@dataclass(frozen=True)
+class FailsInYear(Claim):
+    """The first year in which the plan does not hold, though the forecast is exact."""
+
+    overload: Overload
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from runner.analysis.wording import (
     counted,
     format_counts,
     link_in_words,
+    only_if,
     percent,
     quarter_in_words,
     sites_in_words,
@@ -54,7 +55,7 @@ class _Wording:
     @of.register
     def _order_now(self, claim: c.OrderNow) -> Line:
         where = sites_in_words(self.scenario, claim.caches, self.site_room // 2)
-        caches = _if(claim.caches, f"{caches_in_words(len(claim.caches))} at {where}")
+        caches = only_if(claim.caches, f"{caches_in_words(len(claim.caches))} at {where}")
         items = _joined(", and ", caches, _ports(claim.ports)) or "nothing"
         cost = "" if claim.spent is None else f"; the year costs {self.money(claim.spent)}"
         return "Order now", f"For {claim.year}: {items}{cost}."
@@ -62,7 +63,7 @@ class _Wording:
     @of.register
     def _bought(self, claim: c.Bought) -> Line:
         existing, tried = self.scenario.existing_caches, claim.lowest_of
-        new = _if(existing, f" ({claim.caches - existing} new)")
+        new = only_if(existing, f" ({claim.caches - existing} new)")
         text = f"{caches_in_words(claim.caches)}{new} at {counted(claim.sites, 'site')}"
         text += "" if claim.ports is None else f", and {_ports(claim.ports) or 'no new ports'}"
         text += self.in_last_year.replace(" in ", ", by ")
@@ -70,7 +71,7 @@ class _Wording:
             return "Plan", f"{text}."
         counts = format_counts(tried)
         counts = counts if len(counts) < 16 else f"the {len(tried)} tried"
-        more = _if(tried[-1] == claim.caches < self.scenario.max_caches, " More may do better.")
+        more = only_if(tried[-1] == claim.caches < self.scenario.max_caches, " More may do better.")
         return "Plan", f"{text}: the lowest load with the fewest, of {counts}.{more}"
 
     @of.register
@@ -86,7 +87,7 @@ class _Wording:
             for part, cost in claim.parts.items()
             if cost or part in c.COST_PARTS[:3]
         )
-        discounted = _if(self.scenario.discount_rate and self.scenario.years[1:], " discounted")
+        discounted = only_if(self.scenario.discount_rate and self.scenario.years[1:], " discounted")
         text = f"{self.money(claim.total)}{discounted}: {parts}."
         saved = claim.without_caches - claim.total
         if saved > 1e-12 * claim.total:
@@ -97,16 +98,25 @@ class _Wording:
         return "Cost", text
 
     @of.register
+    def _fails_in_year(self, claim: c.FailsInYear) -> Line:
+        scenario, (link, day, needs_no_video) = self.scenario, claim.overload
+        limit = scenario.utilisation_limit if day.case.is_intact else scenario.failure_limit
+        text = f"{link_in_words(scenario, link)} reaches {day.value:.1%} with {self._case(day)}"
+        why = "Its other traffic alone is over that" if needs_no_video else "No ports are bought"
+        remedy = "--objective cost buys the ports that it needs"
+        return "First fails", f"{text}, against a limit of {100 * limit:g}%. {why}; {remedy}."
+
+    @of.register
     def _holds(self, claim: c.Holds) -> Line:
         scenario, forecast = self.scenario, claim.forecast
         forecasts, left_out = f"forecasts that are {self._errors()}", forecast.cases_left_out
-        aside = _if(left_out, f" (its {left_out} mildest cases aside)")
+        aside = only_if(left_out, f" (its {left_out} mildest cases aside)")
         if forecast.holds_in is None:
             low, _, high = map(self._short, forecast.levels)
             level = f"the {self.level.subject} is {low.removesuffix(' Gb/s')} to {high}"
             return "Forecast", f"In 9 of 10 {forecasts}, {level}{aside}."
         margin = _margin(forecast)
-        doubt = _if(forecast.draws < _DRAWS_FOR_NO_MARGIN, f" ± {math.ceil(100 * margin)}")
+        doubt = only_if(forecast.draws < _DRAWS_FOR_NO_MARGIN, f" ± {math.ceil(100 * margin)}")
         text = f"Holds in {_share(forecast.holds_in)}{doubt} of {forecasts}{aside}"
         if forecast.first_link is None or forecast.first_case is None:
             return "Forecast", f"{text}."
@@ -115,12 +125,12 @@ class _Wording:
         text += f"; the first link to go is {link}, {how} {case_in_words(scenario, case)}."
         flags = _joined(
             " ",
-            _if(not self.objective.is_priced, "--objective cost"),
-            _if(assignment_of(scenario).is_steered, "--assignment fluid"),
-            _if(not scenario.has_forecast_error, "--forecast-error 0.1"),
+            only_if(not self.objective.is_priced, "--objective cost"),
+            only_if(assignment_of(scenario).is_steered, "--assignment fluid"),
+            only_if(not scenario.has_forecast_error, "--forecast-error 0.1"),
         )
         is_low = forecast.holds_in + margin < scenario.confidence
-        return "Forecast", text + _if(flags and is_low, f" To plan for that, use {flags}.")
+        return "Forecast", text + only_if(flags and is_low, f" To plan for that, use {flags}.")
 
     @of.register
     def _worst_day(self, claim: c.WorstDay) -> Line:
@@ -140,7 +150,9 @@ class _Wording:
         video = f"{unserved.value:,.0f} streams go unserved with {self._case(unserved)}"
         gbps = self.scenario.gbps(lost.value)
         other = f"{gbps:,.4g} Gb/s of other traffic is lost with {self._case(lost)}"
-        return "Cut off", _joined("; ", _if(round(unserved.value), video), _if(gbps, other)) + "."
+        return "Cut off", _joined(
+            "; ", only_if(round(unserved.value), video), only_if(gbps, other)
+        ) + "."
 
     @of.register
     def _in_year(self, claim: c.InYear) -> Line:
@@ -164,7 +176,7 @@ class _Wording:
     @of.register
     def _saved_transit(self, claim: c.SavedTransit) -> Line:
         cost = claim.yearly_cost
-        worth = _if(cost, f", worth {self.money(cost)} a year")
+        worth = only_if(cost, f", worth {self.money(cost)} a year")
         return "Transit", f"The caches save {claim.gbps:,.1f} Gb/s{self.in_last_year}{worth}."
 
     @of.register
@@ -186,16 +198,16 @@ class _Wording:
     @of.register
     def _normal_day(self, claim: c.NormalDay) -> Line:
         text = f"{self.level.subject} {self.level.amount(claim.day.value)}{self.in_last_year}"
-        text += _if(claim.has_new_ports, ", with the new ports")
+        text += only_if(claim.has_new_ports, ", with the new ports")
         if claim.uncached is not None:
-            links = _if(claim.has_new_ports, " on the same links")
+            links = only_if(claim.has_new_ports, " on the same links")
             text += f"; with no caches{links}, {self._short(claim.uncached)}"
         return "Normal day", f"{_capital(text)}."
 
     @of.register
     def _growth(self, claim: c.Growth) -> Line:
         scenario, said = self.scenario, []
-        period = _if(scenario.periods, " in the largest period")
+        period = only_if(scenario.periods, " in the largest period")
         if claim.caches is not None and claim.caches < 0:
             said.append(f"the demand{period} is more than the caches can serve already")
         elif claim.caches is not None:
@@ -204,7 +216,7 @@ class _Wording:
             said.append(f"{what} at {percent(claim.caches)} more demand{period}")
         if claim.links and claim.links.case:
             share, case = claim.links.share, case_in_words(scenario, claim.links.case)
-            where = _if(scenario.protect or scenario.periods, f", with {case}")
+            where = only_if(scenario.protect or scenario.periods, f", with {case}")
             said.append(
                 f"a link is over its capacity until demand falls by {percent(-share)}{where}"
                 if share < 0
@@ -275,7 +287,7 @@ class _Wording:
         most = max(scenario.forecast_errors) if scenario.has_forecast_error else 0.1
         if not most:
             return f"off together by up to {shared}"
-        together = _if(scenario.shared_error, f", and together by {shared}")
+        together = only_if(scenario.shared_error, f", and together by {shared}")
         return f"off by up to {100 * most:g}%{together}"
 
     def _run_out(self, found: RunOut) -> str:
@@ -286,10 +298,6 @@ class _Wording:
         if case:
             text += f" after {case_in_words(scenario, case).removesuffix(case.when(scenario))}"
         return f"{text} {quarter_in_words(scenario, quarter)}"
-
-
-def _if(condition: object, text: str) -> str:
-    return text if condition else ""
 
 
 def _joined(between: str, *parts: str) -> str:

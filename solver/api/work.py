@@ -38,7 +38,7 @@ from solver.whatif.failures import Failure, single_failures
 from solver.whatif.forecast import Forecast, costs_by_confidence, try_forecasts
 from solver.whatif.headroom import Headroom, link_headroom
 from solver.whatif.next_year import next_year
-from solver.whatif.risk import USUAL_FAILURES, Day, Risk, assess_risk
+from solver.whatif.risk import USUAL_FAILURES, Day, Overload, Risk, assess_risk
 from solver.whatif.rollout import Rollout, plan_rollout
 from solver.whatif.run_out import RunOut, has_growth, run_out
 from solver.whatif.shortfalls import shortfalls_of
@@ -54,6 +54,7 @@ __all__ = [
     "Generation",
     "Headroom",
     "Objective",
+    "Overload",
     "Risk",
     "Rollout",
     "Run",

@@ -77,6 +77,12 @@ def layered(model: Model, cases: list[Case], draws: range = range(1)) -> Records
     return records
 
 
+def limits_of(model: Model, cases: Records) -> Floats:
+    """The utilisation that each case allows, with room for the rounding of a sum."""
+    scenario = model.scenario
+    return np.where(cases["kind"], scenario.failure_limit, scenario.utilisation_limit) * (1 + 1e-9)
+
+
 def sides_of(model: Model) -> int:
     """Intact cases and failures have limits of their own, and so an envelope each."""
     return 1 + bool(model.scenario.protect)

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.model.survey import Survey
+from solver.model.gauges import UTILISATION
+from solver.model.survey import Survey, limits_of, survey
 from solver.scenario.cases import Case
 from solver.whatif.built import Built
 
@@ -18,6 +19,14 @@ class Day(NamedTuple):
     case: Case
 
 
+class Overload(NamedTuple):
+    """The link that is furthest past its limit, in the first year that has one past it."""
+
+    link: int
+    day: Day  # Its utilisation.
+    needs_no_video: bool  # Whether the other traffic alone takes it past its limit.
+
+
 class Risk(NamedTuple):
     """Levels are loads or utilisations, as the objective has them, with the ports bought."""
 
@@ -28,6 +37,7 @@ class Risk(NamedTuple):
     unserved: Day  # In streams, over all of these.
     lost: Day
     fullest_by_year: list[tuple[int, Day]]  # The link, and its level, in the planned cases.
+    overload: Overload | None  # Of a plan with years.
 
 
 def assess_risk(built: Built) -> Risk:
@@ -50,6 +60,7 @@ def assess_risk(built: Built) -> Risk:
         worst_of_all("unserved"),
         worst_of_all("lost"),
         fullest_by_year=[_fullest(built, planned, year) for year in range(len(scenario.years))],
+        overload=_first_overload(built) if scenario.years and scenario.has_capacities else None,
     )
 
 
@@ -57,3 +68,15 @@ def _fullest(built: Built, found: Survey, year: int) -> tuple[int, Day]:
     day = Day(*found.worst(among=np.flatnonzero(found.cases["year"] == year)))
     outcome = built.outcome(day.case)
     return int((outcome.totals if built.gauge.fold else outcome.utilisation).argmax()), day
+
+
+def _first_overload(built: Built) -> Overload | None:
+    found = survey(built.model, UTILISATION, built.caches, built.cases())
+    excess, years = found.levels / limits_of(built.model, found.cases), found.cases["year"]
+    if not (excess > 1).any():
+        return None
+    at = (excess * (years == years[excess > 1].min())).argmax()
+    outcome = built.outcome(found.case(at))
+    link = int(outcome.utilisation.argmax())
+    other = (outcome.other / outcome.capacity)[link].max() * excess[at] / found.levels[at]
+    return Overload(link, Day(float(found.levels[at]), outcome.case), bool(other > 1))

@@ -118,6 +118,33 @@ class Truth:
         near = [n for n in claim.tried if self.best_at(n) <= self.value * 1.02 * (1 + 1e-12)]
         assert claim.counts == near
 
+    def excesses(self):
+        """Each link's utilisation over its limit where that is passed, by year, case and ends."""
+        return {
+            (day.year, name, ends): used / self.plain.limit(day)
+            for name, day in self.days.items()
+            for ends, used in self.plain.utilisations(day, self.ports).items()
+            if used > self.plain.limit(day) * (1 + 1e-9)
+        }
+
+    @check.register
+    def _(self, claim: c.FailsInYear):
+        (at, (used, case), needs_no_video), over = claim.overload, self.excesses()
+        name, link = case.name(self.scenario), self.scenario.links[at]
+        day, ends = self.days[name], (link.source, link.target)
+        assert day.year == min(over)[0]
+        most = max(excess for (year, *_), excess in over.items() if year == day.year)
+        assert over[day.year, name, ends] == close(most) == used / self.plain.limit(day)
+        alone = self.plain.utilisations(day._replace(video=Counter()))[ends]
+        assert needs_no_video == (alone > self.plain.limit(day))
+
+    @check.register
+    def _(self, claim: c.PriceOfSafety):
+        exact = Plain(replace(self.scenario, forecast_error=0))
+        counts = self.counts if self.ports else [len(self.caches)]
+        plans = (plan for count in counts for plan in every_plan(self.scenario, count))
+        assert claim.exact_objective == close(min(map(exact.objective, plans)))
+
     @check.register
     def _(self, claim: c.Holds):
         draws = factors(self.scenario, "testing", claim.forecast.draws)[1:].tolist()
@@ -239,6 +266,15 @@ def test_every_finding_is_true(seed, tmp_path):
     for claim in claims:
         truth.check(claim)
     assert len(in_words(findings.scenario, claims)) >= 4
+    fails = any(isinstance(claim, c.FailsInYear) for claim in claims)
+    assert fails == bool(truth.scenario.years and truth.excesses())
+
+
+@pytest.mark.parametrize("seed", [0, 1, 4, 5])
+def test_the_price_of_safety_is_beside_the_best_plan_for_the_exact_forecast(seed, tmp_path):
+    findings, claims = swept(replace(scenario_of(seed), forecast_error=0.2), tmp_path / "out")
+    [safety] = [claim for claim in claims if isinstance(claim, c.PriceOfSafety)]
+    Truth(findings).check(safety)
 
 
 @pytest.mark.parametrize("seed", range(4))

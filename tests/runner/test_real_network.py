@@ -80,6 +80,24 @@ def test_evaluate_gives_run_out_dates_with_no_search(write):
     assert [link["intact"] for link in dates["nothing_bought"]["links"]] == [11, None]
 
 
+def test_a_link_that_the_model_overloads_is_named(write):
+    links = write("l.csv", "source,target,capacity_gbps,measured_gbps\nA,B,100,50\nB,C,100,10")
+    nodes = write("n.csv", "node,gbps\nB,10\nC,30")
+    said = runner("evaluate --gateways A --assignment fluid --network", links, "--nodes", nodes)
+    assert "The model puts more on 1 link than was measured: B–C." in said.stdout
+
+
+def test_a_plan_that_cannot_hold_says_when_and_why_and_puts_nothing_off(write):
+    write("l.csv", "source,target,capacity_gbps,background_gbps\nA,B,100,60\nB,C,100,0")
+    write("n.csv", "node,gbps\nB,1\nC,1")
+    flags = "--years 2027..2030 --background-growth 0.5 --objective utilisation --cache-gbps 5"
+    said = runner(
+        "sweep --network l.csv --nodes n.csv --gateways A --caches 1 --backend local --out o", flags
+    ).stdout
+    assert "B–A reaches 90.0% with the intact network in 2028" in said
+    assert "Its other traffic alone is over that" in said and "For 2027: 1 cache" in said
+
+
 def replayed(ranks, demand, room):
     """Each node draws evenly on its best rank that has room, until its demand is met."""
     sent, done = Counter(), 0.0
