@@ -12,7 +12,7 @@ from runner.backends.interrupts import watchdog
 from runner.backends.scratch import clear_abandoned_folders
 from runner.cli import compare, evaluate, init, inspect, next_year, report, study, sweep, whatif
 from runner.errors import FailureError, StoppedError
-from runner.terminal.console import log
+from runner.terminal.console import explain_waits, log
 from solver import InputError
 from solver.api.inputs import VERSION
 
@@ -68,6 +68,7 @@ def main() -> None:
             stream.reconfigure(errors="replace")  # A name must not crash a legacy console.
     with suppress(OSError):  # With no temporary folder, there is nothing to clear.
         clear_abandoned_folders()
+    explain_waits()
     try:
         with watchdog():
             app(prog_name="runner")

@@ -1,5 +1,6 @@
 """Results go to stdout, and the rest to stderr. Names from files are never taken for markup."""
 
+import logging
 import os
 import re
 
@@ -49,6 +50,22 @@ def warn(text: str) -> None:
     if text not in _warned:
         _warned.add(text)
         log(f"Warning: {text}", "yellow")
+
+
+class _Notices(logging.Handler):
+    """Shows each of the solver's notices once."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if (text := record.getMessage()) not in _warned:
+            _warned.add(text)
+            log(text, "dim")
+
+
+def explain_waits() -> None:
+    """To a person at a terminal, who would otherwise see nothing while kernels compile."""
+    if err.is_terminal:
+        logging.getLogger("solver").addHandler(_Notices())
+        logging.getLogger("solver").setLevel(logging.INFO)
 
 
 def show(listing: Listing) -> None:

@@ -11,7 +11,7 @@ from rich.progress_bar import ProgressBar
 from rich.table import Table
 from rich.text import Text
 
-from runner.analysis.wording import caches_in_words
+from runner.analysis.wording import caches_in_words, only_if
 from runner.sweep.display import Display
 from runner.sweep.progress import Progress, RunId
 from runner.terminal.console import err, log, plain, warn
@@ -68,7 +68,7 @@ def _overall(progress: Progress) -> Table:
 def _status(progress: Progress) -> Text:
     if not progress.workers:
         return Text("Waiting for workers", "dim")
-    workers = f"{progress.workers} worker{'s' * (progress.workers > 1)}"
+    workers = f"{progress.workers} worker{only_if(progress.workers > 1, 's')}"
     failed = f" · {len(progress.failures)} failed" if progress.failures else ""
     return Text(f"{workers} · {progress.evaluations_per_second:,.0f} evaluations/s{failed}", "dim")
 

@@ -61,7 +61,7 @@ def _height(lines: list[Line]) -> int:
 def _print_details(findings: Findings) -> None:
     scenario, run_out = findings.scenario, findings.review.run_out
     levels = listings.availabilities(findings)
-    tables = [listings.comparisons(findings), *[levels] * (len(levels.rows) > 1)]
+    tables = [listings.comparisons(findings), *([levels] if len(levels.rows) > 1 else [])]
     tables += [
         listings.shopping_list(scenario, findings.rows("purchases")),
         listings.alternatives(findings),

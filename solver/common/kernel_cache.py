@@ -1,6 +1,7 @@
 """Keeping compiled kernels on disk, safe from upgrades and power cuts."""
 
 import hashlib
+import logging
 import os
 import re
 import sys
@@ -25,11 +26,13 @@ class _ForgivingCache(_FunctionCache):  # type: ignore[misc]
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
-            return super().load_overload(signature, context)
+            if found := super().load_overload(signature, context):
+                return found
         except Exception:  # Unpickling damaged data can raise nearly anything.
             with suppress(OSError):
                 self.flush()
-            return None
+        logging.getLogger("solver").info("Compiling. This takes up to half a minute, once.")
+        return None
 
     def save_overload(self, signature: Any, data: Any) -> None:
         with suppress(OSError):
