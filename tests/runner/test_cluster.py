@@ -8,6 +8,7 @@ from unittest.mock import Mock, patch
 
 import pytest
 
+from runner.backends.actors import ActorPool
 from runner.backends.connection import joined_ray
 from tests.cluster import RAY, closed_port, running_cluster
 from tests.commands import (
@@ -191,6 +192,17 @@ def test_joining_does_not_need_the_jobs_folder_to_stay(tmp_path, monkeypatch):
         joined_ray("auto"),
     ):
         assert not folder.exists()
+
+
+@pytest.mark.parametrize("is_alive", [False, True])
+def test_a_cluster_with_no_live_node_is_named(is_alive):
+    ray, said = (
+        Mock(nodes=lambda: [{"Alive": is_alive}], available_resources=lambda: {"CPU": 1}),
+        [],
+    )
+    with patch.multiple("runner.backends.actors", ray=ray, _SECONDS_BEFORE_SAYING=-1):
+        ActorPool(1, True, said.append)
+    assert any("No node of the Ray cluster is alive" in each for each in said) != is_alive
 
 
 def test_a_job_is_warned_if_its_results_would_not_last():

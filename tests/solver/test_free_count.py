@@ -60,6 +60,21 @@ def test_the_unit_of_money_changes_no_plan_and_no_proof(seed, factor):
     assert other.lower_bound == pytest.approx(plain.lower_bound * factor, rel=1e-6, abs=0)
 
 
+@pytest.mark.parametrize("factor", [2.0**-20, 2.0**30])
+@pytest.mark.parametrize("assignment", ["nearest", "fluid", "balanced"])
+def test_the_size_of_the_links_changes_no_plan_and_no_bound(assignment, factor):
+    def solved(unit):
+        links = tuple(Link(at, at + 1, None, unit * (1 + at % 3)) for at in range(5))
+        keys = {"objective": "utilisation", "assignment": assignment}
+        scenario = replace(line([90, 40, 70, 10, 80, 30], 170, **keys), links=links)
+        return solve(scenario, 2, settings=SEARCHING)
+
+    plain, other = solved(1), solved(factor)
+    assert other.plan.sites == plain.plan.sites
+    assert other.plan.objective * factor == pytest.approx(plain.plan.objective)
+    assert other.lower_bound * factor == pytest.approx(plain.lower_bound, rel=1e-4)
+
+
 @pytest.mark.parametrize("widest", [10, 1e9])
 def test_links_without_a_limit_give_a_true_bound(widest):
     links = tuple(Link(at, at + 1, None, widest if at % 2 else 1) for at in range(5))
