@@ -41,8 +41,9 @@ COST_STYLE = Style(5.0, (0.8, 0.6, 0.4, 0.2), 1, 0.02, 70, 0.0, 128, 1.0)
 # Walks
 
 FULL_PATIENCE_WORK = 140  # Past this, waiting for a gain costs more and pays less often.
-CARRIED_PATIENCE = 0.5  # A search that goes on from a simpler problem's best has less to find.
-EASY_WALK_SHARE = 0.3  # Once every island has found the same best, walks only make sure of it.
+CARRIED_PATIENCE = 0.5  # A search that goes on from a simpler problem's best has less to find,
+CARRIED_GAIN = 0.003  # and with many years its gains may trickle on for ever. Less is no gain.
+EASY_WALK_SHARE = 0.3  # If every island found the same best alone, walks only make sure of it.
 FULL_LENGTH_WORK = 20_000  # Of one evaluation. Past this, the default run has fewer generations,
 FEWEST_GENERATIONS = 10  # or a protected cost on hundreds of nodes would take hours.
 COOLING_BY_CASES = 2  # A move that is accepted is scored on every case, so fewer may be.

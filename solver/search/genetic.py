@@ -39,6 +39,7 @@ class GeneticSearch:
     bound: float = 0.0  # No plan is better, so the search stops there.
     ranks_ties: bool = False  # Whether it ends by searching among the plans of the best value.
     ceiling: float = 0.0  # That value, once it does.
+    least_gain: float = 0.0  # A smaller share of the value does not renew its patience.
     islands: list[Island] = field(default_factory=list)
     best: Best = NO_PLAN
     by_count: list[Best] = field(default_factory=list)  # The favourite of each count that it met.
@@ -76,7 +77,7 @@ class GeneticSearch:
         """Try every placement, or else set up the islands: afresh, or from a simpler problem's."""
         started, settings = time.process_time(), self.settings
         if after:
-            self.cpu_seconds, self.effort = after.cpu_seconds, after._improved_now()
+            self.cpu_seconds, self.effort = after.cpu_seconds, after.effort
             self.effort = self.effort._replace(first_generation=self.effort.generation)
         most = min(settings.enumerate_up_to, settings.max_evaluations or 10**9)
         placements = few_placements(problem, self.counts, max(1, most // (1 + problem.draws // 10)))
@@ -98,7 +99,7 @@ class GeneticSearch:
         turns = math.ceil(len(self.islands) / side_by_side)
         generations = next_generations(self.effort, self.settings)
         seconds = seconds_left(self.effort, self.settings) / turns
-        share = tuning.EASY_WALK_SHARE if self.effort.agreed and not self.ceiling else 1
+        share = 1 if self.ceiling else tuning.EASY_WALK_SHARE**self.effort.agreement
         settings = replace(
             self.settings, local_search=math.ceil(share * self.settings.local_search)
         )
@@ -119,14 +120,14 @@ class GeneticSearch:
         best = min(island.best for island in self.islands)
         if self.ceiling and best[:2] < self.best[:2]:
             self.effort = self._improved_now(is_easy=True)
-        elif best.value < self.best.value:
+        elif best.value < min(self.best.value, self.effort.improved_value * (1 - self.least_gain)):
             found_in = (row.generation for row in history if row.best == best.value)
+            others = sum(island.best.value == best.value for island in self.islands) - 1
             self.effort = self.effort._replace(
                 improved_generation=min(found_in, default=self.effort.generation),
                 improved_seconds=self.effort.seconds,
-                agreed=is_first
-                and sum(i.best.value == best.value for i in self.islands)
-                == max(2, len(self.islands)),
+                improved_value=best.value,
+                agreement=others / max(1, len(self.islands) - 1) if is_first else 0.0,
             )
         self.best = best
         self.note(each for island in self.islands for each in island.by_count)
@@ -194,6 +195,7 @@ class GeneticSearch:
             self.islands[island.number] = Island(
                 island.number, population, self.best, before.evaluations, tuple(referee.suspects)
             )
+        self.effort, self.least_gain = self._improved_now(), tuning.CARRIED_GAIN
         self.stop_reason = self._reason_to_stop()
 
     def _turn_to_ties(self) -> None:
@@ -206,7 +208,10 @@ class GeneticSearch:
     def _improved_now(self, is_easy: bool = False) -> Effort:
         effort = self.effort
         return effort._replace(
-            improved_generation=effort.generation, improved_seconds=effort.seconds, agreed=is_easy
+            improved_generation=effort.generation,
+            improved_seconds=effort.seconds,
+            improved_value=self.best.value,
+            agreement=float(is_easy),
         )
 
     def _reason_to_stop(self) -> str | None:

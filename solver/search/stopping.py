@@ -1,5 +1,6 @@
 """When a run ends."""
 
+import math
 from typing import NamedTuple
 
 from solver.search.settings import SearchSettings
@@ -14,7 +15,12 @@ class Effort(NamedTuple):
     evaluations: int = 0
     seconds: float = 0.0
     improved_seconds: float = 0.0
-    agreed: bool = False  # Whether every island found the best on its own: an easy problem.
+    improved_value: float = math.inf
+    agreement: float = 0.0  # The share of the other islands that found the best on their own too.
+
+    @property
+    def agreed(self) -> bool:
+        return self.agreement == 1
 
 
 def progress(effort: Effort, settings: SearchSettings) -> dict[str, float]:
@@ -46,4 +52,4 @@ def next_generations(effort: Effort, settings: SearchSettings) -> range:
 
 
 def seconds_left(effort: Effort, settings: SearchSettings) -> float:
-    return (settings.time_limit or float("inf")) - effort.seconds
+    return (settings.time_limit or math.inf) - effort.seconds

@@ -55,7 +55,7 @@ class LevelSearch(Stage):
     def after(cls, problem: Problem, run: GeneticSearch, relaxed: tuple[int, ...]) -> "LevelSearch":
         """It starts from the best plan under `nearest`, and from the bound's."""
         now = run.effort.generation
-        effort = run.effort._replace(first_generation=now, improved_generation=now, agreed=False)
+        effort = run.effort._replace(first_generation=now, improved_generation=now, agreement=0.0)
         state = replace(
             run, islands=[], best=NO_PLAN, effort=effort, stop_reason=None, least_enumerated=0
         )

@@ -16,6 +16,7 @@ PARTS = (
     "peers",
     "large",
     "islands",
+    "mechanisms",
     "bounds",
     "protected",
     "cost",
