@@ -4,7 +4,6 @@
 on time it gives the same plan on every machine.
 """
 
-import math
 from typing import NamedTuple
 
 # Memory
@@ -20,23 +19,16 @@ SETBACK_MEMO = 1 << 17
 class Style(NamedTuple):
     """How walks suit an objective."""
 
-    heat: float  # How large a setback a walk may accept, before the count of caches is allowed for.
-    smoothings: tuple[float, ...]  # Of the guide, island by island.
+    smoothing: float  # Of the guide: from 0, where it is the value, to 1.
     shortening: int  # Each further case shortens a walk, to at most this part of `local_search`.
-    hope: float  # The share that the cases still to come may take off a placement's guide,
-    hope_nodes: float  # up to so many nodes. Past that, a move changes an ever smaller share.
-    emphasis: float  # The most by which an epoch overrates the busiest channel.
     failures: int  # The most that are scored at every move, for each year.
     patience: float  # The least share of `stall_generations` that a large problem waits.
 
-    def hope_on(self, nodes: int) -> float:
-        return self.hope * min(1.0, self.hope_nodes / nodes) ** 2
-
 
 # One link in one case decides a level, so a few cases will do, and many moves change nothing.
-LEVEL_STYLE = Style(5.0, (0.8,), 3, 0.02, math.inf, 0.3, 24, 0.5)
-# Every link's worst case decides a cost. No one smoothing leads to the cheapest plan everywhere.
-COST_STYLE = Style(5.0, (0.8, 0.6, 0.4, 0.2), 1, 0.02, 70, 0.0, 128, 1.0)
+LEVEL_STYLE = Style(smoothing=0.8, shortening=3, failures=24, patience=0.5)
+# Every link's worst case decides a cost.
+COST_STYLE = Style(smoothing=0.5, shortening=1, failures=128, patience=1.0)
 
 # Walks
 
@@ -46,7 +38,8 @@ CARRIED_GAIN = 0.003  # and with many years its gains may trickle on for ever. L
 EASY_WALK_SHARE = 0.3  # If every island found the same best alone, walks only make sure of it.
 FULL_LENGTH_WORK = 20_000  # Of one evaluation. Past this, the default run has fewer generations,
 FEWEST_GENERATIONS = 10  # or a protected cost on hundreds of nodes would take hours.
-COOLING_BY_CASES = 2  # A move that is accepted is scored on every case, so fewer may be.
+HEAT = 5.0  # How large a setback a walk may accept, before the count of caches is allowed for.
+COOLING = 1 / 6  # A power of the cases. An accepted move is scored on them all, so fewer may be.
 LOCAL_MOVE_NODES = 200  # The nearer to this size, the more a move does the same in any placement.
 SETBACK_FADING = 0.7  # A move that did much harm is tried again after a few draws.
 INTACT_WEIGHT = 0.1  # Of the intact load in the guide, which tells apart plans that tie at worst.
@@ -58,11 +51,9 @@ ON_THE_NODE_SHARE = 0.8  # The rest go next door, where they may serve two nodes
 MOVE_WEIGHTS = {
     "relieve": 0.7,
     "step_nearby": 0.3,
-    "join_site": 0.15,
     "move_site": 0.35,
     "add_cache": 0.25,
     "drop_cache": 0.2,
-    "drop_site": 0.05,
     "change_model": 0.3,
     "change_year": 0.4,
 }

@@ -18,7 +18,7 @@ from solver.model.gauges import NEED
 from solver.model.model import Model
 from solver.model.tariff import AT_THE_LIMIT, Tariff, added_by, ports_for, ports_wanted, tariff_of
 from solver.objectives.utilisation import Utilisation
-from solver.search.moves import Move, join_site, move_site, weighed
+from solver.search.moves import Move, move_site, weighed
 from solver.search.objective import Objective, Scoresheet, rounded
 
 
@@ -72,7 +72,7 @@ class Cost(Objective):
         return _rate, Bill(sheet=sheet, tariff=tariff_of(self.scenario), opened=opened)
 
     def moves(self) -> dict[Move, float]:
-        return super().moves() | weighed(join_site, move_site)
+        return super().moves() | weighed(move_site)
 
     def draws_to_hold(self, envelopes: Floats, misses: int) -> Ints:
         """Give up the draws that save the most for their number, but never the exact forecast."""

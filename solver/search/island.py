@@ -117,7 +117,7 @@ class Breeder:
         self.rng = np.random.default_rng(stream)
         self.space = space_of(problem.model, epoch.counts, problem.years, self.rng)
         # Without walks, the value alone guides.
-        smoothing = style.smoothings[island.number % len(style.smoothings)] if steps else 0.0
+        smoothing = style.smoothing if steps else 0.0
         self.referee = Referee(
             problem, self.space, smoothing, island.suspects, island.best, epoch.ceiling
         )
@@ -125,12 +125,11 @@ class Breeder:
         share = total // islands + (island.number < total % islands)
         self.referee.tally.budget = share - island.evaluations
         self.referee.tally.target = epoch.target
-        self.emphasis = style.emphasis if steps and not epoch.ceiling else 0.0
         self.reshaping = self._bound(reshaping := reshaping_moves(self.space))
         self.walk = Walk(
             moves=self._bound(problem.objective.moves() | reshaping),
             steps=math.ceil(steps / min(style.shortening, cases)),
-            heat=style.heat / min(tuning.COOLING_BY_CASES, cases),
+            heat=tuning.HEAT / (cases * (1 + problem.draws)) ** tuning.COOLING,
             trust=min(1.0, problem.model.size / tuning.LOCAL_MOVE_NODES) ** 4,
             setbacks=np.zeros(tuning.SETBACK_MEMO),
             current=np.zeros(self.space.most, np.int32),
@@ -145,19 +144,10 @@ class Breeder:
         return tally.evaluations >= tally.budget or self.referee.best.value <= tally.target
 
     def taken_up(self, island: Island) -> Population:
-        """Its population, scored by this epoch's guide.
-
-        Often many moves must be made together before the highest channel can fall. While the
-        guide overrates it those are worth making, and other kinds of placement turn up.
-        """
+        """Its population and its favourites, scored on this epoch's working set."""
         assert island.population is not None
-        scorer, members = self.referee.scorer, island.population.members
-        self.referee.scored(members[:1])
-        levels = scorer.working.envelope.max(axis=0)
-        scorer.sheet.emphasis[levels == levels.max()] += self.emphasis * self.rng.random()
-        scorer.memo["key"] = 0
         self.referee.scored(rows_of([each.placement for each in island.by_count], self.space.most))
-        return self.confirmed(self._rescored(members), is_last=False)
+        return self.confirmed(self._rescored(island.population.members), is_last=False)
 
     def first_generation(self) -> Population:
         settings = self.settings

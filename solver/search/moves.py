@@ -30,9 +30,12 @@ def weighed(*moves: Move) -> dict[Move, float]:
 
 def reshaping_moves(space: Space) -> dict[Move, float]:
     """Those that change the count, a model or a year, as far as the space has a choice of them."""
-    moves = [add_cache, drop_cache, drop_site] * (space.fewest < space.most)
-    moves += [change_model] * (len(space.cache_streams) > 1)
-    return weighed(*moves, *[change_year] * (space.first_year < space.last_year))
+    moves = [add_cache, drop_cache] if space.fewest < space.most else []
+    if len(space.cache_streams) > 1:
+        moves.append(change_model)
+    if space.first_year < space.last_year:
+        moves.append(change_year)
+    return weighed(*moves)
 
 
 @kernel
@@ -59,16 +62,6 @@ def relieve(space: Space) -> None:
     node = _on_or_near(space, hint.node)
     if has_vacancy(space, node):
         move(space, index, node)
-
-
-@kernel
-def join_site(space: Space) -> None:
-    """One cache joins a site near it."""
-    caches = len(placed(space))
-    if caches:
-        index = below(space.random, caches)
-        origin = node_of(placed(space)[index])
-        move(space, index, _nearby_site(space, origin, origin))
 
 
 @kernel
@@ -114,17 +107,6 @@ def drop_cache(space: Space) -> None:
     if caches > space.fewest:
         is_any = uniform(space.random) < 0.5
         drop(space, below(space.random, caches) if is_any else _idle_cache(space, -1))
-
-
-@kernel
-def drop_site(space: Space) -> None:
-    """All of a site's new caches go."""
-    caches = len(placed(space))
-    if caches:
-        site = node_of(placed(space)[below(space.random, caches)])
-        for index in range(caches - 1, -1, -1):
-            if node_of(placed(space)[index]) == site and len(placed(space)) > space.fewest:
-                drop(space, index)
 
 
 @kernel

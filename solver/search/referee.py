@@ -68,7 +68,6 @@ class Referee:
             readings=dial.readings,
             sheet=sheet,
             outlook=self._layers,
-            hope=problem.objective.style.hope_on(model.size),
             ceiling=ceiling,
             tally=self.tally,
             memo=np.zeros(tuning.SCORE_MEMO, MEMO),

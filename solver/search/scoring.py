@@ -54,7 +54,6 @@ class Scorer(Struct):
     readings: Floats
     sheet: Scoresheet
     outlook: Floats  # The sheet's envelope, by layer.
-    hope: float
     ceiling: float  # Above 0, any value up to this is as good, and ties are the guide.
     tally: Tally
     memo: Records
@@ -115,11 +114,11 @@ def _measure(scorer: Scorer) -> None:
     if not is_walking:
         sheet.transit_cost[:] = 0
     for at, case in enumerate(order):
-        to_come = 1 - (at + 1) / len(order)
-        if _add_case(scorer, case) or at == 0 or not to_come:
+        is_last = at + 1 == len(order)
+        if _add_case(scorer, case) or at == 0 or is_last:
             call(scorer.steps, 1)
             value, guide = rounded(sheet.value), rounded(_guide(scorer))
-        if to_come and guide > limit * (1 + scorer.hope * to_come) and _is_beaten(scorer, value):
+        if not is_last and guide > limit and _is_beaten(scorer, value):
             for place in range(at, 1, -1):
                 order[place], order[place - 1] = order[place - 1], case
             scorer.value, scorer.guide = math.inf, guide
