@@ -28,6 +28,8 @@ PARTS = (
     "kdl",
     "balanced",
     "sweeps",
+    "release",
+    "cost_sweeps",
     "driver",
     "limits",
     "evaluation",

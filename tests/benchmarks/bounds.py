@@ -5,6 +5,7 @@ import time
 from solver.api import work
 from tests.benchmarks.tools import on_all_cores, run, scenario, title
 
+POINTS = [("tatanld", 45), ("tatanld", 55), ("cogentco", 89), ("kdl", 100), ((2000, 200, 0), 200)]
 SWEEPS = {"tatanld": range(46, 56), "cogentco": range(85, 95), "kdl": range(96, 106)}
 
 
@@ -15,15 +16,8 @@ def timed(function, name, caches, *rest):
 
 
 def rows():
-    points = [
-        ("tatanld", 45),
-        ("tatanld", 55),
-        ("cogentco", 89),
-        ("kdl", 100),
-        ((2000, 200, 0), 200),
-    ]
     for point, (bound, seconds) in zip(
-        points, on_all_cores(timed, [(work.find_bound, *p) for p in points]), strict=True
+        POINTS, on_all_cores(timed, [(work.find_bound, *p) for p in POINTS]), strict=True
     ):
         yield title(*point), f"{bound.value:,.0f}, in {seconds:.1f} s"
     for name, counts in SWEEPS.items():

@@ -1,9 +1,6 @@
-"""Default runs on large networks, beside the last release."""
+"""Default runs on large networks."""
 
-import numpy as np
-
-from tests.benchmarks.released import released_runs, saved
-from tests.benchmarks.tools import runs, scenario, title
+from tests.benchmarks.tools import runs, title
 
 # The last two played no part in choosing the defaults.
 POINTS = [("cogentco", 89), ("kdl", 100), ((200, 30, 7), 30), ((300, 40, 3), 40)]
@@ -16,14 +13,7 @@ def summary(loads, seconds):
 def rows():
     for name, caches in POINTS:
         loads, seconds, sites = runs(name, caches, range(5))
-        before, times = np.transpose(released_runs(saved(scenario(name)), caches, range(5)))
-        ratios = (
-            f"{seconds / times.mean():.2f}× the time, load {loads.mean() / before.mean() - 1:+.2%}"
-        )
-        yield (
-            title(name, caches),
-            f"{summary(loads, seconds)}; released: {summary(before, times.mean())}; {ratios}",
-        )
+        yield title(name, caches), summary(loads, seconds)
         yield f"… its best plan, {loads.min():,.0f}", " ".join(sites)
     (_, small, _), (loads, large, _) = (runs((10 * k, k, 0), k, range(2)) for k in (20, 200))
     yield (

@@ -10,9 +10,9 @@ from tests.benchmarks.released import saved
 from tests.benchmarks.tools import fastest, in_a_fresh_process, peak_megabytes, scenario
 
 
-def work(keys, caches):
+def work(path, caches):
     """All that a worker does for one short run."""
-    started, problem = time.perf_counter(), load_scenario(**keys)
+    started, problem = time.perf_counter(), load_scenario(path)
     search = SearchSettings(max_evaluations=20_000)
     calls.compute_bound(problem, caches)
     calls.compute_baselines(problem, caches, search)
@@ -23,7 +23,7 @@ def work(keys, caches):
 
 def rows():
     files = {size: saved(scenario((size, size // 10))) for size in (500, 2000, 5000)}
-    small, large = fastest(*(partial(load_scenario, **files[size]) for size in (500, 5000)))
+    small, large = fastest(*(partial(load_scenario, files[size]) for size in (500, 5000)))
     yield "Time to read 5,000 nodes, beside 500", f"{large / small:.1f}× ({large:.2f} s)"
     text = "{:.0f} MB, {:.0f} s".format(*in_a_fresh_process(work, files[2000], 200))
     yield "A worker at 2,000 nodes: bound, baselines, 20,000 evaluations, tables", text

@@ -6,7 +6,6 @@ from unittest.mock import patch
 import numpy as np
 
 from solver.common import tuning
-from solver.objectives.cost import Cost
 from solver.search.objective import Objective
 from solver.search.problem import Problem
 from tests.benchmarks.tools import on_all_cores, run
@@ -28,10 +27,6 @@ PROBLEMS = {
 }
 
 
-def style(kind, **changes):
-    return patch.object(kind, "style", kind.style._replace(**changes))
-
-
 def moves(*names):
     return patch.dict(tuning.MOVE_WEIGHTS, dict.fromkeys(names, 0))
 
@@ -39,10 +34,12 @@ def moves(*names):
 # What is taken out: the problems that it is tried on, and the patch or the settings that do it.
 WITHOUT = {
     "walks": (("load", "cost"), {"local_search": 0}),
-    "the guide": (("load",), style(Objective, smoothing=0.0)),
-    "the guide to ports": (("cost",), style(Cost, smoothing=0.0)),
+    "the guide": (("load",), patch.object(tuning, "SMOOTHING", 0.0)),
     "remembering harmful moves": (("load",), patch.object(tuning, "LOCAL_MOVE_NODES", 10**9)),
-    "shorter walks with more cases": (("protected",), style(Objective, shortening=1)),
+    "shorter walks with more cases": (
+        ("protected",),
+        patch.object(Objective, "style", Objective.style._replace(shortening=1)),
+    ),
     "cooler walks with more cases": (("cost",), patch.object(tuning, "COOLING", 0)),
     "relieving moves": (("load", "cost"), moves("relieve")),
     "moves next door": (("load",), moves("step_nearby")),

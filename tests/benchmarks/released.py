@@ -17,19 +17,8 @@ from pathlib import Path
 from tests.networks import ROOT
 
 COMMIT = "031d23b"
-_RUNS = """
-import json, sys, warnings, solver
-from concurrent.futures import ProcessPoolExecutor
-from solver.api.work import warm_up
-warnings.simplefilter("ignore")
-keys, caches, seeds = json.loads(sys.argv[1])
-scenario = solver.load_scenario(**keys)
-warm_up(scenario)
-def run(seed):
-    result = solver.solve(scenario, caches, seed=seed, bounds=False)
-    return result.plan.objective, result.cpu_seconds
-print(json.dumps(list(ProcessPoolExecutor().map(run, seeds))))
-"""
+_KEYS = ("cache_streams", "max_per_site", "gateways", "protect", "objective", "plan_availability")
+_KEYS += ("cache_cost", "site_cost", "port_cost", "port_gbps")
 _TIMED = """
 import atexit, time
 from runner.cli import main
@@ -66,21 +55,19 @@ def python(code, *words, **env):
 
 
 def saved(scenario):
-    """Its keys, with tables that either release can read."""
-    nodes, links = (scratch() / f"{scenario.fingerprint}-{kind}.csv" for kind in ("nodes", "links"))
-    nodes.write_text(
-        "node,streams\n" + "".join(f"{at},{n.streams}\n" for at, n in enumerate(scenario.nodes))
-    )
-    links.write_text(
-        "source,target\n" + "".join(f"{k.source},{k.target}\n" for k in scenario.links)
-    )
-    keys = {name: getattr(scenario, name) for name in ("cache_streams", "max_per_site", "gateways")}
-    return keys | {"nodes": str(nodes), "network": str(links)}
-
-
-def released_runs(keys, caches, seeds):
-    """Each run's objective and CPU time."""
-    return json.loads(python(released(), "-c", _RUNS, json.dumps([keys, caches, list(seeds)]))[0])
+    """A scenario file that either release can read, for a made-up network."""
+    stem = scratch() / scenario.fingerprint
+    nodes = "".join(f"{at},{node.streams}\n" for at, node in enumerate(scenario.nodes))
+    links = "".join(f"{link.source},{link.target}\n" for link in scenario.links)
+    stem.with_suffix(".nodes.csv").write_text("node,streams\n" + nodes)
+    stem.with_suffix(".links.csv").write_text("source,target\n" + links)
+    keys = {key: getattr(scenario, key) for key in _KEYS if getattr(scenario, key)}
+    keys |= {"nodes": f"{stem.name}.nodes.csv", "network": f"{stem.name}.links.csv"}
+    if capacity := scenario.links[0].capacity_gbps:
+        keys["link_gbps"] = capacity
+    path = stem.with_suffix(".toml")
+    path.write_text("".join(f"{key} = {json.dumps(value)}\n" for key, value in keys.items()))
+    return path
 
 
 def sweep(code, flags, **env):
@@ -89,13 +76,16 @@ def sweep(code, flags, **env):
     return Path(out), python(code, "-m", "runner", "sweep", *flags.split(), "--out", out, **env)[1]
 
 
-def cpu_of_sweeps(flags, codes):
-    """Started together on one core each, so that both meet the same disturbances."""
+def cpu_of_sweep(code, flags):
+    """The folder of a sweep in one process, and its CPU time."""
+    out = Path(tempfile.mkdtemp(dir=scratch()))
+    words = ["sweep", *flags.split(), "--backend", "local", "--out", out]
+    return out, float(python(code, "-c", _TIMED, *words)[0].split()[-1])
 
-    def one(code):
-        out = Path(tempfile.mkdtemp(dir=scratch()))
-        words = ["sweep", *flags.split(), "--backend", "local", "--out", out]
-        return out, float(python(code, "-c", _TIMED, *words)[0].split()[-1])
 
-    with ThreadPoolExecutor() as pool:
-        return list(pool.map(one, codes))
+def side_by_side(function, cases):
+    """For each case, our result and the release's. Both cores are busy throughout."""
+    jobs = [(code, case) for case in cases for code in (ROOT, released())]
+    with ThreadPoolExecutor(2) as pool:
+        results = pool.map(lambda job: function(*job), jobs)
+        yield from zip(results, results, strict=True)

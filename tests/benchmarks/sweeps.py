@@ -1,6 +1,6 @@
 """The default sweep and the starters from start to finish, beside the last release."""
 
-from tests.benchmarks.released import cpu_of_sweeps, python, released, scratch, sweep
+from tests.benchmarks.released import cpu_of_sweep, python, scratch, side_by_side, sweep
 from tests.commands import table
 from tests.networks import BORNHOLM, ROOT, best_known
 
@@ -8,9 +8,8 @@ DEFAULT = "--caches 15..42 --seeds 3"
 
 
 def rows():
-    codes = ROOT, released()
-    cpu_of_sweeps("--caches 42", codes)  # Compiles.
-    (now, ours), (_, theirs) = cpu_of_sweeps(DEFAULT, codes)
+    list(side_by_side(cpu_of_sweep, ["--caches 42"]))  # Compiles.
+    [((now, ours), (_, theirs))] = side_by_side(cpu_of_sweep, [DEFAULT])
     yield "CPU time", f"{ours:.1f} s, {ours / theirs:.2f}× the release's"
     known = {point: load for point, (load, _) in best_known().items() if point[0] in BORNHOLM}
     curve = table(now, "tradeoff")["scenario", "caches", "objective"].rows()

@@ -1,0 +1,56 @@
+"""The runs and bounds of the other parts, beside the last release."""
+
+import json
+
+import numpy as np
+
+from tests.benchmarks import balanced, bounds, large
+from tests.benchmarks.protected import PROTECT
+from tests.benchmarks.released import python, saved, side_by_side
+from tests.benchmarks.tools import scenario, title
+from tests.networks import BORNHOLM, INSTANCES, best_known
+
+_MEASURE = """
+import json, sys, time, warnings, solver
+from solver.api.work import find_bound, warm_up
+warnings.simplefilter("ignore")
+source, caches, keys, seeds = json.loads(sys.argv[1])
+warm_up(scenario := solver.load_scenario(source, **keys))
+started = time.process_time()
+plans = (solver.solve(scenario, caches, seed=seed, bounds=False).plan for seed in range(seeds))
+values = [plan.objective for plan in plans] or [find_bound(scenario, caches).value]
+print(json.dumps([values, time.process_time() - started]))
+"""
+STEERED = {"assignment": "balanced"}
+# What is measured: its networks and counts, further keys, and its seeds. With none, the bound.
+GROUPS = [
+    ("small", [point for point in best_known() if point[0] in ("surfnet", "tatanld")], {}, 3),
+    ("large", large.POINTS, {}, 5),
+    ("protected", list(best_known("protected")), PROTECT, 3),
+    ("protected", [("kdl", 100)], PROTECT, 1),
+    ("steered", [*balanced.POINTS, ("kdl", 100)], STEERED, 1),
+    ("bound", bounds.POINTS, {}, 0),
+]
+
+
+def source(name):
+    if name in BORNHOLM:
+        return name
+    return str(INSTANCES / f"{name}.toml" if isinstance(name, str) else saved(scenario(name)))
+
+
+def measured(code, case):
+    return json.loads(python(code, "-c", _MEASURE, json.dumps(case))[0])
+
+
+def rows():
+    for kind, points, keys, seeds in GROUPS:
+        cases = [(source(name), caches, keys, seeds) for name, caches in points]
+        for point, results in zip(points, side_by_side(measured, cases), strict=True):
+            (ours, seconds), (theirs, before) = results
+            yield (
+                f"{kind}: {title(*point)}",
+                f"best {min(ours):,.0f}, {min(ours) / min(theirs) - 1:+.2%}; "
+                f"mean {np.mean(ours) / np.mean(theirs) - 1:+.2%}; "
+                f"{seconds / max(1, seeds):.1f} s, {seconds / before:.2f}× the time",
+            )
