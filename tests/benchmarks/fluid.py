@@ -4,7 +4,7 @@ from dataclasses import replace
 from itertools import permutations
 
 from solver.scenario.network import Traffic
-from tests.benchmarks.priced import beside_annealer, beside_known, known, unseen
+from tests.benchmarks.priced import beside_annealer, beside_known, known, new_record, unseen
 from tests.benchmarks.tools import in_a_fresh_process, peak_megabytes, run, runs, scenario, title
 
 FLUID, PROTECT = {"assignment": "fluid"}, {"protect": ("link", "site")}
@@ -19,6 +19,7 @@ def with_traffic(gbps):
 def rows():
     for name, cost in known("fluid").items():
         yield name, beside_known(scenario(name, **FLUID), cost)
+        yield from new_record(scenario(name, **FLUID), cost)
     for each in unseen():
         yield each.name, beside_annealer(replace(each, **FLUID), 10)
     points = [

@@ -5,7 +5,7 @@ import time
 from dataclasses import replace
 
 from solver.api.work import Built, try_forecasts
-from tests.benchmarks.priced import free_runs, known, unseen
+from tests.benchmarks.priced import free_runs, known, new_record, unseen
 from tests.benchmarks.tools import on_all_cores, scenario
 from tests.solver.test_forecast import share_that_holds
 
@@ -30,3 +30,4 @@ def rows():
             f"With no error: {bold.objective:,.0f}, holds_in {theirs:.1%}, for {spent:.0%} of the "
             "time",
         )
+        yield from new_record(wary, costs.get(exact.name))

@@ -46,6 +46,14 @@ def beside_known(scenario, cost):
     return f"{plan.objective:,.2f}, {plan.objective / cost - 1:+.1%} on {cost:g}; {seconds:.1f} s"
 
 
+def new_record(scenario, cost):
+    """A row with our plan as `best-fluid.csv` lists it, if it is cheaper than the best known."""
+    plan = free_runs(scenario)[0]
+    if cost and round(plan.objective, 2) < cost:
+        entries = (":".join(str(part) for part in cache if part) for cache in plan.caches)
+        yield "… a new record", " ".join(entries)
+
+
 def beside_annealer(scenario, times):
     """One run of ours. The annealer splits so many times its CPU time between two temperatures."""
     ours = on_all_cores(run, [(scenario, None, 0)])[0]

@@ -4,7 +4,14 @@ from dataclasses import replace
 
 from solver import evaluate
 from solver.scenario.providers import CacheModel, Provider
-from tests.benchmarks.priced import beside_annealer, beside_known, free_runs, known, unseen
+from tests.benchmarks.priced import (
+    beside_annealer,
+    beside_known,
+    free_runs,
+    known,
+    new_record,
+    unseen,
+)
 from tests.benchmarks.tools import in_a_fresh_process, peak_megabytes, run, scenario
 
 
@@ -45,6 +52,7 @@ def each_alone(whole):
 def rows():
     for name, cost in known("providers").items():
         yield name, beside_known(scenario(name), cost)
+        yield from new_record(scenario(name), cost)
     for name in ("providers-ring", "providers-surfnet"):
         apart, together = each_alone(scenario(name)), free_runs(scenario(name))[0].objective
         yield f"{name}, each planned alone", f"{apart:,.1f}, {apart / together - 1:+.0%}"

@@ -3,7 +3,14 @@
 from dataclasses import replace
 
 from solver import evaluate
-from tests.benchmarks.priced import beside_annealer, beside_known, free_runs, known, unseen
+from tests.benchmarks.priced import (
+    beside_annealer,
+    beside_known,
+    free_runs,
+    known,
+    new_record,
+    unseen,
+)
 from tests.benchmarks.tools import on_all_cores, run, scenario
 
 YEARS = (2027, 2028, 2029, 2030)
@@ -58,5 +65,6 @@ def rows():
             f"its caches at once {at_once / plan.objective - 1:+.1%}, "
             f"year by year {stepwise / plan.objective - 1:+.1%}",
         )
+        yield from new_record(whole, costs[name])
     for each in unseen():
         yield each.name, beside_annealer(replace(each, assignment="fluid", **KEYS), 10)
