@@ -53,8 +53,8 @@ def _what_to_buy(findings: Findings) -> Iterator[c.Claim]:
         sites = [row["site"] for row in caches for _ in range(row["quantity"])]
         yield c.OrderNow(year, sites, _ports(ports), _spent(findings, year))
     if (total := best["total_cost"]) is None:
-        is_ours = findings.chosen is None and len(counts) > 1
-        yield c.Bought(best["caches"], len(set(best["sites"])), None, counts * is_ours)
+        rivals = counts if findings.chosen is None and len(counts) > 1 else []
+        yield c.Bought(best["caches"], len(set(best["sites"])), None, rivals)
     else:
         yield c.Bought(
             best["caches"],

@@ -56,7 +56,7 @@ def tradeoff(findings: Findings, most_rows: int = 10**6) -> Listing:
         )
     if has_cases:
         cells["Intact" if scenario.periods or scenario.years else "Normal day"] = lambda row: (
-            objective.level.figure(row["intact_objective"]) + "%" * objective.is_priced
+            objective.level.figure(row["intact_objective"]) + only_if(objective.is_priced, "%")
         )
     if not curve["searched"].all():
         cells[""] = lambda row: "" if row["searched"] else "†"
@@ -89,9 +89,11 @@ def tradeoff(findings: Findings, most_rows: int = 10**6) -> Listing:
 
 def comparisons(findings: Findings) -> Listing:
     objective = objective_of(findings.scenario)
-    cells: Cells = {
-        "Our plan": lambda row: objective.figure(row["objective"]) + "*" * row["proven_optimal"]
-    }
+
+    def ours(row: Row) -> str:
+        return objective.figure(row["objective"]) + only_if(row["proven_optimal"], "*")
+
+    cells: Cells = {"Our plan": ours}
     cells |= _figures(
         findings, _BESIDE_THE_PLAN | {"Placed for a normal day": "unprotected_objective"}
     )
@@ -182,10 +184,10 @@ def port_reason(scenario: Scenario, row: Row) -> str:
     """The case that needs a purchase, and how much of it only the forecast's error needs."""
     if not row["case"]:
         return ""
-    extra = "all" if row["for_error"] == row["quantity"] else row["for_error"]
-    return case_in_words(
-        scenario, row["case"]
-    ) + f" ({extra} only for the forecast's error)".replace("all only", "only") * bool(extra)
+    case, extra = case_in_words(scenario, row["case"]), row["for_error"]
+    if not extra:
+        return case
+    return f"{case} ({only_if(extra < row['quantity'], f'{extra} ')}only for the forecast's error)"
 
 
 class Choice(NamedTuple):

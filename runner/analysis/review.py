@@ -23,7 +23,8 @@ def review_of(results: Results, scenario: Scenario, plan: Row) -> ReviewRecord:
         if rival:
             other = Built.of(scenario, entries_of(rival[0]), rival[1])
             exact = rival[0]["objective"], work.try_forecasts(other).holds_in
-        providers = [None, *range(len(scenario.providers))] * objective_of(scenario).is_priced
+        is_priced = objective_of(scenario).is_priced
+        providers = [None, *range(len(scenario.providers))] if is_priced else []
         return ReviewRecord(
             about,
             work.assess_risk(built),

@@ -180,21 +180,12 @@ def _add_details(frames: Frames, scenario: Scenario, caches: int, best: RunRecor
     site_loads = {"caches_there" if k == "caches" else k: v for k, v in best.site_loads.items()}
     if best.providers and (scenario.providers or scenario.transit_cost):
         own = {f"own_{k}" if k in ("caches", "sites") else k: v for k, v in best.providers.items()}
-        ends = dict(
-            zip(
-                ("source", "target"),
-                zip(*map(scenario.ends, range(len(scenario.links))), strict=True),
-                strict=True,
-            )
+        ends = pl.DataFrame(
+            map(scenario.ends, range(len(scenario.links))), ["source", "target"], orient="row"
         )
         for provider, gbps in zip(own["provider"], own.pop("link_gbps"), strict=True):
-            frames["provider_links"].append(
-                _frame(
-                    {**{k: list(v) for k, v in ends.items()}, "gbps": gbps},
-                    caches=caches,
-                    provider=provider,
-                )
-            )
+            loads = _frame({"gbps": gbps}, caches=caches, provider=provider)
+            frames["provider_links"].append(ends.hstack(loads))
         frames["providers"].append(_frame(own, caches=caches))
     for name, columns in (
         ("sites", site_loads),
@@ -228,12 +219,11 @@ def _tradeoff(scenario: Scenario, runs: pl.DataFrame, points: pl.DataFrame) -> p
         .sort("caches")
     )
     prices = {model.name: model.cost for model in scenario.models}
+    cost = pl.col("caches") * scenario.cache_cost
     if scenario.providers:
-        cost = pl.lit(
-            pl.Series([exact_sum(prices[m] for m in models) for models in best["models"]])
-        )
+        cost = pl.lit(pl.Series([exact_sum(prices[m] for m in each) for each in best["models"]]))
     return best.with_columns(
-        cost=cost if scenario.providers else pl.col("caches") * scenario.cache_cost,
+        cost=cost,
         growth_factor=pl.when(used > 0).then((1 - used) / used),
         decrease_from_fewest=_decrease(objective.first()),
         decrease_from_previous=_decrease(objective.shift()),

@@ -111,9 +111,8 @@ class ActorPool:
             time.sleep(seconds)
             return []
         ended, _ = ray.wait(awaited, timeout=seconds)
-        if (
-            ended and len(awaited) > 8
-        ):  # A wait costs more the more calls are out, so take them all.
+        # A wait costs more the more calls are out, so take them all.
+        if ended and len(awaited) > 8:
             ended, _ = ray.wait(awaited, num_returns=len(awaited), timeout=0)
         for reference in ended:
             if reference in self._starting:

@@ -80,9 +80,8 @@ def _check_privacy_is_tested() -> None:
         tested = "{}.{}".format
         raise InputError(
             f"Ray {installed} is installed, but only {tested(*oldest)} to {tested(*newest)} are "
-            "known "
-            f"to stay on this machine. Install 'ray=={tested(*newest)}.*', or use --backend local, "
-            "or join a cluster with --address."
+            f"known to stay on this machine. Install 'ray=={tested(*newest)}.*', or use "
+            "--backend local, or join a cluster with --address."
         )
 
 

@@ -144,16 +144,13 @@ def _print_risks(
     ]
     said += [claims.RunsOut(*dates)] if dates and scenario.has_capacities else []
     print_labelled(in_words(scenario, [*said, *claiming.caveats_of(scenario)]))
-    tables = (
-        [
-            f(scenario, *dates)
-            for f in (link_listings.links_running_out, link_listings.sites_filling)
-        ]
-        if dates
-        else []
-    )
-    for table in (table for table in (*tables, link_listings.measurements(scenario)) if table.rows):
-        show(table)
+    tables = [link_listings.measurements(scenario)]
+    if dates:
+        links = link_listings.links_running_out(scenario, *dates)
+        tables = [links, link_listings.sites_filling(scenario, *dates), *tables]
+    for table in tables:
+        if table.rows:
+            show(table)
 
 
 def _print(scenario: solver.Scenario, plan: "Plan") -> None:

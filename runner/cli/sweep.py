@@ -101,4 +101,4 @@ def _print_outlook(wanted: "Sweep", folder: "Folder", overwrite: bool) -> None:
     say()
     if None in wanted.counts.values():
         say("Further counts are chosen as the results come in.")
-    say_path("Folder" + " (its results would be replaced)" * overwrite, folder.path)
+    say_path("Folder (its results would be replaced)" if overwrite else "Folder", folder.path)

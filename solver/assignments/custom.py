@@ -58,8 +58,8 @@ class Custom(Assignment):
         if streams.shape != distance.shape or (streams < 0).any() or (streams % 1).any():
             raise ValueError(
                 "An assignment rule must return whole streams, none negative, in an array of "
-                "shape "
-                f"{distance.shape}; this one has shape {streams.shape} and minimum {streams.min()}."
+                f"shape {distance.shape}; this one has shape {streams.shape} and minimum "
+                f"{streams.min()}."
             )
         nodes, columns = np.nonzero(streams * (distance < UNREACHABLE))
         return np.column_stack([nodes, sites[columns], streams[nodes, columns]]).astype(np.int64)

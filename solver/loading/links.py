@@ -76,9 +76,8 @@ def _are_directions(
     if stated == "auto" and are_directions and (one_end or not topology.is_directed):
         notes.append(
             f"{len(both_ends)} of {len(both_ends) + len(one_end)} links are listed from both "
-            "ends, so "
-            "each row was read as one direction. If rows are parallel circuits, set link_rows = "
-            "'circuits'."
+            "ends, so each row was read as one direction. If rows are parallel circuits, set "
+            "link_rows = 'circuits'."
         )
     if are_directions and one_end:
         notes.append(

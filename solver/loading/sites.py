@@ -30,8 +30,7 @@ def sites_of(
     if not named:
         raise InputError(
             f"merge_by = {merge_by!r} is no attribute of a node, and as a pattern it matches none "
-            "of "
-            f"{listing((node.id for node in topology.nodes), 4)}. Try {_UP_TO_A_DASH!r} for ids "
+            f"of {listing((node.id for node in topology.nodes), 4)}. Try {_UP_TO_A_DASH!r} for ids "
             "such as cph-r1."
         )
     spelling, declared = {folded(site): site for site in listed}, set(listed)

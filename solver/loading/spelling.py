@@ -38,6 +38,5 @@ def refuse_respellings(topology: Topology, listed: list[str]) -> None:
         for end in (end for end in (record.source, record.target) if end in twins):
             raise InputError(
                 f"{record.where}: {end!r} looks like node {twins[end]!r}. Spell them alike, or "
-                "list "
-                "both in the node table if they are two nodes."
+                "list both in the node table if they are two nodes."
             )

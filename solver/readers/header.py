@@ -112,7 +112,7 @@ def _note_sheets(
 ) -> None:
     others = [h.grid for h in fitting if h is not best and h.grid.sheet]
     if sheet is None and (others or best.grid.is_hidden):
-        titles = listing(repr(grid.sheet) + " (hidden)" * grid.is_hidden for grid in others)
+        titles = listing(f"{g.sheet!r} (hidden)" if g.is_hidden else repr(g.sheet) for g in others)
         reading.notes.append(
             f"{path.name}: the {'hidden ' * best.grid.is_hidden}sheet {best.grid.sheet!r} was read"
             f"{f', and not {titles}' * bool(others)}. `{kind.sheet_key}` chooses another."

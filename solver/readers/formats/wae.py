@@ -147,9 +147,10 @@ def _demands(
         source, target = (
             row[end].removeprefix("if{").partition("|")[0] for end in ("source", "destination")
         )
-        is_inside = source in nodes and target in nodes
-        demands += [(source, target, float(row["traffic"]) / 1000)] * is_inside
-        outside += not is_inside
+        if source in nodes and target in nodes:
+            demands.append((source, target, float(row["traffic"]) / 1000))
+        else:
+            outside += 1
     notes = []
     if len(levels) > 1:
         notes.append(f"only the first traffic level was read, of {listing(levels)}.")
