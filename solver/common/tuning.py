@@ -20,14 +20,15 @@ class Style(NamedTuple):
     """How walks suit an objective."""
 
     shortening: int  # Each further case shortens a walk, to at most this part of `local_search`.
+    emphasis: float  # The most by which an epoch overrates the busiest channel.
     failures: int  # The most that are scored at every move, for each year.
     patience: float  # The least share of `stall_generations` that a large problem waits.
 
 
 # One link in one case decides a level, so a few cases will do, and many moves change nothing.
-LEVEL_STYLE = Style(shortening=3, failures=24, patience=0.5)
+LEVEL_STYLE = Style(shortening=3, emphasis=0.3, failures=24, patience=0.5)
 # Every link's worst case decides a cost.
-COST_STYLE = Style(shortening=1, failures=128, patience=1.0)
+COST_STYLE = Style(shortening=1, emphasis=0.0, failures=128, patience=1.0)
 
 # Walks
 

@@ -125,6 +125,7 @@ class Breeder:
         share = total // islands + (island.number < total % islands)
         self.referee.tally.budget = share - island.evaluations
         self.referee.tally.target = epoch.target
+        self.emphasis = style.emphasis if steps and not epoch.ceiling else 0.0
         self.reshaping = self._bound(reshaping := reshaping_moves(self.space))
         self.walk = Walk(
             moves=self._bound(problem.objective.moves() | reshaping),
@@ -144,10 +145,19 @@ class Breeder:
         return tally.evaluations >= tally.budget or self.referee.best.value <= tally.target
 
     def taken_up(self, island: Island) -> Population:
-        """Its population and its favourites, scored on this epoch's working set."""
+        """Its population, scored by this epoch's guide.
+
+        Often many moves must be made together before the highest channel can fall. While the
+        guide overrates it those are worth making, and other kinds of placement turn up.
+        """
         assert island.population is not None
+        scorer, members = self.referee.scorer, island.population.members
+        self.referee.scored(members[:1])
+        levels = scorer.working.envelope.max(axis=0)
+        scorer.sheet.emphasis[levels == levels.max()] += self.emphasis * self.rng.random()
+        scorer.memo["key"] = 0
         self.referee.scored(rows_of([each.placement for each in island.by_count], self.space.most))
-        return self.confirmed(self._rescored(island.population.members), is_last=False)
+        return self.confirmed(self._rescored(members), is_last=False)
 
     def first_generation(self) -> Population:
         settings = self.settings

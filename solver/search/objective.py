@@ -33,6 +33,7 @@ class Scoresheet(Struct):
     envelope: Floats  # [year, intact or failed, channel]. With no failures the two are one.
     transit_cost: Floats  # [year]
     smoothing: float  # From 0, where the guide is the value, to 1.
+    emphasis: Floats  # [channel]: its weight in the guide.
     value: float = 0.0
     tie: float = 0.0
     guide: float = 0.0
@@ -116,18 +117,19 @@ class Objective:
 def _rate_by_level(sheet: Scoresheet) -> None:
     """The guide adds the 4-norm of all readings. Of plans that tie, the lower intact is better."""
     envelope, failed = sheet.envelope, sheet.envelope.shape[1] - 1
-    highest = intact = powers = intact_powers = 0.0
+    peak = highest = intact = powers = intact_powers = 0.0
     for year in range(len(envelope)):
-        for channel in range(envelope.shape[2]):
+        for channel in range(len(sheet.emphasis)):
             normal = envelope[year, 0, channel]
             worst = max(normal, envelope[year, failed, channel])
+            peak, worst = max(peak, worst), worst * sheet.emphasis[channel]
             highest, powers = max(highest, worst), powers + (worst * worst) * (worst * worst)
             intact = max(intact, normal)
             intact_powers += (normal * normal) * (normal * normal)
     sheet.tie_guide = intact + sheet.smoothing * math.sqrt(math.sqrt(intact_powers))
     sheet.guide = highest + sheet.smoothing * math.sqrt(math.sqrt(powers))
     sheet.guide += tuning.INTACT_WEIGHT * failed * sheet.tie_guide
-    sheet.value, sheet.tie = highest, intact if failed else sheet.tie_guide
+    sheet.value, sheet.tie = peak, intact if failed else sheet.tie_guide
 
 
 @kernel

@@ -80,6 +80,7 @@ class Problem:
             envelope=np.zeros((len(model.added), sides_of(model), channels)),
             transit_cost=np.zeros(len(model.added)),
             smoothing=smoothing,
+            emphasis=np.ones(channels),
         )
 
     def assess(

@@ -16,7 +16,11 @@ ENDLESS = {"time_limit": SECONDS, "generations": 10**6, "stall_generations": 10*
 PROTECT, FLUID = {"protect": ("link", "site")}, {"assignment": "fluid"}
 PROBLEMS = {
     "load": [("tatanld", 55, {}), ("cogentco", 89, {}), ((200, 30, 7), 30, {}), ("kdl", 100, {})],
-    "protected": [((60, 12, 2), 15, PROTECT), ((120, 20, 4), 30, PROTECT)],
+    "protected": [
+        ("bornholm-double-ring", 25, PROTECT),
+        ((60, 12, 2), 15, PROTECT),
+        ((120, 20, 4), 30, PROTECT),
+    ],
     "cost": [
         ("priced-ring", None, {}),
         ("priced-double-ring", None, {}),
@@ -25,6 +29,10 @@ PROBLEMS = {
     ],
     "years": [("priced-ring", None, KEYS), ("priced-surfnet", None, KEYS)],
 }
+
+
+def style(**changes):
+    return patch.object(Objective, "style", Objective.style._replace(**changes))
 
 
 def moves(*names):
@@ -36,10 +44,8 @@ WITHOUT = {
     "walks": (("load", "cost"), {"local_search": 0}),
     "the guide": (("load",), patch.object(tuning, "SMOOTHING", 0.0)),
     "remembering harmful moves": (("load",), patch.object(tuning, "LOCAL_MOVE_NODES", 10**9)),
-    "shorter walks with more cases": (
-        ("protected",),
-        patch.object(Objective, "style", Objective.style._replace(shortening=1)),
-    ),
+    "overrating the busiest link": (("load", "protected"), style(emphasis=0.0)),
+    "shorter walks with more cases": (("protected",), style(shortening=1)),
     "cooler walks with more cases": (("cost",), patch.object(tuning, "COOLING", 0)),
     "relieving moves": (("load", "cost"), moves("relieve")),
     "moves next door": (("load",), moves("step_nearby")),

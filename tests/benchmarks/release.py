@@ -28,7 +28,8 @@ GROUPS = [
     ("large", large.POINTS, {}, 5),
     ("protected", list(best_known("protected")), PROTECT, 3),
     ("protected", [("kdl", 100)], PROTECT, 1),
-    ("steered", [*balanced.POINTS, ("kdl", 100)], STEERED, 1),
+    ("steered", balanced.POINTS, STEERED, 3),
+    ("steered", [("kdl", 100)], STEERED, 1),
     ("bound", bounds.POINTS, {}, 0),
 ]
 
