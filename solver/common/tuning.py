@@ -19,6 +19,7 @@ SETBACK_MEMO = 1 << 17
 class Style(NamedTuple):
     """How walks suit an objective."""
 
+    smoothings: tuple[float, ...]  # Of the guide, island by island.
     shortening: int  # Each further case shortens a walk, to at most this part of `local_search`.
     emphasis: float  # The most by which an epoch overrates the busiest channel.
     failures: int  # The most that are scored at every move, for each year.
@@ -26,9 +27,9 @@ class Style(NamedTuple):
 
 
 # One link in one case decides a level, so a few cases will do, and many moves change nothing.
-LEVEL_STYLE = Style(shortening=3, emphasis=0.3, failures=24, patience=0.5)
-# Every link's worst case decides a cost.
-COST_STYLE = Style(shortening=1, emphasis=0.0, failures=128, patience=1.0)
+LEVEL_STYLE = Style(smoothings=(0.8,), shortening=3, emphasis=0.3, failures=24, patience=0.5)
+# Every link's worst case decides a cost. No one smoothing leads to the cheapest plan everywhere.
+COST_STYLE = Style((0.8, 0.6, 0.4, 0.2), shortening=1, emphasis=0.0, failures=128, patience=1.0)
 
 # Walks
 
@@ -42,8 +43,8 @@ HEAT = 5.0  # How large a setback a walk may accept, before the count of caches 
 COOLING = 1 / 6  # A power of the cases. An accepted move is scored on them all, so fewer may be.
 LOCAL_MOVE_NODES = 200  # The nearer to this size, the more a move does the same in any placement.
 SETBACK_FADING = 0.7  # A move that did much harm is tried again after a few draws.
-SMOOTHING = 0.8  # The weight in the guide of the links that are nearly the busiest.
 INTACT_WEIGHT = 0.1  # Of the intact load in the guide, which tells apart plans that tie at worst.
+PORT_SMOOTHING = 0.3  # × the smoothing: the most of a port that the guide leaves uncounted.
 REACH = 16  # A nearby move goes to one of about so many nearest nodes.
 LENDERS_ASKED = 6  # The idlest of so many caches is moved or dropped.
 BORROWING_SHARE = 0.4  # Of relieving moves, those that take an idle cache and not the sender's.

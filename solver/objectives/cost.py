@@ -117,22 +117,27 @@ class Cost(Objective):
 
 @kernel
 def _rate(bill: Bill) -> None:
-    """The cost is its own guide. Ties go by the utilisation with the ports in."""
+    """Whole ports make a plateau, so the guide counts part of each by how much of it is needed."""
     sheet, tariff, need = bill.sheet, bill.tariff, bill.sheet.envelope
-    cost, fullest, powers = _without_ports(bill), 0.0, 0.0
+    guide = cost = _without_ports(bill)
+    fullest, powers, uncounted = 0.0, 0.0, tuning.PORT_SMOOTHING * sheet.smoothing
     for link in range(len(tariff.port_streams)):
-        wanted = ports = 0.0
+        wanted = ports = counted = 0.0
         for year in range(len(need)):
             more = ports_wanted(tariff, need[year], link)
             if more > wanted:
-                wanted, before, ports = more, ports, np.ceil(more - AT_THE_LIMIT)
+                wanted, before, counted_before = more, ports, counted
+                ports = np.ceil(wanted - AT_THE_LIMIT)
+                # The root makes the last of a link's excess worth getting rid of.
+                counted = ports - uncounted * (ports - max(wanted, min(1, math.sqrt(wanted))))
                 cost += tariff.port[year, link] * (ports - before)
+                guide += tariff.port[year, link] * (counted - counted_before)
             for arc in (2 * link, 2 * link + 1):
                 used = max(need[year, 0, arc], need[year, need.shape[1] - 1, arc])
                 if ports:
                     used /= 1 + ports * tariff.port_streams[link] / tariff.capacity[arc]
                 fullest, powers = max(fullest, used), powers + (used * used) * (used * used)
-    sheet.value, sheet.guide, sheet.tie = rounded(cost) * tariff.unit, cost, fullest
+    sheet.value, sheet.guide, sheet.tie = rounded(cost) * tariff.unit, guide, fullest
     sheet.tie_guide = fullest + sheet.smoothing * math.sqrt(math.sqrt(powers))
 
 

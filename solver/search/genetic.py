@@ -157,7 +157,7 @@ class GeneticSearch:
 
     def _referee(self, problem: Problem, suspects: tuple[Case, ...] = ()) -> Referee:
         space = space_of(problem.model, self.counts, problem.years, np.random.default_rng(0))
-        return Referee(problem, space, tuning.SMOOTHING, suspects)
+        return Referee(problem, space, problem.objective.style.smoothings[0], suspects)
 
     def _enumerate(self, problem: Problem, placements: list[tuple[int, ...]]) -> list[Generation]:
         referee = self._referee(problem)

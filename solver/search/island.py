@@ -117,7 +117,7 @@ class Breeder:
         self.rng = np.random.default_rng(stream)
         self.space = space_of(problem.model, epoch.counts, problem.years, self.rng)
         # Without walks, the value alone guides.
-        smoothing = tuning.SMOOTHING if steps else 0.0
+        smoothing = style.smoothings[island.number % len(style.smoothings)] if steps else 0.0
         self.referee = Referee(
             problem, self.space, smoothing, island.suspects, island.best, epoch.ceiling
         )

@@ -1,4 +1,7 @@
-"""What each part of the search gains: runs of equal length, with that one part taken out."""
+"""What each part of the search gains: runs of equal length, with that one part taken out.
+
+A part that only frees a search that is stuck shows its worth in full runs, on many seeds.
+"""
 
 from contextlib import nullcontext
 from unittest.mock import patch
@@ -6,6 +9,7 @@ from unittest.mock import patch
 import numpy as np
 
 from solver.common import tuning
+from solver.objectives.cost import Cost
 from solver.search.objective import Objective
 from solver.search.problem import Problem
 from tests.benchmarks.tools import on_all_cores, run
@@ -31,8 +35,8 @@ PROBLEMS = {
 }
 
 
-def style(**changes):
-    return patch.object(Objective, "style", Objective.style._replace(**changes))
+def style(kind, **changes):
+    return patch.object(kind, "style", kind.style._replace(**changes))
 
 
 def moves(*names):
@@ -42,10 +46,11 @@ def moves(*names):
 # What is taken out: the problems that it is tried on, and the patch or the settings that do it.
 WITHOUT = {
     "walks": (("load", "cost"), {"local_search": 0}),
-    "the guide": (("load",), patch.object(tuning, "SMOOTHING", 0.0)),
+    "the guide": (("load",), style(Objective, smoothings=(0.0,))),
+    "the guide to ports": (("cost",), style(Cost, smoothings=(0.0,))),
     "remembering harmful moves": (("load",), patch.object(tuning, "LOCAL_MOVE_NODES", 10**9)),
-    "overrating the busiest link": (("load", "protected"), style(emphasis=0.0)),
-    "shorter walks with more cases": (("protected",), style(shortening=1)),
+    "overrating the busiest link": (("load", "protected"), style(Objective, emphasis=0.0)),
+    "shorter walks with more cases": (("protected",), style(Objective, shortening=1)),
     "cooler walks with more cases": (("cost",), patch.object(tuning, "COOLING", 0)),
     "relieving moves": (("load", "cost"), moves("relieve")),
     "moves next door": (("load",), moves("step_nearby")),
