@@ -143,15 +143,19 @@ class Referee:
     def forget_favourite(self) -> None:
         self.tally.value, self.tally.tie = self.best[:2]
 
-    def best_among(self, placements: list[tuple[int, ...]]) -> Best:
-        """Of these, each in order, and all that the referee has seen."""
+    def best_among(self, placements: list[tuple[int, ...]], checks: int | None = None) -> Best:
+        """Of these, each in order, and all that the referee has seen.
+
+        With a limit on the `checks`, it is the best of those that were checked.
+        """
         if self.problem.draws:  # A draw of the working set may not count for another placement.
             return min([self.best, *map(self.check, placements)])
-        while True:
+        for _ in range(min(len(placements), checks or len(placements))):
             self.scored(rows_of(placements, self.scorer.space.most), limit=0.0)
             if (flattered := self.confirm()) is None:
-                return self.best
+                break
             placements = [each for each in placements if each != flattered]
+        return self.best
 
     def _working_set(self, suspects: Sequence[Case]) -> WorkingSet:
         problem, layers = self.problem, self._layers

@@ -1,5 +1,6 @@
 """Another place for each site's new caches, should that site turn out to be unusable."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
@@ -47,10 +48,12 @@ def alternatives(problem: Problem, caches: list[Cache]) -> Iterator[Alternative]
         few_placements(problem, counts, PRESETS["memetic"]["enumerate_up_to"]) if is_exact else None
     )
     suspects: list[Case] = []
+    tried, checks = _effort(quick, max(1, len(held)))
 
-    def best_of(placements: list[tuple[int, ...]]) -> Best:
+    def best_of(placements: list[tuple[int, ...]], checks: int | None = None) -> Best:
         space = space_of(model, counts, quick.years, np.random.default_rng(0))
-        best = (referee := Referee(quick, space, suspects=suspects)).best_among(placements)
+        referee = Referee(quick, space, suspects=suspects)
+        best = referee.best_among(placements, checks)
         suspects[:] = referee.suspects
         return best
 
@@ -61,13 +64,23 @@ def alternatives(problem: Problem, caches: list[Cache]) -> Iterator[Alternative]
             tuple(
                 sorted(cache + (node - site) * (cache % MODEL_STEP == site) for cache in new)
             ): node
-            for node in roomy[: tuning.ALTERNATIVES_TRIED]
+            for node in roomy[:tried]
         }
         found: list[tuple[float, int]] = []
         while moved and len(found) < listed:
-            best = best_of(list(moved)).placement
-            found.append((plan_for(problem, problem.caches_with(best)).objective, moved.pop(best)))
+            score, _, best = best_of(list(moved), checks)
+            if not is_exact:
+                score = plan_for(problem, problem.caches_with(best)).objective
+            found.append((score, moved.pop(best)))
         value, other = min(found, default=(None, None))
         without = [each for each in every or () if all(c % MODEL_STEP != site for c in each)]
         least = None if every is None else best_of(without).value
         yield Alternative(ids[site], None if other is None else ids[other], value, least)
+
+
+def _effort(problem: Problem, sites: int) -> tuple[int, int]:
+    """For each site: how many places to score, and how many of them to check on every case."""
+    scored = min(problem.case_count, problem.objective.style.failures * len(problem.years))
+    checks = tuning.ALTERNATIVES_WORK / (problem.work * sites)
+    places = min(tuning.ALTERNATIVES_TRIED, checks * problem.case_count / scored)
+    return math.ceil(places), math.ceil(checks)

@@ -14,8 +14,8 @@ DRAWS = int(os.environ.get("REFERENCE_DRAWS", 1000))  # The reference is slow on
 
 def rows():
     costs = known("forecast")
-    for exact in [*map(scenario, costs), *unseen()]:
-        exact = replace(exact, assignment="fluid")
+    listed = [scenario(name, assignment="fluid") for name in costs]
+    for exact in [*listed, *(replace(each, assignment="fluid") for each in unseen())]:
         wary = replace(exact, forecast_error=0.1)
         (bold, quick), (plan, seconds) = free_runs(exact), free_runs(wary)
         holds_in = try_forecasts(Built.of(wary, plan.caches, map(vars, plan.purchases))).holds_in
