@@ -17,7 +17,7 @@ from runner.sweep.flags import ExecutionOptions
 from runner.sweep.progress import Progress
 from solver import Scenario
 
-_LONG_SECONDS = 300
+_LONG_SECONDS = 120
 
 
 class Executor:
@@ -89,13 +89,12 @@ class Executor:
 
     def _go_on(self) -> bool:
         self.progress.sample(self._scheduler.pool.size if self._scheduler else 0)
-        if not self._has_estimated and (left := self.progress.first_estimate) is not None:
+        if not self._has_estimated and (left := self.progress.first_estimate or 0) > _LONG_SECONDS:
             self._has_estimated = True
-            if left > _LONG_SECONDS:
-                self.display.log(
-                    f"This sweep will take about {left / 60:,.0f} more minutes. You can stop it "
-                    "and resume later. " + self._remedy
-                )
+            self.display.log(
+                f"This sweep will take about {left / 60:,.0f} more minutes. You can stop it "
+                "and resume later. " + self._remedy
+            )
         return not self.is_stopping
 
     def raise_if_stopped(self, folder: object) -> None:

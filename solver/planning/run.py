@@ -55,7 +55,7 @@ class Run:
     bound: Bound | None
     genetic: GeneticSearch
     phase: int = -1  # Which of `Problem.with_simpler_ones` that is on.
-    phases: int = 1
+    spans: tuple[float, ...] = (1.0,)  # How long each phase is likely to take, beside the others.
     exact_placement: tuple[int, ...] | None = None  # The best for the exact forecast.
     stage: Stage | None = None
     is_finished: bool = False
@@ -88,7 +88,8 @@ class Run:
 
     @property
     def share_done(self) -> float:
-        return (max(0, self.phase) + self.state.share_done) / self.phases
+        phase, spans = max(0, self.phase), self.spans
+        return (sum(spans[:phase]) + spans[phase] * self.state.share_done) / sum(spans)
 
     def advance(self, problem: Problem, assignment: Assignment | None = None) -> list[Generation]:
         """One step. An `assignment` replaces the scenario's."""
@@ -109,7 +110,8 @@ class Run:
 
     def _begin(self, phases: list[Problem]) -> list[Generation]:
         """The next phase. The bound, the target and the ties concern only the last."""
-        self.phase, self.phases = self.phase + 1, len(phases)
+        # The search scores only the cases that matter, so its time grows far slower than the work.
+        self.phase, self.spans = self.phase + 1, tuple(each.work ** (1 / 3) for each in phases)
         problem, earlier = phases[self.phase], self.genetic if self.phase else None
         self.genetic = GeneticSearch(
             replace(self.settings, target_load=None), self.counts, self.seed

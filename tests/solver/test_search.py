@@ -180,6 +180,16 @@ def test_a_large_balanced_run_is_the_same_in_parts_on_other_workers():
     )
 
 
+def test_a_run_expects_its_draws_to_take_most_of_its_time():
+    problem = problem_of(named("priced-surfnet", assignment="fluid", forecast_error=0.1))
+    search = SearchSettings(generations=2, migration_interval=1, local_search=5)
+    run, shares = Run.start(problem.model.scenario, search, None, 0, None), {}
+    while not run.is_finished:
+        run.advance(problem)
+        shares[run.phase] = run.share_done
+    assert 0 < shares[0] < 0.25 and shares[1] == 1
+
+
 def test_a_run_saved_and_loaded_after_every_step_ends_the_same():
     problem = problem_of(named("bornholm-double-ring", assignment="balanced"))
     search = SearchSettings(generations=4, migration_interval=2, local_search=20)
