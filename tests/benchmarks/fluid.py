@@ -13,7 +13,8 @@ FLUID, PROTECT = {"assignment": "fluid"}, {"protect": ("link", "site")}
 def with_traffic(gbps):
     plain = scenario((200, 30, 7), **FLUID, **PROTECT)
     traffic = tuple(Traffic(*pair, gbps) for pair in permutations(range(200), 2) if gbps)
-    return run(replace(plain, traffic=traffic), 32, 0).cpu_seconds, peak_megabytes()
+    results = [run(replace(plain, traffic=traffic), 32, seed) for seed in range(3)]
+    return sum(each.cpu_seconds for each in results), peak_megabytes()
 
 
 def rows():
