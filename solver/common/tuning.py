@@ -121,7 +121,7 @@ REGION_PATIENCE = 3
 
 GREEDY_WORK = 100_000  # Nodes × sites tried for each cache.
 ALTERNATIVES_TRIED = 150  # A site's best other place is among its nearest.
-ALTERNATIVES_WORK = 60_000_000
+ALTERNATIVES_WORK = 60_000_000  # With no limit, a large protected report takes many minutes.
 STEERED_WHAT_IF_WORK, FEWEST_STEERED_CASES = 20_000, 30
 CASES_SHOWN = 1_500  # More would make the report too large to mail.
 EXACT_ROLLOUT_WORK, ROLLOUT_BEAM_WORK = 6_000_000, 10_000_000

@@ -12,12 +12,12 @@ from solver.common import tuning
 from solver.objectives.cost import Cost
 from solver.search.objective import Objective
 from solver.search.problem import Problem
+from tests.benchmarks.fluid import FLUID, PROTECT
 from tests.benchmarks.tools import on_all_cores, run
 from tests.benchmarks.years import KEYS
 
 SEEDS, SECONDS = range(6), 1.5
 ENDLESS = {"time_limit": SECONDS, "generations": 10**6, "stall_generations": 10**6}
-PROTECT, FLUID = {"protect": ("link", "site")}, {"assignment": "fluid"}
 PROBLEMS = {
     "load": [("tatanld", 55, {}), ("cogentco", 89, {}), ((200, 30, 7), 30, {}), ("kdl", 100, {})],
     "protected": [
