@@ -92,7 +92,8 @@ def _load(evaluator: Evaluator) -> None:
     case, video, memo_keys = evaluator.case[0], evaluator.loads.video, evaluator.memo_keys
     _enter_network(evaluator, case)
     working, evaluator.sites.flow_count = _find_working(evaluator, case), 0
-    demand_key = scramble(_demand_key(case, 0))
+    # Each part of a key is hashed to its own depth, so that no two can trade places in a sum.
+    demand_key = scramble(scramble(_demand_key(case, 0)))
     network_key, mask = scramble(case.network << 32), np.uint64(memo_keys.shape[1] - 1)
     key = demand_key + network_key
     if with_flows or memo_keys[0, key & mask] != key:

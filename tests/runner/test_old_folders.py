@@ -65,3 +65,21 @@ def test_format_2_reports_and_grows_with_the_same_figures(fixture):
         before, after = table(source, path.stem), table(folder, path.stem)
         kept = after.filter(after["caches"].is_in(before["caches"].to_list()))
         assert_frame_equal(kept.select(before.columns), before, check_row_order=False)
+
+
+def test_format_3_reports_and_grows_with_the_same_figures():
+    source = FIXTURE.with_name("format-3")
+    folder = Path(shutil.copytree(source, "outputs/providers-example-d0d28d76"))
+    shown = runner("report", folder, "--details --csv --xlsx")
+    assert "508,132" in shown.stdout and "Holds in 22%" in shown.stdout
+    assert "damaged" not in shown.stderr
+    for command in ("failures", "rollout"):
+        runner(command, folder)
+    job = ("sweep --job", ROOT / "jobs/providers.toml", "--seeds 1 --backend local")
+    assert "1 of 1 runs are already" in runner(*job).stderr
+    runner(*job, "--caches 21")
+    assert 21 in table(folder, "tradeoff")["caches"]
+    for path in source.glob("*.parquet"):
+        before, after = table(source, path.stem), table(folder, path.stem)
+        kept = after.filter(after["caches"] != 21)
+        assert_frame_equal(kept.select(before.columns), before, check_row_order=False)

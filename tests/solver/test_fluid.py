@@ -3,6 +3,7 @@
 import csv
 import random
 from dataclasses import replace
+from itertools import combinations
 
 import pytest
 from hypothesis import given, settings
@@ -13,7 +14,7 @@ from solver.api.work import Built, assess_risk, find_bound
 from solver.scenario.network import Circuit, Link, Traffic
 from solver.scenario.providers import Provider
 from tests.fluid_reference import Plain
-from tests.networks import INSTANCES, ROOT, entries, every_plan, line, named, random_fluid
+from tests.networks import INSTANCES, ROOT, entries, every_plan, line, named, random_fluid, small
 
 seeds = st.integers(0, 10**6)
 SEARCHING = SearchSettings(enumerate_up_to=0, generations=4, local_search=40)
@@ -125,6 +126,19 @@ def test_two_nodes_share_a_cache_until_it_fills():
         90,
         60,
     )
+
+
+@pytest.mark.quick
+def test_the_sixteenth_failure_is_not_taken_for_the_next_year():
+    mesh = [pair for pair in combinations(range(6), 2) if pair != (0, 1)]
+    spurs = (Link(4, 6, None, 10), Link(5, 6, None, 100))
+    links = (*(Link(*pair, None, 100) for pair in mesh), *spurs)
+    keys = {"stream_mbps": 100, "gateways": (5,), "assignment": "fluid", "plan_availability": 0.5}
+    keys |= {"objective": "cost", "site_cost": 0, "port_gbps": 10, "port_cost": 30}
+    keys |= {"years": (2027, 2028), "discount_rate": 0.1, "protect": ("link",)}
+    plan = evaluate(replace(small([0] * 6 + [160], [], 200, **keys), links=links), [])
+    assert [(row.year, row.case) for row in plan.purchases] == [(2027, "link 5–6 in 2027")]
+    assert plan.total_cost == 30
 
 
 def test_the_background_of_a_cut_link_goes_round_it():
