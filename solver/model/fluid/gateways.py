@@ -1,0 +1,50 @@
+"""A node's nearest gateways, in the present network."""
+
+import numpy as np
+
+from solver.common.arrays import Ints
+from solver.common.compiled import inline_kernel
+from solver.model.fluid.detours import Detours, crosses_damage, distance_now, find_detour
+from solver.model.fluid.parts import NO_LIMIT
+from solver.model.routes import UNREACHABLE
+
+
+@inline_kernel
+def nearest_gateway_now(detours: Detours, gateways: Ints, node: int, intact_away: int) -> int:
+    """Give the distance from the nearest gateway, or `NO_LIMIT` if the node has none."""
+    if not detours.routes.network:
+        return intact_away
+    intact = detours.routes.distance
+    least = NO_LIMIT
+    # Those that were nearest come first, since they may rule the others out at no cost.
+    for gateway in gateways:
+        if intact[gateway, node] == intact_away:
+            least = min(least, distance_now(detours, gateway, node))
+    for gateway in gateways:
+        if intact_away < intact[gateway, node] < least:
+            least = min(least, distance_now(detours, gateway, node))
+    return least
+
+
+@inline_kernel
+def is_gateway_at(detours: Detours, gateway: int, node: int, away: int) -> bool:
+    """Say whether a gateway is now at this distance from the node."""
+    if detours.routes.distance[gateway, node] > away:
+        return False
+    return distance_now(detours, gateway, node) == away
+
+
+@inline_kernel
+def farthest_site_now(detours: Detours, gateways: Ints, node: int, intact_away: int) -> int:
+    """Give the distance beyond which no site serves a node.
+
+    That is its gateway's. If the damage cuts it off from those, it is the width of its island.
+    """
+    away = nearest_gateway_now(detours, gateways, node, intact_away)
+    if away < NO_LIMIT:
+        return away
+    for gateway in gateways:
+        had_path = detours.routes.distance[gateway, node] < UNREACHABLE
+        if had_path and crosses_damage(detours.routes, gateway, node):
+            return int(np.int64(detours.table[find_detour(detours, gateway, node)].farthest))
+    return NO_LIMIT
