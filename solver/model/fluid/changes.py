@@ -1,0 +1,159 @@
+"""The two kinds of change to a solution. A move is written into it, and a failure is not.
+
+Each also gives a set of bits, with one for each node and then one for each link: what the move has
+touched, or what the failure's effect depends on.
+"""
+
+import numpy as np
+
+from solver.common.arrays import Floats, Keys
+from solver.common.compiled import copy_into, inline_kernel, inner_kernel, unsigned
+from solver.common.index_sets import members, set_bit
+from solver.model.fluid.detours import prepare_network
+from solver.model.fluid.difference import Difference, add_everything, add_region, clear
+from solver.model.fluid.parts import Solution
+from solver.model.fluid.region import (
+    Region,
+    add_node,
+    add_users_of_damage,
+    begin,
+    intake_change,
+    set_free,
+    settle,
+    take_everything,
+)
+from solver.model.ranking import Ranking
+from solver.model.routes import damage_of
+
+_SAME_TIME = 1e-14
+
+
+@inner_kernel
+def solve_afresh(
+    region: Region, difference: Difference, solution: Solution, part: np.record, room: Floats
+) -> None:
+    """Fill in a solution from its demand and these rooms alone."""
+    filling = region.filling
+    take_everything(region, part, solution.demand, room)
+    clear(difference)
+    add_everything(difference, part)
+    copy_into(solution.video, difference.video)
+    copy_into(solution.room, room)
+    copy_into(solution.closes_at, filling.closes_at)
+    for node in range(len(room)):
+        solution.horizon[node] = filling.clients[node].horizon
+        solution.intake[node] = filling.sites[node].intake if filling.tapped.has[node] else 0.0
+
+
+@inner_kernel
+def solve_move(
+    region: Region,
+    difference: Difference,
+    solution: Solution,
+    part: np.record,
+    room: Floats,
+    touched: Keys,
+) -> None:
+    """Change a solution to one for these rooms."""
+    begin(region, solution)
+    for site in range(len(room)):
+        if room[site] != solution.room[site]:
+            set_free(region, solution, part, site, room[site])
+    settle(region, solution, part)
+    clear(difference)
+    add_region(difference, region, solution, part)
+    touched.fill(0)
+    _write_sites(region, solution, room, touched)
+    _write_horizons(region, solution, touched)
+    for link in members(difference.links):
+        solution.video[unsigned(2 * link)] += difference.video[unsigned(2 * link)]
+        solution.video[unsigned(2 * link + 1)] += difference.video[unsigned(2 * link + 1)]
+        set_bit(touched, len(room) + link)
+
+
+@inline_kernel
+def _write_sites(region: Region, solution: Solution, room: Floats, touched: Keys) -> None:
+    for site in members(region.sites):
+        closes_at = region.filling.closes_at[site]
+        change = intake_change(region, site)
+        is_retimed = abs(closes_at - solution.closes_at[site]) > _SAME_TIME
+        if change or is_retimed or room[site] != solution.room[site]:
+            set_bit(touched, site)
+            solution.room[site] = room[site]
+            solution.closes_at[site] = closes_at
+            solution.intake[site] = solution.intake[site] + change if room[site] > 0 else 0.0
+
+
+@inline_kernel
+def _write_horizons(region: Region, solution: Solution, touched: Keys) -> None:
+    """Touch the sites that a node newly looks at. After a failure, one may be open to it."""
+    ranking = region.filling.inputs.ranking
+    for node in members(region.filling.nodes):
+        before = solution.horizon[node]
+        horizon = region.filling.clients[node].horizon
+        solution.horizon[node] = horizon
+        if horizon <= before:
+            continue
+        for rank, away in enumerate(ranking.away[node]):
+            if away > horizon:
+                break
+            if away > before and solution.room[ranking.preference[node, rank]] > 0:
+                set_bit(touched, ranking.preference[node, rank])
+
+
+@inner_kernel
+def solve_failure(
+    region: Region,
+    difference: Difference,
+    solution: Solution,
+    part: np.record,
+    dark_node: int,
+    site: int,
+    lost: float,
+) -> None:
+    """Find the difference made by the present network's damage, and by room `lost` at a site."""
+    begin(region, solution)
+    prepare_network(region.filling.inputs.routes)
+    add_users_of_damage(region, solution, part)
+    if lost:
+        set_free(region, solution, part, site, solution.room[site] - lost)
+    if dark_node >= 0:
+        if not region.filling.nodes.has[dark_node]:
+            add_node(region, solution, part, dark_node)
+        region.filling.clients[dark_node].demand = 0
+    settle(region, solution, part)
+    clear(difference)
+    add_region(difference, region, solution, part)
+
+
+@inner_kernel
+def find_footprint(region: Region, solution: Solution, part: np.record, footprint: Keys) -> None:
+    """Note what the failure that was solved last depends on.
+
+    That is its damaged links, and each place where a site is or could be that its nodes look at.
+    """
+    inputs = region.filling.inputs
+    size = len(solution.room)
+    footprint.fill(0)
+    # One spare bit is in every footprint, so that a change can drop all effects at once.
+    set_bit(footprint, size + len(inputs.capacity) // 2 + 1)
+    for damaged in damage_of(inputs.routes):
+        set_bit(footprint, size + (damaged.arc >> 1))
+    if not part["is_cached"]:
+        return
+    for site in members(region.sites):
+        set_bit(footprint, site)
+    for node in members(region.filling.nodes):
+        horizon = region.filling.clients[unsigned(node)].horizon
+        _mark_within(
+            inputs.ranking, node, max(horizon, solution.horizon[unsigned(node)]), footprint
+        )
+
+
+@inline_kernel
+def _mark_within(ranking: Ranking, node: int, horizon: int, bits: Keys) -> None:
+    preference = ranking.preference[unsigned(node)]
+    for rank, away in enumerate(ranking.away[unsigned(node)]):
+        if away > horizon:
+            return
+        set_bit(bits, preference[unsigned(rank)])
