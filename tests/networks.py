@@ -59,10 +59,10 @@ def ring(demands, cache_streams, **keys):
     return small(demands, [(at, (at + 1) % size) for at in range(size)], cache_streams, **keys)
 
 
-def random_case(seed, most_nodes=12, most_caches=6, **fixed):
+def random_case(seed, most_nodes=12, most_caches=6, fewest_nodes=3, **fixed):
     """A scenario that mixes all the options, and a valid placement of all its caches."""
     rng = random.Random(seed)
-    size, per_site = rng.randint(3, most_nodes), rng.choice([1, 1, 2, 3])
+    size, per_site = rng.randint(fewest_nodes, most_nodes), rng.choice([1, 1, 2, 3])
     top = rng.choice([3, 40, 400, 1500])
     nodes = tuple(
         Node(
@@ -133,7 +133,11 @@ def random_protected(seed, *sizes, **fixed):
 def _bundled(link, scenario, rng):
     """With a second circuit, which may be on standby, and has a group of its own."""
     own = [way._replace(background_gbps=0.0) for way in link.directions]
-    second = [Direction(way.weight * rng.choice([1, 1, 3]), way.capacity_gbps / 2) for way in own]
+    second = [
+        # Weights are exact to six decimals, and 0.1 × 3 has more.
+        Direction(round(way.weight * rng.choice([1, 1, 3]), 6), way.capacity_gbps / 2)
+        for way in own
+    ]
     ways = (merged(both, scenario.metric == "weight") for both in zip(own, second, strict=True))
     ways = (
         w._replace(background_gbps=k.background_gbps)
@@ -222,6 +226,12 @@ def random_fluid(seed, *sizes, providers=True, years=True, **fixed):
         for at in new
     ]
     return scenario, sorted(scenario.existing + bought)
+
+
+def random_network(seed, **features):
+    """As `random_fluid`, on 20 to 60 nodes, with every kind of failure and a forecast error."""
+    scenario, caches = random_fluid(seed, 60, 24, 20, **features)
+    return replace(scenario, protect=tuple(KINDS), forecast_error=0.2), caches
 
 
 def every_plan(scenario, caches):

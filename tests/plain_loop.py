@@ -55,14 +55,14 @@ def ours(scenario, placements):
     referee = referee_of(scenario, placements.shape[1])
 
     def run():
-        referee.scorer.memo["key"] = referee.scorer.evaluator.memo_keys[:] = 0
+        referee.scorer.memo["key"] = 0
         return referee.scored(placements).values
 
     return run
 
 
 def plain(scenario, placements):
-    routes = problem_of(scenario).model.evaluator.other.routes
+    routes = problem_of(scenario).model.network.routes
     size, peaks = len(scenario.nodes), np.zeros(len(placements))
     links = {(k.source, k.target): at for at, k in enumerate(scenario.links)}
     toward, link_toward = np.zeros((2, size, size), np.int32)

@@ -1,14 +1,21 @@
-"""How functions are compiled. A compiled function is a *kernel*, and allocates nothing."""
+"""How functions are compiled. A compiled function is a *kernel*, and allocates nothing.
+
+Python enters compiled code only through a `kernel`, which checks its indexes. The hot code behind
+it is made of inner kernels, which check none. If Python calls one of those, it runs as Python.
+"""
 
 import warnings
 from collections.abc import Callable
+from functools import update_wrapper
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.extending import typeof_impl
 from numpy.typing import NDArray
 
-from solver.common.kernel_cache import keep_on_disk
+from solver.common import numba_internals
+from solver.common.kernel_cache import cache_folder
 
 _config: Any = numba.config
 if _config.DISABLE_JIT:
@@ -19,50 +26,73 @@ if _config.DISABLE_JIT:
 unsigned = np.uint64
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+# There is no fastmath, since plans must not depend on the processor that found them.
+_USUAL_OPTIONS = {
+    "error_model": "numpy",
+    "forceinline": False,
+    **numba_internals.NO_C_ENTRY,
+    **numba_internals.NO_REFERENCE_COUNTS,
+}
+
+
+class InnerKernel:
+    """Kernels see the compiled function, and Python sees the plain one."""
+
+    def __init__(self, function: Callable[..., Any], **options: bool) -> None:
+        update_wrapper(self, function)
+        self.plain = function
+        self.compiled = _compile(function, **numba_internals.NO_PYTHON_ENTRY, **options)
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self.plain(*arguments)
+
+
+typeof_impl.register(InnerKernel, lambda inner, context: numba.typeof(inner.compiled))
 
 
 def kernel(function: _Function) -> _Function:
-    """Compile a function on first use, and keep it on disk."""
-    keep_on_disk(compiled := _compiler(nogil=True)(function))
+    """Compile a function that Python may call, on first use, and keep it on disk."""
+    compiled = _compile(function, nogil=True, boundscheck=True)
+    _keep_on_disk(compiled)
     return cast(_Function, compiled)
+
+
+def inner_kernel(function: _Function) -> _Function:
+    """Compile a function for other kernels to call, and keep it on disk."""
+    inner = InnerKernel(function)
+    _keep_on_disk(inner.compiled)
+    return cast(_Function, inner)
 
 
 def inline_kernel(function: _Function) -> _Function:
-    """A part of other kernels, never to be called from Python, and so quicker to compile."""
-    return cast(_Function, _compiler(forceinline=True, no_cpython_wrapper=True)(function))
+    """Compile a small function into each kernel that calls it."""
+    return cast(_Function, InnerKernel(function, forceinline=True))
 
 
 def view_kernel(function: _Function) -> _Function:
-    """An inline kernel that returns part of a struct's array. Numba asks for `_nrt` to allow it."""
-    return cast(
-        _Function, _compiler(forceinline=True, no_cpython_wrapper=True, _nrt=True)(function)
-    )
+    """Compile an inline kernel that returns part of an array, which needs reference counts."""
+    inner = InnerKernel(function, forceinline=True, **numba_internals.REFERENCE_COUNTS)
+    return cast(_Function, inner)
 
 
 def kernel_calling_python(function: _Function) -> _Function:
-    """A kernel with an `objmode` block, which needs Numba's memory management."""
-    keep_on_disk(compiled := _compiler(_nrt=True)(function))
-    return cast(_Function, compiled)
+    """Compile an inner kernel with an `objmode` block, which needs reference counts."""
+    inner = InnerKernel(function, **numba_internals.REFERENCE_COUNTS)
+    _keep_on_disk(inner.compiled)
+    return cast(_Function, inner)
 
 
-def _compiler(**options: bool) -> Callable[[Any], Any]:
-    # No fastmath: plans must not depend on the processor that found them. No reference counting:
-    # it would cost more than scoring a placement.
+def _compile(function: Callable[..., Any], **options: bool) -> Any:
     njit: Any = numba.njit
-    compile_ = njit(**{"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False} | options)
-    return lambda function: _with_one_version(compile_(function))
-
-
-def _with_one_version(compiled: Any) -> Any:
-    """Numba would compile it afresh for each width of integer, and each constant, that it gets."""
-    template = compiled.get_call_template
-
-    def widened(kind: Any) -> Any:
-        plain = numba.types.unliteral(kind)
-        return numba.int64 if getattr(plain, "signed", False) else plain
-
-    compiled.get_call_template = lambda kinds, named: template([*map(widened, kinds)], named)
+    compiled = njit(**_USUAL_OPTIONS | options)(function)
+    numba_internals.compile_one_version(compiled)
     return compiled
+
+
+def _keep_on_disk(compiled: Any) -> None:
+    folder = cache_folder()
+    if folder:
+        numba_internals.keep_in(folder, compiled)
 
 
 @inline_kernel
@@ -73,7 +103,7 @@ def copy_into(target: NDArray[Any], source: NDArray[Any]) -> None:
 
 @inline_kernel
 def scramble(number: int | np.uint64) -> np.uint64:
-    """SplitMix64's hash. The hashes of a set's members add up to a key for the set."""
+    """Hash a number as SplitMix64 does. The hashes of a set's members add up to one for the set."""
     value = np.uint64(number) + np.uint64(0x9E3779B97F4A7C15)
     value = (value ^ (value >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     value = (value ^ (value >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)

@@ -1,212 +1,133 @@
-"""Objects that Python and kernels share, and calls between kernels that are chosen at run time.
+"""Objects that Python and kernels share.
 
-Numba passes a tuple of arrays by copying every word of it, and compiles a kernel afresh for each
-function that it is handed. A `Struct` travels as one pointer instead, and `Calls` go through an
-address. So the search is compiled once, whatever the objective, the assignment and the moves.
+Numba passes a tuple of arrays by copying every word of it. A `Struct` travels as one pointer to a
+block of words, which holds its numbers, and the addresses of its arrays and of other structs.
 """
 
-import hashlib
-from collections.abc import Callable
 from functools import cache
-from typing import Any, Self, dataclass_transform
+from numbers import Integral, Real
+from typing import Any, ClassVar, NoReturn, Self, dataclass_transform, get_origin
 
 import numba
 import numpy as np
-from llvmlite import ir
-from numba import extending, types
-from numba.core import cgutils, imputils
-from numba.core.typing import templates
 
-from solver.common.arrays import Floats, Ints
-from solver.common.compiled import inline_kernel
+from solver.common.arrays import Flags, Floats, Ints, Keys, Records
+from solver.common.numba_internals import StructType
 
-_WORD = ir.IntType(64)
-_SCALARS = {int: types.int64, float: types.float64, bool: types.boolean}
-_extending: Any = extending
-_templates: Any = templates
-_imputils: Any = imputils
-_cgutils: Any = cgutils
+_NUMBER_TYPES = {int: numba.int64, float: numba.float64, bool: numba.boolean}
+_ACCEPTED = {int: Integral, float: Real, bool: (bool, np.bool_)}
+_ELEMENTS = {
+    Ints: np.signedinteger,
+    Floats: np.float64,
+    Flags: np.bool_,
+    Keys: np.uint64,
+    Records: np.void,
+}
 
 
 @dataclass_transform(kw_only_default=True, eq_default=False)
 class Struct:
-    """Declare fields as for a dataclass: numbers, C-ordered arrays and other structs.
+    """Declare fields as for a dataclass: numbers, the arrays of `arrays.py`, and other structs.
 
     Both sides may change a number, or the contents of an array. Neither may swap an array for
-    another: `replace` makes a new struct for that.
+    another, since the other side would go on reading the old one. `replace` makes a new struct.
     """
 
+    _defaults: ClassVar[dict[str, Any]]
+    _numbers: ClassVar[list[str]]
+    _others: ClassVar[list[str]]
+
     def __init_subclass__(cls) -> None:
-        cls._defaults = {n: vars(cls)[n] for n in cls.__annotations__ if n in vars(cls)}  # type: ignore[attr-defined]
-        numbers = (item for item in cls.__annotations__.items() if item[1] in _SCALARS)
-        for word, (name, kind) in enumerate(numbers):
-            setattr(cls, name, _number_at(word, kind))
+        super().__init_subclass__()
+        kinds = cls.__annotations__
+        cls._defaults = {name: vars(cls)[name] for name in kinds if name in vars(cls)}
+        cls._numbers = [name for name in kinds if kinds[name] in _NUMBER_TYPES]
+        cls._others = [name for name in kinds if kinds[name] not in _NUMBER_TYPES]
+        for word, name in enumerate(cls._numbers):
+            setattr(cls, name, _number_at(word, name, kinds[name]))
 
     def __init__(self, **given: Any) -> None:
-        kinds, values = type(self).__annotations__, self._defaults | given  # type: ignore[attr-defined]
-        numbers = [name for name, kind in kinds.items() if kind in _SCALARS]
-        words, layout = [0] * len(numbers), [(n, at, kinds[n]) for at, n in enumerate(numbers)]
-        for name in (name for name in kinds if name not in numbers):
+        owner = type(self)
+        kinds = owner.__annotations__
+        values = owner._defaults | given
+        if vars(self):
+            raise TypeError(f"This {owner.__name__} has been made already.")
+        if values.keys() != kinds.keys():
+            wrong = ", ".join(sorted(values.keys() ^ kinds.keys()))
+            raise TypeError(f"These fields of {owner.__name__} are unknown or missing: {wrong}.")
+        words = [0] * len(owner._numbers)
+        layout = [(name, word, kinds[name]) for word, name in enumerate(owner._numbers)]
+        for name in owner._others:
             value = values[name]
+            _check(f"{owner.__name__}.{name}", kinds[name], value)
             if isinstance(value, Struct):
                 layout.append((name, len(words), value._numba_type_))
                 words.append(value._address)
             else:
-                assert value.flags.c_contiguous, name
                 layout.append((name, len(words), (value.dtype, value.ndim)))
                 words += [value.ctypes.data, *value.shape]
-        self._words = np.array(words, np.int64)
-        self._address: int = self._words.ctypes.data
-        self._numba_type_: Any = _type_of(type(self).__name__, tuple(layout))
-        for name, value in values.items():
-            setattr(self, name, value)
+            vars(self)[name] = value
+        vars(self)["_words"] = np.array(words, np.int64)
+        vars(self)["_address"] = self._words.ctypes.data
+        vars(self)["_numba_type_"] = _type_of(owner.__name__, tuple(layout))
+        for name in owner._numbers:
+            setattr(self, name, values[name])
 
     def replace(self, **changes: Any) -> Self:
-        """A struct that shares all the other arrays with this one."""
+        """Make a struct that shares all its other arrays with this one."""
         fields = {name: getattr(self, name) for name in type(self).__annotations__}
         return type(self)(**fields | changes)
 
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name in self._numbers:
+            super().__setattr__(name, value)
+        elif name not in self._others:
+            raise AttributeError(f"{type(self).__name__} has no field `{name}`.")
+        elif value is not vars(self)[name]:  # `struct.array += 1` assigns the same array again.
+            raise AttributeError(f"`{name}` cannot be swapped. Fill it in place, or use `replace`.")
 
-def _number_at(word: int, kind: type) -> property:
+    def __delattr__(self, name: str) -> NoReturn:
+        raise AttributeError(f"`{name}` cannot be deleted, since kernels may still read it.")
+
+    def __reduce_ex__(self, protocol: Any) -> NoReturn:
+        raise TypeError(f"A {type(self).__name__} cannot be copied or pickled. Use `replace`.")
+
+    _words: ClassVar[Any]
+    _address: ClassVar[int]
+    _numba_type_: ClassVar[StructType]
+
+
+def _check(field: str, kind: Any, value: Any) -> None:
+    if kind not in _ELEMENTS:
+        wanted = get_origin(kind) or kind
+        if not isinstance(value, wanted):
+            raise TypeError(f"{field} must be a {wanted.__name__}, not a {type(value).__name__}.")
+    elif not isinstance(value, np.ndarray) or not issubclass(value.dtype.type, _ELEMENTS[kind]):
+        found = getattr(value, "dtype", type(value).__name__)
+        raise TypeError(f"{field} must be an array of {_ELEMENTS[kind].__name__}, not of {found}.")
+    elif not value.flags.carray:
+        raise TypeError(f"{field} must be a writable array in C order.")
+
+
+def _number_at(word: int, name: str, kind: type) -> property:
     stored = np.float64 if kind is float else np.int64
 
+    def read(struct: Struct) -> Any:
+        return kind(struct._words.view(stored)[word])
+
     def write(struct: Struct, value: float) -> None:
+        if not isinstance(value, _ACCEPTED[kind]):  # type: ignore[arg-type]
+            raise TypeError(f"`{name}` must be of type {kind.__name__}, and {value!r} is not.")
         struct._words.view(stored)[word] = value
 
-    return property(lambda struct: kind(struct._words.view(stored)[word]), write)
-
-
-class _StructType(types.Type):
-    """`fields` has each field's first word and its type."""
-
-    def __init__(self, name: str, fields: dict[str, tuple[int, Any]]) -> None:
-        self.fields = fields
-        digest = hashlib.sha256(repr(fields).encode()).hexdigest()[:8]
-        super().__init__(f"{name}_{digest}")
+    return property(read, write)
 
 
 @cache
-def _type_of(name: str, layout: tuple[tuple[str, int, Any], ...]) -> _StructType:
+def _type_of(name: str, layout: tuple[tuple[str, int, Any], ...]) -> StructType:
     def numba_type(kind: Any) -> Any:
         if isinstance(kind, tuple):
-            return types.Array(numba.from_dtype(kind[0]), kind[1], "C")
-        return _SCALARS.get(kind, kind)
+            return numba.types.Array(numba.from_dtype(kind[0]), kind[1], "C")
+        return _NUMBER_TYPES.get(kind, kind)
 
-    return _StructType(name, {field: (word, numba_type(kind)) for field, word, kind in layout})
-
-
-def _field(builder: Any, struct: Any, word: int, kind: Any) -> Any:
-    words = builder.bitcast(struct, _WORD.as_pointer())
-    return builder.bitcast(builder.gep(words, [_WORD(word)]), kind.as_pointer())
-
-
-def _load(context: Any, builder: Any, owner: _StructType, struct: Any, name: str) -> Any:
-    def fixed(word: int, kind: Any) -> Any:
-        """Marked as never changing, so that LLVM reads it once before a loop and not in it."""
-        value = builder.load(_field(builder, struct, word, kind))
-        value.set_metadata("invariant.load", builder.module.add_metadata([]))
-        return value
-
-    word, kind = owner.fields[name]
-    if isinstance(kind, _StructType):
-        return fixed(word, _cgutils.voidptr_t)
-    if not isinstance(kind, types.Array):
-        place = _field(builder, struct, word, context.get_data_type(kind))
-        return context.unpack_value(builder, kind, place)
-    array, element = context.make_array(kind)(context, builder), context.get_data_type(kind.dtype)
-    shape = [fixed(word + 1 + axis, _WORD) for axis in range(kind.ndim)]
-    strides = [_WORD(context.get_abi_sizeof(element))]
-    for length in shape[:0:-1]:
-        strides.insert(0, builder.mul(strides[0], length))
-    data = fixed(word, array.data.type)
-    context.populate_array(
-        array, data=data, shape=shape, strides=strides, itemsize=strides[-1], meminfo=None
-    )
-    return array._getvalue()
-
-
-def _store(context: Any, builder: Any, signature: Any, arguments: Any, name: str) -> None:
-    word, kind = signature.args[0].fields[name]
-    assert kind in _SCALARS.values(), f"a kernel cannot replace {name}"
-    value = context.cast(builder, arguments[1], signature.args[1], kind)
-    place = _field(builder, arguments[0], word, context.get_data_type(kind))
-    context.pack_value(builder, kind, value, place)
-
-
-def _unbox(kind: _StructType, struct: Any, c: Any) -> Any:
-    address = c.pyapi.object_getattr_string(struct, "_address")
-    pointer = c.pyapi.long_as_voidptr(address)
-    c.pyapi.decref(address)
-    return _extending.NativeValue(pointer)
-
-
-class _Fields(_templates.AttributeTemplate):  # type: ignore[misc]
-    """Tells Numba the type of a struct's field."""
-
-    key = _StructType
-
-    def generic_resolve(self, owner: _StructType, name: str) -> Any:
-        return owner.fields.get(name, (0, None))[1]
-
-
-_extending.register_model(_StructType)(_extending.models.OpaqueModel)
-_extending.unbox(_StructType)(_unbox)
-_templates.infer_getattr(_Fields)
-_imputils.lower_getattr_generic(_StructType)(_load)
-_imputils.lower_setattr_generic(_StructType)(_store)
-
-BoundKernel = tuple[Callable[[Any], None], Struct]
-"""A kernel that returns nothing, with the one struct to call it on."""
-
-
-class Calls(Struct):
-    """Bound kernels for other kernels to `call`. Make them with `calls`."""
-
-    addresses: Ints  # [call]: that of the kernel, and that of its struct.
-    weights: Floats  # For callers that choose at random.
-
-
-def calls(*bound: BoundKernel, weights: Any = ()) -> Calls:
-    """Compile the kernels, or load them from disk, and take their addresses."""
-    addresses = [(address_of(kernel, each), each._address) for kernel, each in bound]
-    found = Calls(addresses=np.array(addresses, np.int64).reshape(-1, 2), weights=np.array(weights))
-    vars(found)["kept_alive"] = bound
-    return found
-
-
-def address_of(kernel: Callable[[Any], None], struct: Struct) -> int:
-    """For `call_at`. A plain call would compile the kernel's code into each caller again."""
-    return _entry(kernel, struct._numba_type_)
-
-
-@cache
-def _entry(kernel: Any, struct: _StructType) -> int:
-    kernel.compile((struct,))
-    compiled = kernel.overloads[(struct,)]
-    assert compiled.signature.return_type == types.none, f"{kernel} must return nothing"
-    return int(compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name))
-
-
-def _call_at(typing: Any, kernel: Any, struct: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, addresses: Any) -> Any:
-        convention, takes = context.call_conv, (types.voidptr,)
-        kind = convention.get_function_type(types.none, takes).as_pointer()
-        callee = builder.inttoptr(addresses[0], kind)
-        argument = addresses[1]
-        if struct == types.int64:
-            argument = builder.inttoptr(argument, _cgutils.voidptr_t)
-        status, _ = convention.call_function(builder, callee, types.none, takes, [argument])
-        with builder.if_then(status.is_error, likely=False):
-            convention.return_status_propagate(builder, status)
-        return context.get_dummy_value()
-
-    return types.none(types.int64, struct), generate
-
-
-call_at: Callable[[int, Any], None] = _extending.intrinsic(_call_at)
-"""Call the kernel at an address on a struct, or on the struct at an address."""
-
-
-@inline_kernel
-def call(bound: Calls, which: int = 0) -> None:
-    call_at(bound.addresses[which, 0], bound.addresses[which, 1])
+    return StructType(name, {field: (word, numba_type(kind)) for field, word, kind in layout})

@@ -10,10 +10,19 @@ from typing import NamedTuple
 
 ROUTE_BYTES = 200_000_000  # Rerouted paths. A protected run on 750 nodes refills this now and then.
 TRACED_ARCS = 1 << 23  # ECMP routes that are kept, arc by arc.
-REMEMBERED_LOADS = 16  # For each case and provider: enough to outlast a streak of refused moves.
-LOAD_MEMO_BYTES = 64_000_000
+DETOURS = 1 << 20  # Entries of their table, of which half are used.
+ARCS_PER_DETOUR = 16  # Most are short ways round.
+EFFECT_VERSIONS = 12  # The pools hold so many effects for each failure, before they start again,
+USUAL_EFFECT_LINKS = 64  # if an effect changes about so many links,
+KEPT_LINKS = 6_000_000  # and this is not too few.
+FULL_POOL = 0.9
 SCORE_MEMO = 1 << 15  # Placements that an island remembers: about what it scores in an epoch.
 SETBACK_MEMO = 1 << 17
+
+# Solving a change locally
+
+REGION_GROWTH = 1.5  # A region that proves too small grows by at least this factor.
+NODES_PER_RESIZED_SITE = 25  # With more sites changed than this allows, solving afresh is quicker.
 
 
 class Style(NamedTuple):
@@ -23,42 +32,74 @@ class Style(NamedTuple):
     shortening: int  # Each further case shortens a walk, to at most this part of `local_search`.
     emphasis: float  # The most by which an epoch overrates the busiest channel.
     failures: int  # The most that are scored at every move, for each year.
-    patience: float  # The least share of `stall_generations` that a large problem waits.
+    heat: float  # How large a setback a walk may accept, before the count of caches is allowed for.
+    leeway: float  # Times that: a move is given up if it is expected to miss by more.
+    patient_work: int  # Past this, waiting for a gain costs more and pays less often,
+    impatience: float  # so the wait shortens by this power of the work,
+    patience: float  # down to this share of `stall_generations`.
+    least_gain: float  # A smaller share of the value does not renew so short a wait.
 
 
 # One link in one case decides a level, so a few cases will do, and many moves change nothing.
-LEVEL_STYLE = Style(smoothings=(0.8,), shortening=3, emphasis=0.3, failures=24, patience=0.5)
+LEVEL_STYLE = Style(
+    smoothings=(0.8,),
+    shortening=3,
+    emphasis=0.3,
+    failures=24,
+    heat=5.0,
+    leeway=1.0,
+    patient_work=140,
+    impatience=2,
+    patience=0.5,
+    least_gain=0.0,
+)
 # Every link's worst case decides a cost. No one smoothing leads to the cheapest plan everywhere.
-COST_STYLE = Style((0.8, 0.6, 0.4, 0.2), shortening=1, emphasis=0.0, failures=128, patience=1.0)
+COST_STYLE = Style(
+    smoothings=(0.8, 0.6, 0.4, 0.2),
+    shortening=1,
+    emphasis=0.0,
+    failures=128,
+    heat=7.0,
+    leeway=1.0,
+    patient_work=8_000,
+    impatience=1,
+    patience=0.1,
+    least_gain=0.008,
+)
 
 # Walks
 
-FULL_PATIENCE_WORK = 140  # Past this, waiting for a gain costs more and pays less often.
+SHORT_WALK_CACHES = 24  # With more caches than this, walks for a cost grow with their square,
+STRETCH_PER_CACHE = 0.1  # until they have so many times `local_search` moves for each cache.
+HASTY_PATIENCE = 0.25  # With less patience than this, epochs and the search among ties shorten too.
+FEWEST_STALL_GENERATIONS = 2
 CARRIED_PATIENCE = 0.5  # A search that goes on from a simpler problem's best has less to find,
 CARRIED_GAIN = 0.003  # and with many years its gains may trickle on for ever. Less is no gain.
 EASY_WALK_SHARE = 0.3  # If every island found the same best alone, walks only make sure of it.
-FULL_LENGTH_WORK = 20_000  # Of one evaluation. Past this, the default run has fewer generations,
-FEWEST_GENERATIONS = 10  # or a protected cost on hundreds of nodes would take hours.
-HEAT = 5.0  # How large a setback a walk may accept, before the count of caches is allowed for.
 COOLING = 1 / 7  # A power of the cases. An accepted move is scored on them all, so fewer may be.
 LOCAL_MOVE_NODES = 200  # The nearer to this size, the more a move does the same in any placement.
 SETBACK_FADING = 0.7  # A move that did much harm is tried again after a few draws.
 INTACT_WEIGHT = 0.1  # Of the intact load in the guide, which tells apart plans that tie at worst.
 PORT_SMOOTHING = 0.3  # × the smoothing: the most of a port that the guide leaves uncounted.
+UNCONGESTED_WEIGHT = 0.1  # Of a flow over no full link, beside one over a single full link.
+HINT_STEPS = 12  # A walk that finds no new best renews its hints after one in so many moves.
+
+# Moves
+
+EVEN_CHANCE = 0.5  # For a choice between two ways, of which neither was seen to do better.
+NEAREST_SITE_SHARE = 0.5  # A move to a site takes the nearest so often, or else looks further.
+JOINING_SHARE = 0.75  # Of the providers, those that get a cache at a new site.
+AT_A_SITE_SHARE = 0.8  # Of caches that are added with no hint. Elsewhere they must pay for a site.
+MAKING_UP_SHARE = 0.75  # A change of model so often keeps the site's room about the same.
+WITH_ITS_SITE_SHARE = 0.15  # A change of year so often takes the whole site along,
+TRADING_SHARE = 0.4  # or else so often moves another cache the other way.
 REACH = 16  # A nearby move goes to one of about so many nearest nodes.
 LENDERS_ASKED = 6  # The idlest of so many caches is moved or dropped.
 BORROWING_SHARE = 0.4  # Of relieving moves, those that take an idle cache and not the sender's.
 ON_THE_NODE_SHARE = 0.8  # The rest go next door, where they may serve two nodes.
-MOVE_WEIGHTS = {
-    "relieve": 0.7,
-    "step_nearby": 0.3,
-    "move_site": 0.35,
-    "add_cache": 0.25,
-    "drop_cache": 0.2,
-    "change_model": 0.3,
-    "change_year": 0.4,
-}
 HYPERMUTATED_SHARE = 0.1  # As in the thesis.
+GREEDY_SPREAD = (1.1, 1.6)  # The same for greedy ones. Caches that are seldom full do best.
+GREEDY_NOISE = (0.85, 1.15)  # Each greedy plan sees each node's demand multiplied by so much.
 START_SPREAD = (0.6, 1.4)  # Of a free count's first plans, around what serves the demand.
 
 # Checking a search's favourite on every case

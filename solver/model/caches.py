@@ -35,6 +35,11 @@ def unpacked(numbers: Iterable[int]) -> list[Cache]:
 
 
 @inline_kernel
+def cache_number(node: int, model: int, year: int) -> int:
+    return node + MODEL_STEP * model + YEAR_STEP * year
+
+
+@inline_kernel
 def node_of(cache: int) -> int:
     return cache & MODEL_STEP - 1
 

@@ -7,15 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.common.arrays import Floats, Ints
-from solver.common.structs import BoundKernel
-from solver.model.evaluator import Evaluator, ask, fetch, load_case
-from solver.model.flows import CACHED, MISSED
+from solver.common.arrays import Floats, Ints, Records
+from solver.common.calls import Call
+from solver.model.evaluator import apply, list_flows, load_case
+from solver.model.flows import CACHED, FLOW
 from solver.model.gauges import Gauge
-from solver.model.model import NEAREST, Model, Rule, case_of
+from solver.model.loads import other_growth, other_traffic
+from solver.model.model import NEAREST, Model, Rule, case_of, in_whole_streams
+from solver.model.outcome import demand_in, loads_of
 from solver.model.routes import UNREACHABLE, enter, true_row
-from solver.model.rules.in_python import python_rule
-from solver.model.sites import Sites
+from solver.model.whole_streams.in_python import python_rule
+from solver.model.whole_streams.sites import Sites
 from solver.scenario.cases import Case
 from solver.scenario.failures import KINDS
 
@@ -35,23 +37,16 @@ class CaseView:
         self.model, self.case, self.routes = model, case, model.network.routes
         self._record = model.records([case])
         self._record["lost_caches"] = 0  # `survivors` sees to those.
-        evaluator = self._load(np.empty(0, np.int32))
-        self.demand: Floats = evaluator.sites.demand.copy()  # What the caches are asked for.
-        self.missed: Floats = evaluator.missed.copy()
-        self.other: Floats = evaluator.loads.other.copy()
-        self.today: Floats = evaluator.loads.capacity.copy()  # Each arc's capacity without ports.
-        self.capacity: Floats = self.today + evaluator.loads.added
+        self.demand, self.missed = demand_in(model, case)
+        loads = model.install([]).loads
+        load_case(model.evaluator, self._record, 0)
+        self.other: Floats = other_traffic(loads) * other_growth(loads)
+        self.today: Floats = loads.capacity.copy()  # Each arc's capacity without ports.
+        self.capacity: Floats = self.today + model.added[case.year]
         gateways = model.demand.gateways
         away = np.vstack([self.distance(gateways), np.full(model.size, UNREACHABLE - 1)])
         self.gateway: Ints = np.append(gateways, -1)[away.argmin(axis=0)]  # The nearest, or -1.
         self.cache_streams = int(model.cache_streams[0])
-
-    def _load(self, placement: Ints) -> Evaluator:
-        evaluator = self.model.evaluator
-        evaluator.installed.caches[: len(placement)] = placement
-        evaluator.installed.count = len(placement)
-        load_case(evaluator, self._record, 0, True)
-        return evaluator
 
     def rows(self, sources: Ints) -> Ints:
         """Enter the case's network, and find these sources' rows in it."""
@@ -77,21 +72,34 @@ class CaseView:
 
     def flows(self, placement: Ints) -> Ints:
         """Rows of (node, site, streams), under the model's own rule."""
-        sites = self._load(placement).sites
-        flows = (every := sites.flows[: sites.flow_count])[every["kind"] == CACHED]
+        evaluator = self.model.evaluator
+        apply(evaluator, placement.astype(np.int32))
+        every = evaluator.flows[: list_flows(evaluator, self._record, 0)]
+        flows = every[every["kind"] == CACHED]
         return np.column_stack([flows[name] for name in ("node", "source", "streams")]).astype(int)
 
     def channels(self, gauge: Gauge, from_gateways: Floats) -> Channels:
         """With the other traffic in their base, and each node's amount from its gateways."""
-        evaluator = self._load(np.empty(0, np.int32))
-        video, evaluator.sites.flow_count = np.zeros_like(evaluator.loads.video), 0
-        ask(evaluator, 0)
-        fetch(evaluator, 0, from_gateways.astype(float), MISSED, video)
-        video = video[: len(self.other)]
+        video = loads_of(self.model, self.case, self._fetches(from_gateways)).ravel()
         if not gauge.fold:
             return Channels(0, video + self.other, 1 / self.capacity)
         base = video.reshape(-1, 2).sum(axis=1) + self.other.reshape(-1, 2).max(axis=1)
         return Channels(1, base, np.ones(len(base)))
+
+    def _fetches(self, amounts: Floats) -> Records:
+        """List the flows that bring each node its amount from its nearest gateways."""
+        first, end = self.model.demand.first_gateway[:2]
+        gateways = self.model.demand.gateways[first:end]
+        away = self.distance(gateways)
+        is_used = away == away.min(axis=0, initial=UNREACHABLE - 1)
+        if self.model.rule.counts_whole_streams:
+            is_used &= is_used.cumsum(axis=0) == 1
+        rows, nodes = np.nonzero(is_used & (amounts > 0))
+        flows = np.zeros(len(nodes), FLOW)
+        flows["node"] = nodes
+        flows["source"] = gateways[rows]
+        flows["streams"] = amounts[nodes] / is_used.sum(axis=0)[nodes]
+        return flows
 
 
 @lru_cache(maxsize=64)
@@ -105,21 +113,21 @@ def rule_from(assign: Callable[[CaseView, Ints], Ints]) -> Rule:
     The view that the function is given has `nearest` as its own rule.
     """
 
-    def bind(model: Model, sites: Sites) -> BoundKernel:
+    def bound(model: Model, sites: Sites) -> Call[int]:
         plain = replace(model, rule=NEAREST)
 
         @lru_cache(maxsize=4)  # A case is often asked for its loads, and then for its flows.
         def assigned(view: CaseView, caches: tuple[int, ...]) -> Ints:
             return assign(view, np.array(caches, np.int32)) if caches else np.empty((0, 3), int)
 
-        def flows_now() -> Ints:
-            view = view_of(plain, case_of(model.evaluator.case[0]))
+        def flows_in(case: np.void) -> Ints:
+            view = view_of(plain, case_of(case))
             nodes = sites.node[: sites.count]
             held = np.rint(sites.room[: sites.count] / view.cache_streams).astype(int)
             flows = assigned(view, tuple(np.repeat(nodes, held).tolist()))
             view.rows(nodes)
             return flows
 
-        return python_rule(sites, flows_now)
+        return python_rule(sites, flows_in)
 
-    return Rule(bind, takes_nearest=False)
+    return in_whole_streams(bound, takes_nearest=False)

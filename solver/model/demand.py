@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from solver.common.arrays import Flags, Floats, Ints
-from solver.common.compiled import inline_kernel
+from solver.common.compiled import inline_kernel, kernel, view_kernel
 from solver.common.structs import Struct
 from solver.scenario.draws import factors, planning_draws
 from solver.scenario.scenario import Scenario
@@ -49,6 +49,41 @@ def growth_after(scenario: Scenario, elapsed: Floats) -> dict[str, Floats]:
         "growth": (1 + rates[:, None, :]) ** elapsed[:, None],
         "other_growth": (1 + scenario.background_growth) ** elapsed,
     }
+
+
+@view_kernel
+def gateways_of(demand: Demand, provider: int) -> Ints:
+    return demand.gateways[demand.first_gateway[provider] : demand.first_gateway[provider + 1]]
+
+
+@inline_kernel
+def wanted_at(demand: Demand, case: np.record, provider: int, node: int) -> float:
+    """Give a node's demand for a provider in a case's period, year and draw."""
+    streams = demand.streams[provider, case["period"], node]
+    growth = demand.growth[provider, case["year"], node]
+    return float(streams * growth * demand.factors[case["draw"], node])
+
+
+@inline_kernel
+def asked_share(demand: Demand, provider: int) -> float:
+    """Give the share of a provider's demand that its caches are asked for."""
+    return 1.0 if demand.fetches_misses[provider] else float(demand.hit_ratio[provider])
+
+
+@kernel
+def split_demand(
+    demand: Demand, case: np.record, is_whole: bool, asked: Floats, missed: Floats
+) -> None:
+    """Split the first provider's demand into what its caches are asked for, and the rest."""
+    for node in range(len(asked)):
+        streams = demand.streams[0, case["period"], node] * demand.growth[0, case["year"], node]
+        wanted = 0.0 if node == case["dark_node"] else streams * demand.factors[case["draw"], node]
+        if is_whole:
+            wanted = half_up(wanted)
+        asked[node] = wanted * asked_share(demand, 0)
+        if is_whole:
+            asked[node] = half_up(asked[node])
+        missed[node] = wanted - asked[node]
 
 
 @inline_kernel

@@ -3,8 +3,8 @@
 import numpy as np
 
 from solver.common.arrays import Floats, Records
-from solver.common.compiled import inline_kernel, kernel, unsigned
-from solver.model.routes import Routes, known_row
+from solver.common.compiled import inline_kernel, inner_kernel, kernel, unsigned
+from solver.model.routes import Routes, known_row, true_row
 
 # The kinds of flow. All but the first come from a gateway.
 CACHED = 0
@@ -19,8 +19,15 @@ FLOW = np.dtype(
 @kernel
 def carry(routes: Routes, flows: Records, loads: Floats) -> None:
     """Add the flows to the loads of the arcs, in the present network."""
+    size = len(routes.order)
+    for flow in flows:
+        if not (0 <= flow.node < size and 0 <= flow.source < size):
+            raise IndexError("The scenario has no such node.")
+    if len(loads) < len(routes.cost):
+        raise IndexError("There must be a load for each arc.")
     at = 0
     while at < len(flows):
+        true_row(routes, flows[at].source)
         at = carry_stretch(routes, flows, at, loads)
 
 
@@ -60,7 +67,7 @@ def route_start(routes: Routes, row: int | np.uint64, source: int, node: int) ->
     return np.int64(routes.start[row, unsigned(node)])
 
 
-@kernel
+@inner_kernel
 def _trace(routes: Routes, row: np.int64, source: int, node: int) -> None:
     """Add one route to the pool, with each arc's share of it."""
     if routes.pool_used + len(routes.cost) + 1 > len(routes.arcs):

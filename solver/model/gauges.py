@@ -3,51 +3,65 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from solver.common.arrays import Floats
-from solver.common.compiled import kernel
+from solver.common.arrays import Floats, Ints
+from solver.common.compiled import inner_kernel, unsigned
 from solver.common.structs import Struct
-from solver.model.evaluator import Loads
+from solver.model.loads import Loads, other_growth, other_traffic
 
 
-class Dial(Struct):
+class Meter(Struct):
     """What a gauge's kernel reads and writes."""
 
     loads: Loads
-    intact_capacity: Floats  # [arc]
-    limits: Floats  # After a failure, and intact.
+    utilisation_limit: float
+    failure_limit: float
     readings: Floats  # [channel]
 
 
 class Gauge(NamedTuple):
-    """A kernel that reads a case's loads, and the channels that it reads them for."""
+    """A kernel that reads the loads of some links, and the channels that it reads them for."""
 
-    read: Callable[[Dial], None]
+    read: Callable[[Meter, Ints], None]
     fold: int  # An arc's channel is arc >> fold.
 
 
-@kernel
-def _read_load(dial: Dial) -> None:
-    video, other = dial.loads.video, dial.loads.other
-    for link in range(len(dial.readings)):
-        both_ways = video[2 * link] + video[2 * link + 1]
-        dial.readings[link] = both_ways + max(other[2 * link], other[2 * link + 1])
+@inner_kernel
+def _read_load(meter: Meter, links: Ints) -> None:
+    video = meter.loads.video
+    other = other_traffic(meter.loads)
+    growth = other_growth(meter.loads)
+    for link in links:
+        forward = unsigned(2 * link)
+        backward = unsigned(2 * link + 1)
+        higher = max(other[forward], other[backward]) * growth
+        meter.readings[unsigned(link)] = video[forward] + video[backward] + higher
 
 
-@kernel
-def _read_utilisation(dial: Dial) -> None:
-    loads = dial.loads
-    for arc in range(len(dial.readings)):
-        dial.readings[arc] = (loads.video[arc] + loads.other[arc]) / (
-            loads.capacity[arc] + loads.added[arc]
-        )
+@inner_kernel
+def _read_utilisation(meter: Meter, links: Ints) -> None:
+    loads = meter.loads
+    other = other_traffic(loads)
+    growth = other_growth(loads)
+    added = loads.inputs.added[loads.year]
+    for link in links:
+        for direction in range(2):
+            arc = unsigned(2 * link + direction)
+            load = loads.video[arc] + other[arc] * growth
+            meter.readings[arc] = load / (loads.capacity[arc] + added[arc])
 
 
-@kernel
-def _read_need(dial: Dial) -> None:
-    loads, limit = dial.loads, dial.limits[int(dial.loads.is_intact)]
-    for arc, capacity in enumerate(dial.intact_capacity):
-        lost = limit * (capacity - loads.capacity[arc])
-        dial.readings[arc] = (loads.video[arc] + loads.other[arc] + lost) / capacity
+@inner_kernel
+def _read_need(meter: Meter, links: Ints) -> None:
+    loads = meter.loads
+    other = other_traffic(loads)
+    growth = other_growth(loads)
+    limit = meter.utilisation_limit if loads.is_intact else meter.failure_limit
+    for link in links:
+        for direction in range(2):
+            arc = unsigned(2 * link + direction)
+            capacity = loads.inputs.capacity[arc]
+            lost = limit * (capacity - loads.capacity[arc])
+            meter.readings[arc] = (loads.video[arc] + other[arc] * growth + lost) / capacity
 
 
 LOAD = Gauge(_read_load, 1)

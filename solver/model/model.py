@@ -9,15 +9,21 @@ import numpy as np
 
 from solver.common import tuning
 from solver.common.arrays import Floats, Ints, Records
-from solver.common.structs import BoundKernel, calls
-from solver.model.caches import Installed, packed
+from solver.common.calls import Call
+from solver.model.caches import packed
+from solver.model.cases import CASE, NOT_KEPT
 from solver.model.demand import Demand, demand_of
-from solver.model.evaluator import CASE, TOTALS, Evaluator, Loads
+from solver.model.evaluator import Capacity, Evaluator, apply, forget
+from solver.model.fluid.detours import Detours, no_detours
+from solver.model.fluid.evaluator import fluid_evaluator
+from solver.model.inputs import Inputs
 from solver.model.other_traffic import OtherTraffic, other_traffic_of
+from solver.model.ranking import Ranking, ranking_of
 from solver.model.routes import Routes, find_routes
-from solver.model.rules.fluid import fluid_rule
-from solver.model.rules.nearest import nearest_rule
-from solver.model.sites import Ranking, Sites, empty_sites, ranking_of
+from solver.model.stock import Stock, empty_stock
+from solver.model.whole_streams.evaluator import whole_streams_evaluator
+from solver.model.whole_streams.nearest import nearest_rule
+from solver.model.whole_streams.sites import Sites, empty_sites
 from solver.scenario.cases import Case, count_cases
 from solver.scenario.failures import KINDS, Damage, subjects_of
 from solver.scenario.providers import Cache
@@ -27,15 +33,31 @@ _KIND_NAMES = ["none", *KINDS]
 
 
 class Rule(NamedTuple):
-    """An assignment as the evaluator needs it. `Evaluator` explains the two flags."""
+    """An assignment, as the way to make its evaluator."""
 
-    bind: Callable[["Model", Sites], BoundKernel]
-    counts_whole_streams: bool = True
-    takes_nearest: bool = True
+    evaluator: Callable[["Model", Stock, Capacity], Evaluator]
+    counts_whole_streams: bool  # And gives a tie between gateways to the lowest number.
+    is_local: bool  # Whether a change redoes only what it touches.
 
 
-NEAREST = Rule(lambda model, sites: nearest_rule(sites, model.scenario.chunk_fraction))
-FLUID = Rule(lambda model, sites: fluid_rule(sites), counts_whole_streams=False)
+def in_whole_streams(assign: Callable[["Model", Sites], Call[int]], takes_nearest: bool) -> Rule:
+    """Make a rule of a kernel that lists flows. It `takes_nearest` if it goes by distance alone."""
+
+    def evaluator(model: "Model", stock: Stock, capacity: Capacity) -> Evaluator:
+        sites = empty_sites(model.network.routes, model.network.ranking, capacity.flows)
+        return whole_streams_evaluator(stock, capacity, sites, assign(model, sites), takes_nearest)
+
+    return Rule(evaluator, counts_whole_streams=True, is_local=False)
+
+
+NEAREST = in_whole_streams(
+    lambda model, sites: nearest_rule(sites, model.scenario.chunk_fraction), takes_nearest=True
+)
+FLUID = Rule(
+    lambda model, stock, capacity: fluid_evaluator(stock, capacity, model.network.detours),
+    counts_whole_streams=False,
+    is_local=True,
+)
 
 
 class Network(NamedTuple):
@@ -43,6 +65,7 @@ class Network(NamedTuple):
 
     sites: Ints  # The nodes that may have caches.
     routes: Routes
+    detours: Detours
     ranking: Ranking
     other: OtherTraffic
     capacity: Floats  # [arc], in streams. NaN if it is not known.
@@ -66,7 +89,8 @@ def network_of(scenario: Scenario, sites: Iterable[int] | None = None) -> Networ
     gbps = [way.capacity_gbps for link in scenario.links for way in link.directions]
     capacity = np.array(gbps, float) * (1000 / scenario.stream_mbps)
     other = other_traffic_of(scenario, routes)
-    return Network(possible, routes, ranking_of(routes, possible), other, capacity, numbers)
+    ranking = ranking_of(routes, possible)
+    return Network(possible, routes, no_detours(routes), ranking, other, capacity, numbers)
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,61 +146,57 @@ class Model:
         return replace(self, demand=demand, availability=availability)
 
     def records(self, cases: Sequence[Case]) -> Records:
-        """The cases for the evaluator, all in layer 0."""
+        """Give the cases as the evaluator takes them, all in layer 0 and none to be kept."""
+        periods = self.demand.streams.shape[1]
 
         def record(case: Case) -> tuple[int, ...]:
-            kind, network = KINDS.get(case.kind), self.network.numbers.get(case[:2], 0)
-            dark = case.failed if kind and kind.loses_demand else -1
+            kind = KINDS.get(case.kind)
+            network = self.network.numbers.get(case[:2], 0)
             lost = kind.lost_caches if kind else 0
-            return (_KIND_NAMES.index(case.kind), *case[1:], network, lost, dark, 0)
+            dark = case.failed if kind and kind.loses_demand else -1
+            slot = case.year * periods + case.period
+            number = _KIND_NAMES.index(case.kind)
+            return (number, *case[1:], network, lost, dark, False, 0, slot, NOT_KEPT)
 
         return np.array([record(case) for case in cases], CASE)
 
     def install(self, caches: Iterable[Cache]) -> Evaluator:
-        numbers, installed = packed(caches), self.evaluator.installed
-        installed.caches[: len(numbers)], installed.count = numbers, len(numbers)
+        """Give the evaluator with these caches, and with no trace of its earlier work."""
+        forget(self.evaluator)
+        apply(self.evaluator, packed(caches))
         return self.evaluator
 
     @cached_property
     def evaluator(self) -> Evaluator:
-        """With room for any plan, and a memo as large as a search's working set needs."""
-        scenario, network, size, arcs = self.scenario, self.network, self.size, self.added.shape[1]
-        providers, most = len(scenario.all_providers), max(1, scenario.max_caches)
-        sources = min(providers * len(network.sites), most) + 3 * len(self.demand.gateways)
-        sites = empty_sites(network.routes, network.ranking, size * sources)
-        kept = providers * min(
-            tuning.COST_STYLE.failures, count_cases(scenario, size) * len(self.demand.factors)
-        )
-        entries = min(tuning.REMEMBERED_LOADS * kept, tuning.LOAD_MEMO_BYTES // (16 * arcs + 1))
-        entries = 1 << max(0, entries.bit_length() - 1)
-        return Evaluator(
-            installed=Installed(caches=np.zeros(most, np.int32)),
+        """It has room for any plan, and can keep as much as a search's working set needs."""
+        network = self.network
+        inputs = Inputs(
+            routes=network.routes,
+            ranking=network.ranking,
             demand=self.demand,
             other=network.other,
-            rule=calls(self.rule.bind(self, sites)),
-            counts_whole_streams=self.rule.counts_whole_streams,
-            takes_nearest=self.rule.takes_nearest,
             cache_streams=self.cache_streams,
-            provider_of=np.array(scenario.provider_of, np.int32),
+            provider_of=np.array(self.scenario.provider_of, np.int32),
             capacity=network.capacity,
-            streams_per_gbps=1000 / scenario.stream_mbps,
             added=self.added,
-            case=np.zeros(1, CASE),
-            loads=Loads(
-                video=np.zeros(arcs + TOTALS),
-                other=np.zeros(arcs),
-                capacity=np.zeros(arcs),
-                added=np.zeros(arcs),
-            ),
-            sites=sites,
-            memo_keys=np.zeros((2, entries), np.uint64),
-            memo=np.zeros((2, entries, arcs + TOTALS)),
-            working=np.zeros(most, np.int32),
-            provider_keys=np.zeros(max(1, len(scenario.providers)), np.uint64),
-            room_at=np.zeros(size),
-            missed=np.zeros(size),
-            ties=np.zeros(size, np.int32),
+            streams_per_gbps=1000 / self.scenario.stream_mbps,
         )
+        stock = empty_stock(inputs, max(1, self.scenario.max_caches))
+        return self.rule.evaluator(self, stock, self.capacity)
+
+    @property
+    def capacity(self) -> Capacity:
+        providers, periods, _ = self.demand.streams.shape
+        years = len(self.added)
+        intact = years * periods
+        failures = tuning.COST_STYLE.failures * years
+        drawn = min(failures, intact * (len(self.demand.factors) - 1))
+        places = intact + failures + drawn
+        if self.rule.is_local:
+            places += count_cases(self.scenario, self.size * len(self.cache_streams))
+        sources = min(providers * len(self.network.sites), self.scenario.max_caches)
+        flows = self.size * (sources + 3 * len(self.demand.gateways)) + 1
+        return Capacity(intact + drawn, places, flows)
 
 
 def case_of(record: np.void) -> Case:

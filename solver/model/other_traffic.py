@@ -17,6 +17,7 @@ class OtherTraffic(Struct):
     """
 
     routes: Routes
+    exists: bool
     reroutes: bool  # Whether the background of a lost link goes round it.
     background: Floats  # [arc]
     first: Ints  # [root]: where its entries of the matrix start in the next two.
@@ -25,6 +26,8 @@ class OtherTraffic(Struct):
     is_routed: Flags  # [network]
     loads: Floats  # [network, arc]
     lost: Floats  # [network]: what has no path.
+    changed: Ints  # [network]: the links whose loads are not those of the intact network,
+    changed_count: Ints  # and how many those are.
     amounts: Floats  # [node]: working space.
 
 
@@ -36,18 +39,25 @@ def other_traffic_of(scenario: Scenario, routes: Routes) -> OtherTraffic:
     root, far_end = matrix[:, [1, 0] if routes.ecmp else [0, 1]].astype(np.int64).T
     order = np.lexsort((far_end, root))
     ways = (way for link in scenario.links for way in link.directions)
-    return OtherTraffic(
+    exists = bool(scenario.traffic or scenario.has_background)
+    other = OtherTraffic(
         routes=routes,
+        exists=exists,
         reroutes=scenario.failed_background == "reroute",
         background=per_gbps * np.array([way.background_gbps for way in ways], float),
         first=np.searchsorted(root[order], np.arange(size + 1)),
         far_end=far_end[order],
         streams=per_gbps * matrix[order, 2],
-        is_routed=np.full(networks, not (scenario.traffic or scenario.has_background)),
+        is_routed=np.full(networks, not exists),
         loads=np.zeros((networks, len(routes.cost))),
         lost=np.zeros(networks),
+        changed=np.zeros((networks, len(scenario.links)), np.int32),
+        changed_count=np.zeros(networks, np.int64),
         amounts=np.zeros(size),
     )
+    if exists:
+        route_other_traffic(other)
+    return other
 
 
 @kernel
@@ -66,7 +76,18 @@ def route_other_traffic(other: OtherTraffic) -> None:
             outward = damaged.arc ^ routes.ecmp
             other.amounts[routes.tail[outward ^ 1]] = other.background[damaged.arc]
             _spread(other, routes.tail[outward])
+    _list_changed_links(other, routes.network)
     other.is_routed[routes.network] = True
+
+
+@inline_kernel
+def _list_changed_links(other: OtherTraffic, network: int) -> None:
+    intact = other.loads[0]
+    loads = other.loads[network]
+    for link in range(len(loads) // 2):
+        if loads[2 * link] != intact[2 * link] or loads[2 * link + 1] != intact[2 * link + 1]:
+            other.changed[network, other.changed_count[network]] = link
+            other.changed_count[network] += 1
 
 
 @inline_kernel

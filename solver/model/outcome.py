@@ -5,10 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.common.arrays import Floats, Records
-from solver.model.evaluator import OVERFLOWED, TOTALS, UNSERVED, load_case
-from solver.model.flows import CACHED, carry
+from solver.model.demand import split_demand
+from solver.model.evaluator import list_flows
+from solver.model.flows import CACHED, OVERFLOW, carry
+from solver.model.loads import UNSERVED, lost_traffic, other_growth, other_traffic
 from solver.model.model import Model
-from solver.model.routes import enter, true_row
+from solver.model.routes import enter
 from solver.scenario.cases import INTACT, Case
 from solver.scenario.providers import Cache
 
@@ -48,32 +50,36 @@ class Outcome(NamedTuple):
 
 def outcome_of(model: Model, caches: list[Cache], case: Case = INTACT) -> Outcome:
     evaluator = model.install(caches)
-    load_case(evaluator, model.records([case]), 0, True)
-    loads, flows = evaluator.loads, evaluator.sites.flows[: evaluator.sites.flow_count].copy()
+    count = list_flows(evaluator, model.records([case]), 0)
+    loads = evaluator.loads
+    flows = evaluator.flows[:count].copy()
     is_cached = flows["kind"] == CACHED
     return Outcome(
         case,
         flows,
-        from_caches=_carried(model, flows[is_cached]),
-        from_gateways=_carried(model, flows[~is_cached]),
-        other=loads.other.reshape(-1, 2).copy(),
-        capacity=(loads.capacity + loads.added).reshape(-1, 2),
-        overflow=float(loads.video[OVERFLOWED]),
+        from_caches=loads_of(model, case, flows[is_cached]),
+        from_gateways=loads_of(model, case, flows[~is_cached]),
+        other=other_traffic(loads).reshape(-1, 2) * other_growth(loads),
+        capacity=(loads.capacity + model.added[case.year]).reshape(-1, 2),
+        overflow=float(flows["streams"][flows["kind"] == OVERFLOW].sum()),
         unserved=float(loads.video[UNSERVED]),
-        lost=loads.lost,
+        lost=lost_traffic(loads),
     )
+
+
+def demand_in(model: Model, case: Case) -> tuple[Floats, Floats]:
+    """Give what the first provider's caches are asked for at each node, and the rest."""
+    asked = np.zeros(model.size)
+    missed = np.zeros(model.size)
+    [record] = model.records([case])
+    split_demand(model.demand, record, model.rule.counts_whole_streams, asked, missed)
+    return asked, missed
 
 
 def loads_of(model: Model, case: Case, flows: Records) -> Floats:
     """What some of a case's flows put on the links, as [link, direction]."""
     routes = model.network.routes
     enter(routes, model.network.numbers.get(case[:2], 0))
-    for source in set(flows["source"].tolist()):
-        true_row(routes, source)
-    return _carried(model, flows)
-
-
-def _carried(model: Model, flows: Records) -> Floats:
-    loads = np.zeros(len(model.evaluator.loads.video) - TOTALS)
-    carry(model.network.routes, flows, loads)
+    loads = np.zeros(len(routes.cost))
+    carry(routes, flows, loads)
     return loads.reshape(-1, 2)

@@ -11,8 +11,9 @@ from collections.abc import Iterable
 import numpy as np
 
 from solver.common import tuning
-from solver.common.arrays import Floats, Ints
-from solver.common.compiled import inline_kernel, kernel, view_kernel
+from solver.common.arrays import Flags, Floats, Ints, Records
+from solver.common.compiled import inline_kernel, inner_kernel, kernel, unsigned, view_kernel
+from solver.common.heaps import pop, push
 from solver.common.structs import Struct
 from solver.common.units import exact, round_half_up
 from solver.scenario.failures import Damage
@@ -36,10 +37,11 @@ class Routes(Struct):
     tail: Ints  # [arc]: the node that it leaves.
     intact_cost: Ints
     first_damage: Ints  # [network]: where its entries start in the next.
-    damage: np.ndarray
+    damage: Records
 
     network: int = 0  # The one that was last entered. 0 is the intact one.
     cost: Ints  # [arc], in that network.
+    has_intact_row: Flags  # [source]
     rerouted: Ints  # [network, source]: its row, or 0 if none has been worked out.
     owner: Ints  # [row]: its network and source.
     rows_used: int
@@ -93,6 +95,7 @@ def find_routes(scenario: Scenario, sources: Iterable[int], networks: list[Damag
         first_damage=np.cumsum([0, *(2 * len(network) for network in networks)]),
         damage=np.array(damage, _DAMAGE),
         cost=np.array(cost, np.int64),
+        has_intact_row=np.zeros(size, np.bool_),
         rerouted=np.zeros((len(networks), size), np.int32),
         owner=np.zeros((rows, 2), np.int32),
         rows_used=size + 1,
@@ -113,7 +116,7 @@ def find_routes(scenario: Scenario, sources: Iterable[int], networks: list[Damag
         through=np.zeros(size),
     )
     for source in sources:
-        _grow(routes, int(source), int(source), routes.intact_cost, False)
+        find_intact_row(routes, int(source))
     return routes
 
 
@@ -145,15 +148,27 @@ def path_between(routes: Routes, source: int, node: int) -> list[int]:
 
 
 @view_kernel
-def damage_of(routes: Routes) -> np.ndarray:
-    return routes.damage[
-        routes.first_damage[routes.network] : routes.first_damage[routes.network + 1]
-    ]
+def damage_in(routes: Routes, network: int) -> Records:
+    return routes.damage[routes.first_damage[network] : routes.first_damage[network + 1]]
+
+
+@view_kernel
+def damage_of(routes: Routes) -> Records:
+    return damage_in(routes, routes.network)
+
+
+@kernel
+def find_intact_row(routes: Routes, source: int) -> None:
+    if not routes.has_intact_row[unsigned(source)]:
+        _grow(routes, source, source, routes.intact_cost, False)
+        routes.has_intact_row[source] = True
 
 
 @kernel
 def enter(routes: Routes, network: int) -> None:
     """Make this the present network, with room for a new row from every source."""
+    if not 0 <= network < len(routes.rerouted):
+        raise IndexError("The scenario has no such network.")
     for damaged in damage_of(routes):
         routes.cost[damaged.arc] = routes.intact_cost[damaged.arc]
     routes.network, size = network, len(routes.order)
@@ -174,8 +189,8 @@ def known_row(routes: Routes, source: int) -> int:
 
 @kernel
 def true_row(routes: Routes, source: int) -> int:
-    """In the present network."""
-    if routes.network and not routes.rerouted[routes.network, source]:
+    """Find the row of a source's paths in the present network."""
+    if not routes.rerouted[routes.network, unsigned(source)] and routes.network:
         row, routes.rows_used = routes.rows_used, routes.rows_used + 1
         routes.owner[row, 0], routes.owner[row, 1] = routes.network, source
         routes.rerouted[routes.network, source] = row
@@ -187,13 +202,15 @@ def true_row(routes: Routes, source: int) -> int:
 @kernel
 def spare_row(routes: Routes, root: int, is_toward: bool) -> int:
     """The present network's paths from any node, or toward it, until the next call."""
+    if not 0 <= root < len(routes.order):
+        raise IndexError("The scenario has no such node.")
     for arc in range(len(routes.cost)):
         routes.turned_cost[arc] = routes.cost[arc ^ is_toward]
     _grow(routes, len(routes.order), root, routes.turned_cost, False)
     return len(routes.order)
 
 
-@kernel
+@inner_kernel
 def _grow(routes: Routes, row: int, source: int, cost: Ints, is_repair: bool) -> None:
     """Dijkstra's algorithm. A repair keeps the intact paths that no damage touches."""
     distance, position, order = routes.distance[row], routes.position[row], routes.order
@@ -230,17 +247,17 @@ def _keep_unbroken(routes: Routes, distance: Ints, source: int, cost: Ints) -> i
 def _reach_the_rest(routes: Routes, distance: Ints, kept: int, cost: Ints) -> int:
     """Find the other nodes' paths, and list all that have one by distance and then by number."""
     first, heap = routes.first, routes.heap
-    waiting = _push(heap, 0, UNREACHABLE, 0)  # It comes out last, and flushes the kept nodes.
+    waiting = push(heap, 0, UNREACHABLE, 0)  # It comes out last, and flushes the kept nodes.
     for node in range(len(distance)):
         if distance[node] == UNREACHABLE:
             for entry in range(first[node], first[node + 1]):
                 reached = distance[routes.neighbour[entry]] + cost[routes.inward_arc[entry]]
                 if reached < UNREACHABLE:
-                    waiting = _push(heap, waiting, reached, node)
+                    waiting = push(heap, waiting, reached, node)
     placed = taken = 0
     while waiting:
         reached, node = heap[0, 0], heap[0, 1]
-        waiting = _pop(heap, waiting)
+        waiting = pop(heap, waiting)
         while taken < kept and (distance[routes.kept[taken]], routes.kept[taken]) < (reached, node):
             routes.order[placed], placed, taken = routes.kept[taken], placed + 1, taken + 1
         if reached == UNREACHABLE or distance[node] < UNREACHABLE:
@@ -251,28 +268,5 @@ def _reach_the_rest(routes: Routes, distance: Ints, kept: int, cost: Ints) -> in
             if distance[other] + cost[arc] == reached:
                 routes.arc_into[node] = arc
             elif distance[other] == UNREACHABLE and cost[arc] < BLOCKED:
-                waiting = _push(heap, waiting, reached + cost[arc ^ 1], other)
+                waiting = push(heap, waiting, reached + cost[arc ^ 1], other)
     return placed
-
-
-@inline_kernel
-def _push(heap: Ints, count: int, distance: int, node: int) -> int:
-    """`heapq` would allocate."""
-    at = count
-    while at and (distance, node) < (heap[(at - 1) >> 1, 0], heap[(at - 1) >> 1, 1]):
-        heap[at, 0], heap[at, 1], at = heap[(at - 1) >> 1, 0], heap[(at - 1) >> 1, 1], (at - 1) >> 1
-    heap[at, 0], heap[at, 1] = distance, node
-    return count + 1
-
-
-@inline_kernel
-def _pop(heap: Ints, count: int) -> int:
-    at, last = 0, count - 1
-    while 2 * at + 1 < last:
-        child = 2 * at + 1
-        child += (heap[child + 1, 0], heap[child + 1, 1]) < (heap[child, 0], heap[child, 1])
-        if (heap[last, 0], heap[last, 1]) <= (heap[child, 0], heap[child, 1]):
-            break
-        heap[at, 0], heap[at, 1], at = heap[child, 0], heap[child, 1], child
-    heap[at, 0], heap[at, 1] = heap[last, 0], heap[last, 1]
-    return last

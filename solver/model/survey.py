@@ -5,10 +5,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from solver.common.arrays import Floats, Ints, Records
-from solver.common.compiled import kernel
-from solver.common.structs import Calls, call, calls
-from solver.model.evaluator import TRANSIT_COST, UNSERVED, Evaluator, load_case
-from solver.model.gauges import Dial, Gauge
+from solver.common.calls import Call, bind, call
+from solver.common.compiled import inline_kernel, kernel
+from solver.model.evaluator import Evaluator, load_case
+from solver.model.gauges import Gauge, Meter
+from solver.model.loads import TRANSIT_COST, UNSERVED, lost_traffic
 from solver.model.model import Model, case_of
 from solver.scenario.cases import Case
 from solver.scenario.providers import Cache
@@ -46,25 +47,30 @@ class Survey(NamedTuple):
         return [self.case(at) for at in np.argsort(-self.levels, kind="stable")]
 
 
-def dial_of(model: Model, gauge: Gauge) -> Dial:
-    scenario, capacity = model.scenario, model.network.capacity
-    return Dial(
+def meter_of(model: Model, gauge: Gauge) -> tuple[Meter, Call[None]]:
+    """Make a meter on the model's loads, and bind the gauge to it."""
+    meter = Meter(
         loads=model.evaluator.loads,
-        intact_capacity=capacity,
-        limits=np.array([scenario.failure_limit, scenario.utilisation_limit], float),
-        readings=np.zeros(len(capacity) >> gauge.fold),
+        utilisation_limit=model.scenario.utilisation_limit,
+        failure_limit=model.scenario.failure_limit,
+        readings=np.zeros(len(model.network.capacity) >> gauge.fold),
     )
+    return meter, bind(gauge.read, meter, every_link(model))
+
+
+def every_link(model: Model) -> Ints:
+    return np.arange(len(model.scenario.links), dtype=np.int32)
 
 
 def survey(model: Model, gauge: Gauge, caches: list[Cache], cases: Records | list[Case]) -> Survey:
-    """Cases that are given as records go into the layers that those name."""
+    """Gauge a plan in each case. Cases that are given as records go into the layers they name."""
     records = model.records(cases) if isinstance(cases, list) else cases
-    dial = dial_of(model, gauge)
-    shape = (records["layer"].max() + 1, len(dial.readings))
+    meter, read = meter_of(model, gauge)
+    shape = (records["layer"].max() + 1, len(meter.readings))
     found = Survey(
         records, np.zeros(len(records), _FIGURES), np.zeros(shape), np.zeros(shape, np.int64)
     )
-    _survey(model.install(caches), calls((gauge.read, dial)), dial, *found)
+    _survey(model.install(caches), read, every_link(model), meter.readings, *found)
     return found
 
 
@@ -99,21 +105,32 @@ def by_draw(model: Model, layers: Any) -> Any:
 @kernel
 def _survey(
     evaluator: Evaluator,
-    gauge: Calls,
-    dial: Dial,
+    read: Call[None],
+    links: Ints,
+    readings: Floats,
     cases: Records,
     figures: Records,
     envelope: Floats,
     culprits: Ints,
 ) -> None:
     for number, case in enumerate(cases):
-        load_case(evaluator, cases, number, False)
-        call(gauge)
-        level, highest, culprit = 0.0, envelope[case.layer], culprits[case.layer]
-        for channel, reading in enumerate(dial.readings):
-            level = reading if reading > level else level
-            culprit[channel] = number if reading > highest[channel] * SAME else culprit[channel]
-            highest[channel] = reading if reading > highest[channel] else highest[channel]
-        found, video = figures[number], evaluator.loads.video
-        found.level, found.lost = level, evaluator.loads.lost
-        found.unserved, found.transit_cost = video[UNSERVED], video[TRANSIT_COST]
+        load_case(evaluator, cases, number)
+        call(read, (links,))
+        found = figures[number]
+        found.level = _raise(envelope[case.layer], culprits[case.layer], readings, number)
+        found.lost = lost_traffic(evaluator.loads)
+        found.unserved = evaluator.loads.video[UNSERVED]
+        found.transit_cost = evaluator.loads.video[TRANSIT_COST]
+
+
+@inline_kernel
+def _raise(envelope: Floats, culprits: Ints, readings: Floats, number: int) -> float:
+    """Raise an envelope to a case's readings, and return the highest of those."""
+    level = 0.0
+    for channel, reading in enumerate(readings):
+        # A link with no capacity reads NaN, which these comparisons pass over.
+        highest = envelope[channel]
+        level = reading if reading > level else level
+        culprits[channel] = number if reading > highest * SAME else culprits[channel]
+        envelope[channel] = reading if reading > highest else highest
+    return level

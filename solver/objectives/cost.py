@@ -10,15 +10,15 @@ from solver.bounds.cost import find_bound
 from solver.bounds.relaxation import can_be_bounded
 from solver.common import tuning
 from solver.common.arrays import Flags, Floats, Ints
-from solver.common.compiled import inline_kernel, kernel
+from solver.common.calls import Call, bind
+from solver.common.compiled import inline_kernel, inner_kernel
 from solver.common.errors import listing
-from solver.common.structs import BoundKernel, Struct
+from solver.common.structs import Struct
 from solver.model.caches import model_of, node_of, year_of
 from solver.model.gauges import NEED
 from solver.model.model import Model
 from solver.model.tariff import AT_THE_LIMIT, Tariff, added_by, ports_for, ports_wanted, tariff_of
 from solver.objectives.utilisation import Utilisation
-from solver.search.moves import Move, move_site, weighed
 from solver.search.objective import Objective, Scoresheet, rounded
 
 
@@ -67,12 +67,9 @@ class Cost(Objective):
                     f"Set it for all (--{key.replace('_', '-')}), or in a column of that name."
                 )
 
-    def rating(self, sheet: Scoresheet) -> BoundKernel:
+    def rating(self, sheet: Scoresheet) -> Call[None]:
         opened = np.zeros(len(self.scenario.nodes), np.int64)
-        return _rate, Bill(sheet=sheet, tariff=tariff_of(self.scenario), opened=opened)
-
-    def moves(self) -> dict[Move, float]:
-        return super().moves() | weighed(move_site)
+        return bind(_rate, Bill(sheet=sheet, tariff=tariff_of(self.scenario), opened=opened))
 
     def draws_to_hold(self, envelopes: Floats, misses: int) -> Ints:
         """Give up the draws that save the most for their number, but never the exact forecast."""
@@ -115,7 +112,7 @@ class Cost(Objective):
         return f"{value:.3g}" if abs(value) < 1 else f"{value:,.0f}"
 
 
-@kernel
+@inner_kernel
 def _rate(bill: Bill) -> None:
     """Whole ports make a plateau, so the guide counts part of each by how much of it is needed."""
     sheet, tariff, need = bill.sheet, bill.tariff, bill.sheet.envelope

@@ -8,7 +8,7 @@ import numpy as np
 from solver.common.arrays import Floats
 from solver.model.flows import CACHED, FETCHED
 from solver.model.model import Model
-from solver.model.outcome import Outcome, loads_of
+from solver.model.outcome import Outcome, demand_in, loads_of
 from solver.model.routes import path_between
 from solver.planning.plan import Flow, LinkLoad, ProviderLoad, SiteLoad
 from solver.scenario.providers import Cache
@@ -89,7 +89,9 @@ def provider_loads(model: Model, caches: list[Cache], outcome: Outcome) -> Itera
 
 def check_flows(model: Model, caches: list[Cache], outcome: Outcome) -> None:
     """A rule in whole streams must serve all that the caches have room for, and no more."""
-    flows, nodes, demand = outcome.cached, model.scenario.nodes, model.evaluator.sites.demand
+    flows = outcome.cached
+    nodes = model.scenario.nodes
+    demand, _ = demand_in(model, outcome.case)
     room, sent = room_at_sites(model, caches)[0], sent_by_sites(model, outcome)[0]
     served = np.bincount(flows["node"], flows["streams"], model.size)
     if (sent > room).any():

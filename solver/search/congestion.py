@@ -1,63 +1,100 @@
 """Which flows of a placement congest the network, and so where a cache would bring relief."""
 
-from solver.common.compiled import inline_kernel, kernel, unsigned
-from solver.common.structs import call
+import math
+
+import numpy as np
+
+from solver.common import tuning
+from solver.common.calls import call
+from solver.common.compiled import inline_kernel, inner_kernel, unsigned
 from solver.model.caches import model_of, node_of, year_of
-from solver.model.evaluator import load_case
+from solver.model.evaluator import list_flows
 from solver.model.flows import CACHED, OVERFLOW
 from solver.model.routes import known_row
 from solver.search.randomness import uniform
-from solver.search.scoring import Scorer
+from solver.search.scoring import Measurer
+from solver.search.space import Space
 
 
-@kernel
-def find_hints(scorer: Scorer) -> None:
+@inner_kernel
+def find_hints(measurer: Measurer) -> None:
     """Weigh the flows of the placement just measured, in a case that is hard on it."""
-    space, evaluator, working = scorer.space, scorer.evaluator, scorer.working
-    sites, routes, readings = evaluator.sites, evaluator.sites.routes, scorer.readings
-    case = _hard_case(scorer)
-    if len(working.cases) * len(space.spare) > 1 or not sites.flow_count:  # Else they are at hand.
-        load_case(evaluator, working.cases, case, True)
-        call(scorer.steps, 0)
-    space.hint_year, fold = evaluator.case[0].year, len(routes.cost) // len(readings) - 1
-    space.spare[:] = 0
-    for cache in space.installed.caches[: space.installed.count]:
-        room = space.cache_streams[model_of(cache)] * (year_of(cache) <= space.hint_year)
-        space.spare[space.provider_of[model_of(cache)], node_of(cache)] += room
-    count, total = 0, 0.0
-    for flow in sites.flows[: sites.flow_count]:
+    space = measurer.space
+    evaluator = measurer.evaluator
+    case = _hard_case(measurer)
+    flows = evaluator.flows[: list_flows(evaluator, measurer.working.cases, case)]
+    call(measurer.read, (measurer.links,))
+    space.hint_year = measurer.working.cases[case].year
+    _count_room(space)
+    count = 0
+    total = 0.0
+    for flow in flows:
+        has_models = space.first_model[flow.provider] < space.first_model[flow.provider + 1]
         if flow.kind == CACHED:
             space.spare[flow.provider, flow.source] -= flow.streams
-        elif (
-            flow.kind != OVERFLOW
-            or space.first_model[flow.provider] == space.first_model[flow.provider + 1]
-        ):
+        elif flow.kind != OVERFLOW or not has_models:
             continue
-        busiest, row = 0.0, unsigned(known_row(routes, flow.source))
-        at = unsigned(routes.position[row, unsigned(flow.node)])
-        while at:
-            busiest = max(busiest, readings[unsigned(routes.parent_arc[row, at] >> fold)])
-            at = unsigned(routes.parent[row, at])
-        if busiest > 0 and count < len(space.hints):
-            # About the flow's part in the guide's 4-norm; squared, to favour the worst.
-            part, hint = flow.streams * busiest * busiest * busiest, space.hints[count]
-            total, count = total + part * part, count + 1
-            hint.node, hint.source, hint.provider = flow.node, flow.source, flow.provider
+        weight = _weight_of(measurer, flow)
+        if weight > 0 and count < len(space.hints):
+            total += weight
+            hint = space.hints[count]
+            hint.node = flow.node
+            hint.source = flow.source
+            hint.provider = flow.provider
             hint.running_weight = total
+            count += 1
     space.hint_count = count
 
 
 @inline_kernel
-def _hard_case(scorer: Scorer) -> int:
-    """The case that sets a channel's envelope. The higher that is, the likelier."""
-    envelope, total = scorer.working.envelope, 0.0
-    for layer in envelope:
-        for reading in layer:
-            total += reading**4
-    rest = total * uniform(scorer.space.random)
-    for at, layer in enumerate(envelope):
-        for channel, reading in enumerate(layer):
-            rest = rest - reading**4
-            if rest < 0:
-                return int(scorer.working.culprits[at, channel])
+def _count_room(space: Space) -> None:
+    space.spare.fill(0)
+    for cache in space.installed.caches[: space.installed.count]:
+        if year_of(cache) <= space.hint_year:
+            model = model_of(cache)
+            space.spare[space.provider_of[model], node_of(cache)] += space.cache_streams[model]
+
+
+@inline_kernel
+def _weight_of(measurer: Measurer, flow: np.record) -> float:
+    routes = measurer.evaluator.loads.inputs.routes
+    row = unsigned(_row_of(measurer, flow["source"]))
+    at = unsigned(routes.position[row, unsigned(flow["node"])])
+    busiest = 0.0
+    full_links = 0
+    while at:
+        reading = measurer.readings[unsigned(routes.parent_arc[row, at] >> measurer.working.fold)]
+        busiest = max(busiest, reading)
+        if reading > tuning.NEARLY_FULL:
+            full_links += 1
+        at = unsigned(routes.parent[row, at])
+    if measurer.every_link_counts and busiest:
+        # The root spreads the moves over the network, since a port costs the same anywhere.
+        return math.sqrt(flow["streams"] * (full_links + tuning.UNCONGESTED_WEIGHT))
+    # This is about the flow's part in the guide's 4-norm. Its square favours the worst.
+    part = flow["streams"] * busiest * busiest * busiest
+    return float(part * part)
+
+
+@inline_kernel
+def _row_of(measurer: Measurer, source: int) -> int:
+    if measurer.working.is_sparse:
+        return source
+    return known_row(measurer.evaluator.loads.inputs.routes, source)
+
+
+@inline_kernel
+def _hard_case(measurer: Measurer) -> int:
+    """Draw the culprit of an entry of the envelope. The higher that is, the likelier."""
+    working = measurer.working
+    if len(working.cases) == 1:
+        return 0
+    total = 0.0
+    for reading in working.envelope:
+        total += reading**4
+    rest = total * uniform(measurer.space.random)
+    for entry, reading in enumerate(working.envelope):
+        rest -= reading**4
+        if rest < 0:
+            return int(working.culprits[entry])
     return 0

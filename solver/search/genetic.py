@@ -22,7 +22,8 @@ from solver.search.population import Population
 from solver.search.postponing import postponed
 from solver.search.problem import Problem
 from solver.search.referee import NO_PLAN, Best, Referee
-from solver.search.settings import PRESETS, SearchSettings
+from solver.search.scaling import scaled
+from solver.search.settings import SearchSettings
 from solver.search.space import placement_in, rows_of, space_of
 from solver.search.stopping import Effort, next_generations, progress, seconds_left
 
@@ -40,6 +41,7 @@ class GeneticSearch:
     ranks_ties: bool = False  # Whether it ends by searching among the plans of the best value.
     ceiling: float = 0.0  # That value, once it does.
     least_gain: float = 0.0  # A smaller share of the value does not renew its patience.
+    first_walks: int = 1
     islands: list[Island] = field(default_factory=list)
     best: Best = NO_PLAN
     by_count: list[Best] = field(default_factory=list)  # The favourite of each count that it met.
@@ -83,7 +85,8 @@ class GeneticSearch:
         placements = few_placements(problem, self.counts, max(1, most // (1 + problem.draws // 10)))
         history = self._enumerate(problem, placements) if placements else []
         if not placements:
-            self.settings = _scaled(settings, problem, is_carried=after is not None)
+            fitted = scaled(settings, problem, self.counts, is_carried=after is not None)
+            self.settings, self.least_gain, self.first_walks = fitted
             self.islands = [Island(number) for number in range(settings.islands)]
         if after and not placements:
             self._carry_over(problem, after)
@@ -104,7 +107,14 @@ class GeneticSearch:
             self.settings, local_search=math.ceil(share * self.settings.local_search)
         )
         return Epoch(
-            settings, self.counts, self.seed, generations, self.target, self.ceiling, seconds
+            settings,
+            self.counts,
+            self.seed,
+            generations,
+            self.target,
+            self.ceiling,
+            seconds,
+            self.first_walks,
         )
 
     def absorb(self, evolved: list[Evolved], side_by_side: int) -> list[Generation]:
@@ -118,7 +128,7 @@ class GeneticSearch:
             seconds=self.effort.seconds + sum(each.seconds for each in evolved) / side_by_side,
         )
         best = min(island.best for island in self.islands)
-        if self.ceiling and best[:2] < self.best[:2]:
+        if self.ceiling and self._ranks_higher(best):
             self.effort = self._improved_now(is_easy=True)
         elif best.value < min(self.best.value, self.effort.improved_value * (1 - self.least_gain)):
             found_in = (row.generation for row in history if row.best == best.value)
@@ -137,6 +147,13 @@ class GeneticSearch:
         elif not self.stop_reason and not self.effort.generation % self.settings.migration_interval:
             self.islands = migrate(self.islands, self.settings)
         return history
+
+    def _ranks_higher(self, best: Best) -> bool:
+        """Say whether a search among ties has gained enough to go on."""
+        margin = 1 - self.least_gain
+        if best.value < self.best.value:
+            return best.value < self.best.value * margin
+        return best.tie < self.best.tie * margin
 
     def note(self, met: Iterable[Best]) -> None:
         """Keep the best of these for each count, the best first."""
@@ -189,13 +206,17 @@ class GeneticSearch:
         start = adapted(earlier.best.placement)
         self.best = postponed(referee, start) if is_longer else referee.check(start)
         for island, before in zip(self.islands, earlier.islands or self.islands, strict=True):
-            rows = before.population.members[:-1] if before.population else ()
+            rows = (
+                before.population.members[: self.settings.population - 1]
+                if before.population
+                else ()
+            )
             members = [self.best.placement, *(adapted(placement_in(row)) for row in rows)]
             population = Population.unscored(rows_of(members, self.counts[-1]))
             self.islands[island.number] = Island(
                 island.number, population, self.best, before.evaluations, tuple(referee.suspects)
             )
-        self.effort, self.least_gain = self._improved_now(), tuning.CARRIED_GAIN
+        self.effort = self._improved_now()
         self.stop_reason = self._reason_to_stop()
 
     def _turn_to_ties(self) -> None:
@@ -217,18 +238,3 @@ class GeneticSearch:
     def _reason_to_stop(self) -> str | None:
         used = progress(self.effort, self.settings)
         return self.reached() or next((name for name, share in used.items() if share >= 1), None)
-
-
-def _scaled(settings: SearchSettings, problem: Problem, is_carried: bool) -> SearchSettings:
-    """A long wait costs much on a large problem, and seldom pays."""
-    if not settings.local_search:
-        return settings
-    style, size, cases = problem.objective.style, problem.model.size, problem.case_count
-    share = np.clip((tuning.FULL_PATIENCE_WORK / size / cases) ** 2, style.patience, 1)
-    stall = int(settings.stall_generations * share * (tuning.CARRIED_PATIENCE if is_carried else 1))
-    stall = min(settings.stall_generations, max(settings.agreed_generations, stall))
-    most = settings.generations
-    if most == PRESETS[settings.search]["generations"]:  # Whoever sets another limit means it.
-        length = min(1, tuning.FULL_LENGTH_WORK / size / min(cases, style.failures)) ** 2
-        most = max(tuning.FEWEST_GENERATIONS, int(most * length))
-    return replace(settings, stall_generations=stall, generations=most)

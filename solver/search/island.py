@@ -9,10 +9,9 @@ import numpy as np
 
 from solver.common import tuning
 from solver.common.arrays import Ints
-from solver.common.structs import Calls, calls
 from solver.scenario.cases import Case
 from solver.search.crossover import CROSSOVERS
-from solver.search.moves import Move, reshaping_moves
+from solver.search.move_table import bound_to, moves_for
 from solver.search.mutation import hypermutate, interchange, interchange_weights
 from solver.search.population import Population
 from solver.search.problem import Problem
@@ -20,7 +19,7 @@ from solver.search.referee import NO_PLAN, Best, Referee
 from solver.search.selection import select
 from solver.search.settings import SearchSettings
 from solver.search.space import diversity, placement_in, rows_of, space_of
-from solver.search.starts import first_placements
+from solver.search.starts import first_placements, greedy_placements
 from solver.search.walk import Walk, improve
 
 
@@ -49,7 +48,12 @@ class Island:
         """With the leader's best in place of its own worst. The next epoch scores them afresh."""
         assert self.population is not None
         members = self.population.members
-        members = np.vstack([rows_of([leader.best.placement], members.shape[1]), members[:-1]])
+        members = np.vstack(
+            [
+                rows_of([leader.best.placement], members.shape[1]),
+                members[: max(1, len(members) - 1)],
+            ]
+        )
         population = Population.unscored(members)
         return replace(self, population=population, best=leader.best, suspects=leader.suspects)
 
@@ -65,6 +69,7 @@ class Epoch:
     target: float
     ceiling: float  # Above 0, the value is settled, and the search is for the best of the ties.
     seconds: float
+    first_walks: int = 1 << 30
 
 
 class Evolved(NamedTuple):
@@ -109,7 +114,9 @@ class Breeder:
 
     def __init__(self, problem: Problem, epoch: Epoch, island: Island) -> None:
         """Seed the random stream, and bind the moves and the scorer to a fresh space."""
-        self.problem, self.settings = problem, epoch.settings
+        self.problem = problem
+        self.settings = epoch.settings
+        self.first_walks = epoch.first_walks
         style = problem.objective.style
         steps = epoch.settings.local_search
         cases = problem.case_count
@@ -126,18 +133,17 @@ class Breeder:
         self.referee.tally.budget = share - island.evaluations
         self.referee.tally.target = epoch.target
         self.emphasis = style.emphasis if steps and not epoch.ceiling else 0.0
-        self.reshaping = self._bound(reshaping := reshaping_moves(self.space))
+        moves = moves_for(problem.objective, self.space)
+        self.reshaping = bound_to(self.space, [move for move in moves if move.reshapes])
         self.walk = Walk(
-            moves=self._bound(problem.objective.moves() | reshaping),
+            moves=bound_to(self.space, moves),
             steps=math.ceil(steps / min(style.shortening, cases)),
-            heat=tuning.HEAT / (cases * (1 + problem.draws)) ** tuning.COOLING,
+            heat=style.heat / (cases * (1 + problem.draws)) ** tuning.COOLING,
             trust=min(1.0, problem.model.size / tuning.LOCAL_MOVE_NODES) ** 4,
+            leeway=style.leeway,
             setbacks=np.zeros(tuning.SETBACK_MEMO),
             current=np.zeros(self.space.most, np.int32),
         )
-
-    def _bound(self, moves: dict[Move, float]) -> Calls:
-        return calls(*((move, self.space) for move in moves), weights=[*moves.values()])
 
     @property
     def is_done(self) -> bool:
@@ -153,18 +159,25 @@ class Breeder:
         assert island.population is not None
         scorer, members = self.referee.scorer, island.population.members
         self.referee.scored(members[:1])
-        levels = scorer.working.envelope.max(axis=0)
-        scorer.sheet.emphasis[levels == levels.max()] += self.emphasis * self.rng.random()
+        emphasis = self.referee.sheet.emphasis
+        levels = scorer.measurer.working.envelope.reshape(-1, len(emphasis)).max(axis=0)
+        emphasis[levels == levels.max()] += self.emphasis * self.rng.random()
         scorer.memo["key"] = 0
         self.referee.scored(rows_of([each.placement for each in island.by_count], self.space.most))
         return self.confirmed(self._rescored(members), is_last=False)
 
     def first_generation(self) -> Population:
+        """Walk from the best of some random placements and as many greedy ones."""
         settings = self.settings
-        members = first_placements(
-            self.problem.model, self.space, self.rng, settings.start, settings.population
-        )
+        model = self.problem.model
+        members = first_placements(model, self.space, self.rng, settings.start, settings.population)
+        if settings.start == "demand":
+            greedy = greedy_placements(model, self.space, self.rng, settings.population)
+            members = np.vstack([greedy, members])
         self.referee.check(placement_in(members[0]))  # So that the working set is not empty.
+        if settings.start == "demand":
+            members = self.referee.scored(members).best(settings.population, distinct=True).members
+            members = members[: self.first_walks]
         raised = self._rescored(members) if self.is_done else self._raised(members)
         return raised.best(settings.population, settings.distinct)
 

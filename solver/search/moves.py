@@ -1,205 +1,232 @@
 """Moves: small changes to the placement in a `Space`. One that finds nothing to do does nothing."""
 
-from collections.abc import Callable
-
-import numpy as np
-
 from solver.common import tuning
-from solver.common.compiled import inline_kernel, kernel
-from solver.model.caches import MODEL_STEP, YEAR_STEP, model_of, node_of, without_year, year_of
-from solver.search.randomness import below, uniform
+from solver.common.arrays import Floats
+from solver.common.calls import Call, call_one
+from solver.common.compiled import inline_kernel, inner_kernel
+from solver.common.structs import Struct
+from solver.model.caches import (
+    MODEL_STEP,
+    YEAR_STEP,
+    cache_number,
+    model_of,
+    node_of,
+    without_year,
+    year_of,
+)
+from solver.search.picking import (
+    NO_CACHE,
+    any_cache,
+    any_model,
+    any_site,
+    cache_at,
+    congesting_flow,
+    idle_cache,
+    nearby_site,
+    on_or_near,
+    year_in_time,
+)
+from solver.search.randomness import below, happens, weighted
 from solver.search.space import (
     Space,
     add,
     any_vacancy,
     drop,
     has_vacancy,
-    is_site,
     move,
     nearby_vacancy,
     placed,
     put,
 )
 
-Move = Callable[[Space], None]
+
+class Moves(Struct):
+    """Some moves, bound to a space."""
+
+    changes: Call[None]
+    weights: Floats
 
 
-def weighed(*moves: Move) -> dict[Move, float]:
-    return {each: tuning.MOVE_WEIGHTS[each.__name__] for each in moves}
+@inline_kernel
+def make_a_move(moves: Moves, space: Space) -> None:
+    call_one(moves.changes, weighted(space.random, moves.weights))
 
 
-def reshaping_moves(space: Space) -> dict[Move, float]:
-    """Those that change the count, a model or a year, as far as the space has a choice of them."""
-    moves = [add_cache, drop_cache] if space.fewest < space.most else []
-    if len(space.cache_streams) > 1:
-        moves.append(change_model)
-    if space.first_year < space.last_year:
-        moves.append(change_year)
-    return weighed(*moves)
-
-
-@kernel
+@inner_kernel
 def step_nearby(space: Space) -> None:
     """One cache goes to a node near it."""
-    caches = len(placed(space))
-    if caches:
-        index = below(space.random, caches)
+    if len(placed(space)):
+        index = any_cache(space)
         move(space, index, nearby_vacancy(space, node_of(placed(space)[index])))
 
 
-@kernel
+@inner_kernel
+def join_site(space: Space) -> None:
+    """One cache goes to a site near it."""
+    if len(placed(space)):
+        index = any_cache(space)
+        origin = node_of(placed(space)[index])
+        move(space, index, nearby_site(space, origin, origin))
+
+
+@inner_kernel
 def relieve(space: Space) -> None:
     """A node that gets a congesting flow gets the sender's cache, or an idle one."""
-    caches = placed(space)
-    if not space.hint_count or not len(caches):
+    if not space.hint_count or not len(placed(space)):
         return
-    hint, index = space.hints[_congesting_flow(space)], -1
-    if uniform(space.random) > tuning.BORROWING_SHARE:
-        for at, cache in enumerate(caches):
-            is_own = space.provider_of[model_of(cache)] == hint.provider
-            index = at if is_own and node_of(cache) == hint.source else index
-    index = _idle_cache(space, hint.provider) if index < 0 else index
-    node = _on_or_near(space, hint.node)
+    hint = space.hints[congesting_flow(space)]
+    index = NO_CACHE
+    if not happens(space.random, tuning.BORROWING_SHARE):
+        index = cache_at(space, hint.source, hint.provider)
+    if index == NO_CACHE:
+        index = idle_cache(space, hint.provider)
+    node = on_or_near(space, hint.node)
     if has_vacancy(space, node):
         move(space, index, node)
 
 
-@kernel
-def move_site(space: Space) -> None:
-    """A site's caches go together to a node or a site near it, or where they bring relief."""
+@inner_kernel
+def shift_site(space: Space) -> None:
+    """A site's caches go together to a node near it."""
+    if len(placed(space)):
+        origin = any_site(space)
+        _move_together(space, origin, nearby_vacancy(space, origin))
+
+
+@inner_kernel
+def relieve_with_site(space: Space) -> None:
+    """A node that gets a congesting flow gets all the caches of the sender, or of any site."""
+    if not space.hint_count or not len(placed(space)):
+        return
+    hint = space.hints[congesting_flow(space)]
+    origin = any_site(space) if happens(space.random, tuning.BORROWING_SHARE) else hint.source
+    _move_together(space, origin, on_or_near(space, hint.node))
+
+
+@inner_kernel
+def open_site(space: Space) -> None:
+    """A node that gets a congesting flow gets a cache of most providers, new or from nearby."""
+    if not space.hint_count:
+        return
+    node = on_or_near(space, space.hints[congesting_flow(space)].node)
+    lender = nearby_site(space, node, node)
+    year = year_in_time(space)
+    for provider in range(len(space.spare)):
+        has_models = space.first_model[provider] < space.first_model[provider + 1]
+        is_joining = happens(space.random, tuning.JOINING_SHARE)
+        if not (has_models and is_joining and has_vacancy(space, node)):
+            continue
+        index = cache_at(space, lender, provider)
+        if index != NO_CACHE and happens(space.random, tuning.EVEN_CHANCE):
+            move(space, index, node)
+        else:
+            add(space, cache_number(node, any_model(space, provider), year))
+
+
+@inner_kernel
+def close_site(space: Space) -> None:
+    """Each of a site's caches is dropped, or goes to a site nearby."""
     caches = placed(space)
     if not len(caches):
         return
-    origin, luck = node_of(caches[below(space.random, len(caches))]), uniform(space.random)
-    if luck < 0.15:
-        node = _nearby_site(space, origin, origin)
-    elif luck < 0.6 or not space.hint_count:
-        node = nearby_vacancy(space, origin)
-    else:
-        hint = space.hints[_congesting_flow(space)]
-        origin, node = hint.source if luck < 0.85 else origin, _on_or_near(space, hint.node)
-    for index, cache in enumerate(caches):
-        if node_of(cache) == origin and has_vacancy(space, node):
-            move(space, index, node)
+    origin = any_site(space)
+    for index in range(len(caches) - 1, -1, -1):
+        if node_of(caches[index]) != origin:
+            continue
+        if len(placed(space)) > space.fewest and happens(space.random, tuning.EVEN_CHANCE):
+            drop(space, index)
+        else:
+            move(space, index, nearby_site(space, origin, origin))
 
 
-@kernel
+@inner_kernel
+def add_relief(space: Space) -> None:
+    """A new cache comes to a node that gets a congesting flow, or to a node or a site near it."""
+    if not space.hint_count:
+        return
+    hint = space.hints[congesting_flow(space)]
+    node = nearby_site(space, hint.node, -1) if happens(space.random, tuning.EVEN_CHANCE) else -1
+    if node < 0:
+        node = on_or_near(space, hint.node)
+    add(space, cache_number(node, any_model(space, hint.provider), year_in_time(space)))
+
+
+@inner_kernel
 def add_cache(space: Space) -> None:
-    """At or near a node that gets a congesting flow, at a site near that, or anywhere."""
-    luck, year = uniform(space.random), space.first_year
-    if space.hint_count and luck < 0.9:
-        hint = space.hints[_congesting_flow(space)]
-        node = _nearby_site(space, hint.node, -1) if luck < 0.45 else -1
-        node = _on_or_near(space, hint.node) if node < 0 else node
-        model = _any_model(space, hint.provider)
-        year += below(space.random, space.hint_year - year + 1)
-    else:
-        node = any_vacancy(space, -1)
-        model = below(space.random, len(space.cache_streams))
+    """A new cache comes to any site, or to any node."""
+    is_at_site = len(placed(space)) and happens(space.random, tuning.AT_A_SITE_SHARE)
+    node = any_site(space) if is_at_site else any_vacancy(space, -1)
     if node >= 0:
-        add(space, node + MODEL_STEP * model + YEAR_STEP * year)
+        model = below(space.random, len(space.cache_streams))
+        add(space, cache_number(node, model, space.first_year))
 
 
-@kernel
+@inner_kernel
 def drop_cache(space: Space) -> None:
     """An idle cache goes, or any."""
-    caches = len(placed(space))
-    if caches > space.fewest:
-        is_any = uniform(space.random) < 0.5
-        drop(space, below(space.random, caches) if is_any else _idle_cache(space, -1))
+    if len(placed(space)) > space.fewest:
+        is_any = happens(space.random, tuning.EVEN_CHANCE)
+        drop(space, any_cache(space) if is_any else idle_cache(space, -1))
 
 
-@kernel
+@inner_kernel
 def change_model(space: Space) -> None:
     """A cache becomes another model. With a free count, their number may follow its size."""
-    caches = placed(space)
-    if not len(caches):
+    if not len(placed(space)):
         return
-    index, is_free = below(space.random, len(caches)), space.fewest < space.most
-    old = caches[index]
-    model = _any_model(space, space.provider_of[model_of(old)])
-    if model == model_of(old) and not is_free:
+    has_free_count = space.fewest < space.most
+    index = any_cache(space)
+    old = placed(space)[index]
+    model = any_model(space, space.provider_of[model_of(old)])
+    if model == model_of(old) and not has_free_count:
         model = below(space.random, len(space.cache_streams))
     new = old + MODEL_STEP * (model - model_of(old))
     put(space, index, new)
-    surplus = (space.cache_streams[model] - space.cache_streams[model_of(old)]) * is_free
-    for other in range(len(caches) - 1, -1, -1):
-        is_twin = without_year(caches[other]) == without_year(old)
-        if is_twin and surplus > 0 and uniform(space.random) < 0.8:
-            surplus -= space.cache_streams[model_of(old)]
-            drop(space, other)
-    if surplus < 0 < space.cache_streams[model_of(old)] - space.cache_streams[model] and below(
-        space.random, 3
-    ):
+    gained = space.cache_streams[model] - space.cache_streams[model_of(old)]
+    if has_free_count and gained > 0:
+        _drop_twins(space, old, gained)
+    elif gained < 0 and happens(space.random, tuning.MAKING_UP_SHARE):
         add(space, new)
 
 
-@kernel
+@inner_kernel
 def change_year(space: Space) -> None:
     """A cache comes a year sooner or later, perhaps with its site, or trades years with another."""
     caches = placed(space)
     if not len(caches):
         return
-    index = below(space.random, len(caches))
-    chosen, luck = caches[index], uniform(space.random)
-    step = 2 * below(space.random, 2) - 1
-    step *= 1 if space.first_year <= year_of(chosen) + step <= space.last_year else -1
+    index = any_cache(space)
+    chosen = caches[index]
+    step = 1 if happens(space.random, tuning.EVEN_CHANCE) else -1
+    if not space.first_year <= year_of(chosen) + step <= space.last_year:
+        step = -step
     put(space, index, chosen + YEAR_STEP * step)
-    if luck < 0.15:
+    if happens(space.random, tuning.WITH_ITS_SITE_SHARE):
         for other, cache in enumerate(caches):
             if node_of(cache) == node_of(chosen) and year_of(cache) == year_of(chosen):
                 put(space, other, cache + YEAR_STEP * step)
-    elif luck < 0.5:
+    elif happens(space.random, tuning.TRADING_SHARE):
         for _ in range(tuning.LENDERS_ASKED):
-            other = below(space.random, len(caches))
+            other = any_cache(space)
             if other != index and year_of(caches[other]) == year_of(chosen) + step:
                 put(space, other, caches[other] - YEAR_STEP * step)
                 break
 
 
 @inline_kernel
-def _congesting_flow(space: Space) -> int:
-    """The index of a hint, drawn by its weight."""
-    low, high = 0, space.hint_count - 1
-    pointer = uniform(space.random) * space.hints[high].running_weight
-    while low < high:
-        middle = (low + high) >> 1
-        is_above = space.hints[middle].running_weight < pointer
-        low, high = (middle + 1, high) if is_above else (low, middle)
-    return low
+def _move_together(space: Space, origin: int, node: int) -> None:
+    for index, cache in enumerate(placed(space)):
+        if node_of(cache) == origin and has_vacancy(space, node):
+            move(space, index, node)
 
 
 @inline_kernel
-def _idle_cache(space: Space, provider: int) -> int:
-    """Of a few random caches, the one whose site has the most room left, the provider's first."""
-    caches, chosen, most = placed(space), 0, (False, -np.inf)
-    for _ in range(tuning.LENDERS_ASKED):
-        index = below(space.random, len(caches))
-        owner = space.provider_of[model_of(caches[index])]
-        idleness = (owner == provider, space.spare[owner, node_of(caches[index])])
-        if idleness > most:
-            chosen, most = index, idleness
-    return chosen
-
-
-@inline_kernel
-def _on_or_near(space: Space, node: int) -> int:
-    if has_vacancy(space, node) and uniform(space.random) < tuning.ON_THE_NODE_SHARE:
-        return int(np.int64(node))
-    return nearby_vacancy(space, node)
-
-
-@inline_kernel
-def _nearby_site(space: Space, origin: int, avoid: int) -> int:
-    """One with a vacancy, the nearer the likelier; `avoid` if there is none."""
-    for node in space.ranking.preference[origin]:
-        is_open = node != avoid and is_site(space, node) and has_vacancy(space, node)
-        if is_open and uniform(space.random) < 0.5:
-            return int(np.int64(node))
-    return avoid
-
-
-@inline_kernel
-def _any_model(space: Space, provider: int) -> int:
-    first = space.first_model[provider]
-    return int(first + below(space.random, space.first_model[provider + 1] - first))
+def _drop_twins(space: Space, cache: int, streams: float) -> None:
+    """Drop caches of the same model at the same node, until about so much room has gone."""
+    caches = placed(space)
+    for other in range(len(caches) - 1, -1, -1):
+        is_twin = without_year(caches[other]) == without_year(cache)
+        can_go = streams > 0 and len(placed(space)) > space.fewest
+        if is_twin and can_go and happens(space.random, tuning.MAKING_UP_SHARE):
+            streams = streams - space.cache_streams[model_of(cache)]
+            drop(space, other)

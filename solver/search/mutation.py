@@ -4,8 +4,8 @@ import numpy as np
 
 from solver.common.arrays import Floats, Ints
 from solver.common.compiled import kernel
-from solver.common.structs import Calls, call
 from solver.model.caches import node_of
+from solver.search.moves import Moves, make_a_move
 from solver.search.randomness import below, weighted
 from solver.search.scoring import Scorer, is_done, score
 from solver.search.settings import SearchSettings
@@ -19,7 +19,7 @@ def interchange_weights(settings: SearchSettings) -> Floats:
 
 
 @kernel
-def interchange(space: Space, members: Ints, weights: Floats, reshaping: Calls) -> None:
+def interchange(space: Space, members: Ints, weights: Floats, reshaping: Moves) -> None:
     """Move some caches, each to a random node that had a vacancy before any of them moved.
 
     Where the count, the models or the years are open, one of those changes too.
@@ -36,7 +36,7 @@ def interchange(space: Space, members: Ints, weights: Floats, reshaping: Calls) 
         store(space, member)
         if len(reshaping.weights):
             load(space, member)
-            call(reshaping, weighted(space.random, reshaping.weights))
+            make_a_move(reshaping, space)
             store(space, member)
 
 
@@ -45,14 +45,14 @@ def hypermutate(scorer: Scorer, member: Ints) -> None:
     """For each node with a vacancy in turn, make the best move to it that lowers the value."""
     space = scorer.space
     load(space, member)
-    lowest, _ = score(scorer, key_of(space), np.inf)
+    lowest, _ = score(scorer, key_of(space), np.inf, 0.0)
     for node in space.candidates:
         if not has_vacancy(space, node) or is_done(scorer.tally):
             continue
         best = -1
         for index, cache in enumerate(placed(space)):
             move(space, index, node)
-            value, _ = score(scorer, key_of(space), np.inf)
+            value, _ = score(scorer, key_of(space), np.inf, 0.0)
             move(space, index, node_of(cache))
             if value < lowest:
                 lowest, best = value, index

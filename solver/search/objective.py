@@ -12,13 +12,13 @@ from solver.bounds.level import find_bound
 from solver.bounds.relaxation import can_be_bounded
 from solver.common import tuning
 from solver.common.arrays import Flags, Floats, Ints
-from solver.common.compiled import kernel
-from solver.common.structs import BoundKernel, Struct
+from solver.common.calls import Call, bind
+from solver.common.compiled import inline_kernel, inner_kernel
+from solver.common.structs import Struct
 from solver.model.caches import Installed
 from solver.model.gauges import Gauge
 from solver.model.model import Model
 from solver.scenario.scenario import Scenario
-from solver.search.moves import Move, relieve, step_nearby, weighed
 
 
 class Scoresheet(Struct):
@@ -73,13 +73,9 @@ class Objective:
         """What the scenario lacks for this objective."""
         return iter(())
 
-    def rating(self, sheet: Scoresheet) -> BoundKernel:
-        """The kernel that fills in the sheet, and what to call it on."""
-        return _rate_by_level, sheet
-
-    def moves(self) -> dict[Move, float]:
-        """What a walk tries, and how often."""
-        return weighed(relieve, step_nearby)
+    def rating(self, sheet: Scoresheet) -> Call[None]:
+        """Bind the kernel that fills in the sheet."""
+        return bind(_rate_by_level, sheet)
 
     def draws_to_hold(self, envelopes: Floats, misses: int) -> Ints:
         """Which draws count, if so many may fail. Their envelopes begin with the exact forecast."""
@@ -113,7 +109,7 @@ class Objective:
         return f"{self.figure(value)} {self.unit}".replace(" %", "%").strip()
 
 
-@kernel
+@inner_kernel
 def _rate_by_level(sheet: Scoresheet) -> None:
     """The guide adds the 4-norm of all readings. Of plans that tie, the lower intact is better."""
     envelope, failed = sheet.envelope, sheet.envelope.shape[1] - 1
@@ -132,7 +128,7 @@ def _rate_by_level(sheet: Scoresheet) -> None:
     sheet.value, sheet.tie = peak, intact if failed else sheet.tie_guide
 
 
-@kernel
+@inline_kernel
 def rounded(value: float) -> float:
     """To twelve digits, so that sums which differ only in their order tie."""
     spread = value * 4097.0

@@ -8,6 +8,7 @@ import numpy as np
 
 from solver.common import tuning
 from solver.common.arrays import Floats, Ints
+from solver.common.calls import run
 from solver.model.caches import unpacked
 from solver.model.model import Model
 from solver.model.survey import Survey, by_draw, layered, sides_of, survey
@@ -55,6 +56,11 @@ class Problem:
         return every * len(self.years) // len(self.model.added)
 
     @property
+    def scores_every_failure(self) -> bool:
+        """Where a move redoes few cases and most links matter, no case is worth leaving out."""
+        return self.model.rule.is_local and self.objective.is_priced
+
+    @property
     def work(self) -> int:
         """Of assessing one plan."""
         return (
@@ -75,7 +81,7 @@ class Problem:
         model = self.model
         channels = model.added.shape[1] >> self.objective.gauge.fold
         return Scoresheet(
-            installed=model.evaluator.installed,
+            installed=model.evaluator.stock.installed,
             existing=len(model.existing),
             envelope=np.zeros((len(model.added), sides_of(model), channels)),
             transit_cost=np.zeros(len(model.added)),
@@ -111,8 +117,7 @@ class Problem:
         sheet.transit_cost[found.cases["year"][is_billed]] = found.figures["transit_cost"][
             is_billed
         ]
-        rate, subject = self.objective.rating(sheet)
-        rate(subject)
+        run(self.objective.rating(sheet))
         culprits = np.take_along_axis(by_draw(model, found.culprits), highest, 0)[0]
         return Assessment(
             sheet.value, sheet.tie, sheet.envelope, culprits, sheet.transit_cost, draws, found

@@ -22,6 +22,11 @@ def uniform(random: RandomState) -> float:
 
 
 @inline_kernel
+def happens(random: RandomState, chance: float) -> bool:
+    return uniform(random) < chance
+
+
+@inline_kernel
 def below(random: RandomState, end: int) -> int:
     return int(uniform(random) * end)
 

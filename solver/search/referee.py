@@ -13,14 +13,16 @@ import numpy as np
 
 from solver.common import tuning
 from solver.common.arrays import Ints
-from solver.common.structs import calls
-from solver.model.survey import dial_of, layered
+from solver.model.evaluator import forget
+from solver.model.survey import every_link, layered, meter_of
 from solver.scenario.cases import Case, cases_of
+from solver.scenario.providers import Cache
 from solver.search.objective import rounded
 from solver.search.population import Population
 from solver.search.problem import Problem
-from solver.search.scoring import MEMO, Scorer, Tally, WorkingSet
+from solver.search.scoring import MEMO, Measurer, Tally, scorer_of
 from solver.search.space import Space, placement_in, rows_of
+from solver.search.working_set import WorkingSet, working_set_of
 
 
 class Best(NamedTuple):
@@ -51,8 +53,8 @@ class Referee:
         model, counts = problem.model, min(tuning.COUNTS_KEPT, space.most - space.fewest + 1)
         self._intact = cases_of(model.scenario, (), (), problem.years[::-1])
         self._is_complete = not (model.scenario.protect or problem.draws)
-        sheet, dial = problem.scoresheet(smoothing), dial_of(model, problem.objective.gauge)
-        self._layers = sheet.envelope.reshape(-1, len(dial.readings))
+        self.sheet = problem.scoresheet(smoothing)
+        meter, read = meter_of(model, problem.objective.gauge)
         self.tally = Tally(
             budget=1 << 62,
             target=-math.inf,
@@ -60,26 +62,28 @@ class Referee:
             count_values=np.full(counts, math.inf),
             count_favourites=np.zeros((counts, space.most), np.int32),
         )
-        self.scorer = Scorer(
+        measurer = Measurer(
             space=space,
             evaluator=model.evaluator,
             working=self._working_set(suspects),
-            steps=calls((problem.objective.gauge.read, dial), problem.objective.rating(sheet)),
-            readings=dial.readings,
-            sheet=sheet,
-            outlook=self._layers,
+            read=read,
+            links=every_link(model),
+            readings=meter.readings,
+            rate=problem.objective.rating(self.sheet),
+            sheet=self.sheet,
             ceiling=ceiling,
+            every_link_counts=problem.objective.is_priced,
             tally=self.tally,
-            memo=np.zeros(tuning.SCORE_MEMO, MEMO),
-            measured=np.zeros(1, np.uint64),
         )
+        self.scorer = scorer_of(measurer, np.empty(tuning.SCORE_MEMO, MEMO))
+        forget(model.evaluator)
         self.forget_favourite()
 
     @property
     def suspects(self) -> list[Case]:
         """The working set's failures and draws, the most telling first."""
-        order = self.scorer.working.order.tolist()
-        return [self._cases[at] for at in order if at >= len(self._intact)]
+        order = self.scorer.measurer.working.order.tolist()
+        return [self._cases[at] for at in order if at >= self._always]
 
     @property
     def by_count(self) -> list[Best]:
@@ -117,9 +121,7 @@ class Referee:
     def check(self, placement: tuple[int, ...], expected: Best | None = None) -> Best:
         """The true score. Unless it is as expected, the cases that decide it join the set."""
         problem = self.problem
-        found = problem.assess(
-            problem.caches_with(placement), smoothing=self.scorer.sheet.smoothing
-        )
+        found = problem.assess(problem.caches_with(placement), smoothing=self.sheet.smoothing)
         truth = Best(rounded(found.value), rounded(found.tie), placement)
         self.best, self.cases_checked = (
             min(self.best, truth),
@@ -136,8 +138,8 @@ class Referee:
         return truth
 
     def use(self, suspects: Sequence[Case]) -> None:
-        self.scorer = self.scorer.replace(working=self._working_set(suspects))
-        self.scorer.memo["key"] = 0
+        measurer = self.scorer.measurer.replace(working=self._working_set(suspects))
+        self.scorer = scorer_of(measurer, self.scorer.memo)
         self.forget_favourite()
 
     def forget_favourite(self) -> None:
@@ -158,16 +160,35 @@ class Referee:
         return self.best
 
     def _working_set(self, suspects: Sequence[Case]) -> WorkingSet:
-        problem, layers = self.problem, self._layers
-        most = len(self._intact) + problem.objective.style.failures * len(problem.years)
-        self._cases = list(dict.fromkeys([*self._intact, *suspects]))[:most]
-        records = layered(problem.model, self._cases)
-        records["draw"] = [case.draw for case in self._cases]
-        return WorkingSet(
-            cases=records,
-            order=np.arange(len(records)),
-            envelope=np.zeros_like(layers),
-            culprits=np.zeros(layers.shape, np.int64),
-            accepted=np.zeros_like(layers),
-            accepted_culprits=np.zeros(layers.shape, np.int64),
+        problem = self.problem
+        model = problem.model
+        scenario = model.scenario
+        always = self._intact
+        if problem.scores_every_failure:
+            models = range(len(model.cache_streams))
+            anywhere = [
+                Cache(node, each) for node in model.network.sites.tolist() for each in models
+            ]
+            always = cases_of(scenario, anywhere, years=problem.years[::-1])
+        self._always = len(always)
+        most = len(always) + problem.objective.style.failures * len(problem.years)
+        cases = list(dict.fromkeys([*always, *suspects]))[:most]
+        # Under a lower limit for failures, an intact reading cannot stand in for theirs.
+        is_sparse = (
+            model.rule.is_local
+            and bool(scenario.protect)
+            and scenario.failure_limit >= scenario.utilisation_limit
         )
+        intact = [Case(period=case.period, year=case.year, draw=case.draw) for case in cases]
+        self._cases = list(dict.fromkeys([*cases, *intact])) if is_sparse else cases
+        slots = {each: slot for slot, each in enumerate(dict.fromkeys(intact))}
+        records = layered(model, self._cases)
+        records["draw"] = [case.draw for case in self._cases]
+        records["slot"] = [
+            slots[Case(period=c.period, year=c.year, draw=c.draw)] for c in self._cases
+        ]
+        records["place"] = range(len(records))
+        records["follows_site"][len(always) :] = True
+        expected = self.sheet.envelope.reshape(-1)
+        channels = len(self.sheet.emphasis)
+        return working_set_of(records, expected, channels, problem.objective.gauge.fold, is_sparse)

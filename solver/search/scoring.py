@@ -5,16 +5,29 @@ front: it is the likeliest to do so for the next placement too.
 """
 
 import math
-from typing import Any
 
 import numpy as np
 
 from solver.common.arrays import Floats, Ints, Keys, Records
-from solver.common.compiled import copy_into, inline_kernel, kernel, unsigned
-from solver.common.structs import Calls, Struct, address_of, call, call_at
-from solver.model.evaluator import TRANSIT_COST, Evaluator, load_case
+from solver.common.calls import Call, bind, call
+from solver.common.compiled import inline_kernel, inner_kernel, kernel, unsigned
+from solver.common.index_sets import members
+from solver.common.structs import Struct
+from solver.model.evaluator import Evaluator, apply, is_kept, load_case, undo
+from solver.model.loads import TRANSIT_COST
 from solver.search.objective import Scoresheet, rounded
 from solver.search.space import Space, key_of, load, placed, store
+from solver.search.working_set import (
+    WorkingSet,
+    accept,
+    add_changed_readings,
+    add_readings,
+    begin_placement,
+    end_case,
+    is_culprit,
+    move_to_front,
+    stand_in_for_failures,
+)
 
 MEMO = np.dtype([("key", "u8"), ("value", "f8"), ("guide", "f8")])
 
@@ -33,39 +46,43 @@ class Tally(Struct):
     count_favourites: Ints
 
 
-class WorkingSet(Struct):
-    """The cases, and each layer's envelope with the cases that set it."""
-
-    cases: Records  # The intact ones of the exact forecast come first.
-    order: Ints
-    envelope: Floats  # [layer, channel]
-    culprits: Ints
-    accepted: Floats  # These two are of the placement that a walk last accepted.
-    accepted_culprits: Ints
-
-
-class Scorer(Struct):
-    """All that `score` needs."""
+class Measurer(Struct):
+    """All that one evaluation needs."""
 
     space: Space
     evaluator: Evaluator
     working: WorkingSet
-    steps: Calls  # The gauge, and the objective's rating.
+    read: Call[None]  # The gauge.
+    links: Ints  # Every one.
     readings: Floats
+    rate: Call[None]  # The objective.
     sheet: Scoresheet
-    outlook: Floats  # The sheet's envelope, by layer.
     ceiling: float  # Above 0, any value up to this is as good, and ties are the guide.
+    every_link_counts: bool  # In the value, and not only the busiest.
     tally: Tally
-    memo: Records
-    measured: Keys  # One: the key of the placement that the envelope is of.
-    limit: float = math.inf  # This and the next two are the input and the results of `_measure`.
-    value: float = math.inf
-    guide: float = math.inf
-    measurer: int = 0
 
-    def __init__(self, **given: Any) -> None:
-        super().__init__(**given)
-        self.measurer = address_of(_measure, self)
+
+class Scorer(Struct):
+    """A measurer behind a memo."""
+
+    measurer: Measurer
+    space: Space
+    tally: Tally
+    measure: Call[tuple[float, float]]
+    memo: Records
+    measured: Keys  # One: the key of the placement that was measured last.
+
+
+def scorer_of(measurer: Measurer, memo: Records) -> Scorer:
+    memo["key"] = 0
+    return Scorer(
+        measurer=measurer,
+        space=measurer.space,
+        tally=measurer.tally,
+        measure=bind(_measure, measurer, math.inf, 0.0),
+        memo=memo,
+        measured=np.zeros(1, np.uint64),
+    )
 
 
 @inline_kernel
@@ -74,109 +91,159 @@ def is_done(tally: Tally) -> bool:
 
 
 @inline_kernel
-def score(scorer: Scorer, key: np.uint64, limit: float) -> tuple[float, float]:
-    """The value and the guide of the placement; infinite once the tally is done.
+def score(scorer: Scorer, key: np.uint64, limit: float, leeway: float) -> tuple[float, float]:
+    """Give the value and the guide of the placement. Both are infinite once the tally is done.
 
-    Scoring may be given up when the guide passes `limit`. The value is then infinite.
+    Scoring may be given up when the guide passes `limit`, or is expected to pass it by more than
+    the share `leeway`. The value is then infinite.
     """
     entry = scorer.memo[key & np.uint64(len(scorer.memo) - 1)]
     if entry.key != key or (entry.value == math.inf and entry.guide <= limit):
         if is_done(scorer.tally):
             return math.inf, math.inf
+        entry.value, entry.guide = call(scorer.measure, (limit, leeway))
         entry.key = scorer.measured[0] = key
-        scorer.limit = limit
-        call_at(scorer.measurer, scorer)
-        entry.value, entry.guide = scorer.value, scorer.guide
     return entry.value, entry.guide
+
+
+@inline_kernel
+def score_as_start(scorer: Scorer, key: np.uint64) -> tuple[float, float]:
+    """Score a placement, and expect the cases of the next ones to go as its own do."""
+    if len(scorer.measurer.working.cases) > 1 and not is_done(scorer.tally):
+        scorer.memo[key & np.uint64(len(scorer.memo) - 1)].key = 0
+    return score(scorer, key, math.inf, 0.0)
 
 
 @kernel
 def score_all(
-    scorer: Scorer, members: Ints, keys: Keys, values: Floats, guides: Floats, limit: float
+    scorer: Scorer, rows: Ints, keys: Keys, values: Floats, guides: Floats, limit: float
 ) -> None:
-    for index in range(len(members)):
-        load(scorer.space, members[index])
+    for index in range(len(rows)):
+        load(scorer.space, rows[index])
         keys[index] = key_of(scorer.space)
-        values[index], guides[index] = score(scorer, keys[index], limit)
+        values[index], guides[index] = score(scorer, keys[index], limit, 0.0)
 
 
-@kernel
-def _measure(scorer: Scorer) -> None:
-    """One evaluation. In a walk, the cases to come are expected to go as they last did."""
-    working, sheet, tally, order = scorer.working, scorer.sheet, scorer.tally, scorer.working.order
-    limit = scorer.limit
-    is_walking, value, guide = 0 < limit < math.inf and len(order) > 1, 0.0, 0.0
-    tally.evaluations += 1
-    for layer, expected in enumerate(working.accepted):
-        for channel in range(len(expected)):
-            working.envelope[layer, channel] = 0
-            scorer.outlook[layer, channel] = expected[channel] if is_walking else 0
-    if not is_walking:
-        sheet.transit_cost[:] = 0
-    for at, case in enumerate(order):
-        is_last = at + 1 == len(order)
-        if _add_case(scorer, case) or at == 0 or is_last:
-            call(scorer.steps, 1)
-            value, guide = rounded(sheet.value), rounded(_guide(scorer))
-        if not is_last and guide > limit and _is_beaten(scorer, value):
-            for place in range(at, 1, -1):
-                order[place], order[place - 1] = order[place - 1], case
-            scorer.value, scorer.guide = math.inf, guide
-            return
-    if guide <= limit and len(order) > 1:
-        for layer in range(len(working.envelope)):
-            copy_into(working.accepted[layer], working.envelope[layer])
-            copy_into(working.accepted_culprits[layer], working.culprits[layer])
-    _keep_if_best(scorer, value, rounded(sheet.tie))
-    scorer.value, scorer.guide = value, guide
+@inner_kernel
+def _measure(measurer: Measurer, limit: float, leeway: float) -> tuple[float, float]:
+    """Evaluate the space's placement. In a walk, one whose guide is past the limit is undone."""
+    installed = measurer.space.installed
+    working = measurer.working
+    is_walking = 0 < limit < math.inf
+    measurer.tally.evaluations += 1
+    apply(measurer.evaluator, installed.caches[: installed.count])
+    is_ruled_out = _score_cases(measurer, limit, leeway, is_walking and len(working.cases) > 1)
+    value = math.inf if is_ruled_out else rounded(measurer.sheet.value)
+    guide = _guide(measurer)
+    if not is_ruled_out:
+        _keep_if_best(measurer, value, rounded(measurer.sheet.tie))
+    if guide <= limit and len(working.cases) > 1:
+        accept(working)
+    if guide > limit and is_walking:
+        undo(measurer.evaluator)
+    return value, guide
 
 
 @inline_kernel
-def _add_case(scorer: Scorer, number: int) -> bool:
-    """Raise the envelope by a case's readings. Returns whether the outlook has changed."""
-    working, case = scorer.working, scorer.working.cases[number]
-    load_case(scorer.evaluator, working.cases, number, False)
-    call(scorer.steps, 0)
-    scorer.tally.cases_scored += 1
-    is_billed = case.kind == 0 and case.period == 0 and case.draw == 0
-    if is_billed:
-        scorer.sheet.transit_cost[case.year] = scorer.evaluator.loads.video[TRANSIT_COST]
-    envelope, culprits = working.envelope[case.layer], working.culprits[case.layer]
-    expected_from = working.accepted_culprits[case.layer]
-    outlook, changes = scorer.outlook[case.layer], 0
-    for channel, reading in enumerate(scorer.readings):
-        culprits[channel] = number if reading >= envelope[channel] else culprits[channel]
-        envelope[channel] = max(envelope[channel], reading)
-        # What this case was expected to bring is no longer in the outlook.
-        is_due = expected_from[channel] == number
-        expected = envelope[channel] if is_due else max(outlook[channel], reading)
-        changes, outlook[channel] = changes + (expected != outlook[channel]), expected
-    return bool(changes or is_billed)
+def _score_cases(measurer: Measurer, limit: float, leeway: float, expects: bool) -> bool:
+    """Score and rate the cases, and say whether the placement was ruled out before the last."""
+    working = measurer.working
+    begin_placement(working, expects)
+    if not expects:
+        measurer.sheet.transit_cost.fill(0)
+    waiting = 0
+    for number in working.order:
+        if working.is_sparse and not working.is_scored[working.intact_of[number]]:
+            _add_case(measurer, working.intact_of[number], expects)
+        if working.is_scored[number]:
+            continue
+        if working.is_sparse and _can_wait(measurer, number):
+            working.waiting[waiting] = number
+            waiting += 1
+            continue
+        has_risen = _add_case(measurer, number, expects) and len(working.cases) > 1
+        if has_risen and _rules_out(measurer, number, limit * (1 + leeway)):
+            return True
+    if waiting and _rules_out(measurer, 0, limit):
+        return True
+    for number in working.waiting[:waiting]:
+        if _add_case(measurer, number, expects) and _rules_out(measurer, number, limit):
+            return True
+    call(measurer.rate, ())
+    return False
 
 
 @inline_kernel
-def _guide(scorer: Scorer) -> float:
-    sheet, ceiling = scorer.sheet, scorer.ceiling
-    if not ceiling:
-        return sheet.guide
-    return sheet.tie_guide * (
-        1 if rounded(sheet.value) <= ceiling else 0.1 + (sheet.value / ceiling) ** 4
-    )
+def _can_wait(measurer: Measurer, number: int) -> bool:
+    """Say whether a failure is unlikely to change what is expected."""
+    case = measurer.working.cases[number]
+    # A site that has moved leaves a new case, which is no culprit yet.
+    is_suspect = case.lost_caches or is_culprit(measurer.working, number)
+    return not is_suspect or is_kept(measurer.evaluator, case)
+
+
+@inner_kernel
+def _add_case(measurer: Measurer, number: int, expects: bool) -> bool:
+    """Raise the envelope by a case's readings, and say whether more is now expected."""
+    working = measurer.working
+    case = working.cases[number]
+    loads = measurer.evaluator.loads
+    load_case(measurer.evaluator, working.cases, number)
+    measurer.tally.cases_scored += 1
+    if working.is_sparse and case.kind:
+        links = members(loads.changed)
+        call(measurer.read, (links,))
+        has_risen = add_changed_readings(working, number, links, measurer.readings)
+    else:
+        call(measurer.read, (measurer.links,))
+        has_risen = add_readings(working, number, case.layer, measurer.readings)
+    if working.is_sparse and not case.kind:
+        stand_in_for_failures(working, number, measurer.readings, expects)
+    end_case(working, number)
+    if case.kind == 0 and case.period == 0 and case.draw == 0:
+        measurer.sheet.transit_cost[case.year] = loads.video[TRANSIT_COST]
+        return True
+    return has_risen
 
 
 @inline_kernel
-def _is_beaten(scorer: Scorer, value: float) -> bool:
-    tally, tie = scorer.tally, rounded(scorer.sheet.tie)
-    return value > tally.value or (max(value, scorer.ceiling) == tally.value and tie >= tally.tie)
+def _rules_out(measurer: Measurer, number: int, limit: float) -> bool:
+    """Say whether the placement is past the limit and no new best. The case gets the credit."""
+    if limit == math.inf:
+        return False
+    call(measurer.rate, ())
+    if _guide(measurer) <= limit or not _is_beaten(measurer):
+        return False
+    move_to_front(measurer.working, number)
+    return True
 
 
 @inline_kernel
-def _keep_if_best(scorer: Scorer, value: float, tie: float) -> None:
-    tally = scorer.tally
+def _guide(measurer: Measurer) -> float:
+    sheet = measurer.sheet
+    if not measurer.ceiling:
+        return rounded(sheet.guide)
+    if rounded(sheet.value) <= measurer.ceiling:
+        return rounded(sheet.tie_guide)
+    return rounded(sheet.tie_guide * (0.1 + (sheet.value / measurer.ceiling) ** 4))
+
+
+@inline_kernel
+def _is_beaten(measurer: Measurer) -> bool:
+    best = measurer.tally
+    value = rounded(measurer.sheet.value)
+    is_as_good = max(value, measurer.ceiling) == best.value
+    return value > best.value or (is_as_good and rounded(measurer.sheet.tie) >= best.tie)
+
+
+@inline_kernel
+def _keep_if_best(measurer: Measurer, value: float, tie: float) -> None:
+    tally = measurer.tally
     if (value, tie) < (tally.value, tally.tie):
-        tally.value, tally.tie = value, tie
-        store(scorer.space, tally.favourite)
-    slot = unsigned(len(placed(scorer.space))) % unsigned(len(tally.count_values))
+        tally.value = value
+        tally.tie = tie
+        store(measurer.space, tally.favourite)
+    slot = unsigned(len(placed(measurer.space))) % unsigned(len(tally.count_values))
     if value < tally.count_values[slot]:
         tally.count_values[slot] = value
-        store(scorer.space, tally.count_favourites[slot])
+        store(measurer.space, tally.count_favourites[slot])

@@ -8,11 +8,18 @@ import numpy as np
 
 from solver.common import tuning
 from solver.common.arrays import Floats, Ints, Keys, Records
-from solver.common.compiled import inline_kernel, kernel, scramble, unsigned, view_kernel
+from solver.common.compiled import (
+    inline_kernel,
+    inner_kernel,
+    kernel,
+    scramble,
+    unsigned,
+    view_kernel,
+)
 from solver.common.structs import Struct
 from solver.model.caches import Installed, node_of
 from solver.model.model import Model
-from solver.model.sites import Ranking
+from solver.model.ranking import Ranking
 from solver.search.randomness import below, state_from, uniform
 
 EMPTY = -1
@@ -34,7 +41,7 @@ class Space(Struct):
     last_year: int
     random: Keys
 
-    installed: Installed  # The existing caches, and then the placement. The evaluator reads it.
+    installed: Installed  # The existing caches, and then the placement.
     first: int  # Where the placement starts in that.
     held: Ints  # [node]: the placement's caches there.
     existing_at: Ints
@@ -50,22 +57,24 @@ class Space(Struct):
 
 
 def space_of(model: Model, counts: range, years: range, rng: np.random.Generator) -> Space:
-    """`counts` are of new caches. The model's evaluator serves one space at a time."""
-    evaluator, size = model.install(model.scenario.existing), model.size
-    providers = len(evaluator.provider_keys)
+    """Make a space for placements with one of these `counts` of new caches."""
+    size = model.size
+    provider_of = np.array(model.scenario.provider_of, np.int32)
+    providers = max(1, len(model.scenario.providers))
+    caches = np.append(model.existing, np.zeros(counts[-1], np.int32))
     return Space(
         vacancies=model.vacancies,
         candidates=np.flatnonzero(model.vacancies).astype(np.int32),
         ranking=model.network.ranking,
         cache_streams=model.cache_streams,
-        provider_of=evaluator.provider_of,
-        first_model=np.searchsorted(evaluator.provider_of, np.arange(providers + 1)),
+        provider_of=provider_of,
+        first_model=np.searchsorted(provider_of, np.arange(providers + 1)),
         fewest=counts[0],
         most=counts[-1],
         first_year=years[0],
         last_year=years[-1],
         random=state_from(rng),
-        installed=evaluator.installed,
+        installed=Installed(caches=caches, count=len(model.existing)),
         first=len(model.existing),
         held=np.zeros(size, np.int32),
         existing_at=np.array([node.existing for node in model.scenario.nodes], np.int32),
@@ -174,7 +183,7 @@ def drop(space: Space, index: int) -> None:
     space.installed.count -= 1
 
 
-@kernel
+@inner_kernel
 def any_vacancy(space: Space, avoid: int) -> int:
     """A random node with a vacancy other than `avoid`; `avoid` itself if there is none."""
     candidates = space.candidates

@@ -1,11 +1,11 @@
-"""First placements."""
+"""First placements. All their caches come in the first year."""
 
 import numpy as np
 
 from solver.common import tuning
 from solver.common.arrays import Floats, Ints
 from solver.common.compiled import inline_kernel, kernel
-from solver.model.caches import MODEL_STEP, YEAR_STEP, model_of, node_of
+from solver.model.caches import cache_number, model_of, node_of
 from solver.model.model import Model
 from solver.search.randomness import weighted
 from solver.search.space import EMPTY, Space, add, any_vacancy, has_vacancy, load, store
@@ -14,58 +14,115 @@ from solver.search.space import EMPTY, Space, add, any_vacancy, has_vacancy, loa
 def first_placements(
     model: Model, space: Space, rng: np.random.Generator, start: str, count: int
 ) -> Ints:
-    """All in the first year. A free count starts from about what serves the demand."""
-    members = np.full((count, space.most), EMPTY, np.int32)
-    demand = model.demand
-    providers = len(space.spare)
-    asked = (demand.streams.max(axis=1) * demand.growth[:, -1] * demand.hit_ratio[:, None])[
-        :providers
-    ]
+    """Draw placements at random. If the `start` is "demand", caches are drawn to unmet demand."""
+    asked = _asked_near_each_site(model, space)
     needed = asked.sum(axis=1)[space.provider_of] / space.cache_streams
     needed /= np.diff(space.first_model)[space.provider_of]  # A provider's models share its demand.
-    nearest = space.ranking.preference[:, 0]
-    pull = np.array([np.bincount(nearest, each, model.size) for each in asked]) * (
-        start == "demand"
-    )
-    caches = np.rint(needed.sum() * rng.uniform(*tuning.START_SPREAD, count)).astype(np.int64)
-    caches = (caches - space.first).clip(space.fewest, space.most)
-    _scatter(space, members, caches, needed + 1e-9, pull, np.zeros_like(pull), np.zeros(model.size))
+    pull = asked if start == "demand" else np.zeros_like(asked)
+    members = np.full((count, space.most), EMPTY, np.int32)
+    weights = np.zeros(model.size)
+    for member, spread in zip(members, rng.uniform(*tuning.START_SPREAD, count), strict=True):
+        caches = _allowed_count(space, needed.sum() * spread)
+        _scatter(space, member, caches, needed + 1e-9, pull.copy(), weights)
     return members
+
+
+def greedy_placements(model: Model, space: Space, rng: np.random.Generator, count: int) -> Ints:
+    """Put each cache at the largest unmet demand. A little noise makes the placements differ."""
+    asked = _asked_near_each_site(model, space)
+    members = np.full((count, space.most), EMPTY, np.int32)
+    firsts = space.first_model[:-1]
+    choices = np.diff(space.first_model)
+    for member, spread in zip(members, rng.uniform(*tuning.GREEDY_SPREAD, count), strict=True):
+        models = firsts[choices > 0] + rng.integers(choices[choices > 0])
+        unmet = asked * rng.uniform(*tuning.GREEDY_NOISE, asked.shape)
+        needed = (unmet[space.provider_of[models]].sum(axis=1) / space.cache_streams[models]).sum()
+        caches = _allowed_count(space, needed * spread)
+        _cover(space, member, caches, models, needed / max(1, space.first + caches), unmet)
+    return members
+
+
+def likely_count(model: Model, counts: range) -> int:
+    """Guess how many new caches a good plan has."""
+    provider_of = np.array(model.scenario.provider_of)
+    needed = _asked(model).sum(axis=1)[provider_of] / model.cache_streams
+    total = (needed / np.bincount(provider_of)[provider_of]).sum() * np.mean(tuning.GREEDY_SPREAD)
+    return min(max(round(float(total)) - len(model.existing), counts[0]), counts[-1])
+
+
+def _asked(model: Model) -> Floats:
+    """Give the last year's demand for caches, as [provider, node]."""
+    demand = model.demand
+    return np.asarray(demand.streams.max(axis=1) * demand.growth[:, -1] * demand.hit_ratio[:, None])
+
+
+def _asked_near_each_site(model: Model, space: Space) -> Floats:
+    """Give the same, moved from each node to the possible site that is nearest to it."""
+    nearest = space.ranking.preference[:, 0]
+    asked = _asked(model)[: len(space.spare)]
+    return np.array([np.bincount(nearest, each, model.size) for each in asked])
+
+
+def _allowed_count(space: Space, caches: float) -> int:
+    """Count the new caches that bring the total nearest to this."""
+    return min(max(round(caches) - space.first, space.fewest), space.most)
 
 
 @kernel
 def _scatter(
-    space: Space,
-    members: Ints,
-    caches: Ints,
-    needed: Floats,
-    pull: Floats,
-    unmet: Floats,
-    weights: Floats,
+    space: Space, member: Ints, count: int, needed: Floats, unmet: Floats, weights: Floats
 ) -> None:
-    """Each cache goes where much demand is unmet, and meets its share of that around there."""
-    for member, count in zip(members, caches):  # noqa: B905
-        load(space, member)
-        share = needed.sum() / max(1, space.first + count)
-        for provider in range(len(pull)):
-            for node in range(len(weights)):
-                unmet[provider, node] = pull[provider, node]
-        for cache in space.installed.caches[: space.first]:
-            _meet_demand(space, unmet, cache, share)
-        for _ in range(count):
-            model = weighted(space.random, needed)
+    """Draw a place for each cache where much demand is unmet."""
+    share = needed.sum() / max(1, space.first + count)
+    _begin(space, member, unmet, share)
+    for _ in range(count):
+        model = weighted(space.random, needed)
+        for node, streams in enumerate(unmet[space.provider_of[model]]):
+            weights[node] = streams * streams if has_vacancy(space, node) else 0.0
+        _place(space, weighted(space.random, weights), model, unmet, share)
+    store(space, member)
+
+
+@kernel
+def _cover(
+    space: Space, member: Ints, count: int, models: Ints, share: float, unmet: Floats
+) -> None:
+    """Give each cache to the node that lacks the most of any of these models."""
+    _begin(space, member, unmet, share)
+    for _ in range(count):
+        most = 0.0
+        best_node = -1
+        best_model = models[0]
+        for model in models:
             for node, streams in enumerate(unmet[space.provider_of[model]]):
-                weights[node] = streams * streams * has_vacancy(space, node)
-            node = weighted(space.random, weights)
-            node = node if node >= 0 else any_vacancy(space, -1)
-            cache = node + MODEL_STEP * model + YEAR_STEP * space.first_year
-            add(space, cache)
-            _meet_demand(space, unmet, cache, share)
-        store(space, member)
+                lacking = streams / space.cache_streams[model]
+                if lacking > most and has_vacancy(space, node):
+                    most = lacking
+                    best_node = node
+                    best_model = model
+        _place(space, best_node, best_model, unmet, share)
+    store(space, member)
+
+
+@inline_kernel
+def _begin(space: Space, member: Ints, unmet: Floats, share: float) -> None:
+    load(space, member)
+    for cache in space.installed.caches[: space.first]:
+        _meet_demand(space, unmet, cache, share)
+
+
+@inline_kernel
+def _place(space: Space, node: int, model: int, unmet: Floats, share: float) -> None:
+    """Add a cache at a node, or anywhere if that is -1."""
+    site = node if node >= 0 else any_vacancy(space, -1)
+    cache = cache_number(site, model, space.first_year)
+    add(space, cache)
+    _meet_demand(space, unmet, cache, share)
 
 
 @inline_kernel
 def _meet_demand(space: Space, unmet: Floats, cache: int, share: float) -> None:
+    """Count a share of the cache's size as meeting the demand nearest to it."""
     streams = share * space.cache_streams[model_of(cache)]
     provider = space.provider_of[model_of(cache)]
     for node in space.ranking.preference[node_of(cache)]:

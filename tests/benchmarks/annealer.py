@@ -1,6 +1,5 @@
 """A plain annealer on our own evaluator and memo: one cache changes, and it cools on our guide."""
 
-import math
 import time
 from unittest.mock import patch
 
@@ -15,7 +14,7 @@ from solver.scenario.cases import cases_of
 from solver.scenario.providers import Cache
 from solver.search.randomness import below, uniform
 from solver.search.referee import Referee
-from solver.search.scoring import is_done, score
+from solver.search.scoring import is_done, score, score_as_start
 from solver.search.space import (
     add,
     any_vacancy,
@@ -64,13 +63,13 @@ def _change(space):
 def anneal(scorer, row, steps, hottest):
     space = scorer.space
     load(space, row)
-    _, current = score(scorer, key_of(space), math.inf)
+    _, current = score_as_start(scorer, key_of(space))
     for step in range(steps):
         if is_done(scorer.tally):
             break
         _change(space)
         limit = current * (1 - uniform(space.random)) ** -(hottest * 0.03 ** (step / steps))
-        _, guide = score(scorer, key_of(space), limit)
+        _, guide = score(scorer, key_of(space), limit, hottest)
         if guide <= limit:
             current = guide
             store(space, row)

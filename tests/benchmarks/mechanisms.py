@@ -10,6 +10,7 @@ import numpy as np
 
 from solver.common import tuning
 from solver.objectives.cost import Cost
+from solver.search import move_table
 from solver.search.objective import Objective
 from solver.search.problem import Problem
 from tests.benchmarks.fluid import FLUID, PROTECT
@@ -40,7 +41,8 @@ def style(kind, **changes):
 
 
 def moves(*names):
-    return patch.dict(tuning.MOVE_WEIGHTS, dict.fromkeys(names, 0))
+    others = [move for move in move_table.MOVES if move.change.__name__ not in names]
+    return patch.object(move_table, "MOVES", others)
 
 
 # What is taken out: the problems that it is tried on, and the patch or the settings that do it.
@@ -54,7 +56,8 @@ WITHOUT = {
     "cooler walks with more cases": (("cost",), patch.object(tuning, "COOLING", 0)),
     "relieving moves": (("load", "cost"), moves("relieve")),
     "moves next door": (("load",), moves("step_nearby")),
-    "moving a site": (("cost",), moves("move_site")),
+    "moving a site": (("cost",), moves("shift_site", "relieve_with_site")),
+    "opening and closing a site": (("cost",), moves("open_site", "close_site")),
     "crossover by region": (("load", "cost"), {"crossover": "exchange"}),
     "starts that follow the demand": (("load",), {"start": "random"}),
     "the last year first": (("years",), patch.object(Problem, "with_simpler_ones", lambda p: [p])),

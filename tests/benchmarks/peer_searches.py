@@ -17,9 +17,9 @@ from pymoo.core.mutation import Mutation
 from pymoo.core.problem import Problem
 
 from solver import SearchSettings
-from solver.common.structs import calls
 from solver.planning.evaluation import shared_problem
 from solver.search.crossover import exchange
+from solver.search.move_table import bound_to
 from solver.search.mutation import interchange, interchange_weights
 from solver.search.referee import Referee
 from solver.search.scoring import score
@@ -35,7 +35,10 @@ class Kit:
         problem, self.caches, self.seed = shared_problem(scenario(name)), caches, seed
         self.rng, self.model = np.random.default_rng(seed), problem.model
         self.space = space_of(self.model, range(caches, caches + 1), problem.years, self.rng)
-        self.weights, self.no_reshaping = interchange_weights(SearchSettings()), calls()
+        self.weights, self.no_reshaping = (
+            interchange_weights(SearchSettings()),
+            bound_to(self.space, []),
+        )
         self.scorer = Referee(problem, self.space, 0.8).scorer
         self.scorer.tally.budget, self.scorer.tally.target = budget, target
         self.demand = np.array(scenario(name).streams_in(0))
@@ -72,7 +75,7 @@ class Kit:
 @numba.njit(_nrt=False)
 def remembered(scorer, placement):
     load(scorer.space, placement)
-    return min(1e18, score(scorer, key_of(scorer.space), np.inf)[1])
+    return min(1e18, score(scorer, key_of(scorer.space), np.inf, 0.0)[1])
 
 
 def direct(function, *arguments):

@@ -99,6 +99,7 @@ def test_our_ray_keeps_to_loopback_and_out_of_the_users_home_and_steers_alike(tm
         ("sweep --caches 19,42 --seeds 1 --assignment balanced", QUICK),
     )
     home.mkdir()
+    runner(*command, "--backend local --out whole")  # First, so that nothing is left to compile.
     # A module of the user's that happens to share our name must not reach the workers.
     Path("runner.py").write_text("raise SystemExit")
     tracing = ["strace", "-f", "--seccomp-bpf", "-e", "trace=connect,bind", "-o", "trace"]
@@ -116,7 +117,6 @@ def test_our_ray_keeps_to_loopback_and_out_of_the_users_home_and_steers_alike(tm
     assert found and all(ip_address(address).is_loopback for address in found)
     assert not list(home.rglob("*ray*"))
     assert [line.split()[0] for line in done.stderr.splitlines()] == ["Starting", "[1/2]", "[2/2]"]
-    runner(*command, "--backend local --out whole")
     assert_same_tables(OUT, Path("whole"))
 
 

@@ -64,8 +64,10 @@ def test_without_flock_a_dead_lock_is_broken_and_any_other_has_a_remedy(monkeypa
     assert not (OUT / ".owner").exists()
 
 
-KERNEL = "from solver.search.objective import rounded as c;"
-KERNEL += "print(c(1.0), sum(c.stats.cache_hits.values()))"
+KERNEL = "from solver.model.tariff import _fill_wanted as c, tariff_of; import numpy, solver;"
+KERNEL += "t = tariff_of(solver.load_scenario('bornholm-ring', link_gbps=1, port_gbps=1.5));"
+KERNEL += "wanted = numpy.zeros((1, 1)); c(t, numpy.full((1, 1, 2), 2.0), wanted);"
+KERNEL += "print(wanted[0, 0].round(9), sum(c.stats.cache_hits.values()))"
 
 
 @pytest.mark.parametrize("ending", ["nbi", "nbc"])

@@ -9,15 +9,19 @@ from itertools import combinations
 import pytest
 
 from solver import SearchSettings, evaluate, solve
-from solver.common.compiled import kernel
+from solver.common import tuning
+from solver.common.calls import bind
+from solver.common.compiled import inner_kernel
 from solver.common.kernel_cache import kernel_sources
 from solver.model.gauges import LOAD
 from solver.objectives import OBJECTIVES
+from solver.search import move_table
 from solver.search.objective import Objective
-from tests.networks import ROOT, ring
+from solver.search.space import move
+from tests.networks import ROOT, line, ring
 
 
-@kernel
+@inner_kernel
 def _add_up(sheet):
     sheet.value = sheet.tie = sheet.guide = sheet.tie_guide = sheet.envelope[-1, -1].sum()
 
@@ -26,7 +30,7 @@ class Haulage(Objective):
     name, unit, subject, gauge = "haulage", "streams", "sum of all links", LOAD
 
     def rating(self, sheet):
-        return _add_up, sheet
+        return bind(_add_up, sheet)
 
     def bound(self, model, caches):
         return None
@@ -41,7 +45,7 @@ def test_an_objective_is_a_class_and_a_line_in_the_registry(monkeypatch):
     assert solve(ring(demands, 25, objective="haulage"), 3, settings=search).plan.objective == least
 
 
-@pytest.mark.parametrize("changed", ["model/tariff.py", "common/tuning.py", "scenario/cases.py"])
+@pytest.mark.parametrize("changed", ["model/tariff.py", "scenario/cases.py"])
 def test_a_change_to_what_kernels_use_makes_for_a_new_cache(changed, tmp_path):
     copy = shutil.copytree(ROOT / "solver", tmp_path / "s", ignore=shutil.ignore_patterns("__py*"))
     for path in copy.rglob("*.py"):
@@ -49,6 +53,24 @@ def test_a_change_to_what_kernels_use_makes_for_a_new_cache(changed, tmp_path):
     before = kernel_sources(copy)
     (copy / changed).write_bytes((copy / changed).read_bytes() + b"# A change.\r\n")
     assert kernel_sources(copy) != before
+
+
+@pytest.mark.parametrize(("number", "is_compiled"), [("REACH", True), ("CHECK_SHARE", False)])
+def test_a_tuning_number_makes_for_a_new_cache_if_kernels_use_it(number, is_compiled, monkeypatch):
+    before = kernel_sources(ROOT / "solver")
+    monkeypatch.setattr(tuning, number, 2 * getattr(tuning, number))
+    assert (kernel_sources(ROOT / "solver") != before) == is_compiled
+
+
+@inner_kernel
+def _to_the_last_node(space):
+    move(space, 0, len(space.held) - 1)
+
+
+def test_a_move_is_a_kernel_and_a_row_in_the_table(monkeypatch):
+    monkeypatch.setattr(move_table, "MOVES", [move_table.Move(_to_the_last_node, 1.0)])
+    search = SearchSettings(enumerate_up_to=0, generations=0, islands=1, start="random")
+    assert solve(line([0] * 299 + [9], 9), 1, settings=search).plan.sites == ("299",)
 
 
 def test_numba_disable_jit_is_ignored_with_a_word():

@@ -10,20 +10,20 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from solver import SearchSettings
-from solver.common.structs import calls
+from solver.common.calls import bind, run
 from solver.planning.evaluation import problem_of
 from solver.search import crossover, mutation, selection
 from solver.search.congestion import find_hints
 from solver.search.enumeration import count_placements, few_placements
 from solver.search.island import Breeder, Epoch, Island
+from solver.search.move_table import bound_to
 from solver.search.population import Population
 from solver.search.space import diversity
-from solver.search.starts import first_placements
+from solver.search.starts import first_placements, greedy_placements
 from solver.search.walk import improve
 from tests.networks import line, random_case, referee_of, ring
 
 seeds = st.integers(0, 10**6)
-NO_RESHAPING = calls()
 
 
 def space_for(scenario, caches):
@@ -58,6 +58,20 @@ def test_starts_by_demand_are_valid(seed):
     assert len(Bench(seed).members("demand")) == 12
 
 
+@given(seeds)
+def test_greedy_starts_are_valid(seed):
+    bench = Bench(seed)
+    assert (
+        len(bench.checked(greedy_placements(bench.model, bench.space, bench.breeder.rng, 5))) == 5
+    )
+
+
+def test_a_greedy_start_goes_to_the_largest_demands():
+    breeder = breeder_of(ring([1, 30, 1, 1, 50, 1, 1, 40], 50), 3)
+    members = greedy_placements(breeder.problem.model, breeder.space, breeder.rng, 5)
+    assert np.sort(members).tolist() == [[1, 4, 7]] * 5
+
+
 @given(seeds, st.sampled_from(list(crossover.CROSSOVERS)))
 def test_a_child_has_only_its_parents_caches(seed, name):
     bench = Bench(seed)
@@ -85,7 +99,7 @@ def test_interchange_moves_no_more_than_it_may(seed, name):
     bench, weights = Bench(seed), mutation.interchange_weights(SearchSettings(mutation=name))
     before = bench.members()
     after = before.copy()
-    mutation.interchange(bench.space, after, weights, NO_RESHAPING)
+    mutation.interchange(bench.space, after, weights, bound_to(bench.space, []))
     for old, new in zip(before, bench.checked(after), strict=True):
         assert (Counter(new) - Counter(old)).total() <= len(weights)
 
@@ -94,7 +108,7 @@ def test_multiple_interchange_moves_j_caches_in_proportion_to_one_over_j():
     space = space_for(ring([1] * 30, 30), 10)
     members = np.tile(np.arange(10, dtype=np.int32), (5000, 1))
     mutation.interchange(
-        space, members, mutation.interchange_weights(SearchSettings()), NO_RESHAPING
+        space, members, mutation.interchange_weights(SearchSettings()), bound_to(space, [])
     )
     shares = np.bincount((members >= 10).sum(axis=1)) / 5000
     assert shares == pytest.approx([0, 6 / 11, 3 / 11, 2 / 11], abs=0.02)
@@ -117,7 +131,7 @@ def test_hypermutation_and_walks_never_make_a_placement_worse(seed):
 def test_hints_weigh_each_flow_by_its_size_and_its_busiest_link():
     referee = referee_of(line([1, 7, 2, 3], 13), 1)
     referee.scored(np.array([[1]], np.int32))
-    find_hints(referee.scorer)
+    run(bind(find_hints, referee.scorer.measurer))
     hints = referee.scorer.space.hints[: referee.scorer.space.hint_count]
     weights = np.diff(hints["running_weight"], prepend=0)
     assert dict(zip(hints["node"], weights, strict=True)) == {0: 1, 2: 250**2, 3: 375**2}

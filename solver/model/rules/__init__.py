@@ -1,1 +1,0 @@
-"""Assignment rules: which site serves how much of each node's demand."""
