@@ -8,13 +8,19 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
+import numpy as np
+
 from solver.api.public import evaluate, solve
 from solver.common.kernel_cache import cache_folder
 from solver.planning.evaluation import problem_of
 from solver.scenario.network import Link, Node
 from solver.scenario.scenario import Scenario
-from solver.search.island import Breeder, Epoch, Island
+from solver.search.crossover import region
+from solver.search.move_table import MOVES, bound_to
+from solver.search.mutation import interchange
 from solver.search.settings import SearchSettings
+from solver.search.space import diversity, space_of
+from solver.search.starts import first_placements, greedy_placements
 
 Kind = tuple[str, str]  # An assignment and an objective.
 _USUAL: Kind = ("nearest", "load")
@@ -27,14 +33,17 @@ def warm_up(like: Scenario | None = None) -> None:
 
 def uncompiled(scenarios: Iterable[Scenario]) -> list[Kind]:
     """The kinds of search that are needed and not on disk."""
-    needed = sorted({(scenario.assignment, scenario.objective) for scenario in scenarios})
+    kinds = {(scenario.assignment, scenario.objective) for scenario in scenarios}
+    needed = [*sorted(kinds - {_USUAL}), _USUAL]  # Every worker loads the usual kind as it starts.
     return [kind for kind in needed if (mark := _mark(*kind)) and not mark.exists()]
 
 
 def compile_kernels(kinds: list[Kind], cores: int, stop: threading.Event) -> None:
     """Share the work with a second process. What either leaves undone is compiled on first use."""
     searches = "; ".join(f"w._search{kind}" for kind in kinds)
-    scripts = [f"w._evaluate{kinds[0]}; {searches}", f"w._breed{kinds[0]}"]
+    has_own_rule = kinds[0][0] == "fluid"
+    helping = f"w._search{_USUAL}" if has_own_rule else f"w._breed{kinds[0]}"
+    scripts = [f"w._evaluate{kinds[0]}; {searches}", helping]
     root = str(Path(__file__).parents[2])
     start = f"import sys; sys.path.append({root!r}); import solver.api.warm_up as w; "
     running = [
@@ -83,7 +92,12 @@ def _evaluate(assignment: str, objective: str) -> None:
 
 
 def _breed(assignment: str, objective: str) -> None:
-    """The moves and the starts, which need no evaluator. By then the other process has that."""
-    epoch = Epoch(SearchSettings(), range(1, 3), 0, range(2), 0.0, 0.0, 1.0)
-    Breeder(problem_of(_toy(assignment, objective)), epoch, Island(0))
-    evaluate(_toy("balanced", objective), "03")
+    """Compile the moves and the starts, which need no evaluator. The other process begins there."""
+    problem = problem_of(_toy(assignment, objective))
+    rng = np.random.default_rng(0)
+    space = space_of(problem.model, range(1, 3), problem.years, rng)
+    moves = bound_to(space, MOVES)
+    members = first_placements(problem.model, space, rng, "demand", 2)
+    region(space, members, greedy_placements(problem.model, space, rng, 2))
+    interchange(space, members, np.ones(1), moves)
+    diversity(space, members)

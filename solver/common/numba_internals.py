@@ -60,7 +60,7 @@ class _ForgivingCache(_FunctionCache):  # type: ignore[misc]
         except Exception:  # Unpickling damaged data can raise nearly anything.
             with suppress(OSError):
                 self.flush()
-        logging.getLogger("solver").info("Compiling. This takes up to half a minute, once.")
+        logging.getLogger("solver").info("Compiling. This takes up to a minute or so, once.")
         return None
 
     def save_overload(self, signature: Any, data: Any) -> None:

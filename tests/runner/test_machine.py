@@ -98,5 +98,5 @@ def test_a_program_that_has_used_highs_with_two_threads_gets_the_same_results():
 def test_compiling_is_mentioned_only_when_it_is_true(monkeypatch):
     runner("sweep --caches 42 --backend local --out a", QUICK)
     assert "ompil" not in runner("sweep --caches 42 --backend local --out b", QUICK).stderr
-    monkeypatch.setattr("solver.api.work.uncompiled", lambda _: [False])
+    monkeypatch.setattr("solver.api.work.uncompiled", lambda _: [("nearest", "load")])
     assert "Compiling" in runner("sweep --caches 42 --backend local --out c", QUICK).stderr

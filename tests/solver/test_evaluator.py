@@ -45,22 +45,19 @@ class Kept:
     def __init__(self, scenario):
         self.model = problem_of(scenario).model
         self.evaluator = self.model.evaluator
-        self.places = {}
-
-    def record(self, case):
-        records = self.model.records([case])
-        records["place"] = self.places.setdefault(
-            case, len(self.places) % self.model.capacity.places
-        )
-        return records
+        self.records = {}
 
     def video(self, case):
-        load_case(self.evaluator, self.record(case), 0)
+        if case not in self.records:
+            self.records[case] = self.model.records([case])
+            self.records[case]["place"] = len(self.records) % self.model.capacity.places
+        load_case(self.evaluator, self.records[case], 0)
         return self.evaluator.loads.video.copy()
 
 
 def assert_as_plain(scenario, kept, caches, case):
-    plain = Plain(scenario)
+    """The reference is given only this kind of failure, since it finds every case's paths."""
+    plain = Plain(replace(scenario, protect=() if case.is_intact else (case.kind,)))
     name = case.name(scenario)
     [same] = [each for each in plain.cases(tuple(caches)) if each[0] == name]
     day = plain._day(*same, kept.model.demand.factors[case.draw].tolist())
@@ -102,7 +99,7 @@ def walk(scenario, caches, rng, steps, with_reference):
                 caches = before
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", [pytest.param(0, marks=pytest.mark.quick), *range(1, 16)])
 def test_fluid_loads_are_those_of_the_reference_after_any_moves_and_undos(seed, monkeypatch):
     monkeypatch.setattr(tuning, "DETOURS", [64, 1 << 20][seed % 2])
     monkeypatch.setattr(tuning, "KEPT_LINKS", [3000, 10**6, 10**6][seed % 3])

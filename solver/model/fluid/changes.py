@@ -7,36 +7,74 @@ touched, or what the failure's effect depends on.
 import numpy as np
 
 from solver.common.arrays import Floats, Keys
+from solver.common.calls import Call, bind, call
 from solver.common.compiled import copy_into, inline_kernel, inner_kernel, unsigned
 from solver.common.index_sets import members, set_bit
+from solver.common.structs import Struct
 from solver.model.fluid.detours import prepare_network
-from solver.model.fluid.difference import Difference, add_everything, add_region, clear
+from solver.model.fluid.difference import (
+    Difference,
+    add_everything,
+    add_region,
+    clear,
+    no_difference,
+)
 from solver.model.fluid.parts import Solution
 from solver.model.fluid.region import (
     Region,
     add_node,
     add_users_of_damage,
     begin,
+    empty_region,
     intake_change,
     set_free,
     settle,
     take_everything,
 )
+from solver.model.fluid.rule import Filling
 from solver.model.ranking import Ranking
 from solver.model.routes import damage_of
 
 _SAME_TIME = 1e-14
 
 
+class Solver(Struct):
+    """Working space, and the large kernels that work on it.
+
+    Those are called by address, since Numba would compile them again into each caller.
+    """
+
+    region: Region
+    difference: Difference
+    take_everything: Call[None]
+    add_everything: Call[None]
+    settle: Call[None]
+    add_region: Call[None]
+
+
+def solver_of(filling: Filling, solution: Solution) -> Solver:
+    """Any `solution` will do. It only shows the types."""
+    region = empty_region(filling)
+    difference = no_difference(filling)
+    part = np.zeros(1, filling.parts.each.dtype)[0]
+    return Solver(
+        region=region,
+        difference=difference,
+        take_everything=bind(take_everything, region, part, solution.demand, solution.room),
+        add_everything=bind(add_everything, difference, part),
+        settle=bind(settle, region, solution, part),
+        add_region=bind(add_region, difference, region, solution, part),
+    )
+
+
 @inner_kernel
-def solve_afresh(
-    region: Region, difference: Difference, solution: Solution, part: np.record, room: Floats
-) -> None:
+def solve_afresh(solver: Solver, solution: Solution, part: np.record, room: Floats) -> None:
     """Fill in a solution from its demand and these rooms alone."""
-    filling = region.filling
-    take_everything(region, part, solution.demand, room)
+    filling = solver.region.filling
+    difference = solver.difference
+    call(solver.take_everything, (part, solution.demand, room))
     clear(difference)
-    add_everything(difference, part)
+    call(solver.add_everything, (part,))
     copy_into(solution.video, difference.video)
     copy_into(solution.room, room)
     copy_into(solution.closes_at, filling.closes_at)
@@ -47,21 +85,16 @@ def solve_afresh(
 
 @inner_kernel
 def solve_move(
-    region: Region,
-    difference: Difference,
-    solution: Solution,
-    part: np.record,
-    room: Floats,
-    touched: Keys,
+    solver: Solver, solution: Solution, part: np.record, room: Floats, touched: Keys
 ) -> None:
     """Change a solution to one for these rooms."""
+    region = solver.region
+    difference = solver.difference
     begin(region, solution)
     for site in range(len(room)):
         if room[site] != solution.room[site]:
             set_free(region, solution, part, site, room[site])
-    settle(region, solution, part)
-    clear(difference)
-    add_region(difference, region, solution, part)
+    _find_difference(solver, solution, part)
     touched.fill(0)
     _write_sites(region, solution, room, touched)
     _write_horizons(region, solution, touched)
@@ -103,15 +136,10 @@ def _write_horizons(region: Region, solution: Solution, touched: Keys) -> None:
 
 @inner_kernel
 def solve_failure(
-    region: Region,
-    difference: Difference,
-    solution: Solution,
-    part: np.record,
-    dark_node: int,
-    site: int,
-    lost: float,
+    solver: Solver, solution: Solution, part: np.record, dark_node: int, site: int, lost: float
 ) -> None:
     """Find the difference made by the present network's damage, and by room `lost` at a site."""
+    region = solver.region
     begin(region, solution)
     prepare_network(region.filling.inputs.routes)
     add_users_of_damage(region, solution, part)
@@ -121,9 +149,14 @@ def solve_failure(
         if not region.filling.nodes.has[dark_node]:
             add_node(region, solution, part, dark_node)
         region.filling.clients[dark_node].demand = 0
-    settle(region, solution, part)
-    clear(difference)
-    add_region(difference, region, solution, part)
+    _find_difference(solver, solution, part)
+
+
+@inline_kernel
+def _find_difference(solver: Solver, solution: Solution, part: np.record) -> None:
+    call(solver.settle, (solution, part))
+    clear(solver.difference)
+    call(solver.add_region, (solver.region, solution, part))
 
 
 @inner_kernel

@@ -4,6 +4,7 @@ import numpy as np
 
 from solver.common import tuning
 from solver.common.arrays import Floats, Keys, Records
+from solver.common.calls import call
 from solver.common.compiled import copy_into, inline_kernel, inner_kernel, unsigned
 from solver.common.index_sets import empty, include, members
 from solver.common.structs import Struct
@@ -11,9 +12,15 @@ from solver.model.cases import NOT_KEPT
 from solver.model.demand import wanted_at
 from solver.model.evaluator import Capacity, Evaluator, Operations, evaluator_of
 from solver.model.flows import FLOW
-from solver.model.fluid.changes import find_footprint, solve_afresh, solve_failure, solve_move
+from solver.model.fluid.changes import (
+    Solver,
+    find_footprint,
+    solve_afresh,
+    solve_failure,
+    solve_move,
+    solver_of,
+)
 from solver.model.fluid.detours import Detours, prepare_network
-from solver.model.fluid.difference import Difference, no_difference
 from solver.model.fluid.kept import (
     Kept,
     begin_change,
@@ -33,7 +40,6 @@ from solver.model.fluid.kept import (
 )
 from solver.model.fluid.listing import list_part
 from solver.model.fluid.parts import Parts, parts_of
-from solver.model.fluid.region import Region, empty_region, take_everything
 from solver.model.fluid.rule import empty_filling
 from solver.model.loads import TOTALS, Loads, empty_loads
 from solver.model.routes import damage_of, enter
@@ -50,8 +56,7 @@ class Fluid(Struct):
     kept: Kept
 
     # Working space.
-    region: Region
-    difference: Difference
+    solver: Solver
     bits: Keys
     demand: Floats
     room: Floats
@@ -70,8 +75,7 @@ def fluid_evaluator(stock: Stock, capacity: Capacity, detours: Detours) -> Evalu
         flows=np.empty(capacity.flows, FLOW),
         parts=parts,
         kept=kept,
-        region=empty_region(filling),
-        difference=no_difference(filling),
+        solver=solver_of(filling, solution_at(kept, 0)),
         bits=np.zeros(kept.footprints.shape[1], np.uint64),
         demand=np.zeros(size),
         room=np.zeros(size),
@@ -142,11 +146,11 @@ def _bring_up_to_date(own: Fluid, case: np.record) -> None:
             continue
         prepare_to_change(kept, number, case)
         if is_solved and resized * tuning.NODES_PER_RESIZED_SITE < len(room):
-            solve_move(own.region, own.difference, solution, part, room, own.bits)
+            solve_move(own.solver, solution, part, room, own.bits)
         else:
             if not is_solved:
                 _find_demand(own, case, part, solution.demand)
-            solve_afresh(own.region, own.difference, solution, part, room)
+            solve_afresh(own.solver, solution, part, room)
             own.bits.fill(~unsigned(0))
         drop_effects(kept, number, own.bits)
     note_current(kept, case["slot"])
@@ -205,13 +209,13 @@ def _add_effect(own: Fluid, case: np.record, number: int, site: int) -> None:
             keep_no_effect(kept, row, case, site, lost)
         return
     solution = solution_at(kept, case["slot"] * kept.parts + number)
-    difference = own.difference
-    solve_failure(own.region, difference, solution, part, case["dark_node"], site, lost)
+    difference = own.solver.difference
+    solve_failure(own.solver, solution, part, case["dark_node"], site, lost)
     for link in members(difference.links):
         forward = difference.video[unsigned(2 * link)]
         _add_to_link(own.loads, link, forward, difference.video[unsigned(2 * link + 1)])
     if case["place"] != NOT_KEPT:
-        find_footprint(own.region, solution, part, own.bits)
+        find_footprint(own.solver.region, solution, part, own.bits)
         keep_effect(kept, row, case, site, lost, difference, own.bits)
 
 
@@ -235,6 +239,6 @@ def _list_flows(own: Fluid, case: np.record) -> int:
         copy_into(own.room, own.stock.room[case["year"], part["provider"]])
         if site != NO_SITE:
             own.room[site] -= _room_lost(own, case, site, part)
-        take_everything(own.region, part, own.demand, own.room)
-        count = list_part(own.region.filling, part, own.flows, count)
+        call(own.solver.take_everything, (part, own.demand, own.room))
+        count = list_part(own.solver.region.filling, part, own.flows, count)
     return count

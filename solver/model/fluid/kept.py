@@ -71,7 +71,7 @@ class Kept(Struct):
 
 
 def nothing_kept(capacity: Capacity, parts: int, size: int, row_length: int) -> Kept:
-    solutions = capacity.slots * parts
+    solutions = capacity.slots * max(1, parts)
     rows = capacity.places * parts
     versions = tuning.EFFECT_VERSIONS * rows
     links = min(tuning.KEPT_LINKS, versions * min(tuning.USUAL_EFFECT_LINKS, row_length // 2))
