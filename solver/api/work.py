@@ -11,6 +11,7 @@ from solver.assignments.balanced import Balanced
 from solver.assignments.base import Assignment
 from solver.bounds.bound import Bound
 from solver.bounds.relaxation import can_be_bounded
+from solver.model.survey import Survey, in_parts, joined
 from solver.planning.baselines import BASELINES
 from solver.planning.evaluation import (
     at_availability,
@@ -21,9 +22,10 @@ from solver.planning.evaluation import (
     shared_problem,
 )
 from solver.planning.plan import Plan
-from solver.planning.run import Result, Run
+from solver.planning.run import INTERRUPTED, Result, Run
 from solver.planning.snapshots import decode, encode
 from solver.planning.tabulation import max_utilisation
+from solver.scenario.draws import planning_draws
 from solver.scenario.placements import Entry, new_among, read_entries
 from solver.scenario.providers import Cache
 from solver.scenario.scenario import Scenario
@@ -35,7 +37,14 @@ from solver.whatif.alternatives import Alternative, alternatives
 from solver.whatif.built import Built
 from solver.whatif.examination import Examination, examine
 from solver.whatif.failures import Failure, single_failures
-from solver.whatif.forecast import Forecast, costs_by_confidence, try_forecasts
+from solver.whatif.forecast import (
+    Forecast,
+    Tried,
+    costs_by_confidence,
+    testing_parts,
+    try_draws,
+    try_forecasts,
+)
 from solver.whatif.headroom import Headroom, link_headroom
 from solver.whatif.next_year import next_year
 from solver.whatif.risk import USUAL_FAILURES, Day, Overload, Risk, assess_risk
@@ -44,6 +53,7 @@ from solver.whatif.run_out import RunOut, has_growth, run_out
 from solver.whatif.shortfalls import shortfalls_of
 
 __all__ = [
+    "INTERRUPTED",
     "USUAL_FAILURES",
     "Alternative",
     "Built",
@@ -59,6 +69,7 @@ __all__ = [
     "Rollout",
     "Run",
     "RunOut",
+    "Survey",
     "assess_risk",
     "can_be_bounded",
     "compile_kernels",
@@ -75,6 +86,7 @@ __all__ = [
     "run_out",
     "shortfalls_of",
     "single_failures",
+    "testing_parts",
     "try_forecasts",
     "uncompiled",
     "warm_up",
@@ -105,8 +117,34 @@ def do_part(scenario: Scenario, part: Part) -> Any:
     return part(shared_problem(scenario))
 
 
-def results_of(scenario: Scenario, run: Run) -> list[Result]:
-    return run.results(shared_problem(scenario))
+def checking_parts(scenario: Scenario) -> list[range]:
+    """List the draws on which a plan is checked, in the parts that workers can share."""
+    return in_parts(range(1 + planning_draws(scenario)))
+
+
+def check_part(scenario: Scenario, placement: tuple[int, ...], draws: range) -> Survey:
+    problem = shared_problem(scenario)
+    return problem.survey(problem.caches_with(placement), draws)
+
+
+def results_of(
+    scenario: Scenario, run: Run, checked: list[list[Survey]] | None = None
+) -> list[Result]:
+    """The run's finalists may have been `checked` already, each in all of its parts."""
+    surveys = [joined(parts) for parts in checked or []]
+    return run.results(shared_problem(scenario), checked=surveys)
+
+
+def result_so_far(scenario: Scenario, run: Run) -> Result:
+    return run.result_so_far(shared_problem(scenario))
+
+
+def try_part(
+    scenario: Scenario, caches: list[Entry], purchases: list[Mapping[str, Any]], draws: range
+) -> Tried:
+    """Try a plan in one of its `testing_parts`."""
+    [tried] = try_draws(built(scenario, caches, purchases), [draws])
+    return tried
 
 
 def exact_forecast_plan(scenario: Scenario, run: Run) -> Plan | None:

@@ -73,6 +73,8 @@ SHORT_WALK_CACHES = 24  # With more caches than this, walks for a cost grow with
 STRETCH_PER_CACHE = 0.1  # until they have so many times `local_search` moves for each cache.
 HASTY_PATIENCE = 0.25  # With less patience than this, epochs and the search among ties shorten too.
 FEWEST_STALL_GENERATIONS = 2
+LAST_GENERATIONS = 0.25  # A search is still gaining if this share of its generations, at its end,
+TRICKLE = 0.001  # has lowered the value by more than this share.
 CARRIED_PATIENCE = 0.5  # A search that goes on from a simpler problem's best has less to find,
 CARRIED_GAIN = 0.003  # and with many years its gains may trickle on for ever. Less is no gain.
 EASY_WALK_SHARE = 0.3  # If every island found the same best alone, walks only make sure of it.
@@ -119,8 +121,12 @@ PLANNING_DRAW_WORK = 2_500_000
 FEWEST_MISSES = 10  # The draws beyond the confidence, without which its quantile is a guess.
 MOST_CONFIDENCE = 0.998
 SAFETY_ERRORS = 1.0  # A plan fitted to its draws holds in fewer others, by about so many errors.
+UNCANCELLED_ERROR = 0.5  # The share of a node's error by which the padded forecast raises it.
+DRAW_SEARCH_WORK = 30_000_000  # Of one check. A search on the draws themselves needs dozens.
+DRAWS_PER_PART = 25  # A check or a test is shared among workers in parts of so many draws.
 TESTING_DRAW_WORK = 30_000_000
 FEWEST_TESTING_DRAWS = 20
+PROMISE_TESTING_DRAWS = 400  # With a forecast error, the share is a promise: to within 2.2 points.
 STEERING_WORK = 1000  # Steering a case takes about so many times as long as a rule.
 
 # Programmes

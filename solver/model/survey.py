@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from solver.common import tuning
 from solver.common.arrays import Floats, Ints, Records
 from solver.common.calls import Call, bind, call
 from solver.common.compiled import inline_kernel, kernel
@@ -72,6 +73,28 @@ def survey(model: Model, gauge: Gauge, caches: list[Cache], cases: Records | lis
     )
     _survey(model.install(caches), read, every_link(model), meter.readings, *found)
     return found
+
+
+def joined(surveys: list[Survey]) -> Survey:
+    """Put together surveys of the same `layered` cases in successive draws."""
+    cases = np.concatenate([each.cases for each in surveys])
+    first_cases = np.cumsum([0, *(len(each.cases) for each in surveys)])
+    first_layers = np.cumsum([0, *(len(each.envelope) for each in surveys)])
+    cases["layer"] += np.repeat(first_layers[:-1], np.diff(first_cases)).astype(np.int32)
+    return Survey(
+        cases,
+        np.concatenate([each.figures for each in surveys]),
+        np.concatenate([each.envelope for each in surveys]),
+        np.concatenate(
+            [each.culprits + first for each, first in zip(surveys, first_cases, strict=False)]
+        ),
+    )
+
+
+def in_parts(draws: range) -> list[range]:
+    """Split draws into the parts that workers share."""
+    size = tuning.DRAWS_PER_PART
+    return [draws[start : start + size] for start in range(0, len(draws), size)]
 
 
 def layered(model: Model, cases: list[Case], draws: range = range(1)) -> Records:

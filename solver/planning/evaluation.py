@@ -10,7 +10,7 @@ from solver.common.errors import InputError
 from solver.common.units import exact_sum
 from solver.model.model import Model
 from solver.model.outcome import outcome_of
-from solver.model.survey import SAME, survey
+from solver.model.survey import SAME, Survey, survey
 from solver.model.tariff import added_by, tariff_of
 from solver.objectives import objective_of
 from solver.planning import tabulation
@@ -45,12 +45,18 @@ def fewest_caches(scenario: Scenario) -> int:
     return scenario.existing_caches if may_be_short and scenario.gateways else scenario.min_caches
 
 
-def plan_for(problem: Problem, caches: list[Cache], assignment: Assignment | None = None) -> Plan:
-    """`caches` include the existing ones."""
+def plan_for(
+    problem: Problem,
+    caches: list[Cache],
+    assignment: Assignment | None = None,
+    checked: Survey | None = None,
+) -> Plan:
+    """The `caches` include the existing ones. They may have been `checked` on the draws already."""
     scenario, objective = problem.model.scenario, problem.objective
     assignment, gauge = assignment or assignment_of(scenario), objective.level.gauge
     final, cases = assignment.final(problem, caches)
-    plan, found = normal_day(final.model, caches, problem.years[-1]), final.assess(caches, cases)
+    plan = normal_day(final.model, caches, problem.years[-1])
+    found = final.rated(caches, checked) if checked else final.assess(caches, cases)
     value, built = found.value, final.model
     if objective.is_priced:
         rows, ports = priced_purchases(final.model, caches, found)

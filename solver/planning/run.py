@@ -1,6 +1,6 @@
 """A run: all the searching for one count and seed, as steps that can be paused between any two."""
 
-from collections.abc import Iterator
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -11,15 +11,20 @@ from solver.assignments import assignment_of
 from solver.assignments.base import Assignment
 from solver.bounds.bound import Bound, is_refuted
 from solver.common import tuning
+from solver.model.survey import Survey
 from solver.planning.evaluation import fewest_caches, plan_for
 from solver.planning.plan import Plan
+from solver.scenario.draws import planning_draws, work_of
 from solver.scenario.placements import caches_of
 from solver.scenario.scenario import Scenario
 from solver.search.genetic import GeneticSearch
 from solver.search.island import Epoch, Evolved, Generation, Island, evolve
+from solver.search.postponing import bought_at_once
 from solver.search.problem import Problem
 from solver.search.settings import SearchSettings
 from solver.search.stage import Part, Stage
+
+INTERRUPTED = "interrupted"  # The `stop_reason` of a run that has not finished.
 
 
 @dataclass(frozen=True)
@@ -34,6 +39,7 @@ class Result:
         generations: How many generations the search took.
         stop_reason: The limit that ended the search.
         cpu_seconds: The processor time of the search.
+        is_gaining: Whether that limit came before the search had stopped gaining.
     """
 
     plan: Plan
@@ -43,6 +49,7 @@ class Result:
     generations: int
     stop_reason: str
     cpu_seconds: float
+    is_gaining: bool = False
 
 
 @dataclass
@@ -54,8 +61,8 @@ class Run:
     seed: int
     bound: Bound | None
     genetic: GeneticSearch
-    phase: int = -1  # Which of `Problem.with_simpler_ones` that is on.
-    spans: tuple[float, ...] = (1.0,)  # How long each phase is likely to take, beside the others.
+    phase: int = -1  # Which of `Problem.phases` that is on.
+    titles: tuple[str, ...] = ("search",)  # Of the phases.
     exact_placement: tuple[int, ...] | None = None  # The best for the exact forecast.
     stage: Stage | None = None
     is_finished: bool = False
@@ -88,18 +95,28 @@ class Run:
 
     @property
     def share_done(self) -> float:
-        phase, spans = max(0, self.phase), self.spans
-        return (sum(spans[:phase]) + spans[phase] * self.state.share_done) / sum(spans)
+        """Guess how much of the search is over. The phases take about as long as each other."""
+        return (max(0, self.phase) + self.state.share_done) / len(self.titles)
+
+    @property
+    def activity(self) -> str:
+        """Say in a word or two what the run is doing."""
+        if self.is_finished:
+            return "checking"
+        if self.stage:
+            return "steering"
+        return "ties" if self.genetic.ceiling else self.titles[max(0, self.phase)]
 
     def advance(self, problem: Problem, assignment: Assignment | None = None) -> list[Generation]:
-        """One step. An `assignment` replaces the scenario's."""
-        phases, before = problem.with_simpler_ones(), self.genetic
+        """Take one step. An `assignment` replaces the scenario's."""
+        phases = problem.phases
+        before = self.genetic
         if self.phase >= 0 and before.stop_reason is None:
             return before.advance(phases[self.phase])
         if self.phase + 1 < len(phases):
-            return self._begin(phases)
+            return self._begin_phase(problem)
         if self.stage is None:
-            before.postpone(problem)
+            before.postpone(phases[-1])
             start = self.bound.placement if self.bound else ()
             self.stage = (assignment or assignment_of(problem.model.scenario)).next_stage(
                 problem, before, start
@@ -108,20 +125,21 @@ class Run:
         self.is_finished = self.stage is None or self.stage.is_finished
         return history
 
-    def _begin(self, phases: list[Problem]) -> list[Generation]:
-        """The next phase. The bound, the target and the ties concern only the last."""
-        # The search scores only the cases that matter, so its time grows far slower than the work.
-        self.phase, self.spans = self.phase + 1, tuple(each.work ** (1 / 3) for each in phases)
-        problem, earlier = phases[self.phase], self.genetic if self.phase else None
-        self.genetic = GeneticSearch(
-            replace(self.settings, target_load=None), self.counts, self.seed
-        )
-        if problem == phases[-1]:
+    def _begin_phase(self, whole: Problem) -> list[Generation]:
+        """The bound, the target and the ties concern only the whole problem."""
+        self.phase += 1
+        self.titles = tuple(each.title for each in whole.phases)
+        problem = whole.phases[self.phase]
+        earlier = self.genetic if self.phase else None
+        if problem == whole:
             bound = self.bound.value if self.bound else 0.0
             ranks_ties = problem.objective.ranks_ties
             self.genetic = GeneticSearch(self.settings, self.counts, self.seed, bound, ranks_ties)
-        if earlier and problem.draws:
-            earlier.postpone(phases[self.phase - 1])
+        else:
+            settings = replace(self.settings, target_load=None)
+            self.genetic = GeneticSearch(settings, self.counts, self.seed)
+        if earlier and problem.is_padded:
+            earlier.postpone(whole.phases[self.phase - 1])
             self.exact_placement = earlier.best.placement
         return self.genetic.begin(problem, earlier)
 
@@ -140,49 +158,77 @@ class Run:
         """The results of the `parts`, in place of a step."""
         return (self.stage or self.genetic).absorb(results, min(workers, len(results)))
 
-    def results(self, problem: Problem, assignment: Assignment | None = None) -> list[Result]:
-        """The best first. A free count also gives one for each count that it met near that.
+    def finalists(self, scenario: Scenario) -> list[tuple[int, ...]]:
+        """List the best placement, and under a free count those of the counts nearest in cost."""
+        best = self.state.best.placement
+        others = [each.placement for each in self.state.by_count]
+        others = [each for each in others if len(each) != len(best)]
+        affordable = tuning.CURVE_WORK // work_of(scenario, planning_draws(scenario))
+        finalists = [best, *others[: max(tuning.FEWEST_CURVE_COUNTS, affordable)]]
+        if 0 in self.counts and () not in finalists:
+            finalists.append(())  # Buying only ports is what every plan is held against.
+        return finalists
 
-        Each plan is worked out afresh, and the best is held against what the search made of it.
+    def results(
+        self,
+        problem: Problem,
+        assignment: Assignment | None = None,
+        checked: list[Survey] | None = None,
+    ) -> list[Result]:
+        """Work out the plan of each of the `finalists` afresh, and put the best first.
+
+        They may have been `checked` on the draws already.
         """
-        state, scenario = self.state, problem.model.scenario
+        finalists = self.finalists(problem.model.scenario)
+        surveys: Sequence[Survey | None] = checked or [None] * len(finalists)
         plans = [
-            plan_for(problem, problem.caches_with(each), assignment)
-            for each in self._placements(problem)
+            plan_for(problem, problem.caches_with(placement), assignment, survey)
+            for placement, survey in zip(finalists, surveys, strict=True)
         ]
-        if len(caches_of(scenario, plans[0].caches)) - scenario.existing_caches not in self.counts:
-            raise RuntimeError(f"the plan {plans[0].sites} has a count outside {self.counts}")
-        if not np.isclose(plans[0].objective, state.best.value, rtol=1e-9, atol=0):
-            raise RuntimeError(
-                f"the search scored {state.best.value}, its plan {plans[0].objective}"
-            )
+        self._hold_against_search(problem, plans[0])
         plans.sort(key=lambda plan: plan.objective)
-        bound = self.bound and not is_refuted(self.bound.value, plans[0].objective) and self.bound
-        result = Result(
-            plan=plans[0],
-            lower_bound=bound.value if bound else None,
-            proven_optimal=state.proves_optimal(plans[0].objective),
+        result = self._result(plans[0])
+        is_exhaustive = bool(self.state.least_enumerated)
+        others = [replace(result, plan=plan, proven_optimal=is_exhaustive) for plan in plans[1:]]
+        return [result, *others]
+
+    def result_so_far(self, problem: Problem) -> Result:
+        """Check the best plan of a run that has not finished. It must have one."""
+        placement = self.state.best.placement
+        if self.genetic.years != problem.years:
+            placement = bought_at_once(placement)
+        result = self._result(plan_for(problem, problem.caches_with(placement)))
+        return replace(result, proven_optimal=False, stop_reason=INTERRUPTED)
+
+    def _hold_against_search(self, problem: Problem, plan: Plan) -> None:
+        """Refuse a plan that is not what the search took it for."""
+        scenario = problem.model.scenario
+        best = self.state.best
+        if len(caches_of(scenario, plan.caches)) - scenario.existing_caches not in self.counts:
+            raise RuntimeError(f"the plan {plan.sites} has a count outside {self.counts}")
+        searched = problem.phases[-1]
+        value = plan.objective
+        if searched.is_padded:
+            value = searched.assess(problem.caches_with(best.placement)).value
+        if not np.isclose(value, best.value, rtol=1e-9, atol=0):
+            raise RuntimeError(f"the search scored {best.value}, its plan {value}")
+
+    def _result(self, plan: Plan) -> Result:
+        state = self.state
+        bound = self.bound
+        return Result(
+            plan=plan,
+            lower_bound=bound.value
+            if bound and not is_refuted(bound.value, plan.objective)
+            else None,
+            proven_optimal=state.proves_optimal(plan.objective),
             evaluations=state.effort.evaluations,
             generations=state.effort.generation,
             stop_reason=str(state.stop_reason),
             cpu_seconds=state.cpu_seconds,
+            is_gaining=not self.stage and state.is_gaining,
         )
-        is_exhaustive = bool(state.least_enumerated)
-        return [result] + [
-            replace(result, plan=plan, proven_optimal=is_exhaustive) for plan in plans[1:]
-        ]
-
-    def _placements(self, problem: Problem) -> Iterator[tuple[int, ...]]:
-        best = self.state.best.placement
-        yield best
-        others = [
-            each.placement for each in self.state.by_count if len(each.placement) != len(best)
-        ]
-        others = others[: max(tuning.FEWEST_CURVE_COUNTS, tuning.CURVE_WORK // problem.work)]
-        yield from others
-        if 0 in self.counts and () not in (best, *others):
-            yield ()  # Buying only ports is what every plan is held against.
 
 
 def _evolve(phase: int, epoch: Epoch, island: Island, problem: Problem) -> Evolved:
-    return evolve(problem.with_simpler_ones()[phase], epoch, island)
+    return evolve(problem.phases[phase], epoch, island)

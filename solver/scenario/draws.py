@@ -32,11 +32,26 @@ def lowest_factors(scenario: Scenario) -> Floats:
     return np.asarray((1 - np.array(scenario.forecast_errors)) * (1 - scenario.shared_error))
 
 
-def affordable_draws(scenario: Scenario, work: float, fewest: int) -> int:
-    """As many as `work` allows, which counts a node of one provider in one case and draw as 1."""
+def padded_factors(scenario: Scenario) -> Floats:
+    """Give one raised forecast that is about as hard on a plan as the draws that must hold.
+
+    The nodes' own errors partly cancel on a link, and the shared error does not.
+    """
+    quantile = 2 * scenario.confidence - 1  # Of an error that is spread evenly from -1 to 1.
+    own = 1 + np.array(scenario.forecast_errors) * quantile * tuning.UNCANCELLED_ERROR
+    return np.asarray(own[None] * (1 + scenario.shared_error * quantile))
+
+
+def work_of(scenario: Scenario, draws: int = 0) -> int:
+    """Count the work of checking a plan, as nodes × providers × cases × draws."""
     size = len(scenario.nodes)
-    each = count_cases(scenario, min(size, scenario.min_caches)) * size
-    return max(fewest, min(tuning.USUAL_DRAWS, int(work / each / max(1, len(scenario.providers)))))
+    cases = count_cases(scenario, min(size, scenario.min_caches))
+    return cases * size * max(1, len(scenario.providers)) * (1 + draws)
+
+
+def affordable_draws(scenario: Scenario, work: float, fewest: int) -> int:
+    """Count the draws that so much work allows."""
+    return max(fewest, min(tuning.USUAL_DRAWS, int(work / work_of(scenario))))
 
 
 def planning_draws(scenario: Scenario) -> int:

@@ -13,19 +13,25 @@ import numpy as np
 
 from solver.bounds.bound import TOLERANCE, is_refuted
 from solver.common import tuning
-from solver.model.caches import YEAR_STEP
 from solver.scenario.cases import Case
 from solver.search.enumeration import few_placements
 from solver.search.island import Epoch, Evolved, Generation, Island, evolve
 from solver.search.migration import migrate
 from solver.search.population import Population
-from solver.search.postponing import postponed
+from solver.search.postponing import bought_at_once, postponed
 from solver.search.problem import Problem
 from solver.search.referee import NO_PLAN, Best, Referee
 from solver.search.scaling import scaled
 from solver.search.settings import SearchSettings
 from solver.search.space import placement_in, rows_of, space_of
-from solver.search.stopping import Effort, next_generations, progress, seconds_left
+from solver.search.stopping import (
+    LIMITS,
+    Effort,
+    likely_share_done,
+    next_generations,
+    progress,
+    seconds_left,
+)
 
 _SETTLED = ("bound", "stall_generations", "agreed_generations")
 
@@ -42,9 +48,11 @@ class GeneticSearch:
     ceiling: float = 0.0  # That value, once it does.
     least_gain: float = 0.0  # A smaller share of the value does not renew its patience.
     first_walks: int = 1
+    years: range = range(1)  # Those of its problem.
     islands: list[Island] = field(default_factory=list)
     best: Best = NO_PLAN
     by_count: list[Best] = field(default_factory=list)  # The favourite of each count that it met.
+    trail: list[float] = field(default_factory=list)  # The best value after each generation.
     effort: Effort = field(default_factory=Effort)
     cpu_seconds: float = 0.0
     stop_reason: str | None = None
@@ -69,8 +77,21 @@ class GeneticSearch:
 
     @property
     def share_done(self) -> float:
-        """Of the limit that is nearest to stopping the search."""
-        return max(progress(self.effort, self.settings).values())
+        """Guess how much of the search is over."""
+        if self.stop_reason:
+            return 1.0
+        ties_to_come = self.ranks_ties and not self.ceiling
+        return likely_share_done(self.effort, self.settings, ties_to_come, bool(self.ceiling))
+
+    @property
+    def is_gaining(self) -> bool:
+        """Say whether a limit has ended the search before its gains had died down."""
+        if self.stop_reason not in LIMITS:
+            return False
+        if len(self.trail) < 2:
+            return True
+        window = math.ceil(tuning.LAST_GENERATIONS * (len(self.trail) - 1))
+        return self.trail[-1] < self.trail[-1 - window] * (1 - tuning.TRICKLE)
 
     def proves_optimal(self, objective: float) -> bool:
         return objective <= max(self._at_bound, self.least_enumerated * (1 + 1e-9))
@@ -78,6 +99,7 @@ class GeneticSearch:
     def begin(self, problem: Problem, after: "GeneticSearch | None" = None) -> list[Generation]:
         """Try every placement, or else set up the islands: afresh, or from a simpler problem's."""
         started, settings = time.process_time(), self.settings
+        self.years = problem.years
         if after:
             self.cpu_seconds, self.effort = after.cpu_seconds, after.effort
             self.effort = self.effort._replace(first_generation=self.effort.generation)
@@ -140,6 +162,7 @@ class GeneticSearch:
                 agreement=others / max(1, len(self.islands) - 1) if is_first else 0.0,
             )
         self.best = best
+        self._extend_trail(history)
         self.note(each for island in self.islands for each in island.by_count)
         self.stop_reason = self._reason_to_stop()
         if self.ranks_ties and not self.ceiling and best.value and self.stop_reason in _SETTLED:
@@ -147,6 +170,11 @@ class GeneticSearch:
         elif not self.stop_reason and not self.effort.generation % self.settings.migration_interval:
             self.islands = migrate(self.islands, self.settings)
         return history
+
+    def _extend_trail(self, history: list[Generation]) -> None:
+        by_generation = sorted(history, key=lambda row: row.generation)
+        for _, rows in groupby(by_generation, lambda row: row.generation):
+            self.trail.append(min([*self.trail[-1:], *(row.best for row in rows)]))
 
     def _ranks_higher(self, best: Best) -> bool:
         """Say whether a search among ties has gained enough to go on."""
@@ -191,17 +219,17 @@ class GeneticSearch:
             evaluations=self.effort.evaluations + len(placements),
         )
         # Under draws the ports are a heuristic's choice, so trying all placements proves nothing.
-        self.least_enumerated = self.best.value * (not problem.draws)
+        if not problem.draws and not problem.is_padded:
+            self.least_enumerated = self.best.value
         return [Generation(0, self.effort.generation, self.best.value, self.best.value, 0.0)]
 
     def _carry_over(self, problem: Problem, earlier: "GeneticSearch") -> None:
         """Start from the earlier best. Years that are new have everything bought at once."""
-        referee, is_longer = self._referee(problem), len(problem.years) > 1 and not problem.draws
+        referee = self._referee(problem)
+        is_longer = problem.years != earlier.years
 
         def adapted(placement: tuple[int, ...]) -> tuple[int, ...]:
-            return (
-                tuple(sorted(cache % YEAR_STEP for cache in placement)) if is_longer else placement
-            )
+            return bought_at_once(placement) if is_longer else placement
 
         start = adapted(earlier.best.placement)
         self.best = postponed(referee, start) if is_longer else referee.check(start)
@@ -216,6 +244,7 @@ class GeneticSearch:
             self.islands[island.number] = Island(
                 island.number, population, self.best, before.evaluations, tuple(referee.suspects)
             )
+        self.trail = [self.best.value]
         self.effort = self._improved_now()
         self.stop_reason = self._reason_to_stop()
 

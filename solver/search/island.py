@@ -1,7 +1,10 @@
 """One island's genetic algorithm."""
 
 import math
+import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -82,31 +85,50 @@ class Evolved(NamedTuple):
 
 
 def evolve(problem: Problem, epoch: Epoch, island: Island) -> Evolved:
-    """One epoch of one island."""
-    started, cpu_started = time.perf_counter(), time.process_time()
-    breeder, history = Breeder(problem, epoch, island), []
-    population = island.population and breeder.taken_up(island)
-    for generation in epoch.generations:
-        if breeder.is_done:
-            break
-        population = (
-            breeder.next_generation(population) if population else breeder.first_generation()
-        )
-        is_late = time.perf_counter() - started > epoch.seconds
-        population = breeder.confirmed(population, is_late or generation == epoch.generations[-1])
-        mean, spread = float(population.values.mean()), diversity(breeder.space, population.members)
-        history.append(
-            Generation(island.number, generation, breeder.referee.best.value, mean, spread)
-        )
-        if is_late:
-            break
+    """Take one island through one epoch."""
+    started = time.perf_counter()
+    cpu_started = time.process_time()
+    breeder = Breeder(problem, epoch, island)
     referee = breeder.referee
-    evaluations, suspects = island.evaluations + referee.tally.evaluations, tuple(referee.suspects)
+    history = []
+    population = island.population and breeder.taken_up(island)
+    with _time_limit(breeder.walk, epoch.seconds - (time.perf_counter() - started)):
+        for generation in epoch.generations:
+            if breeder.is_done:
+                break
+            population = (
+                breeder.next_generation(population) if population else breeder.first_generation()
+            )
+            is_late = time.perf_counter() - started > epoch.seconds
+            is_last = is_late or generation == epoch.generations[-1]
+            population = breeder.confirmed(population, is_last)
+            mean = float(population.values.mean())
+            spread = diversity(breeder.space, population.members)
+            history.append(Generation(island.number, generation, referee.best.value, mean, spread))
+            if is_late:
+                break
     evolved = Island(
-        island.number, population, referee.best, evaluations, suspects, tuple(referee.by_count)
+        island.number,
+        population,
+        referee.best,
+        island.evaluations + referee.tally.evaluations,
+        tuple(referee.suspects),
+        tuple(referee.by_count),
     )
     seconds = time.perf_counter() - started
     return Evolved(evolved, history, seconds, time.process_time() - cpu_started)
+
+
+@contextmanager
+def _time_limit(walk: Walk, seconds: float) -> Iterator[None]:
+    """End the walks after so long. One may take many seconds, and a kernel has no clock."""
+    alarm = threading.Timer(seconds, setattr, (walk, "is_out_of_time", True))
+    if seconds < threading.TIMEOUT_MAX:
+        alarm.start()
+    try:
+        yield
+    finally:
+        alarm.cancel()
 
 
 class Breeder:

@@ -28,6 +28,10 @@ def postponed(referee: Referee, placement: tuple[int, ...]) -> Best:
     return start
 
 
+def bought_at_once(placement: tuple[int, ...]) -> tuple[int, ...]:
+    return tuple(sorted(cache % YEAR_STEP for cache in placement))
+
+
 def _passes_a_limit(problem: Problem, placement: tuple[int, ...]) -> bool:
     model, caches = problem.model, problem.caches_with(placement)
     if problem.objective.is_priced or not model.scenario.has_capacities:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from solver.model.caches import unpacked
 from solver.model.model import Model
 from solver.model.survey import Survey, by_draw, layered, sides_of, survey
 from solver.scenario.cases import Case, cases_of, count_cases
+from solver.scenario.draws import padded_factors, work_of
 from solver.scenario.placements import new_among
 from solver.scenario.providers import Cache
 from solver.search.objective import Objective, Scoresheet
@@ -38,15 +40,43 @@ class Problem:
     objective: Objective
     years: range
     draws: int
+    is_padded: bool = False  # Whether one raised forecast stands in for the draws.
 
     @classmethod
     def of(cls, model: Model, objective: Objective) -> "Problem":
         return cls(model, objective, range(len(model.added)), len(model.demand.factors) - 1)
 
-    def with_simpler_ones(self) -> list["Problem"]:
-        """The last year alone, the exact forecast, and this. Each is a good start for the next."""
+    @cached_property
+    def phases(self) -> list["Problem"]:
+        """List the problems that a run searches in turn. Each is a good start for the next.
+
+        Where a check on the draws is too dear to search with, they only judge the last one's plans.
+        """
         exact = replace(self, draws=0)
-        return list(dict.fromkeys([replace(exact, years=self.years[-1:]), exact, self]))
+        phases = list(dict.fromkeys([replace(exact, years=self.years[-1:]), exact]))
+        if self.draws:
+            raised = self.model.with_demand(factors=padded_factors(self.model.scenario))
+            phases.append(replace(exact, model=raised, is_padded=True))
+        if self.draws and self._work_of_draws <= tuning.DRAW_SEARCH_WORK:
+            phases.append(self)
+        return phases
+
+    @property
+    def _work_of_draws(self) -> float:
+        """Count the work of a check, with at least as many cases as a move may be scored on."""
+        working_set = self.objective.style.failures * len(self.years)
+        return self.work * max(1, working_set / self.case_count)
+
+    @property
+    def title(self) -> str:
+        """Name it as a phase."""
+        if self.draws:
+            return "draws"
+        if self.is_padded:
+            return "padded forecast"
+        if len(self.model.added) == 1:
+            return "search"
+        return "all years" if len(self.years) > 1 else "last year"
 
     @property
     def case_count(self) -> int:
@@ -62,10 +92,8 @@ class Problem:
 
     @property
     def work(self) -> int:
-        """Of assessing one plan."""
-        return (
-            self.case_count * (1 + self.draws) * self.model.size * len(self.model.demand.hit_ratio)
-        )
+        """Count the work of checking one plan."""
+        return work_of(self.model.scenario, self.draws) * len(self.years) // len(self.model.added)
 
     def misses_at(self, confidence: float) -> int:
         """The draws in which a plan may fail. Ports are fitted to the draws, so a few less."""
@@ -92,20 +120,22 @@ class Problem:
     def assess(
         self, caches: list[Cache], cases: list[Case] | None = None, smoothing: float = 0.0
     ) -> Assessment:
-        """On the given cases, which default to all."""
-        cases = cases or cases_of(self.model.scenario, caches, years=self.years)
-        records = layered(self.model, cases, range(1 + self.draws))
+        """Check a plan in every draw, on the given cases, which default to all."""
         return self.rated(
-            caches,
-            survey(self.model, self.objective.gauge, caches, records),
-            self.misses_at(self.model.scenario.confidence),
-            smoothing,
+            caches, self.survey(caches, range(1 + self.draws), cases), None, smoothing
         )
 
+    def survey(self, caches: list[Cache], draws: range, cases: list[Case] | None = None) -> Survey:
+        """Do the part of a check that concerns these draws."""
+        cases = cases or cases_of(self.model.scenario, caches, years=self.years)
+        return survey(self.model, self.objective.gauge, caches, layered(self.model, cases, draws))
+
     def rated(
-        self, caches: list[Cache], found: Survey, misses: int, smoothing: float = 0.0
+        self, caches: list[Cache], found: Survey, misses: int | None = None, smoothing: float = 0.0
     ) -> Assessment:
-        """From a survey of `layered` cases, if so many draws may fail."""
+        """Rate a survey of `layered` cases, if so many draws may fail, or else as planned."""
+        if misses is None:
+            misses = self.misses_at(self.model.scenario.confidence)
         model, sheet = self.model, self.scoresheet(smoothing)
         model.install(model.scenario.existing + new_among(model.scenario, caches))
         envelopes, draws = by_draw(model, found.envelope), np.zeros(1, np.int64)

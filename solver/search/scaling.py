@@ -61,7 +61,11 @@ def scaled(settings: SearchSettings, problem: Problem, counts: range, is_carried
 def _patience(problem: Problem) -> float:
     """Give the share of the usual wait for a gain. On a large problem a long one seldom pays."""
     style = problem.objective.style
-    work = problem.model.size * problem.case_count
+    size = problem.model.size
+    work = size * problem.case_count
+    if problem.objective.is_priced:
+        # Even with no failures, gains trickle in from all over a large network.
+        work = max(work, size * size) * max(1, len(problem.model.scenario.providers))
     return min(1.0, max(style.patience, float((style.patient_work / work) ** style.impatience)))
 
 

@@ -24,6 +24,7 @@ class Walk(Struct):
     trust: float  # The chance that a remembered setback is taken at its word.
     leeway: float  # Times the heat: by how much an expected guide may be too high.
     setbacks: Floats  # By the hash of a move: how much worse it last made things.
+    is_out_of_time: bool = False  # Another thread may set this.
     current: Ints  # The placement that was last accepted.
 
 
@@ -50,7 +51,7 @@ def _walk_from(scorer: Scorer, walk: Walk, best: Ints) -> tuple[np.uint64, float
     heat = walk.heat / (caches * math.sqrt(caches))
     wants_hints = True
     for step in range(walk.steps):
-        if is_done(scorer.tally):
+        if walk.is_out_of_time or is_done(scorer.tally):
             break
         if wants_hints and scorer.measured[0] == key:  # The memo keeps no envelope.
             find_hints(scorer.measurer)

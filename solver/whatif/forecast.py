@@ -1,20 +1,22 @@
 """How a plan fares when the forecast is off, on draws that played no part in choosing it."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from solver.assignments import assignment_of
 from solver.common import tuning
+from solver.common.arrays import Floats, Ints
 from solver.model.gauges import UTILISATION
-from solver.model.survey import by_draw, layered, sides_of, survey
+from solver.model.survey import by_draw, in_parts, layered, sides_of, survey
 from solver.objectives import objective_of
 from solver.scenario.cases import Case
 from solver.scenario.draws import affordable_draws, factors
+from solver.scenario.scenario import Scenario
 from solver.search.problem import Problem
 from solver.whatif.built import Built
 
 _WITHIN = 1 + 1e-9
-_BATCH = 100  # Draws, whose envelopes are in memory together.
 RANGE = (5, 50, 95)  # Percentiles.
 CONFIDENCES = (0.5, 0.8, 0.9, 0.95, 0.99)
 
@@ -31,47 +33,71 @@ class Forecast(NamedTuple):
     link_ranges: list[list[float]]  # [link]: its lowest, its `RANGE`, and its highest.
 
 
-def try_forecasts(built: Built) -> Forecast:
-    """Every case in each of the testing draws, with the plan's ports as they are."""
-    scenario, every = built.scenario, built.cases()
-    work = tuning.TESTING_DRAW_WORK / (tuning.STEERING_WORK if built.is_steered else 1)
-    draws = affordable_draws(scenario, work, tuning.FEWEST_TESTING_DRAWS)
-    cases = built.affordable(every)
-    model = built.with_demand(factors=factors(scenario, "testing", draws)).model
+class Tried(NamedTuple):
+    """A plan in some of the testing draws. The arrays go by draw, and the last two then by link."""
+
+    levels: Floats  # Of the worst case.
+    shares: Floats  # Of the link's limit.
+    culprits: Ints  # The number of the case that sets that.
+
+
+def testing_parts(scenario: Scenario) -> list[range]:
+    """List the testing draws, in the parts that workers can share."""
+    is_steered = assignment_of(scenario).is_steered
+    work = tuning.TESTING_DRAW_WORK / (tuning.STEERING_WORK if is_steered else 1)
+    fewest = tuning.FEWEST_TESTING_DRAWS
+    if scenario.has_forecast_error:
+        fewest = tuning.PROMISE_TESTING_DRAWS
+    return in_parts(range(1, 1 + affordable_draws(scenario, work, fewest)))
+
+
+def try_draws(built: Built, parts: list[range]) -> list[Tried]:
+    """Try every case in these `testing_parts`, with the plan's ports as they are."""
+    scenario = built.scenario
+    cases = built.affordable(built.cases())
+    last_draw = testing_parts(scenario)[-1][-1]
+    model = built.with_demand(factors=factors(scenario, "testing", last_draw)).model
     gauge = UTILISATION if scenario.has_capacities else built.gauge
-    levels = []
-    shares = []
-    culprits = []
     limits = np.array([scenario.utilisation_limit, scenario.failure_limit])[: sides_of(model), None]
-    for start in range(1, draws + 1, _BATCH):
-        records = layered(model, cases, range(start, min(start + _BATCH, draws + 1)))
+    tried = []
+    for draws in parts:
+        records = layered(model, cases, draws)
         found = survey(model, gauge, built.caches, records)
         own = found if gauge is built.gauge else survey(model, built.gauge, built.caches, records)
-        levels.append(own.levels.reshape(-1, len(cases)).max(axis=1))
-        # As [draw, link, each of its years, sides and directions].
-        used, blamed = (
-            np.moveaxis(each.reshape(*each.shape[:3], len(scenario.links), -1), 3, 1).reshape(
-                len(each), len(scenario.links), -1
-            )
-            for each in (by_draw(model, found.envelope) / limits, by_draw(model, found.culprits))
-        )
-        shares.append(used.max(axis=2))
-        culprits.append(
-            np.take_along_axis(blamed, used.argmax(axis=2)[..., None], 2)[..., 0] % len(cases)
-        )
-    ranged = np.percentile(np.concatenate(levels), RANGE).tolist()
-    forecast = Forecast(draws, len(every) - len(cases), ranged, None, None, None, [])
-    if not scenario.has_capacities:
+        used = _by_link(scenario, by_draw(model, found.envelope) / limits)
+        blamed = _by_link(scenario, by_draw(model, found.culprits))
+        culprits = np.take_along_axis(blamed, used.argmax(axis=2)[..., None], 2)[..., 0]
+        levels = own.levels.reshape(-1, len(cases)).max(axis=1)
+        tried.append(Tried(levels, used.max(axis=2), culprits % len(cases)))
+    return tried
+
+
+def _by_link(scenario: Scenario, layers: Any) -> Any:
+    """Turn [draw, year, side, channel] into [draw, link, each of its years, sides and channels]."""
+    links = len(scenario.links)
+    split = layers.reshape(*layers.shape[:3], links, -1)
+    return np.moveaxis(split, 3, 1).reshape(len(layers), links, -1)
+
+
+def try_forecasts(built: Built, tried: list[Tried] | None = None) -> Forecast:
+    """Sum up the plan's testing draws, which may have been `tried` already."""
+    tried = tried or try_draws(built, testing_parts(built.scenario))
+    levels, shares, culprits = (np.concatenate(each) for each in zip(*tried, strict=True))
+    every = built.cases()
+    cases = built.affordable(every)
+    ranged = np.percentile(levels, RANGE).tolist()
+    forecast = Forecast(len(levels), len(every) - len(cases), ranged, None, None, None, [])
+    if not built.scenario.has_capacities:
         return forecast
-    is_over = (share := np.concatenate(shares)) > _WITHIN
-    ranges = np.percentile(share, (0, *RANGE, 100), axis=0)
+    is_over = shares > _WITHIN
+    ranges = np.percentile(shares, (0, *RANGE, 100), axis=0)
     forecast = forecast._replace(
         holds_in=float(1 - is_over.any(axis=1).mean()), link_ranges=ranges.T.round(4).tolist()
     )
     if not is_over.any():
         return forecast
     link = int(np.lexsort((-ranges[-1], -is_over.sum(axis=0)))[0])
-    case = np.bincount(np.concatenate(culprits)[is_over[:, link], link].astype(int)).argmax()
+    case = np.bincount(culprits[is_over[:, link], link]).argmax()
     return forecast._replace(first_link=link, first_case=cases[case])
 
 

@@ -92,9 +92,9 @@ def shuffled(scenario, rng):
     ), {scenario.nodes[old].id: f"x{new}" for old, new in at.items()}
 
 
-@given(seeds)
-def test_no_load_depends_on_the_order_of_rows_or_on_names(seed):
-    scenario, caches = random_fluid(seed, 14, 7, paths="ecmp")
+@given(seeds, st.sampled_from([(14, 7), (14, 7), (14, 7), (60, 24, 20)]))
+def test_no_load_depends_on_the_order_of_rows_or_on_names(seed, sizes):
+    scenario, caches = random_fluid(seed, *sizes, paths="ecmp")
     (other, name), listed = shuffled(scenario, random.Random(seed)), entries(scenario, caches)
     first = evaluate(scenario, listed)
     second = evaluate(other, [(name[s], *rest) for s, *rest in listed])

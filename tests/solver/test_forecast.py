@@ -7,6 +7,11 @@ import numpy as np
 import pytest
 
 from solver import InputError, SearchSettings, evaluate, solve
+from solver.api import work
+from solver.api.work import Built, try_forecasts
+from solver.common import tuning
+from solver.model.survey import joined
+from solver.planning.evaluation import plan_for, problem_of
 from solver.scenario.draws import factors, planning_draws
 from solver.scenario.placements import read_entries
 from tests.fluid_reference import Plain
@@ -91,3 +96,32 @@ def test_draws_stay_within_the_error_and_testing_shares_none_with_planning():
 def test_refusals(keys, complaint):
     with pytest.raises(InputError, match=complaint):
         named("priced-surfnet", **keys)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_check_or_a_test_that_workers_share_gives_what_one_alone_does(seed, monkeypatch):
+    monkeypatch.setattr(tuning, "DRAWS_PER_PART", 7)
+    scenario, caches = random_fluid(seed)
+    scenario = replace(scenario, forecast_error=0.3)
+    problem = problem_of(scenario)
+    parts = [problem.survey(caches, draws) for draws in work.checking_parts(scenario)]
+    plan = plan_for(problem, caches)
+    assert plan_for(problem, caches, checked=joined(parts)) == plan
+    purchases = [vars(each) for each in plan.purchases]
+    built = Built.of(scenario, plan.caches, purchases)
+    tried = [
+        work.try_part(scenario, plan.caches, purchases, draws)
+        for draws in work.testing_parts(scenario)
+    ]
+    assert try_forecasts(built, tried) == try_forecasts(built)
+
+
+def test_a_plan_from_the_padded_forecast_alone_has_its_true_cost_and_holds(monkeypatch):
+    monkeypatch.setattr(tuning, "DRAW_SEARCH_WORK", 0)
+    scenario = named("priced-surfnet", assignment="fluid", forecast_error=0.1)
+    assert problem_of(scenario).phases[-1].is_padded
+    plan = solve(scenario, None, bounds=False).plan
+    assert plan.total_cost == evaluate(scenario, plan.caches).total_cost
+    assert share_that_holds(scenario, plan, 100, 1) >= 0.9
+    for_no_error = solve(replace(scenario, forecast_error=0), None, bounds=False).plan
+    assert plan.total_cost < evaluate(scenario, for_no_error.caches).total_cost

@@ -180,14 +180,14 @@ def test_a_large_balanced_run_is_the_same_in_parts_on_other_workers():
     )
 
 
-def test_a_run_expects_its_draws_to_take_most_of_its_time():
+def test_a_run_counts_each_of_its_phases_in_its_share_done():
     problem = problem_of(named("priced-surfnet", assignment="fluid", forecast_error=0.1))
     search = SearchSettings(generations=2, migration_interval=1, local_search=5)
     run, shares = Run.start(problem.model.scenario, search, None, 0, None), {}
     while not run.is_finished:
         run.advance(problem)
         shares[run.phase] = run.share_done
-    assert 0 < shares[0] < 0.25 and shares[1] == 1
+    assert shares == pytest.approx({0: 1 / 3, 1: 2 / 3, 2: 1})
 
 
 def test_a_run_saved_and_loaded_after_every_step_ends_the_same():
