@@ -27,6 +27,8 @@ SLOW = (
     "manual",
     "old_folders",
     "real_network",
+    "unfinished",
+    "evaluator",
 )
 
 

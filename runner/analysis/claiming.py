@@ -10,7 +10,7 @@ from runner.analysis.findings import Findings, Row, Target
 from runner.analysis.results import entries_of
 from solver import Scenario
 from solver.api.inputs import assignment_of, exact_sum, objective_of
-from solver.api.work import USUAL_FAILURES, Forecast, Risk, can_be_bounded
+from solver.api.work import INTERRUPTED, USUAL_FAILURES, Forecast, Risk, can_be_bounded
 
 
 def claims_of(findings: Findings, target: Target | None = None) -> list[c.Claim]:
@@ -24,8 +24,13 @@ def claims_of(findings: Findings, target: Target | None = None) -> list[c.Claim]
             )
         )
     review, scenario = findings.review, findings.scenario
+    run = findings.run
+    if run and run.stop_reason == INTERRUPTED:
+        claims.append(c.Unfinished())
     claims += _what_to_buy(findings)
     claims += risks_of(scenario, review.risk, review.forecast)
+    if run and run.is_gaining and not findings.best["proven_optimal"]:
+        claims.append(c.StillGaining(run.stop_reason))
     claims += _by_year(findings)
     claims += _savings(findings)
     return [*claims, *_room(findings), *_quality(findings), *caveats_of(scenario)]

@@ -182,6 +182,18 @@ class BestPossible(Claim):
 
 
 @dataclass(frozen=True)
+class Unfinished(Claim):
+    """The plan is the best so far of a run that was interrupted."""
+
+
+@dataclass(frozen=True)
+class StillGaining(Claim):
+    """The plan's run was ended by this limit before it had stopped gaining."""
+
+    stop_reason: str
+
+
+@dataclass(frozen=True)
 class DependsOnRows(Claim):
     """The assignment breaks ties by the order of the node table."""
 

@@ -8,7 +8,7 @@ import polars as pl
 
 from runner.analysis.results import Results, write_table
 from runner.analysis.review import detail_of, review_of
-from runner.store.records import DetailRecord, ReviewRecord
+from runner.store.records import DetailRecord, ReviewRecord, RunRecord
 from solver import InputError, Scenario
 from solver.api.inputs import listing
 
@@ -49,6 +49,13 @@ class Findings:
             return self.results.plan(self.scenario, self.chosen)
         lowest = pl.col("objective") <= pl.col("objective").min() * (1 + 1e-9)
         return self.curve.filter(lowest).row(0, named=True)
+
+    @cached_property
+    def run(self) -> RunRecord | None:
+        """The run that found the recommended plan, unless its record is damaged."""
+        store = self.results.folder.store_of(self.scenario.name)
+        caches = None if self.best["free_count"] else self.best["caches"]
+        return next(iter(store.plans_of(caches, self.best["seed"])), None)
 
     @cached_property
     def review(self) -> ReviewRecord:

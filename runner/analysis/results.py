@@ -45,8 +45,10 @@ class Results:
 
     def built(self, scenario: Scenario, plan: dict[str, Any]) -> Built:
         """For a row of `tradeoff`: its caches on the network with any ports that it buys."""
-        purchases = self.table("purchases", scenario, caches=plan["caches"]).rows(named=True)
-        return Built.of(scenario, entries_of(plan), purchases)
+        return Built.of(scenario, entries_of(plan), self.purchases(scenario, plan))
+
+    def purchases(self, scenario: Scenario, plan: dict[str, Any]) -> list[dict[str, Any]]:
+        return self.table("purchases", scenario, caches=plan["caches"]).rows(named=True)
 
     def chosen(self, names: list[str] | None) -> list[Scenario]:
         known = {scenario.name: scenario for scenario in self.scenarios}
@@ -82,7 +84,7 @@ def read_results(folder: Folder) -> Results:
         tables = derive_tables(folder, scenarios)
     results = _with_later_tables(folder, scenarios, tables)
     if not results.scenarios:
-        raise InputError(f"{folder.path} holds no finished run. Run its sweep again to resume.")
+        raise InputError(f"{folder.path} holds no plan yet. Run its sweep again to resume.")
     return results
 
 

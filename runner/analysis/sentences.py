@@ -22,6 +22,12 @@ from solver.api.work import USUAL_FAILURES, Day, Forecast, RunOut
 
 Line = tuple[str, str]  # A label and a sentence.
 _DRAWS_FOR_NO_MARGIN = 1000
+_LONGER_SEARCH = {
+    "generations": "A higher --generations",
+    "evaluations": "A higher --max-evaluations",
+    "time": "A higher --time-limit",
+    "stall_time": "A higher --stall-time",
+}
 
 
 def in_words(scenario: Scenario, claims: Iterable[c.Claim], site_room: int = 10**6) -> list[Line]:
@@ -242,6 +248,15 @@ class _Wording:
             text = f"No plan with {count} is below" if count else "No plan at all costs less than"
             text += f" {self.objective.amount(_down(claim.bound * unit) / unit)}, {gap} less"
         return "Best possible", f"{text}."
+
+    @of.register
+    def _unfinished(self, claim: c.Unfinished) -> Line:
+        return "Unfinished", "This is the best plan of an interrupted run. Sweep again to resume."
+
+    @of.register
+    def _still_gaining(self, claim: c.StillGaining) -> Line:
+        remedy = _LONGER_SEARCH.get(claim.stop_reason, "Setting --stall-generations, say to 10,")
+        return "Search", f"It ended while still gaining. {remedy} searches for longer."
 
     @of.register
     def _near_cheapest(self, claim: c.NearCheapest) -> Line:

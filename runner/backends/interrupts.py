@@ -25,6 +25,22 @@ winding_down = threading.Event()
 """Set by a command that has taken notice, and only has its tables left to write."""
 
 
+_may_abandon = threading.Event()
+
+
+class Abandoned(BaseException):
+    """Raised in work that a stop need not wait for. Like Ctrl-C's own, it is no error."""
+
+
+@contextmanager
+def abandoned_on_stop() -> Iterator[None]:
+    _may_abandon.set()
+    try:
+        yield
+    finally:
+        _may_abandon.clear()
+
+
 @contextmanager
 def stop_requests() -> Iterator[threading.Event]:
     """An event that is set when the user asks for a stop."""
@@ -34,6 +50,9 @@ def stop_requests() -> Iterator[threading.Event]:
         if requested.is_set():
             _stop_at_once(others)
         requested.set()
+        if _may_abandon.is_set():
+            _may_abandon.clear()
+            raise Abandoned
 
     before = {number: signal.signal(number, handle) for number in _SIGNALS}
     try:

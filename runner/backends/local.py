@@ -3,6 +3,7 @@
 import pickle
 from typing import Any
 
+from runner.backends.interrupts import Abandoned, abandoned_on_stop
 from runner.backends.pool import Call, Outcome, describe
 from runner.backends.worker import warm_up
 
@@ -32,6 +33,9 @@ class LocalPool:
         # A copy, as a remote worker gets, so that a call that fails halfway has changed nothing.
         arguments = pickle.loads(pickle.dumps(call.arguments))
         try:
-            return [Outcome(ticket, call.function(call.scenario, *arguments))]
+            with abandoned_on_stop():
+                return [Outcome(ticket, call.function(call.scenario, *arguments))]
+        except Abandoned:
+            return []
         except Exception as error:
             return [Outcome(ticket, error=describe(error))]

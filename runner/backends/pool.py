@@ -13,6 +13,9 @@ class Call(NamedTuple):
     scenario: Scenario
     arguments: tuple[Any, ...]
 
+    def made_here(self) -> Any:
+        return self.function(self.scenario, *self.arguments)
+
 
 class Outcome(NamedTuple):
     """A call's result, or why it has none."""

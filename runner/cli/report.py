@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from runner.terminal.console import say_path, warn
+from runner.terminal.console import log, say_path, warn
 from solver import InputError
 
 if TYPE_CHECKING:
@@ -67,10 +67,13 @@ def report(
 
 @contextmanager
 def opened(path: Path) -> Iterator["Results"]:
-    from runner.analysis.results import read_results
+    from runner.analysis.results import read_results, rebuild_results
     from runner.store.folder import Folder
+    from runner.sweep.interim import store_interim_plans
 
     folder = Folder(path, warn)
     folder.scenarios()  # Refuses any other folder before the lock would write to it.
     with folder.locked():
-        yield read_results(folder)
+        # A sweep that was killed has left only checkpoints of the runs that were under way.
+        has_changed = store_interim_plans(folder, log)
+        yield rebuild_results(folder) if has_changed else read_results(folder)

@@ -8,7 +8,14 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from runner.store.records import BaselinesRecord, CheckpointRecord, Record, RunRecord, columns_from
+from runner.store.records import (
+    BaselinesRecord,
+    CheckpointRecord,
+    FreeRunRecord,
+    Record,
+    RunRecord,
+    columns_from,
+)
 from solver import Scenario
 from solver.api.inputs import assignment_of
 from solver.api.work import Built, link_headroom, shortfalls_of
@@ -73,6 +80,13 @@ def _with_one_model(plan: Data) -> Data:
     }
 
 
+def _from_format_3(kind: type[Record], data: Data, scenario: Scenario) -> Data:
+    """It did not note whether a run was still gaining."""
+    if kind is FreeRunRecord:
+        return {"plans": [_from_format_3(RunRecord, plan, scenario) for plan in data["plans"]]}
+    return data | {"is_gaining": False} if kind is RunRecord else data
+
+
 def as_before_format_3(scenario: Scenario) -> Scenario:
     """As those releases read it: a lost link's background vanished, and no bundle broke up."""
     links = tuple(replace(link, circuits=()) for link in scenario.links)
@@ -84,6 +98,7 @@ def as_before_format_3(scenario: Scenario) -> Scenario:
 _MIGRATIONS: dict[int, Callable[[type[Record], Data, Scenario], Data]] = {
     1: _from_format_1,
     2: _from_format_2,
+    3: _from_format_3,
 }
 FORMAT_VERSION = len(_MIGRATIONS) + 1
 

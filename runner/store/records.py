@@ -83,6 +83,7 @@ class RunRecord(Record):
     evaluations: int
     generations: int
     stop_reason: str
+    is_gaining: bool  # Whether a limit ended the run before it had stopped gaining.
     cpu_seconds: float
     proven_optimal: bool
     link_headroom: float | None
@@ -109,6 +110,13 @@ class FreeRunRecord(Record):
     @property
     def runs(self) -> list[RunRecord]:
         return [RunRecord.of(plan) for plan in self.plans]
+
+
+@dataclass(frozen=True)
+class InterimRecord(RunRecord):
+    """The best plan of a run that has not finished. The tables show it until the run has."""
+
+    file = "seed{seed}-interim"
 
 
 @dataclass(frozen=True)

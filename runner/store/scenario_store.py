@@ -10,10 +10,17 @@ from typing import NamedTuple, TypeVar
 
 from runner.store.files import DamagedFileError, digest, pack, read_record, slug, write_atomically
 from runner.store.migrations import FORMAT_VERSION, migrate
-from runner.store.records import BaselinesRecord, BoundRecord, FreeRunRecord, Record, RunRecord
+from runner.store.records import (
+    BaselinesRecord,
+    BoundRecord,
+    FreeRunRecord,
+    InterimRecord,
+    Record,
+    RunRecord,
+)
 from solver import Scenario
 
-_RUN = re.compile(r"(\d+|any)-seed(\d+)\.json\.gz")
+_RUN = re.compile(r"(\d+|any)-seed(\d+)(-[a-z]+)?\.json\.gz")
 OWN_FILE = re.compile(r"\.?(scenario\.json|(\d+|any)-[a-z0-9-]+\.json\.gz)(\.partial)?")
 _Kind = TypeVar("_Kind", bound=Record)
 
@@ -86,13 +93,28 @@ class ScenarioStore:
         self._file(kind, caches, seed).unlink(missing_ok=True)
 
     def runs(self) -> list[tuple[int | None, int]]:
-        """The count and seed of each stored run."""
+        """List the count and seed of each run that has a plan, finished or not."""
+        return self._listed(None, "-interim")
+
+    def checkpoints(self) -> list[tuple[int | None, int]]:
+        """List the count and seed of each run that has a checkpoint."""
+        return self._listed("-checkpoint")
+
+    def _listed(self, *endings: str | None) -> list[tuple[int | None, int]]:
         matches = (_RUN.fullmatch(path.name) for path in self.path.glob("*.json.gz"))
-        found = [(None if m[1] == "any" else int(m[1]), int(m[2])) for m in matches if m]
+        wanted = (match for match in matches if match and match[3] in endings)
+        found = {(None if m[1] == "any" else int(m[1]), int(m[2])) for m in wanted}
         return sorted(found, key=lambda run: (-1 if run[0] is None else run[0], run[1]))
 
     def plans_of(self, caches: int | None, seed: int) -> list[RunRecord]:
-        """Those of one run, the best first. Empty if it is not stored."""
+        """List a run's plans, the best first. One that has not finished may have one so far."""
+        if finished := self.final_plans_of(caches, seed):
+            return finished
+        interim = self.read(InterimRecord, caches, seed)
+        return [interim] if interim else []
+
+    def final_plans_of(self, caches: int | None, seed: int) -> list[RunRecord]:
+        """List them only if the run has finished."""
         if caches is None:
             return free.runs if (free := self.read(FreeRunRecord, None, seed)) else []
         return [record] if (record := self.read(RunRecord, caches, seed)) else []
@@ -100,8 +122,9 @@ class ScenarioStore:
     def upgrade(self) -> None:
         """Store the records as migrated, so that no later reading has to do that again."""
         for caches, seed in self.runs():
-            for kind in (RunRecord, BoundRecord, BaselinesRecord):
-                if caches is not None and (record := self.read(kind, caches, seed)):
+            own = FreeRunRecord if caches is None else RunRecord
+            for kind in (own, BoundRecord, BaselinesRecord):
+                if record := self.read(kind, caches, seed):
                     self.write(record, caches, seed)
         for path in (*self.path.glob("*-review.json.gz"), *self.path.glob("*-detail.json.gz")):
             path.unlink()  # Answers in format 2, which are worked out afresh when they are wanted.

@@ -81,7 +81,7 @@ class Backlog:
             store = self._folder.store_of(scenario.name)
             plans: list[Any] = []
             for seed in self._sweep.seeds:
-                if not (records := store.plans_of(caches, seed)):
+                if not (records := store.final_plans_of(caches, seed)):
                     return None
                 plans += (record.plan for record in records)
             self._best[scenario, caches] = min(
@@ -96,7 +96,7 @@ class Backlog:
         if caches is not None:
             self._progress.plot(scenario, caches, None)
         for seed in seeds:
-            for record in (records := store.plans_of(caches, seed)):
+            for record in (records := store.final_plans_of(caches, seed)):
                 self._progress.plot(scenario, len(record.plan["sites"]), record.plan["objective"])
             missing += [] if records else [seed]
         self._progress.total += len(missing)

@@ -70,23 +70,38 @@ def advance(
     return Advanced(run, history)
 
 
-def finish(scenario: Scenario, run: Run, history: list[Generation], wanted: Wanted) -> Finished:
-    """The run's record. Only its best plan is steered, and has the history."""
-    (best, *others), exact = work.results_of(scenario, run), work.exact_forecast_plan(scenario, run)
+def finish(
+    scenario: Scenario,
+    run: Run,
+    history: list[Generation],
+    wanted: Wanted,
+    checked: list[list[work.Survey]] | None = None,
+) -> Finished:
+    """Make the run's record. Only its best plan is steered, and has the history."""
+    best, *others = work.results_of(scenario, run, checked)
+    exact = work.exact_forecast_plan(scenario, run)
     steered = work.steered_plan(scenario, best.plan) if wanted.steered else None
     first = replace(
-        _record(scenario, best, wanted),
+        _record(scenario, best, wanted.availabilities),
         steered=_summary(steered) if steered else None,
         history=columns_from(history),
         exact_forecast=(_summary(exact), [*map(vars, exact.purchases)]) if exact else None,
     )
-    records = [first, *(_record(scenario, each, wanted) for each in others)]
+    records = [first, *(_record(scenario, each, wanted.availabilities) for each in others)]
     packed = Packed.of(FreeRunRecord([vars(each) for each in records]) if wanted.is_free else first)
     objectives = {len(each.plan["sites"]): each.plan["objective"] for each in records}
     return Finished(objectives, best.evaluations, best.generations, packed)
 
 
-def _record(scenario: Scenario, result: Result, wanted: Wanted) -> RunRecord:
+def record_so_far(
+    scenario: Scenario, run: Run, history: list[Generation], availabilities: list[float]
+) -> RunRecord:
+    """Make the record of a run that has not finished."""
+    record = _record(scenario, work.result_so_far(scenario, run), availabilities)
+    return replace(record, history=columns_from(history))
+
+
+def _record(scenario: Scenario, result: Result, availabilities: list[float]) -> RunRecord:
     plan = result.plan
     headroom = work.link_headroom(
         built := work.built(scenario, plan.caches, map(vars, plan.purchases))
@@ -96,6 +111,7 @@ def _record(scenario: Scenario, result: Result, wanted: Wanted) -> RunRecord:
         evaluations=result.evaluations,
         generations=result.generations,
         stop_reason=result.stop_reason,
+        is_gaining=result.is_gaining,
         cpu_seconds=result.cpu_seconds,
         proven_optimal=result.proven_optimal,
         link_headroom=headroom and headroom.share,
@@ -105,7 +121,7 @@ def _record(scenario: Scenario, result: Result, wanted: Wanted) -> RunRecord:
         assignments=columns_from(plan.assignments),
         purchases=columns_from(plan.purchases),
         shortfalls=columns_from(work.shortfalls_of(built) if plan.total_cost is None else []),
-        availabilities=[_loads(work.plan_at(scenario, plan, a)) for a in wanted.availabilities],
+        availabilities=[_loads(work.plan_at(scenario, plan, a)) for a in availabilities],
         providers=columns_from(plan.providers),
         exact_forecast=None,
     )

@@ -4,12 +4,14 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from typing import Any
 
 from runner.backends.choice import open_pool
 from runner.backends.connection import is_in_job_folder
 from runner.backends.cores import usable_cores
 from runner.backends.interrupts import winding_down
-from runner.backends.scheduler import Scheduler
+from runner.backends.pool import Call
+from runner.backends.scheduler import MAX_ATTEMPTS, CallFailedError, Scheduler, Task
 from runner.errors import FailureError, StoppedError
 from runner.sweep.backlog import PendingCount
 from runner.sweep.display import Display
@@ -74,13 +76,35 @@ class Executor:
             if self.is_stopping:
                 winding_down.set()
 
+    @property
+    def has_workers(self) -> bool:
+        """Say whether several are running, and may be given more to do."""
+        return bool(self._scheduler and self._scheduler.pool.size > 1 and not self.is_stopping)
+
+    def share(self, calls: list[Call]) -> list[Any]:
+        """Make these calls on the workers, and return their results."""
+        results: list[Any] = []
+
+        def task() -> Task:
+            results.extend((yield calls))
+            return None
+
+        try:
+            self.start().run([task()], self._go_on, len(calls))
+        except CallFailedError as error:
+            raise FailureError(f"Trying a plan failed {MAX_ATTEMPTS} times: {error}") from None
+        if self.is_stopping:
+            winding_down.set()
+            raise StoppedError
+        return results
+
     def _compile(self, scenarios: set[Scenario]) -> None:
         """Once, before the workers start, so that they need only load the kernels."""
         from solver.api import work
 
         execution = self._execution
         if execution.cluster is None and (missing := work.uncompiled(scenarios)):
-            self.display.log("Compiling the search. This takes half a minute or so, once.")
+            self.display.log("Compiling the search. This takes up to a minute or so, once.")
             work.compile_kernels(missing, execution.workers or usable_cores(), self._stop)
 
     @property

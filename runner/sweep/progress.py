@@ -31,6 +31,7 @@ class Running(NamedTuple):
     generation: int = 0
     best: float | None = None
     share_done: float = 0.0
+    phase: str = ""
 
 
 @dataclass

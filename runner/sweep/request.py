@@ -36,6 +36,12 @@ Warn = Callable[[str], None]
 SWEEP_GROUPS = (SweepOptions, ExecutionOptions, ScenarioKeys, SearchSettings)
 
 
+def availabilities_in(asked: list[float], scenario: Scenario) -> list[float]:
+    """List the hit ratios at which a plan's loads are given, if these were asked for."""
+    wanted = asked if scenario.gateways else []
+    return sorted({*wanted, scenario.plan_availability}, reverse=True)
+
+
 @dataclass(frozen=True)
 class Sweep:
     """All that decides its results."""
@@ -60,8 +66,7 @@ class Sweep:
         return self.counts[scenario] is None and objective_of(scenario).is_priced
 
     def availabilities_of(self, scenario: Scenario) -> list[float]:
-        wanted = self.availabilities if scenario.gateways else []
-        return sorted({*wanted, scenario.plan_availability}, reverse=True)
+        return availabilities_in(self.availabilities, scenario)
 
     def targets_of(self, scenario: Scenario) -> list[tuple[str, float]]:
         """Figures of a plan, and values at which a planner would want the very count."""

@@ -1,14 +1,16 @@
 """A sweep from start to finish."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
 from runner.backends.interrupts import stop_requests
+from runner.errors import StoppedError
 from runner.store.folder import Folder
 from runner.sweep.backlog import Backlog
 from runner.sweep.display import Display
-from runner.sweep.executor import open_executor
+from runner.sweep.executor import Executor, open_executor
 from runner.sweep.flags import ExecutionOptions
 from runner.sweep.progress import Progress
 from runner.sweep.request import Sweep
@@ -39,9 +41,27 @@ def run_sweep(
                 runs = stored + executor.progress.total
                 display.log(f"{stored} of {runs} runs are already in {folder.path}.")
             executor.work_off(pending, backlog.take if None in sweep.counts.values() else list)
+            _share_reviews(folder, sweep, executor)
+        if executor.is_stopping:
+            from runner.sweep.interim import store_interim_plans  # It brings in Numba.
+
+            store_interim_plans(folder, display.log)
         conclude(not executor.is_stopping)
     executor.raise_if_stopped(folder.path)
     executor.raise_if_failed()
+
+
+def _share_reviews(folder: Folder, sweep: Sweep, executor: Executor) -> None:
+    """Have the workers try the recommended plans on the draws, and store what they find."""
+    if executor.has_workers and any(scenario.has_forecast_error for scenario in sweep.counts):
+        from runner.analysis.findings import Findings
+        from runner.analysis.results import rebuild_results
+        from runner.analysis.review import review_of
+
+        results = rebuild_results(folder)
+        with suppress(StoppedError):
+            for scenario in results.scenarios:
+                review_of(results, scenario, Findings(results, scenario).best, executor.share)
 
 
 class Outlook(NamedTuple):

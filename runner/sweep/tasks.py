@@ -10,16 +10,19 @@ from runner.analysis.wording import caches_in_words
 from runner.backends.pool import Call
 from runner.backends.scheduler import MAX_ATTEMPTS, CallFailedError, Scheduler, Task
 from runner.errors import FailureError
-from runner.store.records import BoundRecord, CheckpointRecord
+from runner.store.records import BoundRecord, CheckpointRecord, InterimRecord
 from runner.sweep import calls
 from runner.sweep.backlog import PendingCount
+from runner.sweep.interim import resumed
 from runner.sweep.progress import Progress, RunId, Running
+from solver import Scenario
 from solver.api import work
 from solver.api.inputs import Bound, source_digest
 from solver.api.work import Generation, Run
 
 CHECKPOINT_SECONDS = 10.0
 _LARGE_POOL = 50
+_SEARCH_SHARE_WITH_DRAWS = 0.7  # Of a run's time. The rest goes to checking its plans.
 
 _Step = Generator[list[Call], list[Any], calls.Advanced | calls.Finished]
 
@@ -78,7 +81,8 @@ class SweepTasks:
         bound = Bound(stored.value, stored.solved, tuple(stored.placement)) if stored else None
         fresh = Run.start(count.scenario, count.sweep.search, count.caches, seed, bound)
         has_checkpoint = seed in count.checkpoints
-        run, history = (_resume(count, seed) if has_checkpoint else None) or (fresh, [])
+        saved = resumed(count.store, count.caches, seed) if has_checkpoint else None
+        run, history = saved or (fresh, [])
         saved_at = time.monotonic()
         self._progress.running[run_id] = Running()
         try:
@@ -104,6 +108,7 @@ class SweepTasks:
         count.store.write(step.record, count.caches, seed, wait_for_disk=not is_cheap)
         if has_checkpoint:
             count.store.remove(CheckpointRecord, count.caches, seed)
+            count.store.remove(InterimRecord, count.caches, seed)
         self._progress.evaluations += step.evaluations - before
         self._progress.finish(run_id, step.generations, step.objectives)
         count.seeds.remove(seed)
@@ -117,10 +122,12 @@ class SweepTasks:
             count.caches is None,
         )
         steps: list[calls.Advanced | calls.Finished]
-        if run.is_finished:
-            steps = yield [Call(calls.finish, count.scenario, (run, history, wanted))]
-            return steps[0]
         workers = self._scheduler.workers_per_task
+        if run.is_finished:
+            is_shared = workers > 1 and count.scenario.has_forecast_error
+            checked = (yield from _check_finalists(count.scenario, run)) if is_shared else None
+            steps = yield [Call(calls.finish, count.scenario, (run, history, wanted, checked))]
+            return steps[0]
         if workers > 1 and len(parts := run.parts(workers)) > 1:
             results = yield [Call(work.do_part, count.scenario, (part,)) for part in parts]
             return calls.Advanced(run, run.absorb(results, workers))
@@ -136,18 +143,27 @@ class SweepTasks:
         progress, state = self._progress, run.state
         progress.evaluations += state.effort.evaluations - evaluations_before
         if state.best.value < math.inf:
-            share = min(0.95, max(progress.running[run_id].share_done, run.share_done))
-            progress.running[run_id] = Running(state.effort.generation, state.best.value, share)
+            searching = _SEARCH_SHARE_WITH_DRAWS if run_id.scenario.has_forecast_error else 0.95
+            share = max(progress.running[run_id].share_done, searching * run.share_done)
+            progress.running[run_id] = Running(
+                state.effort.generation, state.best.value, share, run.activity
+            )
+
+
+def _check_finalists(
+    scenario: Scenario, run: Run
+) -> Generator[list[Call], list[Any], list[list[work.Survey]]]:
+    """Share out the draws on which each of a finished run's plans is checked."""
+    parts = work.checking_parts(scenario)
+    surveys = yield [
+        Call(work.check_part, scenario, (placement, draws))
+        for placement in run.finalists(scenario)
+        for draws in parts
+    ]
+    return [surveys[start : start + len(parts)] for start in range(0, len(surveys), len(parts))]
 
 
 def _save(count: PendingCount, run: Run, history: list[Generation]) -> None:
     if history:
         record = CheckpointRecord(source_digest(), work.encode(run), history)
         count.store.write(record, count.caches, run.seed)
-
-
-def _resume(count: PendingCount, seed: int) -> tuple[Run, list[Generation]] | None:
-    record = count.store.read(CheckpointRecord, count.caches, seed)
-    if record is None or record.code != source_digest():
-        return None
-    return work.decode(record.run), [Generation(*row) for row in record.history]

@@ -76,7 +76,7 @@ def _status(progress: Progress) -> Text:
 def _runs(progress: Progress) -> Panel:
     table = Table(box=None, expand=True, pad_edge=False)
     table.add_column("  Scenario", ratio=1, no_wrap=True)
-    for header in ("Caches", "Seed", "Generation", "Best"):
+    for header in ("Caches", "Seed", "Phase", "Generation", "Best"):
         table.add_column(header, justify="right", no_wrap=True)
     running = list(progress.running.items())
     # A short run ends before it has reported, so the latest to finish fill the spare rows.
@@ -87,6 +87,7 @@ def _runs(progress: Progress) -> Panel:
         figures = (
             "any" if run.caches is None else str(run.caches),
             str(run.seed),
+            state.phase,
             str(state.generation),
             best.rjust(12),
         )

@@ -44,7 +44,8 @@ def test_a_sweep_stopped_in_every_way_ends_with_the_tables_of_an_unbroken_one(un
             wait_for(lambda started=helpers: not any(map(is_alive, started)))
         else:
             assert "Run the same command again to resume" in finish(driver, 130).stderr
-            assert len(table(OUT, "runs")) == len(stored_runs(OUT))
+            finished = table(OUT, "runs")["stop_reason"] != "interrupted"
+            assert finished.sum() == len(stored_runs(OUT))
             assert not any(map(is_alive, helpers))
         assert before.items() < stored_runs(OUT).items()
         before = stored_runs(OUT)

@@ -17,7 +17,9 @@ def test_the_dashboard_fits_80_by_24(scenarios, counts, workers):
         for caches in range(1, counts + 1):
             progress.plot(scenario, caches, None if caches % 3 == 0 else 2000 / caches)
     for seed in range(workers):
-        progress.running[RunId(scenario, 15, seed, "[bold]" * 30)] = Running(77, 1159, 0.5)
+        progress.running[RunId(scenario, 15, seed, "[bold]" * 30)] = Running(
+            77, 1159, 0.5, "last year"
+        )
     console = Console(file=io.StringIO(), width=80)
     console.print(dashboard(progress, 80))
     shown = console.file.getvalue()
@@ -27,6 +29,7 @@ def test_the_dashboard_fits_80_by_24(scenarios, counts, workers):
         "left",
         "evaluations/s",
         "77",
+        "last year",
         "6.72 Gb/s",
         "█",
         "[bold]",

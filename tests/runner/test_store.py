@@ -155,10 +155,9 @@ def test_ctrl_c_saves_a_run_that_is_under_way(monkeypatch):
     advance, one_run = calls.advance, "--caches 24 --seeds 1 --migration-interval 1"
 
     def interrupted(scenario, run, seconds, wanted):
-        step = advance(scenario, run, 0.0, wanted)
-        if step.history:
+        if run.state.effort.generation >= 0:
             signal.raise_signal(signal.SIGINT)
-        return step
+        return advance(scenario, run, 0.0, wanted)
 
     with monkeypatch.context() as patch:
         patch.setattr(calls, "advance", interrupted)

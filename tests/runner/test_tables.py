@@ -76,7 +76,7 @@ def test_the_summary(swept):
     ):
         assert expected in swept.stdout
     assert "[20/20]" in swept.stderr and "[20/20]" not in swept.stdout
-    assert json.loads((swept.folder / "manifest.json").read_text())["format_version"] == 3
+    assert json.loads((swept.folder / "manifest.json").read_text())["format_version"] == 4
 
 
 def test_growth_is_stated_for_the_caches_as_they_are_and_a_proven_plan_has_no_gap(tmp_path):
