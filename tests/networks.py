@@ -44,6 +44,19 @@ def best_known(kind="known"):
     return {(name, int(caches)): (int(value), sites.split()) for name, caches, value, sites in rows}
 
 
+def best_national():
+    """By scenario: the cost, and the caches as `evaluate` takes them."""
+    with (INSTANCES / "best-national.csv").open() as file:
+        _, *rows = csv.reader(file)
+    return {
+        name: (
+            int(cost),
+            [tuple(each.split(":")) if ":" in each else each for each in plan.split()],
+        )
+        for name, cost, plan in rows
+    }
+
+
 def small(demands, pairs, cache_streams, **keys):
     nodes = tuple(Node(str(at), streams=streams) for at, streams in enumerate(demands))
     links = tuple(Link(*sorted(pair)) for pair in pairs)

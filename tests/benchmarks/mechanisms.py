@@ -60,7 +60,7 @@ WITHOUT = {
     "opening and closing a site": (("cost",), moves("open_site", "close_site")),
     "crossover by region": (("load", "cost"), {"crossover": "exchange"}),
     "starts that follow the demand": (("load",), {"start": "random"}),
-    "the last year first": (("years",), patch.object(Problem, "with_simpler_ones", lambda p: [p])),
+    "the last year first": (("years",), patch.object(Problem, "phases", property(lambda p: [p]))),
 }
 
 

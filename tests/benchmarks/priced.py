@@ -13,10 +13,10 @@ from tests.networks import INSTANCES, named, synthetic
 SEEDS = range(3)
 
 
-def made_up(size, caches, seed, protect=("link", "site")):
+def made_up(size, caches, seed, protect=("link", "site"), narrowness=12):
     """With links too narrow for the gateway alone, and the prices of priced-surfnet."""
     plain, prices = synthetic(size, caches, seed), named("priced-surfnet")
-    gbps = round(plain.gbps(plain.total_streams) / 12, 1)
+    gbps = round(plain.gbps(plain.total_streams) / narrowness, 1)
     links = tuple(replace(link, capacity_gbps=gbps) for link in plain.links)
     keys = {key: getattr(prices, key) for key in ("cache_cost", "site_cost", "port_cost")}
     keys |= {"name": f"made-up-{size}", "objective": "cost", "plan_availability": 0.9}

@@ -44,14 +44,14 @@ def measured(code, case):
     return json.loads(python(code, "-c", _MEASURE, json.dumps(case))[0])
 
 
-def rows():
-    for kind, points, keys, seeds in GROUPS:
+def rows(groups=GROUPS):
+    for kind, points, keys, seeds in groups:
         cases = [(source(name), caches, keys, seeds) for name, caches in points]
         for point, results in zip(points, side_by_side(measured, cases), strict=True):
             (ours, seconds), (theirs, before) = results
             yield (
                 f"{kind}: {title(*point)}",
-                f"best {min(ours):,.0f}, {min(ours) / min(theirs) - 1:+.2%}; "
+                f"best {min(ours):,.6g}, {min(ours) / min(theirs) - 1:+.2%}; "
                 f"mean {np.mean(ours) / np.mean(theirs) - 1:+.2%}; "
                 f"{seconds / max(1, seeds):.1f} s, {seconds / before:.2f}× the time",
             )

@@ -13,16 +13,17 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 from tests.networks import ROOT
 
-COMMIT = "031d23b"
+LAST_RELEASE = "f3b87d8"
 _KEYS = ("cache_streams", "max_per_site", "gateways", "protect", "objective", "plan_availability")
 _KEYS += ("cache_cost", "site_cost", "port_cost", "port_gbps")
 _TIMED = """
-import atexit, time
+import atexit, resource, time
 from runner.cli import main
-atexit.register(lambda: print(time.process_time()))
+atexit.register(lambda: print(time.process_time(), resource.getrusage(0).ru_maxrss / 1024))
 main()
 """
 
@@ -34,11 +35,11 @@ def scratch():
 
 
 @cache
-def released():
+def released(commit=LAST_RELEASE):
     """Its compiled kernels are kept between benchmarks."""
-    if (folder := ROOT / "outputs" / f"release-{COMMIT}").exists():
+    if (folder := ROOT / "outputs" / f"release-{commit}").exists():
         return folder
-    archive = subprocess.check_output(["git", "archive", COMMIT], cwd=ROOT)
+    archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
     with tarfile.open(fileobj=io.BytesIO(archive)) as files:
         files.extractall(folder, filter="data")
     return folder
@@ -76,16 +77,28 @@ def sweep(code, flags, **env):
     return Path(out), python(code, "-m", "runner", "sweep", *flags.split(), "--out", out, **env)[1]
 
 
-def cpu_of_sweep(code, flags):
-    """The folder of a sweep in one process, and its CPU time."""
+class Measured(NamedTuple):
+    folder: Path
+    cpu_seconds: float
+    megabytes: float
+    seconds: float
+
+
+def measured_sweep(code, flags):
+    """A sweep in one process."""
     out = Path(tempfile.mkdtemp(dir=scratch()))
     words = ["sweep", *flags.split(), "--backend", "local", "--out", out]
-    return out, float(python(code, "-c", _TIMED, *words)[0].split()[-1])
+    printed, seconds = python(code, "-c", _TIMED, *words)
+    return Measured(out, *map(float, printed.split()[-2:]), seconds)
 
 
-def side_by_side(function, cases):
-    """For each case, our result and the release's. Both cores are busy throughout."""
-    jobs = [(code, case) for case in cases for code in (ROOT, released())]
+def cpu_of_sweep(code, flags):
+    return measured_sweep(code, flags)[:2]
+
+
+def side_by_side(function, cases, commit=LAST_RELEASE):
+    """For each case, our result and the release's, two at a time."""
+    jobs = [(code, case) for case in cases for code in (ROOT, released(commit))]
     with ThreadPoolExecutor(2) as pool:
         results = pool.map(lambda job: function(*job), jobs)
         yield from zip(results, results, strict=True)

@@ -33,7 +33,8 @@ def scenario(name, **keys):
 
 
 def title(name, caches):
-    return f"{name if isinstance(name, str) else f'made-up, {name[0]:,} nodes'}, {caches} caches"
+    network = name if isinstance(name, str) else f"made-up, {name[0]:,} nodes"
+    return network if caches is None else f"{network}, {caches} caches"
 
 
 def run(name, caches, seed, settings=None, keys=None):

@@ -2,7 +2,15 @@ import pytest
 
 from solver import InputError, Scenario, SearchSettings, evaluate, solve
 from solver.scenario.network import Link, Node
-from tests.networks import BALANCED_OPTIMA, BEST_15, BORNHOLM, best_known, named, ring
+from tests.networks import (
+    BALANCED_OPTIMA,
+    BEST_15,
+    BORNHOLM,
+    best_known,
+    best_national,
+    named,
+    ring,
+)
 
 
 def ring_load(caches, span, seed=0, **keys):
@@ -43,6 +51,11 @@ def test_bornholm_at_each_availability(name, loads):
     plans = [evaluate(named(name), BEST_15[name], availability=a) for a in (1, 0.9, 0.8, 0)]
     assert [plan.max_link_streams for plan in plans] == loads
     assert plans[0].max_link_gbps == pytest.approx(loads[0] * 0.0058)
+
+
+def test_each_national_plan_gives_its_cost():
+    for name, (cost, caches) in best_national().items():
+        assert evaluate(named(name), caches).total_cost == cost
 
 
 def test_each_best_known_plan_gives_its_load():
