@@ -81,7 +81,7 @@ def _with_one_model(plan: Data) -> Data:
 
 
 def _from_format_3(kind: type[Record], data: Data, scenario: Scenario) -> Data:
-    """It did not note whether a run was still gaining."""
+    """Mark its runs as no longer gaining, since format 3 did not note that."""
     if kind is FreeRunRecord:
         return {"plans": [_from_format_3(RunRecord, plan, scenario) for plan in data["plans"]]}
     return data | {"is_gaining": False} if kind is RunRecord else data

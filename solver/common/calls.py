@@ -36,7 +36,7 @@ def bind_each(
     functions: Sequence[Callable[..., _Result]], struct: Struct, *examples: Any
 ) -> Call[_Result]:
     """Bind several inner kernels as `bind` does, for `call_one` to choose from."""
-    takes = tuple(map(numba.typeof, examples))
+    takes = tuple(map(_type_of, examples))
     entries = [_entry(function, (struct._numba_type_, *takes)) for function in functions]
     results = {numba.types.unliteral(result) for _, result in entries} or {numba.none}
     if len(results) > 1:
@@ -46,6 +46,13 @@ def bind_each(
     vars(bound)["_numba_type_"] = _signed(bound._numba_type_, takes, results.pop())
     vars(bound)["_kept_alive"] = struct
     return bound
+
+
+def _type_of(example: Any) -> Any:
+    return _record_type(example.dtype) if isinstance(example, np.void) else numba.typeof(example)
+
+
+_record_type = cache(numba.from_dtype)  # Numba is slow to work one out.
 
 
 @cache

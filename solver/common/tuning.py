@@ -17,7 +17,7 @@ USUAL_EFFECT_LINKS = 64  # if an effect changes about so many links,
 KEPT_LINKS = 6_000_000  # and this is not too few.
 FULL_POOL = 0.9
 SCORE_MEMO = 1 << 15  # Placements that an island remembers: about what it scores in an epoch.
-SETBACK_MEMO = 1 << 17
+SETBACK_MEMO = 1 << 17  # Moves, though a small network needs only a few for each pair of nodes.
 
 # Solving a change locally
 
@@ -32,8 +32,6 @@ class Style(NamedTuple):
     shortening: int  # Each further case shortens a walk, to at most this part of `local_search`.
     emphasis: float  # The most by which an epoch overrates the busiest channel.
     failures: int  # The most that are scored at every move, for each year.
-    heat: float  # How large a setback a walk may accept, before the count of caches is allowed for.
-    leeway: float  # Times that: a move is given up if it is expected to miss by more.
     patient_work: int  # Past this, waiting for a gain costs more and pays less often,
     impatience: float  # so the wait shortens by this power of the work,
     patience: float  # down to this share of `stall_generations`.
@@ -42,15 +40,13 @@ class Style(NamedTuple):
 
 # One link in one case decides a level, so a few cases will do, and many moves change nothing.
 LEVEL_STYLE = Style(
-    smoothings=(0.8,),
+    smoothings=(0.4,),
     shortening=3,
     emphasis=0.3,
     failures=24,
-    heat=5.0,
-    leeway=1.0,
     patient_work=140,
     impatience=2,
-    patience=0.5,
+    patience=0.35,
     least_gain=0.0,
 )
 # Every link's worst case decides a cost. No one smoothing leads to the cheapest plan everywhere.
@@ -59,10 +55,8 @@ COST_STYLE = Style(
     shortening=1,
     emphasis=0.0,
     failures=128,
-    heat=7.0,
-    leeway=1.0,
-    patient_work=8_000,
-    impatience=1,
+    patient_work=800,
+    impatience=0.5,
     patience=0.1,
     least_gain=0.008,
 )
@@ -77,7 +71,12 @@ LAST_GENERATIONS = 0.25  # A search is still gaining if this share of its genera
 TRICKLE = 0.001  # has lowered the value by more than this share.
 CARRIED_PATIENCE = 0.5  # A search that goes on from a simpler problem's best has less to find,
 CARRIED_GAIN = 0.003  # and with many years its gains may trickle on for ever. Less is no gain.
-EASY_WALK_SHARE = 0.3  # If every island found the same best alone, walks only make sure of it.
+FIRST_LOOK = 1  # The generation at which the islands' bests are first compared.
+EASY_WALK_SHARE = 0.1  # If every island found the same best alone, walks only make sure of it.
+HEAT = 5.0  # How large a setback a walk may accept, before the count of caches is allowed for.
+# Where every failure is scored, most are kept from the move before, and a doubtful move is cheap.
+EVERY_FAILURE_HEAT = 7.0
+EVERY_FAILURE_LEEWAY = 1.0  # Times the heat: a move is given up if it is expected to miss by more.
 COOLING = 1 / 7  # A power of the cases. An accepted move is scored on them all, so fewer may be.
 LOCAL_MOVE_NODES = 200  # The nearer to this size, the more a move does the same in any placement.
 SETBACK_FADING = 0.7  # A move that did much harm is tried again after a few draws.

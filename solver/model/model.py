@@ -168,7 +168,7 @@ class Model:
 
     @cached_property
     def evaluator(self) -> Evaluator:
-        """It has room for any plan, and can keep as much as a search's working set needs."""
+        """Make an evaluator with room for any plan, and for a search's working set."""
         network = self.network
         inputs = Inputs(
             routes=network.routes,

@@ -142,7 +142,9 @@ class GeneticSearch:
     def absorb(self, evolved: list[Evolved], side_by_side: int) -> list[Generation]:
         """Take in the islands' epochs, and then stop or migrate."""
         history = [row for each in evolved for row in each.history]
-        self.islands, is_first = [each.island for each in evolved], self.effort.generation < 0
+        self.islands = [each.island for each in evolved]
+        have_migrated = self.effort.generation >= self.settings.migration_interval
+        are_independent = not (have_migrated or self.effort.first_generation or self.ceiling)
         self.cpu_seconds += sum(each.cpu_seconds for each in evolved)
         self.effort = self.effort._replace(
             generation=max((row.generation for row in history), default=self.effort.generation),
@@ -154,13 +156,15 @@ class GeneticSearch:
             self.effort = self._improved_now(is_easy=True)
         elif best.value < min(self.best.value, self.effort.improved_value * (1 - self.least_gain)):
             found_in = (row.generation for row in history if row.best == best.value)
-            others = sum(island.best.value == best.value for island in self.islands) - 1
             self.effort = self.effort._replace(
                 improved_generation=min(found_in, default=self.effort.generation),
                 improved_seconds=self.effort.seconds,
                 improved_value=best.value,
-                agreement=others / max(1, len(self.islands) - 1) if is_first else 0.0,
+                agreement=0.0,
             )
+        if are_independent:
+            others = sum(island.best.value == best.value for island in self.islands) - 1
+            self.effort = self.effort._replace(agreement=others / max(1, len(self.islands) - 1))
         self.best = best
         self._extend_trail(history)
         self.note(each for island in self.islands for each in island.by_count)

@@ -62,7 +62,7 @@ def cache_at(space: Space, node: int, provider: int) -> int:
 
 @inline_kernel
 def idle_cache(space: Space, provider: int) -> int:
-    """Of a few random caches, find the one whose site has most room left, the provider's first."""
+    """Find the cache whose site has most room left, of a few random ones. Prefer the provider's."""
     caches = placed(space)
     chosen = 0
     most = (False, -np.inf)

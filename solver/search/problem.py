@@ -87,8 +87,13 @@ class Problem:
 
     @property
     def scores_every_failure(self) -> bool:
-        """Where a move redoes few cases and most links matter, no case is worth leaving out."""
-        return self.model.rule.is_local and self.objective.is_priced
+        """Say whether a search leaves no failure out.
+
+        Under a cost most links matter, so a large network would overflow the working set. If a move
+        redoes only the failures that it touches, the set may as well have them all.
+        """
+        is_large = self.case_count > self.objective.style.failures * len(self.years)
+        return is_large and self.model.rule.is_local and self.objective.is_priced
 
     @property
     def work(self) -> int:

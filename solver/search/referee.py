@@ -108,9 +108,10 @@ class Referee:
 
     def confirm(self) -> tuple[int, ...] | None:
         """Check the favourite. If it was flattered, return it: all scores are then stale."""
-        favourite = Best(self.tally.value, self.tally.tie, placement_in(self.tally.favourite))
-        if favourite[:2] >= self.best[:2]:
+        score = (self.tally.value, self.tally.tie)
+        if score >= self.best[:2]:
             return None
+        favourite = Best(*score, placement_in(self.tally.favourite))
         if self._is_complete:
             self.best = favourite
             return None

@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from solver.common import tuning
 from solver.search.settings import SearchSettings
 
 LIMITS = (
@@ -69,6 +70,8 @@ def next_generations(effort: Effort, settings: SearchSettings) -> range:
     done, interval = max(0, effort.generation), settings.migration_interval
     if effort.generation < 0 and interval == 1:
         return range(1)  # Such generations are long, and the first plan is wanted soon.
+    if effort.generation < 0 and settings.local_search and settings.islands > 1:
+        interval = min(interval, tuning.FIRST_LOOK)  # The islands may agree already.
     patience = settings.stall_generations
     if effort.agreed:
         patience = min(patience, settings.agreed_generations)
