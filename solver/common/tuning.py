@@ -110,7 +110,7 @@ CHECKS_PER_GENERATION = 3
 NEARLY_FULL = 0.9  # Of its limit. A few moves may make such a link need a port.
 COUNTS_KEPT = 64  # A free count keeps a plan for each of so many counts.
 CURVE_WORK = 20_000_000  # Working those plans out in full may take so much,
-FEWEST_CURVE_COUNTS = 5  # but the counts next to the cheapest are always given.
+FEWEST_CURVE_COUNTS = 3  # but the counts next to the cheapest are always given.
 POSTPONING_ROUNDS = 4  # A failure that shows up a later purchase makes for another round.
 
 # Draws
@@ -168,6 +168,7 @@ REGION_PATIENCE = 3
 GREEDY_WORK = 100_000  # Nodes × sites tried for each cache.
 ALTERNATIVES_TRIED = 150  # A site's best other place is among its nearest.
 ALTERNATIVES_WORK = 60_000_000  # With no limit, a large protected report takes many minutes.
+ALTERNATIVES_DRAW_WORK = 200_000_000  # Checking each of those places on every draw.
 STEERED_WHAT_IF_WORK, FEWEST_STEERED_CASES = 20_000, 30
 CASES_SHOWN = 1_500  # More would make the report too large to mail.
 EXACT_ROLLOUT_WORK, ROLLOUT_BEAM_WORK = 6_000_000, 10_000_000

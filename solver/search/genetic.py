@@ -47,7 +47,7 @@ class GeneticSearch:
     ranks_ties: bool = False  # Whether it ends by searching among the plans of the best value.
     ceiling: float = 0.0  # That value, once it does.
     least_gain: float = 0.0  # A smaller share of the value does not renew its patience.
-    first_walks: int = 1
+    stretch: float = 1.0  # How many times longer, and fewer, its walks are than usual.
     years: range = range(1)  # Those of its problem.
     islands: list[Island] = field(default_factory=list)
     best: Best = NO_PLAN
@@ -108,7 +108,7 @@ class GeneticSearch:
         history = self._enumerate(problem, placements) if placements else []
         if not placements:
             fitted = scaled(settings, problem, self.counts, is_carried=after is not None)
-            self.settings, self.least_gain, self.first_walks = fitted
+            self.settings, self.least_gain, self.stretch = fitted
             self.islands = [Island(number) for number in range(settings.islands)]
         if after and not placements:
             self._carry_over(problem, after)
@@ -124,7 +124,9 @@ class GeneticSearch:
         turns = math.ceil(len(self.islands) / side_by_side)
         generations = next_generations(self.effort, self.settings)
         seconds = seconds_left(self.effort, self.settings) / turns
-        share = 1 if self.ceiling else tuning.EASY_WALK_SHARE**self.effort.agreement
+        share = tuning.EASY_WALK_SHARE**self.effort.agreement
+        if self.ceiling:
+            share = 1 / self.stretch  # One link decides a tie, so a walk need not visit them all.
         settings = replace(
             self.settings, local_search=math.ceil(share * self.settings.local_search)
         )
@@ -136,7 +138,7 @@ class GeneticSearch:
             self.target,
             self.ceiling,
             seconds,
-            self.first_walks,
+            first_walks=math.ceil(settings.population / self.stretch),
         )
 
     def absorb(self, evolved: list[Evolved], side_by_side: int) -> list[Generation]:

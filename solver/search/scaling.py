@@ -17,7 +17,7 @@ class Scaled(NamedTuple):
 
     settings: SearchSettings
     least_gain: float  # A smaller share of the value does not renew the search's patience.
-    first_walks: int  # How many of an island's first placements are walked from.
+    stretch: float  # How many times longer, and fewer, the walks are than usual.
 
 
 def scaled(settings: SearchSettings, problem: Problem, counts: range, is_carried: bool) -> Scaled:
@@ -54,8 +54,7 @@ def scaled(settings: SearchSettings, problem: Problem, counts: range, is_carried
         chosen.get("stall_generations", settings.stall_generations),
         min(settings.stall_generations, tuning.FEWEST_STALL_GENERATIONS),
     )
-    first_walks = math.ceil(settings.population / stretch)
-    return Scaled(replace(settings, **chosen), least_gain, first_walks)
+    return Scaled(replace(settings, **chosen), least_gain, stretch)
 
 
 def _patience(problem: Problem) -> float:

@@ -27,7 +27,7 @@ class Alternative(NamedTuple):
 
     site: str
     other: str | None  # None if no node has room for its caches.
-    objective: float | None  # With them moved there.
+    objective: float | None  # With them moved there. None if the draws are too dear to check.
     least_without: float | None  # Of all plans of this count with no new cache there, if known.
 
 
@@ -47,6 +47,8 @@ def alternatives(problem: Problem, caches: list[Cache]) -> Iterator[Alternative]
     every = (
         few_placements(problem, counts, PRESETS["memetic"]["enumerate_up_to"]) if is_exact else None
     )
+    checking = problem.work * len(held)
+    is_valued = not problem.draws or checking <= tuning.ALTERNATIVES_DRAW_WORK
     suspects: list[Case] = []
     tried, checks = _effort(quick, max(1, len(held)))
 
@@ -69,13 +71,14 @@ def alternatives(problem: Problem, caches: list[Cache]) -> Iterator[Alternative]
         found: list[tuple[float, int]] = []
         while moved and len(found) < listed:
             score, _, best = best_of(list(moved), checks)
-            if not is_exact:
+            if is_valued and not is_exact:
                 score = plan_for(problem, problem.caches_with(best)).objective
             found.append((score, moved.pop(best)))
         value, other = min(found, default=(None, None))
         without = [each for each in every or () if all(c % MODEL_STEP != site for c in each)]
         least = None if every is None else best_of(without).value
-        yield Alternative(ids[site], None if other is None else ids[other], value, least)
+        place = None if other is None else ids[other]
+        yield Alternative(ids[site], place, value if is_valued else None, least)
 
 
 def _effort(problem: Problem, sites: int) -> tuple[int, int]:

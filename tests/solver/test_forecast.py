@@ -125,3 +125,14 @@ def test_a_plan_from_the_padded_forecast_alone_has_its_true_cost_and_holds(monke
     assert share_that_holds(scenario, plan, 100, 1) >= 0.9
     for_no_error = solve(replace(scenario, forecast_error=0), None, bounds=False).plan
     assert plan.total_cost < evaluate(scenario, for_no_error.caches).total_cost
+
+
+def test_another_place_gets_no_cost_where_the_draws_are_too_dear_to_check(monkeypatch):
+    scenario = named("priced-surfnet", assignment="fluid", forecast_error=0.1)
+    caches = ["15", "15", "26"]
+    checked = work.alternatives_to(scenario, caches)
+    moved = [checked[0].other, checked[0].other, "26"]
+    assert checked[0].objective == evaluate(scenario, moved).objective
+    monkeypatch.setattr("solver.common.tuning.ALTERNATIVES_DRAW_WORK", 0)
+    unchecked = work.alternatives_to(scenario, caches)
+    assert unchecked == [each._replace(objective=None) for each in checked]
