@@ -67,6 +67,11 @@ def outcome_of(model: Model, caches: list[Cache], case: Case = INTACT) -> Outcom
     )
 
 
+def to_whole_streams(streams: float) -> int:
+    """Round an amount so that the order of its sum cannot tip a half."""
+    return round(float(f"{streams:.10g}"))
+
+
 def demand_in(model: Model, case: Case) -> tuple[Floats, Floats]:
     """Give what the first provider's caches are asked for at each node, and the rest."""
     asked = np.zeros(model.size)

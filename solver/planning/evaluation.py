@@ -9,7 +9,7 @@ from solver.assignments.base import Assignment
 from solver.common.errors import InputError
 from solver.common.units import exact_sum
 from solver.model.model import Model
-from solver.model.outcome import outcome_of
+from solver.model.outcome import outcome_of, to_whole_streams
 from solver.model.survey import SAME, Survey, survey
 from solver.model.tariff import added_by, tariff_of
 from solver.objectives import objective_of
@@ -82,8 +82,8 @@ def plan_for(
         objective=value if objective.is_priced else tidy(value),
         intact_objective=tidy(levels.worst(among=levels.intact)[0]),
         worst_case=levels.worst()[1].name(scenario),
-        unserved_streams=round(unserved),
-        unserved_case=cutting.name(scenario) if round(unserved) else None,
+        unserved_streams=to_whole_streams(unserved),
+        unserved_case=cutting.name(scenario) if to_whole_streams(unserved) else None,
         lost_gbps=scenario.gbps(lost),
         lost_case=losing.name(scenario) if lost else None,
     )
@@ -107,7 +107,7 @@ def normal_day(model: Model, caches: list[Cache], year: int) -> Plan:
         max_link_streams=peak,
         max_link_gbps=scenario.gbps(peak),
         max_utilisation=fullest,
-        overflow_streams=round(outcome.overflow),
+        overflow_streams=to_whole_streams(outcome.overflow),
         links=links,
         site_loads=tuple(tabulation.site_loads(model, caches, outcome)),
         assignments=tuple(tabulation.flows_in(model, outcome)),

@@ -8,7 +8,7 @@ import numpy as np
 from solver.common.arrays import Floats
 from solver.model.flows import CACHED, FETCHED
 from solver.model.model import Model
-from solver.model.outcome import Outcome, demand_in, loads_of
+from solver.model.outcome import Outcome, demand_in, loads_of, to_whole_streams
 from solver.model.routes import path_between
 from solver.planning.plan import Flow, LinkLoad, ProviderLoad, SiteLoad
 from solver.scenario.providers import Cache
@@ -56,7 +56,7 @@ def site_loads(model: Model, caches: list[Cache], outcome: Outcome) -> Iterator[
         yield SiteLoad(
             model.scenario.nodes[at].id,
             count,
-            round(sent[at]),
+            to_whole_streams(sent[at]),
             min(1.0, float(sent[at] / room[at])),
         )
 
@@ -64,12 +64,13 @@ def site_loads(model: Model, caches: list[Cache], outcome: Outcome) -> Iterator[
 def flows_in(model: Model, outcome: Outcome) -> Iterator[Flow]:
     """From the caches of an intact network. Those of less than half a stream are left out."""
     routes, ids = model.network.routes, [node.id for node in model.scenario.nodes]
-    for node, site, _, provider, streams in sorted(outcome.cached.tolist()):
-        if round(streams):
+    for node, site, _, provider, amount in sorted(outcome.cached.tolist()):
+        streams = to_whole_streams(amount)
+        if streams:
             path = tuple(ids[step] for step in path_between(routes, site, node))
             cost = int(routes.distance[site, node]) / routes.cost_unit
             name = model.scenario.all_providers[provider].name
-            yield Flow(ids[node], ids[site], round(streams), path, cost, name)
+            yield Flow(ids[node], ids[site], streams, path, cost, name)
 
 
 def provider_loads(model: Model, caches: list[Cache], outcome: Outcome) -> Iterator[ProviderLoad]:

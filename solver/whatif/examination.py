@@ -9,7 +9,7 @@ import numpy as np
 from solver.common import tuning
 from solver.common.arrays import Floats
 from solver.model.flows import CACHED, FETCHED
-from solver.model.outcome import Outcome, loads_of
+from solver.model.outcome import Outcome, loads_of, to_whole_streams
 from solver.model.routes import UNREACHABLE
 from solver.scenario.cases import Case
 from solver.whatif.built import Built
@@ -65,7 +65,7 @@ def _described(
     changed = np.flatnonzero((figures != (np.nan if normal is None else normal)).any(axis=1))
     return outcome.case._asdict() | {
         "level": float((outcome.totals if built.gauge.fold else outcome.utilisation).max()),
-        "unserved": round(outcome.unserved),
+        "unserved": to_whole_streams(outcome.unserved),
         "lost_gbps": built.scenario.gbps(outcome.lost),
         "lost": outcome.case.lost_links(built.scenario),
         "links": [[at, *figures[at].tolist()] for at in changed.tolist()],

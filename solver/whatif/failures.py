@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from solver.model.outcome import to_whole_streams
 from solver.planning.plan import LinkLoad
 from solver.planning.tabulation import link_loads
 from solver.scenario.cases import Case
@@ -24,5 +25,5 @@ def single_failures(built: Built, cases: Iterable[Case]) -> Iterator[Failure]:
         lost = set(outcome.case.lost_links(built.scenario))
         loads = link_loads(built.scenario, outcome)
         links = tuple(link for at, link in enumerate(loads) if at not in lost)
-        streams = round(outcome.overflow), round(outcome.unserved)
+        streams = to_whole_streams(outcome.overflow), to_whole_streams(outcome.unserved)
         yield Failure(outcome.case, links, *streams, built.scenario.gbps(outcome.lost))

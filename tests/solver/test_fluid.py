@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 from solver import SearchSettings, evaluate, load_scenario, solve
 from solver.api.work import Built, assess_risk, find_bound
+from solver.model.outcome import to_whole_streams
 from solver.scenario.network import Circuit, Link, Traffic
 from solver.scenario.providers import Provider
 from tests.fluid_reference import Plain
@@ -235,3 +236,8 @@ def test_a_node_that_has_caches_already_pays_no_site_cost():
     scenario = replace(scenario, nodes=nodes, links=(Link(0, 1, None, 100),))
     assert [evaluate(scenario, sites).total_cost for sites in ("00", "01")] == [1, 11]
     assert solve(scenario, 2, bounds=False).plan.total_cost == 1
+
+
+def test_half_a_stream_is_rounded_alike_whatever_the_order_of_its_sum():
+    sums = (5675.5 - 1e-11, 5675.5, 5675.5 + 1e-11)
+    assert [to_whole_streams(each) for each in sums] == [5676] * 3
