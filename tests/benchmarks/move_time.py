@@ -1,4 +1,4 @@
-"""The time of a move on 2,000 nodes, beside 200 of the same kind, in a walk from a good plan."""
+"""The time of a move on 2,000 nodes, beside 200 of the same kind, in a walk from a greedy plan."""
 
 import time
 from dataclasses import replace
@@ -7,23 +7,30 @@ from solver import SearchSettings
 from solver.api.work import Run
 from solver.planning.evaluation import problem_of
 from solver.search.island import Breeder, Epoch, Island
+from solver.search.starts import greedy_placements
 from solver.search.walk import improve
 from tests.benchmarks.priced import made_up
 
-MOVES_PER_NODE = 15
+MOVES = 2000
+NODES_PER_GATEWAY = 100
 
 
 def seconds_per_move(size):
-    scenario = replace(made_up(size, size // 6, 31, narrowness=size / 3), assignment="fluid")
-    settings = SearchSettings(local_search=MOVES_PER_NODE * size)
+    """Scoring the start in every case is no move, so a first short walk is not timed."""
+    network = made_up(size, size // 6, 31, narrowness=size / 3)
+    gateways = tuple(range(0, size, NODES_PER_GATEWAY))
+    scenario = replace(network, assignment="fluid", gateways=gateways)
+    settings = SearchSettings(local_search=MOVES)
     counts = Run.start(scenario, settings, None, 0, None).counts
-    epoch = Epoch(settings, counts, 0, range(1), 0.0, 0.0, 1e9, first_walks=1)
-    breeder = Breeder(problem_of(scenario), epoch, Island(0))
-    population = breeder.first_generation()
-    before = breeder.referee.tally.evaluations
+    problem = problem_of(scenario)
+    breeder = Breeder(problem, Epoch(settings, counts, 0, range(1), 0.0, 0.0, 1e9), Island(0))
+    referee = breeder.referee
+    start = referee.scored(greedy_placements(problem.model, breeder.space, breeder.rng, 1))
+    improve(referee.scorer, breeder.walk.replace(steps=MOVES // 10), *start)
+    before = referee.tally.evaluations
     started = time.process_time()
-    improve(breeder.referee.scorer, breeder.walk, *population)
-    return (time.process_time() - started) / (breeder.referee.tally.evaluations - before)
+    improve(referee.scorer, breeder.walk, *start)
+    return (time.process_time() - started) / (referee.tally.evaluations - before)
 
 
 def rows():
