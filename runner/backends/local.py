@@ -31,10 +31,10 @@ class LocalPool:
             return []
         ticket, call = self._waiting.pop()
         # A copy, as a remote worker gets, so that a call that fails halfway has changed nothing.
-        arguments = pickle.loads(pickle.dumps(call.arguments))
+        copy = call._replace(arguments=pickle.loads(pickle.dumps(call.arguments)))
         try:
             with abandoned_on_stop():
-                return [Outcome(ticket, call.function(call.scenario, *arguments))]
+                return [Outcome(ticket, copy.made_here())]
         except Abandoned:
             return []
         except Exception as error:
