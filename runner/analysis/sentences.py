@@ -255,7 +255,7 @@ class _Wording:
 
     @of.register
     def _still_gaining(self, claim: c.StillGaining) -> Line:
-        remedy = _LONGER_SEARCH.get(claim.stop_reason, "Setting --stall-generations, say to 10,")
+        remedy = _LONGER_SEARCH.get(claim.stop_reason, "A higher --stall-generations")
         return "Search", f"It ended while still gaining. {remedy} searches for longer."
 
     @of.register
