@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from runner.analysis.results import Results, write_table
-from runner.analysis.review import detail_of, review_of
+from runner.analysis.review import answered_here, detail_of, review_of
 from runner.store.records import DetailRecord, ReviewRecord, RunRecord
 from solver import InputError, Scenario
 from solver.api.inputs import listing
@@ -59,11 +59,11 @@ class Findings:
 
     @cached_property
     def review(self) -> ReviewRecord:
-        return review_of(self.results, self.scenario, self.best)
+        return answered_here(review_of(self.results, self.scenario, self.best))
 
     @cached_property
     def detail(self) -> DetailRecord:
-        return detail_of(self.results, self.scenario, self.best)
+        return answered_here(detail_of(self.results, self.scenario, self.best))
 
     def rows(self, table: str, **key: Any) -> list[Row]:
         """Those about the recommended plan."""

@@ -1,84 +1,113 @@
-"""Questions about one plan that are too dear to ask of every run. Each answer is stored."""
+"""Questions about one plan that are too dear to ask of every run. Each answer is stored.
 
-from collections.abc import Callable, Sequence
-from typing import Any, TypeVar
+The questions are calls, so that a sweep can hand them to its workers.
+"""
+
+from collections.abc import Callable, Generator
+from itertools import islice
+from typing import Any, NamedTuple, TypeVar
 
 from runner.analysis.results import Results, entries_of
 from runner.backends.pool import Call
 from runner.store.files import digest
-from runner.store.records import Answers, DetailRecord, ReviewRecord, Summary
+from runner.store.records import DetailRecord, ReviewRecord, Summary
 from solver import Scenario
 from solver.api import work
-from solver.api.inputs import entry_of, objective_of
-from solver.api.work import Built, Forecast, RunOut
+from solver.api.inputs import objective_of
+from solver.api.work import Built, Forecast
 
 Row = dict[str, Any]  # Of `tradeoff`.
-Share = Callable[[list[Call]], list[Any]]  # Makes calls on the workers, and returns the results.
-_Kind = TypeVar("_Kind", bound=Answers)
+_Answer = TypeVar("_Answer")
+Asking = Generator[list[Call], list[Any], _Answer]  # It yields calls, and is sent their results.
 
 
-def review_of(
-    results: Results, scenario: Scenario, plan: Row, share: Share | None = None
-) -> ReviewRecord:
-    """Answer what the findings ask. The dear parts may be handed to workers to `share`."""
-    rival = _exact_forecast_plan(results, scenario, plan)
+class _Subject(NamedTuple):
+    """The plan that questions are about."""
 
-    def compute(about: str) -> ReviewRecord:
-        built = results.built(scenario, plan)
-        own = (entries_of(plan), results.purchases(scenario, plan))
-        exact = None
-        if rival:
-            other = (entries_of(rival[0]), rival[1])
-            forecast = _forecast(Built.of(scenario, *other), *other, share)
-            exact = rival[0]["objective"], forecast.holds_in
-        is_priced = objective_of(scenario).is_priced
-        providers = [None, *range(len(scenario.providers))] if is_priced else []
-        costs = [Call(work.cost_without, scenario, (own[0], each)) for each in providers]
-        return ReviewRecord(
-            about,
-            work.assess_risk(built),
-            _forecast(built, *own, share),
-            work.link_headroom(built),
-            run_outs(built),
-            share(costs) if share and costs else [call.made_here() for call in costs],
-            exact,
-        )
+    scenario: Scenario
+    caches: list[tuple[str, str | None, int | None]]
+    purchases: list[Row]
 
-    return _stored(ReviewRecord, compute, results, plan, rival)
+    def call(self, question: Callable[..., Any], *arguments: Any) -> Call:
+        return Call(work.ask, self.scenario, (self.caches, self.purchases, question, *arguments))
+
+    def trials(self) -> list[Call]:
+        """List the calls that try it on the testing draws. Only a promise has many of those."""
+        parts = work.testing_parts(self.scenario)
+        if not self.scenario.has_forecast_error:
+            return [self.call(work.try_draws, parts)]
+        return [self.call(work.try_draws, [draws]) for draws in parts]
+
+    def forecast(self, trials: list[list[Any]]) -> Forecast:
+        tried = [part for parts in trials for part in parts]
+        return work.try_forecasts(Built.of(*self), tried)
 
 
-def _forecast(
-    built: Built, caches: Sequence[Any], purchases: list[Row], share: Share | None
-) -> Forecast:
-    scenario = built.scenario
-    if not share or not scenario.has_forecast_error:
-        return work.try_forecasts(built)
-    parts = work.testing_parts(scenario)
-    calls = [Call(work.try_part, scenario, (caches, purchases, draws)) for draws in parts]
-    return work.try_forecasts(built, share(calls))
+def answered_here(asking: Asking[_Answer]) -> _Answer:
+    """Make the calls in this process."""
+    try:
+        calls = next(asking)
+        while True:
+            calls = asking.send([call.made_here() for call in calls])
+    except StopIteration as end:
+        answer: _Answer = end.value
+        return answer
 
 
-def run_outs(built: Built) -> tuple[RunOut, RunOut] | None:
-    """With nothing bought, and with the plan. None if nothing grows."""
-    if not work.has_growth(scenario := built.scenario):
-        return None
-    today = Built.of(scenario, (entry_of(scenario, cache) for cache in scenario.existing))
-    return work.run_out(today), work.run_out(built)
+def review_of(results: Results, scenario: Scenario, plan: Row) -> Asking[ReviewRecord]:
+    """Answer what the findings ask."""
+    store = results.folder.store_of(scenario.name)
+    exact = _exact_forecast_plan(results, scenario, plan)
+    about = digest([entries_of(plan), exact])
+    record = store.read(ReviewRecord, plan["caches"])
+    if record and record.about == about:
+        return record
+    own = _Subject(scenario, entries_of(plan), results.purchases(scenario, plan))
+    rival = _Subject(scenario, entries_of(exact[0]), exact[1]) if exact else None
+    is_priced = objective_of(scenario).is_priced
+    providers = [None, *range(len(scenario.providers))] if is_priced else []
+    (dates, risk, headroom), costs, trials, rival_trials = yield from _together(
+        [own.call(work.run_outs), own.call(work.assess_risk), own.call(work.link_headroom)],
+        [Call(work.cost_without, scenario, (own.caches, each)) for each in providers],
+        own.trials(),
+        rival.trials() if rival else [],
+    )
+    compared = None
+    if exact and rival:
+        compared = (exact[0]["objective"], rival.forecast(rival_trials).holds_in)
+    record = ReviewRecord(about, risk, own.forecast(trials), headroom, dates, costs, compared)
+    store.write(record, plan["caches"])
+    return record
 
 
-def detail_of(results: Results, scenario: Scenario, plan: Row) -> DetailRecord:
-    def compute(about: str) -> DetailRecord:
-        built = results.built(scenario, plan)
-        others = work.alternatives_to(scenario, entries_of(plan))
-        return DetailRecord(about, work.examine(built), others, work.costs_by_confidence(built))
+def detail_of(results: Results, scenario: Scenario, plan: Row) -> Asking[DetailRecord]:
+    """Answer what only the report and the workbook ask."""
+    store = results.folder.store_of(scenario.name)
+    about = digest([entries_of(plan)])
+    record = store.read(DetailRecord, plan["caches"])
+    if record and record.about == about:
+        return record
+    own = _Subject(scenario, entries_of(plan), results.purchases(scenario, plan))
+    answers = yield [
+        own.call(work.examine),
+        Call(work.alternatives_to, scenario, (own.caches,)),
+        own.call(work.costs_by_confidence),
+    ]
+    record = DetailRecord(about, *answers)
+    store.write(record, plan["caches"])
+    return record
 
-    return _stored(DetailRecord, compute, results, plan)
+
+def _together(*groups: list[Call]) -> Asking[list[list[Any]]]:
+    """Have all these calls made side by side, and give the results group by group."""
+    results = iter((yield [call for group in groups for call in group]))
+    return [list(islice(results, len(group))) for group in groups]
 
 
 def _exact_forecast_plan(
     results: Results, scenario: Scenario, plan: Row
 ) -> tuple[Summary, list[Row]] | None:
-    """The best that the runs of the plan's count, or of a free count, found on their way."""
+    """Give the best that the runs of the plan's count, or of a free count, found on their way."""
     if not scenario.has_forecast_error:
         return None
     store = results.folder.store_of(scenario.name)
@@ -91,12 +120,3 @@ def _exact_forecast_plan(
         key=lambda pair: pair[0]["objective"],
         default=None,
     )
-
-
-def _stored(
-    kind: type[_Kind], compute: Callable[[str], _Kind], results: Results, plan: Row, *more: object
-) -> _Kind:
-    store, about = results.folder.store_of(plan["scenario"]), digest([entries_of(plan), *more])
-    if (record := store.read(kind, plan["caches"])) is None or record.about != about:
-        store.write(record := compute(about), plan["caches"])
-    return record

@@ -54,7 +54,6 @@ def evaluate(
       runner evaluate --scenario mine.toml --sites A,A,C --assignment fluid
       runner evaluate --job mine/job.toml --plan our-plan.csv
     """
-    from runner.analysis.review import run_outs
     from runner.sweep.request import finished
     from solver.api import work
 
@@ -74,7 +73,8 @@ def evaluate(
         found = work.plan_of_today(scenario, availability)
     built = work.Built.of(scenario, found.caches, map(vars, found.purchases))
     built = work.Built(built.quick.at_availability(found.availability), built.caches)
-    forecast, dates = work.try_forecasts(built), run_outs(built)
+    forecast = work.try_forecasts(built)
+    dates = work.run_outs(built)
     if as_json:
         print(
             json.dumps(

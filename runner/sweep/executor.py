@@ -4,14 +4,12 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Any
 
 from runner.backends.choice import open_pool
 from runner.backends.connection import is_in_job_folder
 from runner.backends.cores import usable_cores
 from runner.backends.interrupts import winding_down
-from runner.backends.pool import Call
-from runner.backends.scheduler import MAX_ATTEMPTS, CallFailedError, Scheduler, Task
+from runner.backends.scheduler import Scheduler, Task
 from runner.errors import FailureError, StoppedError
 from runner.sweep.backlog import PendingCount
 from runner.sweep.display import Display
@@ -56,9 +54,15 @@ class Executor:
         return self._scheduler
 
     def work_off(
-        self, backlog: list[PendingCount], more: Callable[[], list[PendingCount]] = list
+        self,
+        backlog: list[PendingCount],
+        more: Callable[[], list[PendingCount]] = list,
+        afterwards: Callable[[], list[Task]] = list,
     ) -> None:
-        """`more` is asked for further work as results come in."""
+        """Do these counts, and any `more` that their results lead to.
+
+        Once the last run is stored, several workers also share the tasks that come `afterwards`.
+        """
         if backlog and not self.is_stopping:
             from runner.sweep.tasks import SweepTasks  # Brings in Numba, which takes a while.
 
@@ -69,34 +73,12 @@ class Executor:
             )
             scheduler = self.start()
             scheduler.run(
-                SweepTasks(scheduler, self.progress, more).for_backlog(backlog),
+                SweepTasks(scheduler, self.progress, more, afterwards).for_backlog(backlog),
                 self._go_on,
                 backlog[0].sweep.search.islands,
             )
             if self.is_stopping:
                 winding_down.set()
-
-    @property
-    def has_workers(self) -> bool:
-        """Say whether several are running, and may be given more to do."""
-        return bool(self._scheduler and self._scheduler.pool.size > 1 and not self.is_stopping)
-
-    def share(self, calls: list[Call]) -> list[Any]:
-        """Make these calls on the workers, and return their results."""
-        results: list[Any] = []
-
-        def task() -> Task:
-            results.extend((yield calls))
-            return None
-
-        try:
-            self.start().run([task()], self._go_on, len(calls))
-        except CallFailedError as error:
-            raise FailureError(f"Trying a plan failed {MAX_ATTEMPTS} times: {error}") from None
-        if self.is_stopping:
-            winding_down.set()
-            raise StoppedError
-        return results
 
     def _compile(self, scenarios: set[Scenario]) -> None:
         """Once, before the workers start, so that they need only load the kernels."""

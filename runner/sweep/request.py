@@ -54,6 +54,7 @@ class Sweep:
     baselines: bool
     target_gbps: float | None
     remarks: dict[str, list[str]]  # On each scenario's files, by its name.
+    has_report: bool = False
 
     @property
     def settings(self) -> Keys:
@@ -158,6 +159,7 @@ def plan_sweep(keys: Keys, warn: Warn) -> Sweep:
         options.baselines,
         options.target_gbps,
         {draft.name: draft.remarks for draft in drafts},
+        options.report,
     )
 
 

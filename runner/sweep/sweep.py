@@ -1,16 +1,17 @@
 """A sweep from start to finish."""
 
-from collections.abc import Callable, Iterator
-from contextlib import suppress
+from collections.abc import Callable, Generator, Iterator
 from dataclasses import replace
-from typing import NamedTuple
+from functools import partial
+from typing import Any, NamedTuple
 
 from runner.backends.interrupts import stop_requests
-from runner.errors import StoppedError
+from runner.backends.pool import Call
+from runner.backends.scheduler import Task
 from runner.store.folder import Folder
 from runner.sweep.backlog import Backlog
 from runner.sweep.display import Display
-from runner.sweep.executor import Executor, open_executor
+from runner.sweep.executor import open_executor
 from runner.sweep.flags import ExecutionOptions
 from runner.sweep.progress import Progress
 from runner.sweep.request import Sweep
@@ -40,8 +41,8 @@ def run_sweep(
             if stored := backlog.runs_stored:
                 runs = stored + executor.progress.total
                 display.log(f"{stored} of {runs} runs are already in {folder.path}.")
-            executor.work_off(pending, backlog.take if None in sweep.counts.values() else list)
-            _share_reviews(folder, sweep, executor)
+            more = backlog.take if None in sweep.counts.values() else list
+            executor.work_off(pending, more, partial(_reviews, folder, sweep))
         if executor.is_stopping:
             from runner.sweep.interim import store_interim_plans  # It brings in Numba.
 
@@ -51,17 +52,25 @@ def run_sweep(
     executor.raise_if_failed()
 
 
-def _share_reviews(folder: Folder, sweep: Sweep, executor: Executor) -> None:
-    """Have the workers try the recommended plans on the draws, and store what they find."""
-    if executor.has_workers and any(scenario.has_forecast_error for scenario in sweep.counts):
-        from runner.analysis.findings import Findings
-        from runner.analysis.results import rebuild_results
-        from runner.analysis.review import review_of
+def _reviews(folder: Folder, sweep: Sweep) -> list[Task]:
+    """List the questions about the recommended plans, where draws make them worth sharing out."""
+    if not any(scenario.has_forecast_error for scenario in sweep.counts):
+        return []
+    from runner.analysis.findings import Findings
+    from runner.analysis.results import rebuild_results
+    from runner.analysis.review import detail_of, review_of
 
-        results = rebuild_results(folder)
-        with suppress(StoppedError):
-            for scenario in results.scenarios:
-                review_of(results, scenario, Findings(results, scenario).best, executor.share)
+    def task(asking: Generator[list[Call], list[Any], object]) -> Task:
+        yield from asking
+        return None
+
+    results = rebuild_results(folder)
+    questions = [detail_of, review_of] if sweep.has_report else [review_of]
+    return [
+        task(question(results, scenario, Findings(results, scenario).best))
+        for scenario in results.scenarios
+        for question in questions
+    ]
 
 
 class Outlook(NamedTuple):

@@ -36,10 +36,17 @@ class SweepTasks:
     """Turns pending counts into tasks for the scheduler."""
 
     def __init__(
-        self, scheduler: Scheduler, progress: Progress, more: Callable[[], list[PendingCount]]
+        self,
+        scheduler: Scheduler,
+        progress: Progress,
+        more: Callable[[], list[PendingCount]],
+        afterwards: Callable[[], list[Task]] = list,
     ) -> None:
         """`more` is asked for further work whenever a count's runs are all stored."""
-        self._scheduler, self._progress, self._more = scheduler, progress, more
+        self._scheduler = scheduler
+        self._progress = progress
+        self._more = more
+        self._afterwards = afterwards
 
     def for_backlog(self, backlog: Iterable[PendingCount]) -> Iterator[Task]:
         for count in backlog:
@@ -112,7 +119,14 @@ class SweepTasks:
         self._progress.evaluations += step.evaluations - before
         self._progress.finish(run_id, step.generations, step.objectives)
         count.seeds.remove(seed)
-        return None if count.seeds else list(self.for_backlog(self._more()))
+        return None if count.seeds else self._next_tasks()
+
+    def _next_tasks(self) -> list[Task]:
+        tasks = list(self.for_backlog(self._more()))
+        is_searched = self._progress.finished == self._progress.total
+        if is_searched and self._scheduler.pool.size > 1:
+            tasks += [self._reported("Examining a plan", task) for task in self._afterwards()]
+        return tasks
 
     def _step(self, count: PendingCount, run: Run, history: list[Generation]) -> _Step:
         """Some epochs on one worker, one step spread over several, or the end."""

@@ -1,10 +1,9 @@
 """The computing that `runner` asks for. Each function takes a scenario and plain data."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from solver.api.public import solve
 from solver.api.warm_up import compile_kernels, uncompiled, warm_up
 from solver.assignments import assignment_of
 from solver.assignments.balanced import Balanced
@@ -12,7 +11,7 @@ from solver.assignments.base import Assignment
 from solver.bounds.bound import Bound
 from solver.bounds.relaxation import can_be_bounded
 from solver.model.survey import Survey, in_parts, joined
-from solver.planning.baselines import BASELINES
+from solver.planning.baselines import BASELINES, best_unprotected
 from solver.planning.evaluation import (
     at_availability,
     fewest_caches,
@@ -39,7 +38,6 @@ from solver.whatif.examination import Examination, examine
 from solver.whatif.failures import Failure, single_failures
 from solver.whatif.forecast import (
     Forecast,
-    Tried,
     costs_by_confidence,
     testing_parts,
     try_draws,
@@ -49,7 +47,7 @@ from solver.whatif.headroom import Headroom, link_headroom
 from solver.whatif.next_year import next_year
 from solver.whatif.risk import USUAL_FAILURES, Day, Overload, Risk, assess_risk
 from solver.whatif.rollout import Rollout, plan_rollout
-from solver.whatif.run_out import RunOut, has_growth, run_out
+from solver.whatif.run_out import RunOut, has_growth, run_out, run_outs
 from solver.whatif.shortfalls import shortfalls_of
 
 __all__ = [
@@ -84,9 +82,11 @@ __all__ = [
     "next_year",
     "plan_rollout",
     "run_out",
+    "run_outs",
     "shortfalls_of",
     "single_failures",
     "testing_parts",
+    "try_draws",
     "try_forecasts",
     "uncompiled",
     "warm_up",
@@ -104,8 +104,7 @@ def baseline_plans(scenario: Scenario, caches: int, settings: SearchSettings) ->
     rules = BASELINES if len(scenario.models) == 1 else {}
     plans = {name: problem.caches_with(tuple(place(problem, new))) for name, place in rules.items()}
     if scenario.protect:
-        found = solve(replace(scenario, protect=()), caches, settings=settings, bounds=False)
-        plans["unprotected"] = _caches(scenario, found.plan.caches)
+        plans["unprotected"] = best_unprotected(problem, caches, settings)
     return {name: plan_for(problem, each) for name, each in plans.items()}
 
 
@@ -139,12 +138,15 @@ def result_so_far(scenario: Scenario, run: Run) -> Result:
     return run.result_so_far(shared_problem(scenario))
 
 
-def try_part(
-    scenario: Scenario, caches: list[Entry], purchases: list[Mapping[str, Any]], draws: range
-) -> Tried:
-    """Try a plan in one of its `testing_parts`."""
-    [tried] = try_draws(built(scenario, caches, purchases), [draws])
-    return tried
+def ask(
+    scenario: Scenario,
+    caches: Iterable[Entry],
+    purchases: Iterable[Mapping[str, Any]],
+    question: Callable[..., Any],
+    *arguments: Any,
+) -> Any:
+    """Put a question of the what-if to a plan, once that is built."""
+    return question(built(scenario, caches, purchases), *arguments)
 
 
 def exact_forecast_plan(scenario: Scenario, run: Run) -> Plan | None:

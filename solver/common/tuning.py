@@ -17,7 +17,8 @@ USUAL_EFFECT_LINKS = 64  # if an effect changes about so many links,
 KEPT_LINKS = 6_000_000  # and this is not too few.
 FULL_POOL = 0.9
 SCORE_MEMO = 1 << 15  # Placements that an island remembers: about what it scores in an epoch.
-SETBACK_MEMO = 1 << 17  # Moves, though a small network needs only a few for each pair of nodes.
+SETBACK_MEMO = 1 << 17  # Moves that a walk remembers,
+MOVES_PER_PAIR = 4  # though a small network has only about so many for each pair of nodes.
 
 # Solving a change locally
 

@@ -8,9 +8,14 @@ import numpy as np
 from solver.common import tuning
 from solver.common.arrays import Ints
 from solver.model.case_view import view_of
+from solver.model.demand import demand_of
+from solver.objectives import objective_of
+from solver.planning.run import Run
 from solver.scenario.cases import Case
+from solver.scenario.providers import Cache
 from solver.search.problem import Problem
 from solver.search.referee import Referee
+from solver.search.settings import SearchSettings
 from solver.search.space import space_of
 
 
@@ -41,6 +46,17 @@ def greedy(problem: Problem, new_caches: int) -> list[int]:
         scored = Referee(intact, space).scored(np.array([[*placed, n] for n in trials], np.int32))
         placed.append(int(trials[np.lexsort((scored.guides, scored.values))[0]]))
     return placed[:new_caches]
+
+
+def best_unprotected(problem: Problem, caches: int, settings: SearchSettings) -> list[Cache]:
+    """Search for the intact network alone, on the routes that the problem has found already."""
+    scenario = replace(problem.model.scenario, protect=())
+    model = replace(problem.model, scenario=scenario, demand=demand_of(scenario))
+    intact = Problem.of(model, objective_of(scenario))
+    run = Run.start(scenario, settings, caches, 0, None)
+    while not run.is_finished:
+        run.advance(intact)
+    return intact.caches_with(run.state.best.placement)
 
 
 @lru_cache(maxsize=2)

@@ -159,13 +159,14 @@ class Breeder:
         self.reshaping = bound_to(self.space, [move for move in moves if move.reshapes])
         is_bold = problem.scores_every_failure
         heat = tuning.EVERY_FAILURE_HEAT if is_bold else tuning.HEAT
+        pairs = problem.model.size**2
         self.walk = Walk(
             moves=bound_to(self.space, moves),
             steps=math.ceil(steps / min(style.shortening, cases)),
             heat=heat / (cases * (1 + problem.draws)) ** tuning.COOLING,
             trust=min(1.0, problem.model.size / tuning.LOCAL_MOVE_NODES) ** 4,
             leeway=tuning.EVERY_FAILURE_LEEWAY if is_bold else 0.0,
-            setbacks=np.zeros(min(tuning.SETBACK_MEMO, 4 * problem.model.size**2)),
+            setbacks=np.zeros(min(tuning.SETBACK_MEMO, tuning.MOVES_PER_PAIR * pairs)),
             current=np.zeros(self.space.most, np.int32),
         )
 

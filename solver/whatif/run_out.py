@@ -15,6 +15,7 @@ from solver.model.gauges import UTILISATION
 from solver.model.survey import survey
 from solver.planning.tabulation import room_at_sites, sent_by_sites
 from solver.scenario.cases import Case, cases_of
+from solver.scenario.placements import entry_of
 from solver.scenario.scenario import Scenario
 from solver.whatif.built import Built
 from solver.whatif.risk import USUAL_FAILURES
@@ -35,6 +36,15 @@ class RunOut(NamedTuple):
 def has_growth(scenario: Scenario) -> bool:
     rates = (rate for each in scenario.all_providers for rate in scenario.growth_of(each))
     return bool(scenario.background_growth or any(rates))
+
+
+def run_outs(built: Built) -> tuple[RunOut, RunOut] | None:
+    """Give the dates with nothing bought, and with the plan. There are none if nothing grows."""
+    scenario = built.scenario
+    if not has_growth(scenario):
+        return None
+    today = Built.of(scenario, (entry_of(scenario, cache) for cache in scenario.existing))
+    return run_out(today), run_out(built)
 
 
 def run_out(built: Built) -> RunOut:

@@ -110,7 +110,7 @@ def test_a_check_or_a_test_that_workers_share_gives_what_one_alone_does(seed, mo
     purchases = [vars(each) for each in plan.purchases]
     built = Built.of(scenario, plan.caches, purchases)
     tried = [
-        work.try_part(scenario, plan.caches, purchases, draws)
+        work.ask(scenario, plan.caches, purchases, work.try_draws, [draws])[0]
         for draws in work.testing_parts(scenario)
     ]
     assert try_forecasts(built, tried) == try_forecasts(built)
