@@ -10,7 +10,7 @@ from functools import cache, lru_cache
 from types import SimpleNamespace
 from typing import NamedTuple
 
-from tests.reference import Reference, failures, half_up
+from tests.reference import Reference, failures, half_up, with_a_port_less
 
 _reference = lru_cache(maxsize=2048)(Reference)
 
@@ -28,6 +28,7 @@ class Day(NamedTuple):
     unserved: float
     lost_gbps: float
     transit_cost: float
+    from_gateways: dict  # By provider and gateway, in Gb/s.
 
     def directions(self):
         """Each one's link ends, load and capacity."""
@@ -43,14 +44,29 @@ def nearest_ones(network, node, sources):
     return least, [each for each in sources if away[each] == least < math.inf]
 
 
-def fluid(network, demand, room, gateways):
-    """By (node, site), with None for the gateways. All choose afresh when a site fills."""
+def reachable(network, node, sources):
+    return [each for each in sources if node in network.distance[each]]
+
+
+def gateways_for(network, ranked, node, gateways):
+    """Those that were nearest in the `ranked` network, or else the nearest within reach."""
+    own = reachable(network, node, nearest_ones(ranked, node, gateways)[1])
+    return own or nearest_ones(network, node, gateways)[1]
+
+
+def fluid(network, demand, room, gateways, ranked=None):
+    """By (node, site), with None for the gateways. All choose afresh when a site fills.
+
+    They go by the distances in the `ranked` network, which by default is the same one.
+    """
+    ranked = ranked or network
     flows, room, now = Counter(), dict(room), 0.0
     while now < 1 - 1e-12:
         rates = Counter()
         for node, streams in enumerate(demand):
-            away, sites = nearest_ones(network, node, [site for site in room if room[site] > 0])
-            if not sites or nearest_ones(network, node, gateways)[0] < away:
+            with_room = reachable(network, node, [site for site in room if room[site] > 0])
+            away, sites = nearest_ones(ranked, node, with_room)
+            if not sites or nearest_ones(ranked, node, gateways)[0] < away:
                 sites = [None]
             rates.update({(node, site): streams / len(sites) for site in sites if streams})
         drain = {s: sum(rate for (_, site), rate in rates.items() if site == s) for s in room}
@@ -116,9 +132,38 @@ class Plain:
                     found.append((title, year, period, _reference(left), working))
         return found
 
-    def days(self, caches, factors=None):
-        """By the name of the case."""
-        return {case[0]: self._day(*case, factors) for case in self.cases(tuple(caches))}
+    def days(self, caches, factors=None, ports=None):
+        """By the name of the case. With the plan's `ports`, the loss of one of those is a case."""
+        return dict(self._each_day(caches, factors, ports))
+
+    def _each_day(self, caches, factors, ports):
+        ids = [node.id for node in self.scenario.nodes]
+        for case in self.cases(tuple(caches)):
+            name, day = case[0], self._day(*case, factors)
+            yield name, day
+            if not (ports and day.is_intact and "circuit" in self.scenario.protect):
+                continue
+            for link in (k for k in day.links if ports[day.year][k.source, k.target]):
+                less = with_a_port_less(self.scenario, link)
+                links = tuple(less if each is link else each for each in day.links)
+                title = name.replace("intact", f"port {ids[link.source]}–{ids[link.target]}")
+                yield title, day._replace(is_intact=False, links=links)
+
+    def unserved(self, caches):
+        """The most that a case leaves unserved: in streams, and as a share of its demand."""
+        streams = share = 0
+        for day in self.days(caches).values():
+            nodes = tuple(replace(n, streams=n.demands[day.period]) for n in self.scenario.nodes)
+            whole = self.demand(SimpleNamespace(nodes=nodes), day.period, day.year, None)
+            streams = max(streams, day.unserved)
+            share = max(share, day.unserved / (sum(map(sum, whole)) or 1))
+        return streams, share
+
+    def rank(self, caches):
+        """By `max_unserved`, then by the objective, and then by what is unserved."""
+        streams, share = self.unserved(caches)
+        excess = streams if share > self.scenario.max_unserved + 1e-9 else 0
+        return round(excess, 3), float(f"{self.objective(caches):.9g}"), round(streams, 3)
 
     def _day(self, name, year, period, network, working, factors):
         left, is_intact = network.scenario, name.startswith("intact")
@@ -127,7 +172,10 @@ class Plain:
         every = []
         unserved = 0.0
         transit = 0.0
+        from_gateways = Counter()
+        ranked = _reference(self.scenario) if self.scenario.ranks == "fixed" else network
         for number, (provider, wanted) in enumerate(zip(self.providers, demand, strict=True)):
+            by_sites = Counter()
             if left.assignment == "nearest":
                 flows, fetched = self._by_turns(network, working, wanted)
             else:
@@ -135,17 +183,24 @@ class Plain:
                 for node, model in working:
                     room[node] += self.models[model][1].streams * (self.models[model][0] == number)
                 asked = 1 if provider.misses == "cache" else provider.hit_ratio
-                flows = fluid(network, [asked * each for each in wanted], room, provider.gateways)
+                offered = [asked * each for each in wanted]
+                flows = fluid(network, offered, room, provider.gateways, ranked)
                 fetched = Counter({node: (1 - asked) * each for node, each in enumerate(wanted)})
                 for (node, site), streams in flows.items():
-                    missed = streams * (asked - provider.hit_ratio)
-                    fetched.update({node: streams} if site is None else {site: missed})
+                    if site is None:
+                        fetched[node] += streams
+                    else:
+                        by_sites[site] += streams * (asked - provider.hit_ratio)
             every.append({pair: streams for pair, streams in flows.items() if pair[1] is not None})
             sent = Counter(every[-1])
-            for node, streams in fetched.items():
-                gateways = nearest_ones(network, node, sorted(provider.gateways))[1]
+            fetches = [(*each, ranked) for each in fetched.items()]
+            fetches += [(*each, network) for each in by_sites.items()]
+            for node, streams, order in fetches:
+                gateways = gateways_for(network, order, node, sorted(provider.gateways))
                 gateways = gateways[:1] if left.assignment == "nearest" else gateways
                 sent.update({(node, gateway): streams / len(gateways) for gateway in gateways})
+                for gateway in gateways:
+                    from_gateways[number, gateway] += left.gbps(streams) / len(gateways)
                 unserved += streams * (not gateways)
                 transit += left.gbps(streams) * provider.transit_cost * bool(gateways)
             for arc, streams in network.arc_loads(sent).items():
@@ -153,7 +208,17 @@ class Plain:
         grown = (1 + left.background_growth) ** self.years[year]
         other = defaultdict(float, {arc: grown * gbps for arc, gbps in network.other.items()})
         return Day(
-            year, period, is_intact, left.links, video, other, every, unserved, other[None], transit
+            year,
+            period,
+            is_intact,
+            left.links,
+            video,
+            other,
+            every,
+            unserved,
+            other[None],
+            transit,
+            from_gateways,
         )
 
     def _by_turns(self, network, working, wanted):
@@ -184,7 +249,7 @@ class Plain:
         return self.scenario.utilisation_limit if day.is_intact else self.scenario.failure_limit
 
     def holds(self, caches, ports, factors):
-        days = (self._day(*case, factors) for case in self.cases(tuple(caches)))
+        days = (day for _, day in self._each_day(caches, factors, ports))
         return all(
             used <= self.limit(day) * (1 + 1e-9)
             for day in days
@@ -200,6 +265,12 @@ class Plain:
                     (load / self.limit(day) - capacity) / self._own(ends, "port_gbps") - 1e-9
                 )
                 for later in ports[day.year :]:
+                    later[ends] = max(later[ends], needed)
+        for day in days.values() if "circuit" in self.scenario.protect else ():
+            for ends, load, capacity in day.directions() if day.is_intact else ():
+                short = load / self.scenario.failure_limit - capacity
+                needed = math.ceil(short / self._own(ends, "port_gbps") - 1e-9) + 1
+                for later in ports[day.year :] if ports[day.year][ends] else ():
                     later[ends] = max(later[ends], needed)
         return ports
 

@@ -238,7 +238,23 @@ def random_fluid(seed, *sizes, providers=True, years=True, **fixed):
         Cache(at, rng.randrange(len(scenario.models)), rng.randrange(len(scenario.elapsed)))
         for at in new
     ]
+    later = random.Random(f"ranks{seed}")
+    ranks = later.choice(["nearest", "fixed"])
+    links = tuple(_with_ports(scenario, k) if later.random() < 0.15 else k for k in scenario.links)
+    scenario = replace(scenario, **{"ranks": ranks, "links": links} | fixed)
     return scenario, sorted(scenario.existing + bought)
+
+
+def random_growing(seed, *sizes, **fixed):
+    """As `random_fluid`, and always for 2027, 2028 and 2031."""
+    drawn = (random_fluid(1000 * seed + at, *sizes, **fixed) for at in range(1000))
+    return next(each for each in drawn if len(each[0].years) == 3)
+
+
+def _with_ports(scenario, link):
+    size = link.port_gbps or scenario.port_gbps
+    ways = (way.widened(2 * size) for way in link.directions)
+    return replace(link.with_directions(*ways), ports=2, port_gbps=size)
 
 
 def random_network(seed, **features):

@@ -140,6 +140,7 @@ class Reference:
     def cost(self, placement):
         scenario, per_gbps = self.scenario, 1000 / self.scenario.stream_mbps
         ports = Counter()
+        spares = []
         for name, (case, caches) in self.cases(placement).items():
             loads = case.loads(caches, scenario.plan_availability)
             limit = scenario.utilisation_limit if "intact" in name else scenario.failure_limit
@@ -150,6 +151,12 @@ class Reference:
                     size = link.port_gbps or scenario.port_gbps
                     while gbps > limit * (way.capacity_gbps + ports[arcs[0]] * size) + 1e-12:
                         ports[arcs[0]] += 1
+                    if "circuit" in scenario.protect and "intact" in name:
+                        spares.append((arcs[0], gbps, way.capacity_gbps, size))
+        for ends, gbps, capacity, size in spares:
+            limit = scenario.failure_limit
+            while ports[ends] and gbps > limit * (capacity + (ports[ends] - 1) * size) + 1e-12:
+                ports[ends] += 1
         new = [scenario.nodes[at] for at in set(placement) if not scenario.nodes[at].existing]
         prices = [scenario.cache_cost] * (len(placement) - scenario.existing_caches)
         prices += [scenario.site_cost if n.site_cost is None else n.site_cost for n in new]
@@ -227,12 +234,17 @@ def without(scenario, is_lost):
                 used = [
                     c[side] for c in left if scenario.metric != "weight" or c[side].weight == weight
                 ]
-                ways.append(
-                    way._replace(weight=weight, capacity_gbps=sum(c.capacity_gbps for c in used))
-                )
+                capacity = sum(c.capacity_gbps for c in used) + link.ports * (link.port_gbps or 0)
+                ways.append(way._replace(weight=weight, capacity_gbps=capacity))
             link = link.with_directions(*ways)
         links += [link] * bool(left)
     return replace(scenario, links=tuple(links), traffic=tuple(traffic))
+
+
+def with_a_port_less(scenario, link):
+    size = link.port_gbps or scenario.port_gbps
+    ways = (way._replace(capacity_gbps=way.capacity_gbps - size) for way in link.directions)
+    return link.with_directions(*ways)
 
 
 def failures(scenario, caches):
@@ -246,6 +258,9 @@ def failures(scenario, caches):
         for number in range(len(link.circuits) or 1) if "circuit" in kinds else ():
             left = without(scenario, lambda k, n, g, lost=(link, number): (k, n) == lost)
             yield f"circuit {name} #{number + 1}", left, caches
+        if "circuit" in kinds and link.ports:
+            links = tuple(with_a_port_less(scenario, k) if k is link else k for k in scenario.links)
+            yield f"port {name}", replace(scenario, links=links), caches
     for name in {g for link in scenario.links for g in link.groups if "group" in kinds}:
         yield f"group {name}", without(scenario, lambda k, n, g, name=name: name in g), caches
     models = [model.name for each in scenario.providers for model in each.models]

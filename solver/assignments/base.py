@@ -24,9 +24,15 @@ class Assignment:
 
     def faults(self, scenario: Scenario) -> Iterator[str]:
         """What the scenario asks that this assignment cannot do."""
-        for key in ("providers", "years"):
-            if getattr(scenario, key) and self.rule.counts_whole_streams:
-                yield f"`{key}` needs assignment = 'fluid'. Set that, or leave `assignment` out."
+        asked = {
+            "`providers`": scenario.providers,
+            "`years`": scenario.years,
+            "ranks = 'fixed'": scenario.ranks == "fixed",
+            "whole_streams = false": any(node.exact_demands for node in scenario.nodes),
+        }
+        for key, is_given in asked.items():
+            if is_given and self.rule.counts_whole_streams:
+                yield f"{key} needs assignment = 'fluid'. Set that, or leave `assignment` out."
 
     def final(self, problem: Problem, caches: list[Cache]) -> tuple[Problem, list[Case]]:
         """The problem whose loads are the plan's, and enough of its cases to judge it by."""

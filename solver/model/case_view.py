@@ -19,7 +19,7 @@ from solver.model.routes import UNREACHABLE, enter, true_row
 from solver.model.whole_streams.in_python import python_rule
 from solver.model.whole_streams.sites import Sites
 from solver.scenario.cases import Case
-from solver.scenario.failures import KINDS
+from solver.scenario.failures import ALL_KINDS
 
 
 class Channels(NamedTuple):
@@ -61,13 +61,13 @@ class CaseView:
 
     def survivors(self, placement: Ints) -> Ints:
         """The caches that still work. A failed node's are cut off, and serve nobody."""
-        lost = 0 if self.case.is_intact else KINDS[self.case.kind].lost_caches
+        lost = 0 if self.case.is_intact else ALL_KINDS[self.case.kind].lost_caches
         return np.delete(placement, np.flatnonzero(placement == self.case.failed)[:lost])
 
     @property
     def dead_site(self) -> list[int]:
         """The node at which no cache works, if there is one."""
-        loses_site = not self.case.is_intact and KINDS[self.case.kind].lost_caches > 1
+        loses_site = not self.case.is_intact and ALL_KINDS[self.case.kind].lost_caches > 1
         return [self.case.failed] if loses_site else []
 
     def flows(self, placement: Ints) -> Ints:
@@ -87,11 +87,15 @@ class CaseView:
         return Channels(1, base, np.ones(len(base)))
 
     def _fetches(self, amounts: Floats) -> Records:
-        """List the flows that bring each node its amount from its nearest gateways."""
+        """List the flows that bring each node its amount from its gateways."""
         first, end = self.model.demand.first_gateway[:2]
         gateways = self.model.demand.gateways[first:end]
         away = self.distance(gateways)
         is_used = away == away.min(axis=0, initial=UNREACHABLE - 1)
+        if self.model.scenario.ranks == "fixed":
+            intact = self.routes.distance[gateways]
+            is_own = (intact == intact.min(axis=0, initial=UNREACHABLE - 1)) & (away < UNREACHABLE)
+            is_used = np.where(is_own.any(axis=0), is_own, is_used)
         if self.model.rule.counts_whole_streams:
             is_used &= is_used.cumsum(axis=0) == 1
         rows, nodes = np.nonzero(is_used & (amounts > 0))

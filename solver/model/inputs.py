@@ -20,3 +20,4 @@ class Inputs(Struct):
     capacity: Floats  # [arc]. NaN if it is not known.
     added: Floats  # [year, arc]: the capacity of the ports bought by then.
     streams_per_gbps: float
+    has_fixed_ranks: bool  # Whether nodes keep their intact order of sources after a failure.

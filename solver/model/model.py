@@ -25,11 +25,11 @@ from solver.model.whole_streams.evaluator import whole_streams_evaluator
 from solver.model.whole_streams.nearest import nearest_rule
 from solver.model.whole_streams.sites import Sites, empty_sites
 from solver.scenario.cases import Case, count_cases
-from solver.scenario.failures import KINDS, Damage, subjects_of
+from solver.scenario.failures import ALL_KINDS, Damage, subjects_of
 from solver.scenario.providers import Cache
 from solver.scenario.scenario import Scenario
 
-_KIND_NAMES = ["none", *KINDS]
+_KIND_NAMES = ["none", *ALL_KINDS]
 
 
 class Rule(NamedTuple):
@@ -79,7 +79,7 @@ def network_of(scenario: Scenario, sites: Iterable[int] | None = None) -> Networ
     possible = np.unique(np.array(list(usual if sites is None else sites), np.int64))
     damages: list[Damage] = [{}]
     numbers = {}
-    for name, kind in KINDS.items():
+    for name, kind in ALL_KINDS.items():
         for subject in range(len(subjects_of(scenario, name))):
             if kind.damage:
                 numbers[name, subject] = len(damages)
@@ -134,6 +134,11 @@ class Model:
     def size(self) -> int:
         return len(self.scenario.nodes)
 
+    @cached_property
+    def upgraded(self) -> list[list[int]]:
+        """List, for each year, the links that have got new ports by then."""
+        return [np.flatnonzero(added[::2]).tolist() for added in self.added]
+
     def with_demand(self, **changes: Floats) -> "Model":
         """With other values for some fields of `Demand`."""
         return replace(self, demand=self.demand.replace(**changes))
@@ -150,7 +155,7 @@ class Model:
         periods = self.demand.streams.shape[1]
 
         def record(case: Case) -> tuple[int, ...]:
-            kind = KINDS.get(case.kind)
+            kind = ALL_KINDS.get(case.kind)
             network = self.network.numbers.get(case[:2], 0)
             lost = kind.lost_caches if kind else 0
             dark = case.failed if kind and kind.loses_demand else -1
@@ -180,6 +185,7 @@ class Model:
             capacity=network.capacity,
             added=self.added,
             streams_per_gbps=1000 / self.scenario.stream_mbps,
+            has_fixed_ranks=self.scenario.ranks == "fixed",
         )
         stock = empty_stock(inputs, max(1, self.scenario.max_caches))
         return self.rule.evaluator(self, stock, self.capacity)

@@ -75,9 +75,7 @@ def find_routes(scenario: Scenario, sources: Iterable[int], networks: list[Damag
     inward_arc, unit = np.lexsort((tail, head)), _cost_unit(scenario)
     cost = [_cost(scenario, at, way, unit) for at, k in enumerate(links) for way in k.directions]
     damage = [
-        (2 * link + side, _cost(scenario, link, way, unit), way.capacity_gbps or math.nan)
-        if left
-        else (2 * link + side, BLOCKED, way.capacity_gbps or math.nan)
+        (2 * link + side, _cost(scenario, link, way, unit) if left else BLOCKED, _capacity(way))
         for network in networks
         for link, left in network.items()
         for side, way in enumerate(left or links[link].directions)
@@ -118,6 +116,10 @@ def find_routes(scenario: Scenario, sources: Iterable[int], networks: list[Damag
     for source in sources:
         find_intact_row(routes, int(source))
     return routes
+
+
+def _capacity(way: Direction) -> float:
+    return math.nan if way.capacity_gbps is None else way.capacity_gbps
 
 
 def _cost_unit(scenario: Scenario) -> int:

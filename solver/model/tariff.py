@@ -34,7 +34,7 @@ class Prices:
         }
         # Searches and programmes count in this, so that the currency cannot change a plan.
         self.unit = exact(max(max(pair) for each in self.items.values() for pair in each) or 1)
-        self.port_gbps = [own(link, "port_gbps") for link in scenario.links]
+        self.port_gbps = [scenario.port_size(link) for link in range(len(scenario.links))]
         self.discounts: list[Fraction] = [
             (1 + exact(scenario.discount_rate)) ** -years for years in scenario.elapsed
         ]
@@ -62,6 +62,7 @@ class Tariff(Struct):
     capacity: Floats  # [arc]: today's.
     per_intact: float  # 1 over each limit.
     per_failed: float
+    ports_can_fail: bool
 
 
 prices_of = lru_cache(maxsize=4)(Prices)
@@ -81,6 +82,7 @@ def tariff_of(scenario: Scenario) -> Tariff:
         capacity=per_gbps * np.array(gbps, float),
         per_intact=1 / scenario.utilisation_limit,
         per_failed=1 / (scenario.failure_limit if scenario.protect else scenario.utilisation_limit),
+        ports_can_fail="circuit" in scenario.protect,
     )
 
 
@@ -91,7 +93,19 @@ def ports_wanted(tariff: Tariff, need: Floats, link: int) -> float:
     for arc in (2 * link, 2 * link + 1):
         highest = max(need[0, arc] * tariff.per_intact, need[failed, arc] * tariff.per_failed)
         short = max(short, (highest - 1) * tariff.capacity[arc])
-    return float(short / tariff.port_streams[link] if short > 0 else -1.0)
+    wanted = short / tariff.port_streams[link]
+    if wanted > AT_THE_LIMIT and tariff.ports_can_fail:
+        wanted = max(wanted, ports_with_a_spare(tariff, need, link))
+    return float(wanted if short > 0 else -1.0)
+
+
+@inline_kernel
+def ports_with_a_spare(tariff: Tariff, need: Floats, link: int) -> float:
+    """Count the ports with which a link still carries its intact load when one of them fails."""
+    short = -np.inf
+    for arc in (2 * link, 2 * link + 1):
+        short = max(short, (need[0, arc] * tariff.per_failed - 1) * tariff.capacity[arc])
+    return float(short / tariff.port_streams[link] + 1)
 
 
 def ports_for(tariff: Tariff, envelopes: Floats) -> Ints:

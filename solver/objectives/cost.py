@@ -132,7 +132,10 @@ def _rate(bill: Bill) -> None:
             for arc in (2 * link, 2 * link + 1):
                 used = max(need[year, 0, arc], need[year, need.shape[1] - 1, arc])
                 if ports:
-                    used /= 1 + ports * tariff.port_streams[link] / tariff.capacity[arc]
+                    port = tariff.port_streams[link] / tariff.capacity[arc]
+                    used /= 1 + ports * port
+                    if tariff.ports_can_fail:
+                        used = max(used, need[year, 0, arc] / (1 + (ports - 1) * port))
                 fullest, powers = max(fullest, used), powers + (used * used) * (used * used)
     sheet.value, sheet.guide, sheet.tie = rounded(cost) * tariff.unit, guide, fullest
     sheet.tie_guide = fullest + sheet.smoothing * math.sqrt(math.sqrt(powers))

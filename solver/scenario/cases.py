@@ -1,10 +1,10 @@
 """The cases that a plan is judged on: each year and period, intact and with each single failure."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from solver.scenario.failures import KINDS, Damage, subjects_of
+from solver.scenario.failures import ALL_KINDS, KINDS, PORT, Damage, subjects_of
 from solver.scenario.providers import Cache
 from solver.scenario.scenario import Scenario
 
@@ -27,7 +27,7 @@ class Case(NamedTuple):
         return self.kind == "none"
 
     def damage(self, scenario: Scenario) -> Damage:
-        damage = None if self.is_intact else KINDS[self.kind].damage
+        damage = None if self.is_intact else ALL_KINDS[self.kind].damage
         return damage(scenario, self.failed) if damage else {}
 
     def lost_links(self, scenario: Scenario) -> tuple[int, ...]:
@@ -63,8 +63,13 @@ def cases_of(
     caches: Iterable[Cache],
     kinds: Iterable[str] | None = None,
     years: Iterable[int] | None = None,
+    upgraded: Sequence[Iterable[int]] = (),
 ) -> list[Case]:
-    """The intact ones first. The kinds of failure default to those in `protect`, in all years."""
+    """List a plan's cases, the intact ones first.
+
+    The kinds of failure default to those in `protect`, in all years. For each year, `upgraded` has
+    the links that have got new ports by then.
+    """
     wanted, caches = set(scenario.protect if kinds is None else kinds), list(caches)
     periods, cases = range(1 + len(scenario.periods)), list[Case]()
     years = list(range(len(scenario.elapsed)) if years is None else years)
@@ -72,6 +77,12 @@ def cases_of(
         for year in years:
             failures = _failures(scenario, kind, [c for c in caches if c.year <= year])
             cases += [Case(kind, at, p, year, model) for at, model in failures for p in periods]
+    if "circuit" not in wanted:
+        return cases
+    with_ports = {at for at, link in enumerate(scenario.links) if link.ports}
+    for year in years:
+        links = sorted(with_ports.union(upgraded[year] if upgraded else ()))
+        cases += [Case(PORT, link, period, year) for link in links for period in periods]
     return cases
 
 
@@ -89,6 +100,8 @@ def count_cases(scenario: Scenario, sites: int) -> int:
         sites if KINDS[kind].lost_caches else len(subjects_of(scenario, kind))
         for kind in scenario.protect
     )
+    if "circuit" in scenario.protect:
+        failures += sum(1 for link in scenario.links if link.ports)
     return (1 + failures) * (1 + len(scenario.periods)) * len(scenario.elapsed)
 
 
@@ -98,4 +111,6 @@ def cases_by_name(scenario: Scenario) -> dict[str, Case]:
     anywhere = (
         Cache(n, m) for n in range(len(scenario.nodes)) for m in range(len(scenario.models))
     )
-    return {case.name(scenario): case for case in cases_of(scenario, anywhere, KINDS)}
+    upgraded = [range(len(subjects_of(scenario, PORT)))] * len(scenario.elapsed)
+    cases = cases_of(scenario, anywhere, KINDS, upgraded=upgraded)
+    return {case.name(scenario): case for case in cases}

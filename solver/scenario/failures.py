@@ -33,24 +33,44 @@ def _circuits(scenario: Scenario) -> list[str]:
     return [f"{links[link]} #{number + 1}" for link, number in scenario.circuits]
 
 
-def _left(scenario: Scenario, circuits: list[Circuit]) -> tuple[Direction, Direction] | None:
+def _left(
+    scenario: Scenario, link: int, circuits: list[Circuit]
+) -> tuple[Direction, Direction] | None:
+    """Merge a link afresh from these circuits. Its ports last for as long as any of them does."""
+    if not circuits:
+        return None
     is_by_weight = scenario.metric == "weight"
-    forward, backward = [c.forward for c in circuits], [c.backward for c in circuits]
-    return (merged(forward, is_by_weight), merged(backward, is_by_weight)) if circuits else None
+    ports_gbps = scenario.links[link].ports * scenario.port_size(link)
+    forward = merged([circuit.forward for circuit in circuits], is_by_weight)
+    backward = merged([circuit.backward for circuit in circuits], is_by_weight)
+    return forward.widened(ports_gbps), backward.widened(ports_gbps)
 
 
 def _without_group(scenario: Scenario, group: int) -> Damage:
     name = subjects_of(scenario, "group")[group]
-    return {
-        link: _left(scenario, [c for c in scenario.links[link].circuits if name not in c.groups])
-        for link in scenario.groups[name]
-    }
+    damage = {}
+    for link in scenario.groups[name]:
+        spared = [each for each in scenario.links[link].circuits if name not in each.groups]
+        damage[link] = _left(scenario, link, spared)
+    return damage
 
 
 def _without_circuit(scenario: Scenario, circuit: int) -> Damage:
     link, number = scenario.circuits[circuit]
     circuits = scenario.links[link].circuits
-    return {link: _left(scenario, [*circuits[:number], *circuits[number + 1 :]])}
+    return {link: _left(scenario, link, [*circuits[:number], *circuits[number + 1 :]])}
+
+
+def _links_that_take_ports(scenario: Scenario) -> list[str]:
+    has_ports = any(map(scenario.port_size, range(len(scenario.links))))
+    return _links(scenario) if has_ports else []
+
+
+def _without_port(scenario: Scenario, link: int) -> Damage:
+    """Take one port's capacity off today's. Until a plan's are added, that may be negative."""
+    forward, backward = scenario.links[link].directions
+    size = scenario.port_size(link)
+    return {link: (forward.widened(-size), backward.widened(-size))}
 
 
 ALL_CACHES = 1 << 30
@@ -64,8 +84,11 @@ KINDS = {
     "group": FailureKind(lambda scenario: list(scenario.groups), _without_group),
     "circuit": FailureKind(_circuits, _without_circuit),
 }
+# A port is a circuit, so `protect` does not name this kind. Only a link with ports can lose one.
+PORT = "port"
+ALL_KINDS = KINDS | {PORT: FailureKind(_links_that_take_ports, _without_port)}
 
 
 @lru_cache(maxsize=32)
 def subjects_of(scenario: Scenario, kind: str) -> list[str]:
-    return KINDS[kind].subjects(scenario)
+    return ALL_KINDS[kind].subjects(scenario)

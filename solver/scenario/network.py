@@ -30,11 +30,17 @@ class Node:
     site_cost: float | None = None
     forecast_error: float | None = None
     growth: float | None = None
+    exact_demands: tuple[float, ...] = ()  # Its `demands` before rounding, if they are to be used.
 
     @property
     def demands(self) -> tuple[int, ...]:
         """In each period, the main one first."""
         return (self.streams, *self.period_streams)
+
+    @property
+    def amounts(self) -> tuple[float, ...]:
+        """Give the demands that `fluid` goes by."""
+        return self.exact_demands or self.demands
 
     @property
     def label(self) -> str:
@@ -47,6 +53,12 @@ class Direction(NamedTuple):
     weight: float | None = None
     capacity_gbps: float | None = None
     background_gbps: float = 0.0
+
+    def widened(self, gbps: float) -> "Direction":
+        """Add to its capacity, if that is known."""
+        if self.capacity_gbps is None:
+            return self
+        return self._replace(capacity_gbps=exact_sum([self.capacity_gbps, gbps]))
 
 
 class Circuit(NamedTuple):
@@ -92,8 +104,9 @@ class Link:
     port_cost: float | None = None
     circuits: tuple[Circuit, ...] = ()  # Empty if it has only one.
     # In Gb/s, forward and backward: today's load by monitoring, and how much the model explains.
-    measured: tuple[float, float] | None = None
+    measured: tuple[float, ...] | None = None
     modelled: tuple[float, float] | None = None
+    ports: int = 0  # Those that were added to its circuits. Its capacity includes them.
 
     @classmethod
     def between(

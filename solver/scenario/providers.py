@@ -22,7 +22,7 @@ class Provider:
 
     name: str | None
     share: float | None = None  # Of each node's demand, unless `streams` gives it node by node.
-    streams: tuple[int, ...] = ()
+    streams: tuple[float, ...] = ()
     hit_ratio: float
     misses: Misses = "client"
     gateways: tuple[int, ...]

@@ -15,6 +15,7 @@ from solver.scenario.providers import Cache, CacheModel, Provider
 Metric = Literal["hops", "km", "weight"]
 Paths = Literal["single", "ecmp"]
 FailedBackground = Literal["reroute", "drop"]
+Ranks = Literal["nearest", "fixed"]
 
 # The fields that format 1 stored. Any later one is stored only where it is not at its default, so
 # that a scenario which uses nothing new keeps its fingerprint, and with it its results folder.
@@ -77,6 +78,8 @@ class Scenario:
     cache_yearly_cost: float = 0.0
     site_yearly_cost: float = 0.0
     port_yearly_cost: float = 0.0
+    ranks: Ranks = "nearest"
+    max_unserved: float = 1.0
 
     @cached_property
     def all_providers(self) -> tuple[Provider, ...]:
@@ -119,13 +122,14 @@ class Scenario:
 
     def demand_of(self, period: int) -> list[list[float]]:
         """As [provider, node], in the first year. Each keeps its share of a node in any period."""
-        totals, named = self.streams_in(period), list[list[float]]()
+        totals = [node.amounts[period] for node in self.nodes]
+        named: list[list[float]] = []
         for provider in self.providers:
             if provider.share is not None:
                 named.append([provider.share * total for total in totals])
             else:
                 parts = zip(provider.streams, totals, self.nodes, strict=True)
-                named.append([own * total / (n.streams or 1) for own, total, n in parts])
+                named.append([own * total / (n.amounts[0] or 1) for own, total, n in parts])
         rest = [total - sum(parts) for total, *parts in zip(totals, *named, strict=True)]
         return [*named, [left * (left > 1e-12 * t) for left, t in zip(rest, totals, strict=True)]]
 
@@ -195,6 +199,10 @@ class Scenario:
     def ends(self, link: int) -> tuple[str, str]:
         """The ids of a link's source and target."""
         return self.nodes[self.links[link].source].id, self.nodes[self.links[link].target].id
+
+    def port_size(self, link: int) -> float:
+        """Give the Gb/s that one port adds to a link, or 0 if that is not known."""
+        return self.links[link].port_gbps or self.port_gbps or 0.0
 
     @property
     def has_background(self) -> bool:

@@ -57,7 +57,8 @@ class Kept:
 
 def assert_as_plain(scenario, kept, caches, case):
     """The reference is given only this kind of failure, since it finds every case's paths."""
-    plain = Plain(replace(scenario, protect=() if case.is_intact else (case.kind,)))
+    kinds = {"none": (), "port": ("circuit",)}.get(case.kind, (case.kind,))
+    plain = Plain(replace(scenario, protect=kinds))
     name = case.name(scenario)
     [same] = [each for each in plain.cases(tuple(caches)) if each[0] == name]
     day = plain._day(*same, kept.model.demand.factors[case.draw].tolist())

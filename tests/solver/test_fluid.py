@@ -38,6 +38,7 @@ def test_every_figure_of_a_plan_is_that_of_the_reference(seed):
     plan, plain = evaluate(scenario, entries(scenario, caches)), Plain(scenario)
     days = plain.days(caches)
     ports = plain.ports(days) if scenario.objective == "cost" else None
+    days = plain.days(caches, ports=ports)
     levels = {name: plain.level(day, ports) for name, day in days.items()}
     assert plan.objective == close(plain.objective(caches))
     assert levels[plan.worst_case] == close(max(levels.values()))

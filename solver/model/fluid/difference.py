@@ -9,7 +9,7 @@ from solver.common.structs import Struct
 from solver.model.demand import gateways_of
 from solver.model.flows import route_start
 from solver.model.fluid.detours import crosses_damage, find_detour
-from solver.model.fluid.gateways import is_gateway_at, nearest_gateway_now
+from solver.model.fluid.gateways import choose_gateways, is_chosen
 from solver.model.fluid.parts import NO_LIMIT, Solution, gateway_distances
 from solver.model.fluid.region import ROUNDING, Region, intake_change
 from solver.model.fluid.rule import NO_TAP, Filling
@@ -68,13 +68,13 @@ def add_region(difference: Difference, region: Region, solution: Solution, part:
                 _add_route(difference, flow.site, node, -flow.streams)
                 streams_before[unsigned(flow.site)] = 0
         if before.left or client.left:
-            _fetch(difference, part, node, before.left, client.left)
+            _fetch(difference, part, node, before.left, client.left, filling.inputs.has_fixed_ranks)
     if part["fetched"]:
         for site in members(region.sites):
             intake = solution.intake[unsigned(site)]
             after = intake + intake_change(region, site)
             after = after if after > ROUNDING * intake else 0.0
-            _fetch(difference, part, site, intake * part["fetched"], after * part["fetched"])
+            _fetch(difference, part, site, intake * part["fetched"], after * part["fetched"], False)
 
 
 @inner_kernel
@@ -89,30 +89,33 @@ def add_everything(difference: Difference, part: np.record) -> None:
             _add_route(difference, tap.site, node, tap.streams)
             at = tap.earlier
         if client.left:
-            _fetch(difference, part, node, 0.0, client.left)
+            _fetch(difference, part, node, 0.0, client.left, False)
     if part["fetched"]:
         for site in members(filling.tapped):
-            _fetch(difference, part, site, 0.0, filling.sites[site].intake * part["fetched"])
+            _fetch(difference, part, site, 0.0, filling.sites[site].intake * part["fetched"], False)
 
 
 @inner_kernel
-def _fetch(difference: Difference, part: np.record, node: int, before: float, after: float) -> None:
-    """Change what a node draws from its nearest gateways, which share it evenly."""
+def _fetch(
+    difference: Difference, part: np.record, node: int, before: float, after: float, is_fixed: bool
+) -> None:
+    """Change what a node draws from its gateways, which share it evenly."""
     filling = difference.filling
     detours = filling.detours
     demand = filling.inputs.demand
     gateways = gateways_of(demand, part["provider"])
     intact = detours.routes.distance
     away_before = gateway_distances(filling.parts, part)[node]
-    away = nearest_gateway_now(detours, gateways, node, away_before) if after else away_before
+    away = choose_gateways(detours, gateways, node, away_before, is_fixed) if after else away_before
     ties_before = ties = 0
     for gateway in gateways:
         ties_before += intact[gateway, node] == away_before
-        ties += after > 0 and is_gateway_at(detours, gateway, node, away)
+        ties += after > 0 and is_chosen(detours, gateway, node, away_before, away)
     noise = ROUNDING * before
     for gateway in gateways:
         then = before / ties_before if intact[gateway, node] == away_before else 0.0
-        now = after / ties if after > 0 and is_gateway_at(detours, gateway, node, away) else 0.0
+        is_used = after > 0 and is_chosen(detours, gateway, node, away_before, away)
+        now = after / ties if is_used else 0.0
         _carry(difference, gateway, node, then, now, noise)
     sent_before = before if away_before < NO_LIMIT else 0.0
     sent = after if away < NO_LIMIT else 0.0

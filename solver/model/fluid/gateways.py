@@ -1,4 +1,4 @@
-"""A node's nearest gateways, in the present network."""
+"""A node's gateways, in the present network."""
 
 import numpy as np
 
@@ -7,6 +7,8 @@ from solver.common.compiled import inline_kernel
 from solver.model.fluid.detours import Detours, crosses_damage, distance_now, find_detour
 from solver.model.fluid.parts import NO_LIMIT
 from solver.model.routes import UNREACHABLE
+
+AS_RANKED = -1  # Of the gateways that were nearest in the intact network, those within reach.
 
 
 @inline_kernel
@@ -27,11 +29,24 @@ def nearest_gateway_now(detours: Detours, gateways: Ints, node: int, intact_away
 
 
 @inline_kernel
-def is_gateway_at(detours: Detours, gateway: int, node: int, away: int) -> bool:
-    """Say whether a gateway is now at this distance from the node."""
-    if detours.routes.distance[gateway, node] > away:
-        return False
-    return distance_now(detours, gateway, node) == away
+def choose_gateways(
+    detours: Detours, gateways: Ints, node: int, intact_away: int, has_fixed_ranks: bool
+) -> int:
+    """Give the distance of the gateways that a node uses, or `AS_RANKED`, or `NO_LIMIT`."""
+    if has_fixed_ranks and detours.routes.network:
+        for gateway in gateways:
+            if is_chosen(detours, gateway, node, intact_away, AS_RANKED):
+                return AS_RANKED
+    return nearest_gateway_now(detours, gateways, node, intact_away)
+
+
+@inline_kernel
+def is_chosen(detours: Detours, gateway: int, node: int, intact_away: int, choice: int) -> bool:
+    """Say whether a gateway is among those that `choose_gateways` has chosen."""
+    intact = detours.routes.distance[gateway, node]
+    if choice == AS_RANKED:
+        return intact == intact_away and distance_now(detours, gateway, node) < UNREACHABLE
+    return intact <= choice and distance_now(detours, gateway, node) == choice
 
 
 @inline_kernel

@@ -18,6 +18,7 @@ from solver.model.fluid.detours import Detours, distance_now
 from solver.model.fluid.gateways import farthest_site_now
 from solver.model.fluid.parts import AT_ONCE, NEVER, Parts, gateway_distances, is_open
 from solver.model.inputs import Inputs
+from solver.model.routes import UNREACHABLE
 
 NO_TAP = -1
 
@@ -140,7 +141,8 @@ def _connect(filling: Filling, part: np.record, node: int, now: float, taps: int
     limit = gateway_distances(filling.parts, part)[unsigned(node)]
     client.horizon = limit
     end = _choose_sites(filling, node, now, taps) if part["is_cached"] else taps
-    if end == taps and part["is_cached"] and filling.detours.routes.network:
+    ranks_afresh = filling.detours.routes.network != 0 and not filling.inputs.has_fixed_ranks
+    if end == taps and part["is_cached"] and ranks_afresh:
         # The damage may have put the gateways beyond a further site.
         gateways = gateways_of(filling.inputs.demand, part["provider"])
         client.horizon = farthest_site_now(filling.detours, gateways, node, limit)
@@ -174,7 +176,9 @@ def _choose_sites(filling: Filling, node: int, now: float, taps: int) -> int:
             first_open = min(first_open, rank)
             distance = away[unsigned(rank)]
             if filling.detours.routes.network:
-                distance = distance_now(filling.detours, site, node)
+                detour = distance_now(filling.detours, site, node)
+                if detour >= UNREACHABLE or not filling.inputs.has_fixed_ranks:
+                    distance = detour
             if distance < nearest:
                 nearest = distance
                 end = taps
