@@ -84,6 +84,8 @@ SETBACK_FADING = 0.7  # A move that did much harm is tried again after a few dra
 INTACT_WEIGHT = 0.1  # Of the intact load in the guide, which tells apart plans that tie at worst.
 PORT_SMOOTHING = 0.3  # × the smoothing: the most of a port that the guide leaves uncounted.
 UNCONGESTED_WEIGHT = 0.1  # Of a flow over no full link, beside one over a single full link.
+UNSERVED_POWER = 24.0  # Of what is past `max_unserved`. With a billion streams, it is still finite.
+UNSERVED_TIE_POWER = 4.0  # Of all that is unserved, in a search among ties.
 HINT_STEPS = 12  # A walk that finds no new best renews its hints after one in so many moves.
 
 # Moves
@@ -131,7 +133,7 @@ STEERING_WORK = 1000  # Steering a case takes about so many times as long as a r
 
 # Programmes
 
-SIMPLEX_STEPS = 200_000  # Far more than any of ours needs, unless it goes round in circles.
+SIMPLEX_STEPS = 200_000  # Of a linear programme. None needs so many, unless it goes in circles.
 WIDEST = 1e6  # Beside the narrowest link. A wider one would ruin the tolerances, and never binds.
 BOUND_TREE_WORK = 40_000_000  # Branches × flows squared.
 COST_TREE_SHARE = 0.01  # With ports and sites to branch on too, a branch costs far more.

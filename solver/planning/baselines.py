@@ -48,12 +48,16 @@ def greedy(problem: Problem, new_caches: int) -> list[int]:
     return placed[:new_caches]
 
 
-def best_unprotected(problem: Problem, caches: int, settings: SearchSettings) -> list[Cache]:
-    """Search for the intact network alone, on the routes that the problem has found already."""
+def unprotected(problem: Problem) -> Problem:
+    """Give the problem of the intact network alone, on the routes that have been found already."""
     scenario = replace(problem.model.scenario, protect=())
     model = replace(problem.model, scenario=scenario, demand=demand_of(scenario))
-    intact = Problem.of(model, objective_of(scenario))
-    run = Run.start(scenario, settings, caches, 0, None)
+    return Problem.of(model, objective_of(scenario))
+
+
+def best_unprotected(problem: Problem, caches: int, settings: SearchSettings) -> list[Cache]:
+    intact = unprotected(problem)
+    run = Run.start(intact.model.scenario, settings, caches, 0, None)
     while not run.is_finished:
         run.advance(intact)
     return intact.caches_with(run.state.best.placement)

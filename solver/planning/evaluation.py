@@ -12,11 +12,12 @@ from solver.model.model import Model
 from solver.model.outcome import outcome_of, to_whole_streams
 from solver.model.survey import SAME, Survey, survey
 from solver.model.tariff import added_by, tariff_of
+from solver.model.unserved import unserved_in
 from solver.objectives import objective_of
 from solver.planning import tabulation
 from solver.planning.plan import Plan
 from solver.planning.purchases import cache_purchases, priced_purchases
-from solver.scenario.cases import Case
+from solver.scenario.cases import Case, cases_of
 from solver.scenario.placements import entry_of
 from solver.scenario.providers import Cache
 from solver.scenario.scenario import Scenario
@@ -70,6 +71,8 @@ def plan_for(
         plan = replace(
             plan, purchases=tuple(row for row, _, _ in cache_purchases(scenario, caches))
         )
+    if objective.is_priced:
+        cases = cases_of(scenario, caches, years=problem.years, upgraded=built.upgraded)
     levels = survey(built, gauge, caches, cases)
     (unserved, cutting), (lost, losing) = levels.worst("unserved"), levels.worst("lost")
 
@@ -84,6 +87,7 @@ def plan_for(
         worst_case=levels.worst()[1].name(scenario),
         unserved_streams=to_whole_streams(unserved),
         unserved_case=cutting.name(scenario) if to_whole_streams(unserved) else None,
+        unserved_share=unserved_in(built, levels).share,
         lost_gbps=scenario.gbps(lost),
         lost_case=losing.name(scenario) if lost else None,
     )

@@ -1,8 +1,11 @@
 """A plan as people and their programs get it: its caches, whom they serve, and what it costs."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
+
+from solver.scenario.scenario import Scenario
 
 Entry = tuple[str, str | None, int | None]
 """A cache's site, model and year. The last two are None where the scenario has none."""
@@ -92,7 +95,8 @@ class Plan:
         worst_case: The name of the case that is hardest on a link, with the exact forecast.
         unserved_streams, unserved_case: The most demand that any case cuts off from both caches
             and gateways, and that case.
-        lost_gbps, lost_case: The same for the traffic that is not video.
+        unserved_share: The highest share of its demand that any case cuts off.
+        lost_gbps, lost_case: As `unserved_streams` and its case, for the traffic that is not video.
         total_cost, purchases: Under the objective `cost`, what the plan costs and what it buys.
             `intact_objective` and `worst_case` then go by utilisation after the purchase.
         max_link_streams, max_link_gbps: The busiest link, both directions and background added.
@@ -128,6 +132,7 @@ class Plan:
     lost_gbps: float = 0.0
     lost_case: str | None = None
     providers: tuple[ProviderLoad, ...] = field(default=(), repr=False)
+    unserved_share: float = 0.0
 
     @property
     def busiest_link(self) -> LinkLoad:
@@ -151,3 +156,15 @@ class Plan:
     def tested_by(self, test: Callable[[], float | None]) -> "Plan":
         vars(self)["_test"] = test
         return self
+
+
+def is_past_limit(scenario: Scenario, plan: Mapping[str, Any]) -> bool:
+    """Say whether a plan, as a row with the fields of `Plan`, is past `max_unserved`."""
+    return bool(plan["unserved_share"] > scenario.max_unserved * (1 + 1e-9))
+
+
+def rank_of(scenario: Scenario, plan: Mapping[str, Any]) -> tuple[int, float, int]:
+    """Give what ranks such a row: any excess over `max_unserved`, objective, and unserved."""
+    unserved = plan["unserved_streams"]
+    excess = 1 + unserved if is_past_limit(scenario, plan) else 0
+    return excess, float(f"{plan['objective']:.12g}"), unserved

@@ -13,9 +13,10 @@ from solver.model.flows import CACHED
 from solver.model.model import Model
 from solver.model.outcome import outcome_of
 from solver.model.survey import by_draw
-from solver.model.tariff import ports_for, prices_of, tariff_of
+from solver.model.tariff import AT_THE_LIMIT, Tariff, ports_for, prices_of, tariff_of
 from solver.planning.plan import Purchase
 from solver.scenario.cases import Case
+from solver.scenario.failures import PORT
 from solver.scenario.placements import new_among
 from solver.scenario.providers import Cache
 from solver.scenario.scenario import Scenario
@@ -85,6 +86,9 @@ def _port_purchases(model: Model, ports: Ints, found: Assessment) -> Iterator[It
     for year, link in np.argwhere(new).tolist():
         arcs = (year, slice(None), slice(2 * link, 2 * link + 2))
         case = found.survey.case(found.culprits[arcs].flat[short[arcs].argmax()])
+        if _is_last_a_spare(tariff, short[arcs].max(), link, ports[year, link]):
+            intact = found.culprits[year, 0, arcs[2]][short[year, 0, arcs[2]].argmax()]
+            case = found.survey.case(intact)._replace(kind=PORT, failed=link)
         row = Purchase("port", int(new[year, link]), None, None, *scenario.ends(link))
         extra = min(row.quantity, int(ports[year, link] - for_forecast[year, link]))
         row = replace(
@@ -94,6 +98,11 @@ def _port_purchases(model: Model, ports: Ints, found: Assessment) -> Iterator[It
             for_error=extra if scenario.has_forecast_error else None,
         )
         yield row, link, year
+
+
+def _is_last_a_spare(tariff: Tariff, short: float, link: int, ports: int) -> bool:
+    """Say whether one port fewer would make up what a link is `short` of in its other cases."""
+    return bool(short / tariff.port_streams[link] - AT_THE_LIMIT <= ports - 1)
 
 
 def _year(scenario: Scenario, number: int) -> int | None:

@@ -13,7 +13,7 @@ from solver.bounds.bound import Bound, is_refuted
 from solver.common import tuning
 from solver.model.survey import Survey
 from solver.planning.evaluation import fewest_caches, plan_for
-from solver.planning.plan import Plan
+from solver.planning.plan import Plan, rank_of
 from solver.scenario.draws import planning_draws, work_of
 from solver.scenario.placements import caches_of
 from solver.scenario.scenario import Scenario
@@ -186,7 +186,8 @@ class Run:
             for placement, survey in zip(finalists, surveys, strict=True)
         ]
         self._hold_against_search(problem, plans[0])
-        plans.sort(key=lambda plan: plan.objective)
+        scenario = problem.model.scenario
+        plans.sort(key=lambda plan: rank_of(scenario, vars(plan)))
         result = self._result(plans[0])
         is_exhaustive = bool(self.state.least_enumerated)
         others = [replace(result, plan=plan, proven_optimal=is_exhaustive) for plan in plans[1:]]

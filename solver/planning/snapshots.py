@@ -8,10 +8,10 @@ import numpy as np
 from solver.bounds.bound import Bound
 from solver.planning.run import Run
 from solver.scenario.cases import Case
+from solver.search.best import Best
 from solver.search.genetic import GeneticSearch
 from solver.search.island import Generation, Island
 from solver.search.population import Population
-from solver.search.referee import Best
 from solver.search.settings import SearchSettings
 from solver.search.stopping import Effort
 from solver.steering.cost_search import CostSearch

@@ -14,13 +14,14 @@ import numpy as np
 from solver.bounds.bound import TOLERANCE, is_refuted
 from solver.common import tuning
 from solver.scenario.cases import Case
+from solver.search.best import NO_PLAN, Best
 from solver.search.enumeration import few_placements
 from solver.search.island import Epoch, Evolved, Generation, Island, evolve
 from solver.search.migration import migrate
 from solver.search.population import Population
 from solver.search.postponing import bought_at_once, postponed
 from solver.search.problem import Problem
-from solver.search.referee import NO_PLAN, Best, Referee
+from solver.search.referee import Referee
 from solver.search.scaling import scaled
 from solver.search.settings import SearchSettings
 from solver.search.space import placement_in, rows_of, space_of
@@ -94,7 +95,11 @@ class GeneticSearch:
         return self.trail[-1] < self.trail[-1 - window] * (1 - tuning.TRICKLE)
 
     def proves_optimal(self, objective: float) -> bool:
-        return objective <= max(self._at_bound, self.least_enumerated * (1 + 1e-9))
+        """The bound knows nothing of `max_unserved`, so it proves no plan that is past that."""
+        is_at_bound = objective <= self._at_bound and not self.best.excess
+        return is_at_bound or (
+            self.least_enumerated > 0 and objective <= self.least_enumerated * (1 + 1e-9)
+        )
 
     def begin(self, problem: Problem, after: "GeneticSearch | None" = None) -> list[Generation]:
         """Try every placement, or else set up the islands: afresh, or from a simpler problem's."""
@@ -156,7 +161,7 @@ class GeneticSearch:
         best = min(island.best for island in self.islands)
         if self.ceiling and self._ranks_higher(best):
             self.effort = self._improved_now(is_easy=True)
-        elif best.value < min(self.best.value, self.effort.improved_value * (1 - self.least_gain)):
+        elif self._has_gained(best):
             found_in = (row.generation for row in history if row.best == best.value)
             self.effort = self.effort._replace(
                 improved_generation=min(found_in, default=self.effort.generation),
@@ -165,7 +170,7 @@ class GeneticSearch:
                 agreement=0.0,
             )
         if are_independent:
-            others = sum(island.best.value == best.value for island in self.islands) - 1
+            others = sum(island.best[:2] == best[:2] for island in self.islands) - 1
             self.effort = self.effort._replace(agreement=others / max(1, len(self.islands) - 1))
         self.best = best
         self._extend_trail(history)
@@ -182,12 +187,19 @@ class GeneticSearch:
         for _, rows in groupby(by_generation, lambda row: row.generation):
             self.trail.append(min([*self.trail[-1:], *(row.best for row in rows)]))
 
+    def _has_gained(self, best: Best) -> bool:
+        """Say whether the search has gained enough to renew its patience."""
+        if best.excess < self.best.excess:
+            return True
+        return best.value < min(self.best.value, self.effort.improved_value * (1 - self.least_gain))
+
     def _ranks_higher(self, best: Best) -> bool:
         """Say whether a search among ties has gained enough to go on."""
         margin = 1 - self.least_gain
-        if best.value < self.best.value:
-            return best.value < self.best.value * margin
-        return best.tie < self.best.tie * margin
+        for now, before in zip(best.figures, self.best.figures, strict=True):
+            if now != before:
+                return now < before * margin
+        return False
 
     def note(self, met: Iterable[Best]) -> None:
         """Keep the best of these for each count, the best first."""
@@ -202,7 +214,7 @@ class GeneticSearch:
             self.cpu_seconds += time.process_time() - started
 
     def reached(self) -> str | None:
-        if self.best.value > self.target:
+        if not self.best.reaches(self.target):
             return None
         return "bound" if self.best.value <= self._at_bound else "target"
 

@@ -13,12 +13,13 @@ import numpy as np
 from solver.common import tuning
 from solver.common.arrays import Ints
 from solver.scenario.cases import Case
+from solver.search.best import NO_PLAN, Best
 from solver.search.crossover import CROSSOVERS
 from solver.search.move_table import bound_to, moves_for
 from solver.search.mutation import hypermutate, interchange, interchange_weights
 from solver.search.population import Population
 from solver.search.problem import Problem
-from solver.search.referee import NO_PLAN, Best, Referee
+from solver.search.referee import Referee
 from solver.search.selection import select
 from solver.search.settings import SearchSettings
 from solver.search.space import diversity, placement_in, rows_of, space_of
@@ -173,7 +174,7 @@ class Breeder:
     @property
     def is_done(self) -> bool:
         tally = self.referee.tally
-        return tally.evaluations >= tally.budget or self.referee.best.value <= tally.target
+        return tally.evaluations >= tally.budget or self.referee.best.reaches(tally.target)
 
     def taken_up(self, island: Island) -> Population:
         """Its population, scored by this epoch's guide.
@@ -228,7 +229,9 @@ class Breeder:
     def confirmed(self, population: Population, is_last: bool) -> Population:
         """Check the favourite if that is due, and score the population afresh if it flattered."""
         referee, tally = self.referee, self.referee.tally
-        is_due = is_last or tally.evaluations >= tally.budget or tally.value <= tally.target
+        is_due = (
+            is_last or tally.evaluations >= tally.budget or referee.favourite.reaches(tally.target)
+        )
         for _ in range(tuning.CHECKS_PER_GENERATION):
             if not (is_due or referee.can_afford_a_check) or referee.confirm() is None:
                 return population

@@ -13,6 +13,7 @@ from solver.common.calls import run
 from solver.model.caches import unpacked
 from solver.model.model import Model
 from solver.model.survey import Survey, by_draw, layered, sides_of, survey
+from solver.model.unserved import Unserved, unserved_in
 from solver.scenario.cases import Case, cases_of, count_cases
 from solver.scenario.draws import padded_factors, work_of
 from solver.scenario.placements import new_among
@@ -30,6 +31,7 @@ class Assessment(NamedTuple):
     transit_cost: Floats  # [year]
     draws: Ints
     survey: Survey
+    unserved: Unserved
 
 
 @dataclass(frozen=True)
@@ -155,5 +157,12 @@ class Problem:
         run(self.objective.rating(sheet))
         culprits = np.take_along_axis(by_draw(model, found.culprits), highest, 0)[0]
         return Assessment(
-            sheet.value, sheet.tie, sheet.envelope, culprits, sheet.transit_cost, draws, found
+            sheet.value,
+            sheet.tie,
+            sheet.envelope,
+            culprits,
+            sheet.transit_cost,
+            draws,
+            found,
+            unserved_in(model, found),
         )

@@ -7,7 +7,6 @@ best is always true, and the set comes to hold the cases that matter.
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
@@ -15,25 +14,16 @@ from solver.common import tuning
 from solver.common.arrays import Ints
 from solver.model.evaluator import forget
 from solver.model.survey import every_link, layered, meter_of
+from solver.model.unserved import allowed_in
 from solver.scenario.cases import Case, cases_of
 from solver.scenario.providers import Cache
-from solver.search.objective import rounded
+from solver.search.best import NO_PLAN, Best
+from solver.search.cut_off import CutOff
 from solver.search.population import Population
 from solver.search.problem import Problem
 from solver.search.scoring import MEMO, Measurer, Tally, scorer_of
 from solver.search.space import Space, placement_in, rows_of
 from solver.search.working_set import WorkingSet, working_set_of
-
-
-class Best(NamedTuple):
-    """Ordered as plans are ranked."""
-
-    value: float = math.inf
-    tie: float = math.inf
-    placement: tuple[int, ...] = ()
-
-
-NO_PLAN = Best()
 
 
 class Referee:
@@ -59,19 +49,22 @@ class Referee:
             budget=1 << 62,
             target=-math.inf,
             favourite=np.zeros(space.most, np.int32),
-            count_values=np.full(counts, math.inf),
+            count_ranks=np.full((counts, 3), math.inf),
             count_favourites=np.zeros((counts, space.most), np.int32),
         )
+        working = self._working_set(suspects)
         measurer = Measurer(
             space=space,
             evaluator=model.evaluator,
-            working=self._working_set(suspects),
+            working=working,
+            cut_off=CutOff(allowed=allowed_in(model, working.cases)),
             read=read,
             links=every_link(model),
             readings=meter.readings,
             rate=problem.objective.rating(self.sheet),
             sheet=self.sheet,
             ceiling=ceiling,
+            unserved_at_ceiling=best.unserved if ceiling else 0.0,
             every_link_counts=problem.objective.is_priced,
             tally=self.tally,
         )
@@ -88,10 +81,18 @@ class Referee:
     @property
     def by_count(self) -> list[Best]:
         """The favourite of each count that was met, the best first."""
-        kept = zip(self.tally.count_values.tolist(), self.tally.count_favourites, strict=True)
+        kept = zip(self.tally.count_ranks.tolist(), self.tally.count_favourites, strict=True)
         return sorted(
-            Best(value, 0.0, placement_in(row)) for value, row in kept if value < math.inf
+            Best(excess, value, unserved, 0.0, placement_in(row))
+            for (excess, value, unserved), row in kept
+            if value < math.inf
         )
+
+    @property
+    def favourite(self) -> Best:
+        tally = self.tally
+        placement = placement_in(tally.favourite)
+        return Best(tally.excess, tally.value, tally.unserved, tally.tie, placement)
 
     @property
     def can_afford_a_check(self) -> bool:
@@ -108,10 +109,9 @@ class Referee:
 
     def confirm(self) -> tuple[int, ...] | None:
         """Check the favourite. If it was flattered, return it: all scores are then stale."""
-        score = (self.tally.value, self.tally.tie)
-        if score >= self.best[:2]:
+        favourite = self.favourite
+        if favourite.figures >= self.best.figures:
             return None
-        favourite = Best(*score, placement_in(self.tally.favourite))
         if self._is_complete:
             self.best = favourite
             return None
@@ -123,7 +123,7 @@ class Referee:
         """The true score. Unless it is as expected, the cases that decide it join the set."""
         problem = self.problem
         found = problem.assess(problem.caches_with(placement), smoothing=self.sheet.smoothing)
-        truth = Best(rounded(found.value), rounded(found.tie), placement)
+        truth = Best.of(found, placement)
         self.best, self.cases_checked = (
             min(self.best, truth),
             self.cases_checked + len(found.survey.cases),
@@ -131,20 +131,31 @@ class Referee:
         if truth != expected:
             telling = problem.objective.telling(found.envelope) & (found.envelope > 0)
             hardest = np.argsort(-found.envelope[telling], kind="stable")
-            culprits = map(
-                found.survey.case, dict.fromkeys(found.culprits[telling][hardest].tolist())
-            )
+            numbers = [*found.unserved.culprits, *found.culprits[telling][hardest].tolist()]
+            culprits = map(found.survey.case, dict.fromkeys(numbers))
             counted = set(found.draws.tolist())
             self.use([*culprits, *(case for case in self.suspects if case.draw in counted)])
         return truth
 
     def use(self, suspects: Sequence[Case]) -> None:
-        measurer = self.scorer.measurer.replace(working=self._working_set(suspects))
+        working = self._working_set(suspects)
+        cut_off = CutOff(allowed=allowed_in(self.problem.model, working.cases))
+        measurer = self.scorer.measurer.replace(working=working, cut_off=cut_off)
         self.scorer = scorer_of(measurer, self.scorer.memo)
         self.forget_favourite()
 
     def forget_favourite(self) -> None:
-        self.tally.value, self.tally.tie = self.best[:2]
+        tally = self.tally
+        tally.excess, tally.value, tally.unserved, tally.tie = self.best.figures
+
+    def estimate(self, placement: tuple[int, ...]) -> Best:
+        """Score a placement on the working set alone."""
+        self.tally.excess = math.inf  # So that it becomes the favourite.
+        self.scorer.memo["key"] = 0
+        self.scored(rows_of([placement], self.scorer.space.most))
+        estimate = self.favourite
+        self.forget_favourite()
+        return estimate
 
     def best_among(self, placements: list[tuple[int, ...]], checks: int | None = None) -> Best:
         """Of these, each in order, and all that the referee has seen.

@@ -8,13 +8,23 @@ import math
 
 import numpy as np
 
+from solver.common import tuning
 from solver.common.arrays import Floats, Ints, Keys, Records
 from solver.common.calls import Call, bind, call
 from solver.common.compiled import inline_kernel, inner_kernel, kernel, unsigned
 from solver.common.index_sets import members
 from solver.common.structs import Struct
 from solver.model.evaluator import Evaluator, apply, is_kept, load_case, undo
-from solver.model.loads import TRANSIT_COST
+from solver.model.loads import TRANSIT_COST, UNSERVED
+from solver.search.cut_off import (
+    CutOff,
+    accept_count,
+    begin_counting,
+    count_case,
+    excess_of,
+    unserved_of,
+    with_penalty,
+)
 from solver.search.objective import Scoresheet, rounded
 from solver.search.space import Space, key_of, load, placed, store
 from solver.search.working_set import (
@@ -39,10 +49,13 @@ class Tally(Struct):
     target: float
     evaluations: int = 0
     cases_scored: int = 0
-    value: float = math.inf  # Of the favourite: the best placement on the working set.
+    # The favourite is the best placement on the working set. These are the fields of its `Best`.
+    excess: float = math.inf
+    value: float = math.inf
+    unserved: float = math.inf
     tie: float = math.inf
     favourite: Ints
-    count_values: Floats  # The same for each count, at that count modulo their number.
+    count_ranks: Floats  # The first three for each count, at that count modulo their number.
     count_favourites: Ints
 
 
@@ -52,12 +65,14 @@ class Measurer(Struct):
     space: Space
     evaluator: Evaluator
     working: WorkingSet
+    cut_off: CutOff
     read: Call[None]  # The gauge.
     links: Ints  # Every one.
     readings: Floats
     rate: Call[None]  # The objective.
     sheet: Scoresheet
     ceiling: float  # Above 0, any value up to this is as good, and ties are the guide.
+    unserved_at_ceiling: float
     every_link_counts: bool  # In the value, and not only the busiest.
     tally: Tally
 
@@ -87,7 +102,7 @@ def scorer_of(measurer: Measurer, memo: Records) -> Scorer:
 
 @inline_kernel
 def is_done(tally: Tally) -> bool:
-    return tally.evaluations >= tally.budget or tally.value <= tally.target
+    return tally.evaluations >= tally.budget or (tally.value <= tally.target and not tally.excess)
 
 
 @inline_kernel
@@ -139,6 +154,7 @@ def _measure(measurer: Measurer, limit: float, leeway: float) -> tuple[float, fl
         _keep_if_best(measurer, value, rounded(measurer.sheet.tie))
     if guide <= limit and len(working.cases) > 1:
         accept(working)
+        accept_count(measurer.cut_off)
     if guide > limit and is_walking:
         undo(measurer.evaluator)
     return value, guide
@@ -149,6 +165,7 @@ def _score_cases(measurer: Measurer, limit: float, leeway: float, expects: bool)
     """Score and rate the cases, and say whether the placement was ruled out before the last."""
     working = measurer.working
     begin_placement(working, expects)
+    begin_counting(measurer.cut_off, expects)
     if not expects:
         measurer.sheet.transit_cost.fill(0)
     waiting = 0
@@ -200,6 +217,8 @@ def _add_case(measurer: Measurer, number: int, expects: bool) -> bool:
     if working.is_sparse and not case.kind:
         stand_in_for_failures(working, number, measurer.readings, expects)
     end_case(working, number)
+    if case.draw == 0:
+        count_case(measurer.cut_off, number, loads.video[UNSERVED])
     if case.kind == 0 and case.period == 0 and case.draw == 0:
         measurer.sheet.transit_cost[case.year] = loads.video[TRANSIT_COST]
         return True
@@ -220,30 +239,49 @@ def _rules_out(measurer: Measurer, number: int, limit: float) -> bool:
 
 @inline_kernel
 def _guide(measurer: Measurer) -> float:
+    guide = _guide_among_ties(measurer) if measurer.ceiling else measurer.sheet.guide
+    return rounded(with_penalty(measurer.cut_off, guide))
+
+
+@inline_kernel
+def _guide_among_ties(measurer: Measurer) -> float:
+    """Lead to less unserved video and a lower tie. Above the ceiling, serving more is no gain."""
     sheet = measurer.sheet
-    if not measurer.ceiling:
-        return rounded(sheet.guide)
-    if rounded(sheet.value) <= measurer.ceiling:
-        return rounded(sheet.tie_guide)
-    return rounded(sheet.tie_guide * (0.1 + (sheet.value / measurer.ceiling) ** 4))
+    guide = sheet.tie_guide
+    unserved = unserved_of(measurer.cut_off)
+    if rounded(sheet.value) > measurer.ceiling:
+        guide *= 0.1 + (sheet.value / measurer.ceiling) ** 4
+        unserved = max(unserved, measurer.unserved_at_ceiling)
+    return float(guide * (1 + unserved) ** tuning.UNSERVED_TIE_POWER)
 
 
 @inline_kernel
 def _is_beaten(measurer: Measurer) -> bool:
+    """Say whether the cases so far rank the placement no higher than the favourite."""
     best = measurer.tally
+    cut_off = measurer.cut_off
     value = rounded(measurer.sheet.value)
-    is_as_good = max(value, measurer.ceiling) == best.value
-    return value > best.value or (is_as_good and rounded(measurer.sheet.tie) >= best.tie)
+    if max(value, measurer.ceiling) == best.value:
+        value = best.value
+    rank = (excess_of(cut_off), value, unserved_of(cut_off), rounded(measurer.sheet.tie))
+    return rank >= (best.excess, best.value, best.unserved, best.tie)
 
 
 @inline_kernel
 def _keep_if_best(measurer: Measurer, value: float, tie: float) -> None:
     tally = measurer.tally
-    if (value, tie) < (tally.value, tally.tie):
+    excess = excess_of(measurer.cut_off)
+    unserved = measurer.cut_off.worst
+    if (excess, value, unserved, tie) < (tally.excess, tally.value, tally.unserved, tally.tie):
+        tally.excess = excess
         tally.value = value
+        tally.unserved = unserved
         tally.tie = tie
         store(measurer.space, tally.favourite)
-    slot = unsigned(len(placed(measurer.space))) % unsigned(len(tally.count_values))
-    if value < tally.count_values[slot]:
-        tally.count_values[slot] = value
+    slot = unsigned(len(placed(measurer.space))) % unsigned(len(tally.count_ranks))
+    known = tally.count_ranks[slot]
+    if (excess, value, unserved) < (known[0], known[1], known[2]):
+        known[0] = excess
+        known[1] = value
+        known[2] = unserved
         store(measurer.space, tally.count_favourites[slot])

@@ -70,10 +70,16 @@ class SearchSettings:
     )
     scaling: Literal["rank", "proportional"] = option("rank", "Weights for roulette and universal.")
     tournament_size: int = option(4, "Entrants per tournament.", ge=1, le=1000)
-    truncation_fraction: float = option(0.4, "Share that may breed under truncation.", gt=0, le=1)
+    truncation_fraction: float = option(
+        0.4, "Share that may breed under truncation.", measure="share", gt=0, le=1
+    )
     crossover: Literal["region", "exchange"] = option(FROM_PRESET, "How two parents are combined.")
     crossover_fraction: float = option(
-        FROM_PRESET, "Share of children from crossover; the rest are mutants.", ge=0, le=1
+        FROM_PRESET,
+        "Share of children from crossover; the rest are mutants.",
+        measure="share",
+        ge=0,
+        le=1,
     )
     mutation: Literal["interchange", "multiple-interchange", "hypermutation"] = option(
         "multiple-interchange", "How a mutant is made."

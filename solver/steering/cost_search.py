@@ -19,12 +19,11 @@ from solver.model.survey import survey
 from solver.model.tariff import tariff_of
 from solver.programme.blocks import Arcs, Siting, add_purchases, add_routed_flows
 from solver.scenario.cases import Case, cases_of
+from solver.search.best import NO_PLAN, Best
 from solver.search.enumeration import few_placements
 from solver.search.genetic import GeneticSearch
 from solver.search.island import Generation
-from solver.search.objective import rounded
 from solver.search.problem import Problem
-from solver.search.referee import NO_PLAN, Best
 from solver.search.stage import Stage
 from solver.steering.level_search import STEERING_ISLAND
 from solver.steering.ports import steered_for_ports
@@ -64,7 +63,7 @@ class CostSearch(Stage):
         placements = _replaced_region(problem, run, rng) if self.steps else self.starts
         found = [_priced(problem, placement) for placement in placements]
         self.idle_steps = (
-            0 if min(found, default=NO_PLAN).value < run.best.value else self.idle_steps + 1
+            0 if min(found, default=NO_PLAN)[:2] < run.best[:2] else self.idle_steps + 1
         )
         run.note([*run.by_count, *found])
         run.best, self.steps = run.by_count[0], self.steps + 1
@@ -95,7 +94,7 @@ class CostSearch(Stage):
 def _priced(problem: Problem, placement: tuple[int, ...]) -> Best:
     caches = problem.caches_with(placement)
     found = steered_for_ports(problem, caches).assess(caches)
-    return Best(rounded(found.value), rounded(found.tie), placement)
+    return Best.of(found, placement)
 
 
 def _replaced_region(

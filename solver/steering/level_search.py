@@ -15,11 +15,11 @@ from solver.model.case_view import CaseView, rule_from, view_of
 from solver.model.survey import survey
 from solver.programme import programme
 from solver.scenario.cases import INTACT, Case, cases_of
+from solver.search.best import NO_PLAN, Best
 from solver.search.enumeration import few_placements
 from solver.search.genetic import GeneticSearch
 from solver.search.island import Generation
 from solver.search.problem import Problem
-from solver.search.referee import NO_PLAN, Best
 from solver.search.space import load, space_of
 from solver.search.stage import Part, Stage
 from solver.search.stopping import progress
@@ -170,12 +170,13 @@ class LevelSearch(Stage):
 
     def _levels(self, problem: Problem, placement: Ints) -> Best:
         """The worst and the intact level, or as much of them as shows that they are no better."""
-        model, found = problem.model, Best(0, 0, tuple(sorted(placement.tolist())))
+        model = problem.model
+        found = _unsteered(problem, tuple(sorted(placement.tolist())))
         caches = np.append(model.existing, placement)
         cases = cases_of(model.scenario, problem.caches_with(placement))
         first = [c for c in cases if c.is_intact] + [c for c in self.suspects if c in cases]
         for case, ceiling in _by_suspicion(problem, placement, first, cases):
-            if ceiling <= found.value or not _beats(found, self.state.best):
+            if ceiling <= found.value or (case != INTACT and not _beats(found, self.state.best)):
                 break
             assert self.cuts is not None
             view = view_of(model, case)
@@ -247,8 +248,19 @@ class LevelSearch(Stage):
 
 
 def _beats(one: Best, other: Best) -> bool:
-    is_tied = one.value <= other.value * _SAME
-    return one.value * _SAME < other.value or (is_tied and one.tie * _SAME < other.tie)
+    """Say whether one ranks higher, by more than the tolerance of a programme."""
+    for ours, theirs in zip(one.figures, other.figures, strict=True):
+        if ours * _SAME < theirs or ours > theirs * _SAME:
+            return ours < theirs
+    return False
+
+
+def _unsteered(problem: Problem, placement: tuple[int, ...]) -> Best:
+    """Give what a placement leaves unserved, which no steering changes, and no levels yet."""
+    if not problem.model.scenario.protect:
+        return Best(0.0, 0.0, 0.0, 0.0, placement)
+    unserved = problem.assess(problem.caches_with(placement)).unserved
+    return Best(unserved.excess, 0.0, unserved.streams, 0.0, placement)
 
 
 @lru_cache(maxsize=2)
@@ -281,4 +293,7 @@ def _in_whole_streams(problem: Problem, placement: tuple[int, ...]) -> tuple[Bes
     model = replace(problem.model, rule=rule_from(steer))
     cases = deciding_cases(problem.model, model, gauge, caches, cases_of(model.scenario, caches))
     found = survey(model, gauge, caches, cases)
-    return Best(found.worst()[0], found.worst(among=found.intact)[0], placement), max(floors)
+    levels = _unsteered(problem, placement)._replace(
+        value=found.worst()[0], tie=found.worst(among=found.intact)[0]
+    )
+    return levels, max(floors)

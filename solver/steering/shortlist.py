@@ -3,6 +3,7 @@
 from solver.model.gauges import Gauge
 from solver.model.model import Model
 from solver.model.survey import SAME, survey
+from solver.model.unserved import shares_unserved
 from solver.scenario.cases import Case
 from solver.scenario.providers import Cache
 
@@ -15,6 +16,7 @@ def deciding_cases(
     kept = {case for case in cases if case.is_intact} | {
         quick.worst(f)[1] for f in ("unserved", "lost")
     }
+    kept.add(quick.case(int(shares_unserved(plain, quick).argmax())))
     highest = survey(steered, gauge, caches, list(kept)).levels.max()
     for ceiling, case in sorted(zip(quick.levels, cases, strict=True), key=lambda pair: -pair[0]):
         if ceiling > highest * SAME:

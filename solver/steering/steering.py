@@ -94,7 +94,9 @@ class Steering:
         """Of each direction. The next solution starts from the last."""
         width = np.round(capacity * self.per_stream, 11).clip(max=tuning.WIDEST)
         for channel in np.flatnonzero(abs(width - self.width) > 1e-12 * width).tolist():
-            self._highs.changeCoeff(2 * len(self.demand) + channel, 0, -width[channel])
+            self._programme.check(
+                self._highs.changeCoeff(2 * len(self.demand) + channel, 0, -width[channel])
+            )
         self.width = width
 
     def channel_loads(self) -> Floats:
@@ -107,8 +109,10 @@ class Steering:
         """The streams of each of `pairs` that keep to the level and load the links least in all."""
         self._load_price = 1.0
         costs = np.concatenate([[0.0], self._hops(self.columns(self.pairs))])
-        self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
-        self._highs.changeColBounds(0, 0, level / self._unit)
+        self._programme.check(
+            self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
+        )
+        self._programme.check(self._highs.changeColBounds(0, 0, level / self._unit))
         self._solve()
         return np.asarray(np.array(self._highs.getSolution().col_value[1:]) * self._unit)
 

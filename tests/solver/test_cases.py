@@ -60,10 +60,10 @@ def test_the_bound_and_every_claim_of_optimality_hold_for_the_worst_case(seed, a
         result = solve(scenario, len(placement), settings=search)
         assert result.lower_bound - 1e-9 <= optimum <= result.plan.objective + 1e-9
         assert not result.proven_optimal or result.plan.objective == pytest.approx(optimum)
-    ties = [plan.intact_objective for plan in plans if plan.objective <= optimum * (1 + 1e-12)]
-    assert (result.plan.objective, result.plan.intact_objective) == pytest.approx(
-        (optimum, min(ties))
-    )
+    tied = (plan for plan in plans if plan.objective <= optimum * (1 + 1e-12))
+    best_ties = min((plan.unserved_streams, plan.intact_objective) for plan in tied)
+    found = (result.plan.objective, result.plan.unserved_streams, result.plan.intact_objective)
+    assert found == pytest.approx((optimum, *best_ties))
 
 
 @pytest.mark.parametrize("paths", ["single", "ecmp"])
