@@ -9,7 +9,7 @@ from typing import Annotated, Any, Union, get_args, get_origin
 
 import typer
 
-from solver.api.inputs import PRESETS, ScenarioKeys, choices_of
+from solver.api.inputs import PRESETS, ScenarioKeys, choices_of, is_number, read_value
 
 Command = Callable[..., None]
 Scenarios = Annotated[
@@ -37,14 +37,26 @@ _MAIN = (
 )
 _PANELS = {
     "Prices and limits": "cache_cost site_cost port_gbps port_cost utilisation_limit failure_limit "
-    "transit_cost cache_yearly_cost site_yearly_cost port_yearly_cost",
+    "max_unserved transit_cost cache_yearly_cost site_yearly_cost port_yearly_cost",
     "Forecast and years": "periods shared_error confidence years growth background_growth "
     "discount_rate",
     "Other traffic": "traffic failed_background",
     "Reading the files": "columns merge_by link_rows network_sheet nodes_sheet traffic_sheet "
-    "encoding decimal largest_component",
+    "provider_demand_sheet percentile whole_streams encoding decimal largest_component",
 }
 Json = Annotated[bool, typer.Option("--json", help="Print JSON instead.")]
+
+
+def share_option(name: str, text: str) -> Any:
+    return typer.Option(
+        help=text, metavar="X", parser=lambda given: float(read_value(name, given, "share"))
+    )
+
+
+def rate_option(name: str, text: str) -> Any:
+    return typer.Option(
+        help=text, metavar="X", parser=lambda given: float(read_value(name, given, "Gb/s"))
+    )
 
 
 def with_flags(*groups: tuple[Any, str]) -> Callable[[Command], Command]:
@@ -101,6 +113,8 @@ def _flag(field: Field[Any], panel: str | None) -> Any:
     text = f"{field.metadata['help']}{choices} {_default(field)}".strip()
     names = [f"--{field.name.replace('_', '-')}"] if field.default is False else []
     metavar = {int: "N", float: "X", bool: " "}.get(kind, "TEXT")
+    if is_number(field):
+        kind = str  # It may have a unit, which the field's own check reads.
     return Annotated[
         kind | None,
         typer.Option(*names, metavar=metavar, help=text, rich_help_panel=panel, show_default=False),

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from solver import InputError
-from solver.api.inputs import MAX_CACHES, check_fields, option
+from solver.api.inputs import MAX_CACHES, check_fields, option, read_value
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,7 +22,7 @@ class SweepOptions:
     seeds: int = option(3, "Search each count with seeds 0 to N − 1.", ge=1, le=10_000)
     availability: str = option("1,0.9,0.8,0", "Cache hit ratios at which to show each plan.")
     target_gbps: float | None = option(
-        None, "Name the cheapest count whose busiest link stays under this.", gt=0
+        None, "Name the cheapest count whose busiest link stays under this.", measure="Gb/s", gt=0
     )
     bounds: bool = option(True, "Prove a lower bound for each count.")
     baselines: bool = option(True, "Compare with obvious placements, and with steering.")
@@ -84,7 +84,7 @@ def parse_counts(text: str) -> list[int]:
 
 def parse_availabilities(text: str) -> list[float]:
     try:
-        shares = {float(part) for part in text.split(",")}
+        shares = {float(read_value("availability", part, "share")) for part in text.split(",")}
         if all(0 <= share <= 1 for share in shares):
             return sorted(shares, reverse=True)
     except ValueError:

@@ -6,11 +6,18 @@ from functools import cache
 from typing import Annotated, Any, Literal, get_args, get_origin
 
 from solver.common.errors import InputError, suggestion
+from solver.common.values import Measure, read_value
 
 
-def option(default: Any, help: str, choices: Iterable[str] = (), **limits: float) -> Any:
-    """A field. `limits` are Pydantic's: `ge`, `gt`, `le` and `lt`."""
-    metadata = {"help": help, "choices": tuple(choices), "limits": limits}
+def option(
+    default: Any,
+    help: str,
+    choices: Iterable[str] = (),
+    measure: Measure = "amount",
+    **limits: float,
+) -> Any:
+    """Declare a field. `limits` are Pydantic's: `ge`, `gt`, `le` and `lt`."""
+    metadata = {"help": help, "choices": tuple(choices), "measure": measure, "limits": limits}
     return field(default=default, metadata=metadata)
 
 
@@ -30,6 +37,9 @@ def check_fields(options: Any) -> None:
 
     for name, adapter in _adapters(options.__class__).items():
         value = getattr(options, name)
+        measure = _measures(options.__class__).get(name)
+        if measure and isinstance(value, str):
+            value = read_value(name, value, measure)
         is_choice = isinstance(value, str) and name in _choice_fields(options.__class__)
         try:
             converted = adapter.validate_python(value.strip().lower() if is_choice else value)
@@ -56,6 +66,18 @@ def field_names(options: Any) -> list[str]:
 def choices_of(option: Field[Any]) -> tuple[str, ...]:
     kinds = (type_of(option), *get_args(option.type))
     return next((get_args(kind) for kind in kinds if get_origin(kind) is Literal), ())
+
+
+def is_number(option: Field[Any]) -> bool:
+    return (
+        bool({int, float} & {option.type, *get_args(option.type)})
+        and get_origin(option.type) is not tuple
+    )
+
+
+@cache
+def _measures(kind: Any) -> dict[str, Measure]:
+    return {each.name: each.metadata["measure"] for each in fields(kind) if is_number(each)}
 
 
 @cache

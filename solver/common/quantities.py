@@ -19,7 +19,11 @@ class Unit(NamedTuple):
 
 PERCENT = Unit(Fraction(1, 100), "share")
 _PREFIXES = {prefix: Fraction(1000) ** (at - 3) for at, prefix in enumerate(["", *"kmgt"])}
-_IN_HEADER = re.compile(r"([kmgt]?)(?:bps|b(?:its?)?[/_ ]?p?s(?:ec)?|bits?)(?![a-z])")
+_IN_HEADER = re.compile(
+    r"([kmgt]?)(?:bps|b(?:its?)?[/_ ]?p?s(?:ec)?|bits?)(?![a-z])", re.IGNORECASE
+)
+_PERCENT = re.compile(r"%(?! ?-?t?ile)|(?<![a-z])(percent(age)?|pct)(?![a-z])", re.IGNORECASE)
+_VOLUME = re.compile(r"(?<![A-Za-z])[kKMGT]i?B(?![A-Za-z])|(?i:bytes|octets)")
 # A capital B means bytes, unless all the rest is in capitals too.
 _BYTES = re.compile(
     r"(?<![A-Za-z])([kKMGT]?)(?:B ?/ ?s(?:ec)?|Bps|"
@@ -52,17 +56,48 @@ _MONEY_HEADER = re.compile(
 )
 
 
-def unit_in_header(header: str) -> tuple[str, Unit | None]:
-    """The header without its unit, in lower case, and that unit."""
-    text = header.casefold()[:200]
-    if share := re.search(r"%|(?<![a-z])(percent(age)?|pct)(?![a-z])", text):
-        return text.replace(share[0], ""), PERCENT
-    if rate := _BYTES.search(header[:200]):
-        return header[:200].replace(rate[0], "").casefold(), Unit(8 * _PREFIXES[rate[1].lower()])
-    for rate in _IN_HEADER.finditer(text):
+class StatedUnit(NamedTuple):
+    """A unit, and where a header states it."""
+
+    unit: Unit
+    match: re.Match[str]
+
+    @property
+    def follows_a_number(self) -> bool:
+        return bool(re.search(r"\d ?$", self.match.string[: self.match.start()]))
+
+    @property
+    def is_in_brackets(self) -> bool:
+        return bool(re.search(r"[(\[][^)\]]*$", self.match.string[: self.match.start()]))
+
+
+def units_stated_in(header: str) -> list[StatedUnit]:
+    """List the rates and percentages that a header may be in. Most have one or none."""
+    text = header[:200]
+    found = [StatedUnit(PERCENT, match) for match in _PERCENT.finditer(text)]
+    for match in _BYTES.finditer(text):
+        found.append(StatedUnit(Unit(8 * _PREFIXES[match[1].lower()]), match))
+    for match in _IN_HEADER.finditer(_BYTES.sub(lambda each: " " * len(each[0]), text)):
         # Without a prefix it must stand alone, or "jobs" would be a rate.
-        if rate[1] or not text[: rate.start()][-1:].isalpha():
-            return text[: rate.start()] + text[rate.end() :], Unit(_PREFIXES[rate[1]])
+        if match[1] or not text[: match.start()][-1:].isalpha():
+            found.append(StatedUnit(Unit(_PREFIXES[match[1].lower()]), match))
+    # In "Bits sent (Mbps)" and "95% of Mbps", only one of two is the unit.
+    found = [each for each in found if each.match[0].lower() not in ("bit", "bits")] or found
+    found = [each for each in found if not each.follows_a_number] or found
+    return [each for each in found if each.is_in_brackets] or found
+
+
+def is_volume(text: str) -> bool:
+    """Say whether a cell or a header counts bytes, with no word of the time that they took."""
+    return bool(_VOLUME.search(text)) and unit_in_header(text)[1] is None
+
+
+def unit_in_header(header: str) -> tuple[str, Unit | None]:
+    """Give the header without its unit, in lower case, and that unit."""
+    if stated := units_stated_in(header):
+        unit, match = stated[0]
+        return (header[: match.start()] + header[match.end() : 200]).casefold(), unit
+    text = header.casefold()[:200]
     if (money := _MONEY_HEADER.search(text)) and re.search("cost|price", text):
         factor = _MULTIPLES.get(money[1] or money[3] or "", 1000)
         return text.replace(money[0], ""), Unit(Fraction(factor), "amount", _currency(money[2]))
