@@ -6,6 +6,7 @@ import re
 import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from datetime import datetime, time
 from pathlib import Path
 
 from solver.common.errors import InputError
@@ -18,6 +19,13 @@ _END = "\ue000"  # A last line of our own.
 
 class Percent(float):
     """A workbook's number that is shown as a percentage: 0.6 for 60%."""
+
+
+class Labelled(float):
+    """A workbook's number whose format shows text beside it, which may be its unit."""
+
+    label: str
+    shown: float  # The format may show it in thousands or millions.
 
 
 class Formula(str):
@@ -43,7 +51,7 @@ class Grid:
     sheet: str = ""
     is_hidden: bool = False
     hidden_rows: set[int] = field(default_factory=set)  # Filled in as the rows are read.
-    knows_formats: bool = True  # Whether a percentage is told from a plain number.
+    knows_formats: bool = True  # Whether errors and percentages are told from other cells.
 
 
 def text_grids(path: Path, text: str) -> list[Grid]:
@@ -66,12 +74,14 @@ def tidy_row(cells: list[object], where: object) -> list[Cell]:
 
 def tidy(cell: object) -> Cell:
     """A number, or text with no stray spaces."""
-    if isinstance(cell, Percent | Formula | Lines) or (
+    if isinstance(cell, Percent | Labelled | Formula | Lines) or (
         isinstance(cell, str) and cell.isascii() and cell.isalnum()
     ):
         return cell
     if isinstance(cell, int | float) and not isinstance(cell, bool):
         return float(cell) if abs(cell) < 1e300 else str(cell)
+    if isinstance(cell, datetime) and cell.time() == time():
+        return str(cell.date())
     text = "" if cell is None else unicodedata.normalize("NFC", writable(str(cell)))
     lines = (
         text.replace("_x000D_", "").replace("\u200b", "").replace("\ufeff", "").strip().splitlines()

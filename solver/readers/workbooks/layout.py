@@ -6,9 +6,20 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from solver.common.errors import InputError
-from solver.readers.grid import MAX_COLUMNS, MAX_ROWS, Formula, Percent, Row, tidy_row
+from solver.readers.grid import MAX_COLUMNS, MAX_ROWS, Formula, Row, tidy_row
+from solver.readers.workbooks.number_formats import as_formatted
 
 Place = tuple[int, int]  # Row and column, from 1.
+# By their codes in xls and xlsb.
+ERRORS = {
+    0: "#NULL!",
+    7: "#DIV/0!",
+    15: "#VALUE!",
+    23: "#REF!",
+    29: "#NAME?",
+    36: "#NUM!",
+    42: "#N/A",
+}
 
 
 @dataclass
@@ -17,7 +28,7 @@ class Layout:
 
     merged: list[tuple[Place, Place]] = field(default_factory=list)
     hidden_rows: set[int] = field(default_factory=set)
-    percentages: set[Place] = field(default_factory=set)
+    number_formats: dict[Place, str] = field(default_factory=dict)  # Those that tell anything.
     empty_formulas: set[Place] = field(default_factory=set)
     errors: dict[Place, str] = field(default_factory=dict)
 
@@ -27,7 +38,7 @@ class Layout:
         for (top, left), (bottom, right) in self.merged:
             starting[top].append((left, min(right, MAX_COLUMNS), bottom))
         marked = defaultdict(list)
-        for row, column in (*self.percentages, *self.empty_formulas, *self.errors):
+        for row, column in (*self.number_formats, *self.empty_formulas, *self.errors):
             marked[row].append(column)
         for number, cells in enumerate(rows, 1):
             if number > 6 * MAX_ROWS:
@@ -61,7 +72,9 @@ class Layout:
             return self.errors[place]
         if place in self.empty_formulas:
             return Formula("=")
-        return Percent(value) if isinstance(value, int | float) else value
+        if isinstance(value, int | float) and not isinstance(value, bool):
+            return as_formatted(value, self.number_formats[place])
+        return value
 
 
 def unreadable(path: Path, error: object) -> InputError:

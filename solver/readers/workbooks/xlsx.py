@@ -15,8 +15,9 @@ from defusedxml.ElementTree import iterparse
 from openpyxl.utils.cell import coordinate_to_tuple
 
 from solver.common.errors import InputError
-from solver.readers.grid import Grid, Percent, Row
+from solver.readers.grid import Grid, Row
 from solver.readers.workbooks.layout import Layout, unreadable
+from solver.readers.workbooks.number_formats import as_formatted, is_telling
 
 
 def sheets(path: Path, data: bytes) -> list[Grid]:
@@ -57,13 +58,9 @@ def sheets(path: Path, data: bytes) -> list[Grid]:
 
 
 def _value(cell: Any) -> object:
-    if not isinstance(cell.value, int | float) or "%" not in (shown := cell.number_format or ""):
-        return cell.value
-    # After _ or * it is padding, and is not shown at all.
-    if "%" not in (shown := re.sub(r'("[^"]*"|\\.)|[_*].', lambda match: match[1] or "", shown)):
-        return cell.value
-    # A % in quotes or after a backslash is only a label, and does not multiply by 100.
-    return Percent(cell.value if "%" in re.sub(r'"[^"]*"|\\.', "", shown) else cell.value / 100)
+    if type(cell.value) in (int, float) and is_telling(cell.number_format or ""):
+        return as_formatted(cell.value, cell.number_format)
+    return cell.value
 
 
 def _read_layout(xml: bytes, layout: Layout, is_uncalculated: bool) -> None:
