@@ -4,7 +4,9 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from solver.readers.quantities import unit_in_header
+from solver.common.quantities import unit_in_header
+
+COUNTS_VIEWERS = re.compile("stream|subscri|household|customer|viewer|session")
 
 
 @dataclass(frozen=True)
@@ -19,6 +21,7 @@ class Column:
     is_rate: bool = False  # In Gb/s, unless a header or a cell gives another unit.
     takes_rate: bool = False  # Of another kind, unless a cell gives a rate.
     takes_share: bool = False
+    is_load: bool = False  # Traffic or demand, which monitoring may give as samples over time.
     is_amount: bool = False  # A count or a price: 12k is 12,000, and 12.500 may be 12,500.
 
     def allows(self, value: float) -> bool:

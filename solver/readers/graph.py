@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from solver.common.errors import InputError, listing
+from solver.common.quantities import unit_in_header
 from solver.common.units import MAX_NODES
 from solver.readers import link_table, node_table
 from solver.readers.columns import Column, match_headers, plain
@@ -14,9 +15,10 @@ from solver.readers.formats import Format, format_of
 from solver.readers.formats.raw import Attributes, RawGraph
 from solver.readers.grid import MAX_COLUMNS, MAX_ROWS, Cell, tidy, too_wide, writable
 from solver.readers.node_table import FurtherColumns
-from solver.readers.quantities import unit_in_header
+from solver.readers.parquet import is_parquet
 from solver.readers.reading import Reading
 from solver.readers.table import Record, Table
+from solver.readers.table_file import note_gaps
 from solver.readers.text import decode, read_bytes
 from solver.readers.topology import Topology, canonical_id
 from solver.readers.workbooks import is_workbook
@@ -42,7 +44,7 @@ def read_graph(path: Path, reading: Reading) -> RawGraph | None:
     data = read_bytes(path)
     if path.suffix.lower() in (".kmz", ".pln"):
         format_of("", path)
-    if not is_workbook(data):
+    if not is_workbook(data) and not is_parquet(data):
         notes: list[str] = []
         text = decode(data, path, reading.encoding, notes)
         if found := format_of(text, path):
@@ -119,6 +121,7 @@ def _interpret(graph: RawGraph, path: Path, further: FurtherColumns, reading: Re
     records = [
         link_table.link_record(r, *pair) for r, pair in zip(links.records, ends, strict=True)
     ]
+    note_gaps(links, path, reading)
     link_table.note_doubtful_rates(links, records, path, reading)
     unsuitable = {
         "junctions of lines": [n for n, a in attributes.items() if str(a.get("hyperedge")) == "1"],

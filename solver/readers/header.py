@@ -1,39 +1,26 @@
 """Finding a table in a file: its sheet or delimiter, and its header of one or more rows."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Container, Iterator, Mapping
 from dataclasses import dataclass, replace
 from itertools import chain, islice, zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
 from solver.common.errors import InputError, listing, suggestion
+from solver.common.quantities import unit_in_header
 from solver.readers.columns import Column, match_headers, plain
-from solver.readers.grid import Cell, Grid, Row, shown, text_grids
-from solver.readers.quantities import unit_in_header
+from solver.readers.grid import Grid, Row, shown, text_grids
+from solver.readers.parquet import is_parquet, parquet_grid
 from solver.readers.reading import Reading
+from solver.readers.table import Record, Table
 from solver.readers.text import decode, read_bytes
+from solver.readers.totals import totals_among
 from solver.readers.workbooks import is_workbook, workbook_grids
 
 _ROWS_ABOVE_HEADER = 50
 _ENDS = {"site", "node", "name", "id", "router", "device", "pop", "location"}
 _OTHER_UNITS = {"", "streams", "km", "m", "ms", "deg", "degrees", "count", "text", "unit", "units"}
-
-
-class NoHeaderError(InputError):
-    """No row of the file names the columns that the table needs."""
-
-
-@dataclass(frozen=True)
-class TableKind:
-    """What to look for in a file."""
-
-    columns: Mapping[str, Column]
-    keys: tuple[str, ...]  # The columns that hold node ids.
-    needed: tuple[tuple[str, ...], ...]  # One column of each of these.
-    sheet_key: str  # The scenario key that names its sheet.
-    fitting_title: str  # Patterns for a sheet's name.
-    unfitting_title: str
 
 
 class Header(NamedTuple):
@@ -43,36 +30,79 @@ class Header(NamedTuple):
     row: int
     cells: list[str]
     found: dict[str, list[int]]
+    titles: list[str]  # The text above it.
+    # Whether each cell of a wide table was made a row, which then ends with its column's header.
+    is_unfolded: bool = False
 
 
-def find_header(path: Path, kind: TableKind, sheet: str | None, reading: Reading) -> Header:
+class Top(NamedTuple):
+    """A grid's first rows, and what was found in them."""
+
+    path: Path
+    rows: list[Row]
+    rest: Grid
+    header: Header | None
+
+
+@dataclass(frozen=True)
+class TableKind:
+    """What to look for in a file, and how this kind of table differs from the others."""
+
+    columns: Mapping[str, Column]
+    keys: tuple[str, ...]  # The columns that hold node ids.
+    needed: tuple[tuple[str, ...], ...]  # One column of each of these.
+    sheet_key: str  # The key that names its sheet.
+    fitting_title: str  # Patterns for a sheet's name.
+    unfitting_title: str
+    unfitting_column: str = ""  # A sheet that has this one is likelier to be another table.
+    added_by: tuple[str, ...] = ()  # Rows that are alike in these columns add up.
+    rows_are: str = "rows"
+    may_be_empty: bool = False
+    wide_form: str = ""  # In words, if `unfold` knows one.
+    unfold: Callable[[Top, Container[str]], Header | None] = lambda top, known: None
+    adapt: Callable[[Table, Container[str] | None, Path, Reading], None] = lambda *_: None
+    find_totals: Callable[[Table, tuple[str, ...], Container[str] | None], list[Record]] = (
+        totals_among
+    )
+
+    def lacks(self, header: Header) -> int:
+        return sum(1 for names in self.needed if not set(names) & set(header.found))
+
+    def fit_of(self, title: str) -> int:
+        """Give 1 for a sheet's name that suits this kind, -1 for one that does not, or else 0."""
+        fits = re.search(self.fitting_title, title.casefold())
+        misfits = re.search(self.unfitting_title, title.casefold())
+        return (1 if fits else 0) - (1 if misfits else 0)
+
+
+def find_header(
+    path: Path, kind: TableKind, sheet: str | None, reading: Reading, known: Container[str] | None
+) -> Header:
     """Try each sheet or delimiter, and take the one that fits best."""
-    headers, first_rows, errors = list[Header](), list[list[Cell]](), list[InputError]()
-    for grid in grids_of(path, kind, sheet, reading):
-        headers += islice(_headers_in(grid, kind, reading, first_rows, errors), 1)
-
-    def lacks(header: Header) -> list[tuple[str, ...]]:
-        return [names for names in kind.needed if not set(names) & set(header.found)]
+    errors: list[InputError] = []
+    tops = [
+        _top_of(path, grid, kind, reading, errors) for grid in grids_of(path, kind, sheet, reading)
+    ]
+    found = (kind.unfold(top, known or ()) or top.header for top in tops)
+    headers = [header for header in found if header]
+    if not headers:
+        raise errors[0] if errors else _no_header(path, kind, tops)
 
     def fit(header: Header) -> tuple[object, ...]:
-        title = header.grid.sheet.casefold()
-        hint = bool(re.search(kind.fitting_title, title)) - bool(
-            re.search(kind.unfitting_title, title)
+        is_another = kind.unfitting_column in map(plain, filter(None, header.cells))
+        title = kind.fit_of(header.grid.sheet)
+        return (
+            -kind.lacks(header),
+            not header.grid.is_hidden,
+            not is_another,
+            title,
+            len(header.found),
         )
-        return -len(lacks(header)), not header.grid.is_hidden, hint, len(header.found)
 
-    if errors and not headers:
-        raise errors[0]
-    if not headers:
-        widest = [str(cell) for cell in max(first_rows, key=len, default=[])]
-        flag = ",".join(f"{names[0]}=HEADER" for names in kind.needed)
-        raise NoHeaderError(
-            f"{path}: found no header with the columns {', '.join(n[0] for n in kind.needed)}. The "
-            f"widest of its first rows is: {listing(widest, 12):.300}. Name the columns so, or say "
-            f"which they are with --columns {flag}."
-        )
     best = max(headers, key=fit)
-    _note_sheets(path, kind, best, [h for h in headers if not lacks(h)], sheet, reading)
+    if sheet is None:
+        _refuse_the_wrong_sheet(path, kind, best, [top.rest for top in tops])
+    _note_sheets(path, kind, best, [h for h in headers if not kind.lacks(h)], sheet, reading)
     for name, positions in best.found.items():
         if len(positions) > 1:
             raise InputError(
@@ -83,6 +113,30 @@ def find_header(path: Path, kind: TableKind, sheet: str | None, reading: Reading
     return best
 
 
+def _no_header(path: Path, kind: TableKind, tops: list[Top]) -> InputError:
+    filled = ([cell for cell in cells if cell != ""] for top in tops for _, cells in top.rows)
+    widest = listing(sorted([*filled, []], key=len, reverse=True)[0], 12)
+    wanted = ", ".join(names[0] for names in kind.needed)
+    flag = ",".join(f"{names[0]}=HEADER" for names in kind.needed)
+    return InputError(
+        f"{path}: found no header with the columns {wanted}{kind.wide_form}. The widest of its "
+        f"first rows is: {widest:.300}. Name the columns so, or say which they are with "
+        f"--columns {flag}."
+    )
+
+
+def _refuse_the_wrong_sheet(path: Path, kind: TableKind, best: Header, grids: list[Grid]) -> None:
+    """One sheet may have the right name, and only another the right columns."""
+    named = [grid.sheet for grid in grids if not grid.is_hidden and kind.fit_of(grid.sheet) > 0]
+    if named and kind.fit_of(best.grid.sheet) < 0:
+        wanted = ", ".join(names[0] for names in kind.needed)
+        raise InputError(
+            f"{path}: the sheet {named[0]!r} lacks the columns {wanted}{kind.wide_form}, and "
+            f"{best.grid.sheet!r} is named like another table. Mend the first, or choose the "
+            f"second with `{kind.sheet_key}`."
+        )
+
+
 def grids_of(path: Path, kind: TableKind, sheet: str | None, reading: Reading) -> list[Grid]:
     """Each way to read the file."""
     data = read_bytes(path)
@@ -91,8 +145,12 @@ def grids_of(path: Path, kind: TableKind, sheet: str | None, reading: Reading) -
             raise InputError(
                 f"{kind.sheet_key} = {sheet!r}, but {path} is no workbook. Leave it out."
             )
+        if is_parquet(data):
+            return [parquet_grid(path, data)]
         return text_grids(path, decode(data, path, reading.encoding, reading.notes))
     grids = workbook_grids(path, data)
+    visible = dict.fromkeys((grid.sheet for grid in grids if not grid.is_hidden), False)
+    reading.sheets.setdefault(path, visible)
     named = [grid for grid in grids if sheet is None or grid.sheet.casefold() == sheet.casefold()]
     if sheet is not None and not named:
         titles = [grid.sheet for grid in grids]
@@ -110,6 +168,8 @@ def _note_sheets(
     sheet: str | None,
     reading: Reading,
 ) -> None:
+    if best.grid.sheet in reading.sheets.get(path, ()):
+        reading.sheets[path][best.grid.sheet] = True
     others = [h.grid for h in fitting if h is not best and h.grid.sheet]
     if sheet is None and (others or best.grid.is_hidden):
         titles = listing(f"{g.sheet!r} (hidden)" if g.is_hidden else repr(g.sheet) for g in others)
@@ -119,18 +179,27 @@ def _note_sheets(
         )
 
 
-def _headers_in(
-    grid: Grid, kind: TableKind, reading: Reading, seen: list[list[Cell]], errors: list[InputError]
-) -> Iterator[Header]:
-    """Each row near the top that may be the header."""
-    rows, widest = list[Row](), 0
+def _top_of(
+    path: Path, grid: Grid, kind: TableKind, reading: Reading, errors: list[InputError]
+) -> Top:
+    rows: list[Row] = []
     try:
         rows.extend(islice(grid.rows, _ROWS_ABOVE_HEADER + 3))
     except InputError as error:  # It may come of a wrong delimiter, so it counts only for the best.
         errors.append(error)
         grid = replace(grid, rows=_raising(error))
+    return Top(path, rows, grid, next(_headers_in(rows, grid, kind, reading), None))
+
+
+def titles_in(rows: list[Row]) -> list[str]:
+    return [cell for _, cells in rows for cell in cells if cell and isinstance(cell, str)]
+
+
+def _headers_in(rows: list[Row], grid: Grid, kind: TableKind, reading: Reading) -> Iterator[Header]:
+    """Find each of the first rows that may be the header."""
+    widest = 0
     for at, (number, cells) in enumerate(rows[:_ROWS_ABOVE_HEADER]):
-        seen.append(filled := [cell for cell in cells if cell != ""])
+        filled = [cell for cell in cells if cell != ""]
         header = [shown(cell) for cell in cells]
         found = _found(header, kind, reading)
         if len(found) >= min(2, len(kind.needed)) and all(key in found for key in kind.keys):
@@ -145,7 +214,8 @@ def _headers_in(
                 while below and (joined := _joined(header, below[0], found, kind, reading)):
                     header, below = joined, below[1:]
                     found = _found(header, kind, reading)
-                yield Header(replace(grid, rows=chain(below, grid.rows)), number, header, found)
+                rest = replace(grid, rows=chain(below, grid.rows))
+                yield Header(rest, number, header, found, titles_in(rows[:at]))
         widest = max(widest, len(filled) * (not str(filled[:1]).startswith("['#")))
 
 

@@ -1,19 +1,26 @@
 """A network given as a table of links."""
 
 import re
+from collections.abc import Container
 from pathlib import Path
 
 from solver.common.errors import listing
+from solver.common.quantities import PERCENT
 from solver.readers import netbox
 from solver.readers.columns import Column
 from solver.readers.groups import groups_in
 from solver.readers.header import TableKind
-from solver.readers.node_table import is_total
-from solver.readers.quantities import PERCENT
 from solver.readers.reading import Reading
-from solver.readers.table import Record, Table, note_gaps, read_table
-from solver.readers.topology import LinkRecord, Load, Topology, canonical_id
+from solver.readers.table import Record, Table
+from solver.readers.table_file import read_table
+from solver.readers.topology import LinkRecord, LinkRows, Load, Topology, canonical_id
+from solver.readers.totals import is_total
 from solver.scenario.network import Node
+
+
+def _load(synonyms: str) -> Column:
+    return Column(synonyms, numeric=True, most=1e9, is_rate=True, takes_share=True, is_load=True)
+
 
 COLUMNS = {
     "source": Column(
@@ -34,57 +41,86 @@ COLUMNS = {
         most=1e9,
         is_rate=True,
     ),
-    "background_gbps": Column(
-        "crosstrafficgbps > background", numeric=True, most=1e9, is_rate=True, takes_share=True
+    "background_gbps": _load("crosstrafficgbps > background"),
+    "measured_gbps": _load("measured measuredload measuredpeak measuredtraffic"),
+    "measured_in_gbps": _load(
+        "measuredin measuredinbound measuredrx > ingbps inboundgbps incominggbps rxgbps "
+        "trafficingbps intrafficgbps peakingbps receivedgbps bitsreceivedgbps"
     ),
-    "measured_gbps": Column(
-        "measured measuredload measuredpeak measuredtraffic",
-        numeric=True,
-        most=1e9,
-        is_rate=True,
-        takes_share=True,
+    "measured_out_gbps": _load(
+        "measuredout measuredoutbound measuredtx > outgbps outboundgbps outgoinggbps txgbps "
+        "trafficoutgbps outtrafficgbps peakoutgbps sentgbps bitssentgbps"
     ),
+    "added_ports": Column(numeric=True, whole=True, most=1e6),
     "port_gbps": Column("portsize", numeric=True, least=1e-6, most=1e9, is_rate=True),
     "port_cost": Column("portprice", numeric=True, most=1e15, is_amount=True),
     "groups": Column("srlg srlgs sharedrisk sharedriskgroups riskgroups"),
 }
-_KIND = TableKind(
-    COLUMNS | {"status": Column()},
-    keys=("source", "target"),
-    needed=(("source",), ("target",)),
-    sheet_key="network_sheet",
-    fitting_title="link|circuit|edge|topolog|network",
-    unfitting_title="traffic|matrix|demand|flow",
+BY_DIRECTION = ("measured_in_gbps", "measured_out_gbps")
+LOADS = ("background_gbps", "measured_gbps", *BY_DIRECTION)
+_INBOUND = re.compile(
+    r"(?i)^if(hc)?in|inbound|incoming|ingress|receiv|(?<![a-z])rx|(^| )in *([(\[]|$)"
 )
-LOADS = ("background_gbps", "measured_gbps")
 # Capacities from these up are likelier to be Mb/s: with no unit at all, and under a Gb/s header.
 _IMPLAUSIBLE_BARE, _IMPLAUSIBLE_GBPS = 1_000, 10_000
 
 
 def read_link_table(path: Path, sheet: str | None, reading: Reading) -> Topology:
-    """Without its totals and comments."""
-    table = read_table(path, _KIND, sheet, reading)
-    if is_netbox := netbox.is_netbox(table):
-        netbox.as_netbox(table, path, reading)
-    netbox.note_statuses(table, path, reading)
-    if table.unused:
-        reading.notes.append(f"{path.name}: columns not used: {listing(table.unused)}.")
-    live = [record for record in table.records if record.place not in table.commented]
-    ends = {record.text(end) for record in live for end in _KIND.keys}
-    skipped = [r for r in table.records if _is_no_link(r, ends)]
-    if skipped:
-        rows = listing(f"{r.place} ({r.text('source') or r.text('target')})" for r in skipped)
-        reading.notes.append(f"{path.name}: skipped as totals or comments: {rows}.")
-    places = {record.place for record in skipped}
-    table.records = [record for record in table.records if record.place not in places]
+    kind = TableKind(
+        COLUMNS | {"status": Column()},
+        keys=("source", "target"),
+        needed=(("source",), ("target",)),
+        sheet_key="network_sheet",
+        fitting_title="link|circuit|edge|topolog|network",
+        unfitting_title="traffic|matrix|demand|flow",
+        adapt=_adapt,
+        find_totals=_totals,
+    )
+    table = read_table(path, kind, sheet, reading)
     records = [
-        link_record(record, *(canonical_id(record.node_id(end)) for end in _KIND.keys))
+        link_record(record, *(canonical_id(record.node_id(end)) for end in kind.keys))
         for record in table.records
     ]
     note_doubtful_rates(table, records, path, reading)
     mentioned = dict.fromkeys(end for record in records for end in (record.source, record.target))
     nodes = [Node(node) for node in mentioned]
-    return Topology(nodes, records, "circuits" if is_netbox else "auto", declares_nodes=False)
+    rows: LinkRows = "circuits" if netbox.is_netbox(table) else "auto"
+    rows = "directions" if table.has_directions else rows
+    return Topology(nodes, records, rows, declares_nodes=False)
+
+
+def _adapt(table: Table, known: Container[str] | None, path: Path, reading: Reading) -> None:
+    if netbox.is_netbox(table):
+        netbox.as_netbox(table, path, reading)
+    netbox.note_statuses(table, path, reading)
+    _settle_measured_columns(table, path, reading)
+
+
+def _settle_measured_columns(table: Table, path: Path, reading: Reading) -> None:
+    """Take columns such as "In (Mbps)" as measured, unless the table has another for that."""
+    has_other = "background_gbps" in table.headers or "measured_gbps" in table.headers
+    for column in BY_DIRECTION:
+        header = table.headers.get(column)
+        if header is None or "measured" in header.casefold() or column in reading.headers:
+            continue
+        if has_other:
+            table.unused.append(header)
+            table.rename(column, None)
+        else:
+            reading.notes.append(f"{path.name}: {header} was read as `{column}`.")
+    header = table.headers.get("measured_gbps", "")
+    if _INBOUND.search(header) and not set(BY_DIRECTION) & set(table.headers):
+        table.rename("measured_gbps", "measured_in_gbps")
+        reading.notes.append(
+            f"{path.name}: {header} is inbound, so it was read as from the target to the source."
+        )
+
+
+def _totals(table: Table, keys: tuple[str, ...], known: Container[str] | None) -> list[Record]:
+    """A link table makes its own nodes, so its other rows show which ids are real."""
+    live = [record for record in table.records if record.place not in table.commented]
+    ends = {record.text(end) for record in live for end in keys}
+    return [record for record in table.records if _is_no_link(record, ends)]
 
 
 def link_record(record: Record, source: str, target: str) -> LinkRecord:
@@ -103,6 +139,7 @@ def link_record(record: Record, source: str, target: str) -> LinkRecord:
         groups=groups_in(record.cells.get("groups", ""), record.text("groups")),
         port_gbps=record.number("port_gbps"),
         port_cost=record.number("port_cost"),
+        added_ports=int(record.number("added_ports") or 0),
     )
 
 
@@ -114,8 +151,6 @@ def note_doubtful_rates(
     def named(column: str, found: list[LinkRecord]) -> str:
         return listing((f"{k.source}–{k.target} ({k.gbps(column):,g})" for k in found), 4)
 
-    for column in LOADS:
-        note_gaps(table, column, path, reading)
     for column in ("capacity_gbps", *LOADS, "port_gbps"):
         doubtful = [
             link
@@ -128,21 +163,12 @@ def note_doubtful_rates(
                 f"{named(column, doubtful)}. If it is Mb/s, kb/s or bit/s, say so in the header or "
                 "the cells."
             )
-    if over := [
-        k for k in links if k.capacity_gbps and k.gbps("background_gbps") > k.capacity_gbps
-    ]:
-        reading.notes.append(
-            f"{path.name}: the background, in Gb/s, is above the capacity of "
-            f"{named('background_gbps', over)}. If it is a percentage, put % in its header."
-        )
-    if (
-        not table.knows_formats
-        and 0 < max((k.gbps("background_gbps") for k in links), default=0) <= 1
-    ):
-        reading.notes.append(
-            f"{path.name}: the background was read as Gb/s. If its cells are formatted as "
-            "percentages, save the workbook as xlsx, which says so."
-        )
+    for column in LOADS:
+        if over := [k for k in links if k.capacity_gbps and k.gbps(column) > k.capacity_gbps]:
+            reading.notes.append(
+                f"{path.name}: {table.headers[column]}, in Gb/s, is above the capacity of "
+                f"{named(column, over)}. If it is a percentage or Mb/s, put that in its header."
+            )
 
 
 def _is_implausible(record: Record, column: str, gbps: float) -> bool:

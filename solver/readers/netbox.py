@@ -5,8 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from solver.common.errors import InputError, listing
+from solver.common.quantities import unit_in_header
 from solver.readers.columns import plain
-from solver.readers.quantities import unit_in_header
 from solver.readers.reading import Reading
 from solver.readers.table import Record, Table
 

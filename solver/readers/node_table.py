@@ -1,6 +1,5 @@
 """The node table: demand, and what else a planner knows about each node."""
 
-import re
 from collections.abc import Container
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -8,13 +7,15 @@ from pathlib import Path
 from typing import Any
 
 from solver.common.errors import InputError, listing, suggestion
-from solver.common.shares import checked_share
+from solver.common.shares import checked_share, growth_as_factor
 from solver.common.units import MAX_CACHES, MAX_NODES, MAX_STREAMS, exact, streams_in
 from solver.readers import netbox
-from solver.readers.columns import Column, plain
+from solver.readers.columns import COUNTS_VIEWERS, Column, plain
 from solver.readers.header import TableKind
 from solver.readers.reading import Reading
-from solver.readers.table import Record, Table, read_table
+from solver.readers.table import Record, Table
+from solver.readers.table_file import read_table
+from solver.readers.totals import is_total
 
 DEMANDS = ("streams", "gbps")
 COLUMNS = {
@@ -26,6 +27,7 @@ COLUMNS = {
         most=MAX_STREAMS,
         takes_rate=True,
         is_amount=True,
+        is_load=True,
     ),
     "gbps": Column(
         "demandgbps trafficgbps peakgbps > peaktrafficgbps peakdemandgbps videogbps "
@@ -33,6 +35,7 @@ COLUMNS = {
         " peakvideogbps busyhourgbps busyhourtrafficgbps throughputgbps loadgbps peakloadgbps",
         numeric=True,
         is_rate=True,
+        is_load=True,
     ),
     "name": Column("nodename sitename label > town city location"),
     "lat": Column("latitude", numeric=True, least=-90, most=90),
@@ -46,13 +49,8 @@ COLUMNS = {
     "growth": Column(numeric=True, least=-1e12, takes_share=True),
     "candidate": Column("iscandidate eligible"),
 }
-_KIND = TableKind(
-    COLUMNS, ("node",), (("node",), DEMANDS), "nodes_sheet", "demand|node", "link|circuit"
-)
-_TOTAL_WORD = r"((grand|sub)[ -]?)?(totals?|totalt?e?|sum|summe|gesamt|i alt|zwischensumme)"
-_TOTAL = re.compile(rf"{_TOTAL_WORD}([ :(].*)?|.* {_TOTAL_WORD}:?", re.IGNORECASE)
+UNNAMED = "(no name)"  # The provider of a row that has NULL or the like for one.
 _IMPLAUSIBLE_GBPS = 50_000
-_COUNTS_VIEWERS = re.compile("stream|subscri|household|customer|viewer|session")
 
 
 @dataclass(frozen=True)
@@ -77,12 +75,13 @@ class FurtherColumns:
     has_providers: bool = False
     has_growth: bool = True  # Or else a column of that name is no concern of ours.
     needs_demand: bool = True  # Or else the providers' columns or table have it all.
+    is_whole: bool = True  # Whether the demand is in whole streams.
 
     @property
     def with_ours(self) -> dict[str, Column]:
         """A name that is given for a demand is one, unless it is that of the main demand."""
         further = {
-            n: Column(numeric=True, is_rate=True)
+            n: Column(numeric=True, is_rate=True, is_load=True)
             for n in (*self.periods, *self.demands)
             if n not in DEMANDS
         }
@@ -92,6 +91,7 @@ class FurtherColumns:
             if name != "existing"
         }
         ours = {name: each for name, each in COLUMNS.items() if self.has_growth or name != "growth"}
+        ours["streams"] = replace(ours["streams"], whole=self.is_whole)
         return (
             ours
             | further
@@ -99,44 +99,53 @@ class FurtherColumns:
         )
 
 
+def node_table_kind(further: FurtherColumns) -> TableKind:
+    named = (*further.periods, *further.demands, *further.counts)
+    needed = (("node",), DEMANDS) if further.needs_demand else (("node",),)
+    return TableKind(
+        further.with_ours,
+        keys=("node",),
+        needed=(*needed, *zip(named)),
+        sheet_key="nodes_sheet",
+        fitting_title="demand|node",
+        unfitting_title="link|circuit",
+        added_by=("node", "provider") if further.has_providers else (),
+        adapt=_go_by_name_if_need_be,
+        find_totals=_totals,
+    )
+
+
 def read_node_table(
-    path: Path,
-    sheet: str | None,
-    further: FurtherColumns,
-    known: Container[str] | None,
-    reading: Reading,
+    path: Path, kind: TableKind, sheet: str | None, known: Container[str] | None, reading: Reading
 ) -> Table:
     """`known` has the network's ids, if it has any. A row with one is a node, come what may."""
-    named = (*further.periods, *further.demands, *further.counts)
-    needed = (*_KIND.needed[: 1 + further.needs_demand], *zip(named))
-    table = read_table(
-        path, replace(_KIND, columns=further.with_ours, needed=needed), sheet, reading
-    )
-    demand = demand_column(table, further) or "streams"
-    _go_by_name_if_need_be(table, known or (), path, reading)
-    if table.unused:
-        reading.notes.append(f"{path.name}: columns not used: {listing(table.unused)}.")
-    nodes, skipped = list[Record](), []
-    for record in table.records:
-        label = record.text("node") or record.text("name")
-        if known is not None and label in known:
-            nodes.append(record)
-        elif record.place in table.commented or _is_total_row(record, label, demand, nodes, known):
-            skipped.append(f"{record.place} ({label})")
-        else:
-            nodes.append(record)
-        if len(nodes) > MAX_NODES and "provider" not in table.headers:
-            raise record.error(f"is past the limit of {MAX_NODES:,} nodes. Merge small ones.")
-    if skipped:
-        reading.notes.append(f"{path.name}: skipped as totals or comments: {listing(skipped)}.")
-    table.records = nodes
+    table = read_table(path, kind, sheet, reading, known)
+    if len(table.records) > MAX_NODES and "provider" not in table.headers:
+        raise table.records[MAX_NODES].error(
+            f"is past the limit of {MAX_NODES:,} nodes. Merge small ones."
+        )
     return table
 
 
+def _totals(table: Table, keys: tuple[str, ...], known: Container[str] | None) -> list[Record]:
+    demand = "gbps" if "gbps" in table.headers else "streams"
+    nodes: list[Record] = []
+    skipped: list[Record] = []
+    for record in table.records:
+        label = record.text("node") or record.text("name")
+        is_no_node = label not in (known or ()) and (
+            record.place in table.commented or _is_total_row(record, label, demand, nodes, known)
+        )
+        is_subtotal = is_total(record.text("provider"))
+        (skipped if is_no_node or is_subtotal else nodes).append(record)
+    return skipped
+
+
 def _go_by_name_if_need_be(
-    table: Table, known: Container[str], path: Path, reading: Reading
+    table: Table, known: Container[str] | None, path: Path, reading: Reading
 ) -> None:
     """An inventory's export has a database's ids, and the links go by name, perhaps as HTML."""
+    known = known or ()
     records = [r if r.text("node") in known else netbox.unescaped(r) for r in table.records]
     by_id, by_name = (sum(r.text(column) in known for r in records) for column in ("node", "name"))
     if by_name and not by_id:
@@ -145,10 +154,6 @@ def _go_by_name_if_need_be(
         )
         records = [replace(r, cells=r.cells | {"node": r.cells.get("name", "")}) for r in records]
     table.records = records if by_id or by_name else table.records
-
-
-def is_total(label: str) -> bool:
-    return bool(_TOTAL.fullmatch(label[:200]))
 
 
 def _is_total_row(
@@ -211,7 +216,8 @@ def node_rows(table: Table, further: FurtherColumns, stream_mbps: float) -> list
             if (first in details) != (second in details):
                 raise record.error(f"has only one of {first} and {second}. Give both or neither.")
         counts = {name: int(record.number(name) or 0) for name in further.counts}
-        rows.append(NodeRow(record, node, streams, counts, details, record.text("provider")))
+        provider = record.text("provider") or (UNNAMED if record.written("provider") else "")
+        rows.append(NodeRow(record, node, streams, counts, details, provider))
     return rows
 
 
@@ -230,7 +236,7 @@ def _bare_unit(table: Table, column: str, demand: str | None) -> Fraction | None
     above = table.records[0].units.get(demand or "")
     if table.records[0].units.get(column):
         return Fraction(1)
-    if _COUNTS_VIEWERS.search(header.casefold()) or (demand == "streams" and not is_uniform):
+    if COUNTS_VIEWERS.search(header.casefold()) or (demand == "streams" and not is_uniform):
         table.columns[column] = replace(COLUMNS["streams"], whole=False)
         return None
     if demand is None:
@@ -243,6 +249,19 @@ def _bare_unit(table: Table, column: str, demand: str | None) -> Fraction | None
 
 def doubts_about_demand(table: Table, is_scaled: bool) -> list[str]:
     """Warnings where the demand may be in another unit than it was read in."""
+    return [*_doubts_about_unit(table, is_scaled), *_factors_for_growth(table)]
+
+
+def _factors_for_growth(table: Table) -> list[str]:
+    spec = table.columns.get("growth")
+    for record in table.records if spec and spec.takes_share else ():
+        growth, unit = record.quantity("growth")
+        if growth and not unit and growth >= 1:
+            return growth_as_factor(f"{record.where}: growth", growth)
+    return []
+
+
+def _doubts_about_unit(table: Table, is_scaled: bool) -> list[str]:
     header = table.headers.get("streams", "")
     is_bare = any(r.split("streams")[1] is None and r.number("streams") for r in table.records)
     if is_bare and plain(header) == "demand":

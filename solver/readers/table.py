@@ -2,18 +2,16 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from itertools import islice
-from pathlib import Path
+from typing import Any
 
-from solver.common.errors import InputError, listing
+from solver.common.errors import InputError
+from solver.common.numbers import readings
+from solver.common.quantities import PERCENT, Unit, is_volume, unit_in_cell
 from solver.common.units import exact
 from solver.readers.columns import Column, plain
-from solver.readers.grid import MAX_ROWS, Cell, Formula, Percent, is_comment, shown
-from solver.readers.header import TableKind, find_header
-from solver.readers.numbers import readings
-from solver.readers.quantities import PERCENT, Unit, unit_in_cell, unit_in_header
-from solver.readers.reading import Reading
+from solver.readers.grid import Cell, Formula, Labelled, Percent, shown
 
 _YES, _NO = {"yes", "y", "true", "t", "1", "ja"}, {"no", "n", "false", "f", "0", "nej", "nein"}
 _NO_TEXT = {"", "n/a", "N/A", "#N/A", "NaN", "nan", "NAN", "NULL"}
@@ -28,6 +26,9 @@ class Record:
     place: str  # Such as "row 7".
     cells: dict[str, Cell]
     units: Mapping[str, Unit | None]  # As the headers have them.
+    extras: Mapping[str, Cell] = field(
+        default_factory=dict
+    )  # By header: the cells that are not used.
 
     @property
     def where(self) -> str:
@@ -72,6 +73,7 @@ class Record:
         if column not in self.cells or self.written(column).lower() in _NO_VALUE:
             return None, None
         (cell, unit), spec = self.split(column), self.table.columns[column]
+        self._refuse_volume(column)
         value = self._parse(column, cell, unit) if isinstance(cell, str) else cell
         if unit == PERCENT and not spec.takes_share:
             raise self.error(
@@ -90,11 +92,36 @@ class Record:
             return float(exact(value) * unit.factor), None
         return (float(exact(value) * unit.factor) if unit else value), unit
 
+    def has_gap(self, column: str) -> bool:
+        """Say whether a load is written as NaN or n/a, which is no sign of a quiet link."""
+        return self.written(column).lower() in _NO_VALUE - {"", "none", "-", "–", "—"}
+
+    def _refuse_volume(self, column: str) -> None:
+        cell = self.cells[column]
+        text = f"{shown(cell)} {cell.label}" if isinstance(cell, Labelled) else cell
+        if self.table.columns[column].is_load and isinstance(text, str) and is_volume(text):
+            raise self.error(
+                f"{column} is {text!r:.60}, which counts bytes and is no rate. Divide it by its "
+                "time, and write the result as Gb/s or GB/s."
+            )
+
+    def _unit_of_label(self, column: str, cell: Labelled) -> Unit | None:
+        """Give the unit that a cell's format shows, if the column can be in it."""
+        spec = self.table.columns[column]
+        unit = unit_in_cell(f"1 {cell.label}", spec.is_amount)[1]
+        if unit is None:
+            return None
+        suits = spec.is_rate or spec.takes_rate if unit.is_rate else unit.factor != 1
+        return unit if suits else None
+
     def split(self, column: str) -> tuple[Cell, Unit | None]:
         """A cell's own unit goes before its header's."""
         cell, unit, above = self.cells.get(column, ""), None, self.units.get(column)
         if isinstance(cell, Percent):
             cell, unit = float(f"{100 * cell:.13g}"), PERCENT
+        elif isinstance(cell, Labelled):
+            unit = self._unit_of_label(column, cell)
+            cell = cell.shown if unit else float(cell)
         elif isinstance(cell, str):
             cell, unit = unit_in_cell(
                 cell, self.table.columns[column].is_amount and not (above and above.is_rate)
@@ -142,8 +169,21 @@ class Table:
         self.unused: list[str] = []
         self.records: list[Record] = []
         self.commented: set[str] = set()  # The places of the records whose row starts with a #.
-        self.delimiter, self.knows_formats = "", True
+        self.delimiter = ""
+        self.has_directions = False  # Whether each row is known to be one direction.
         self._marks: dict[str, str | None] = {}
+
+    def rename(self, column: str, other: str | None) -> None:
+        """Have a column read as another of ours, or not at all."""
+
+        def moved(values: Mapping[str, Any]) -> dict[str, Any]:
+            named = ((other if name == column else name, value) for name, value in values.items())
+            return {name: value for name, value in named if name}
+
+        self.headers = moved(self.headers)
+        self.records = [
+            replace(r, cells=moved(r.cells), units=moved(r.units)) for r in self.records
+        ]
 
     def units_in(self, column: str) -> list[Unit]:
         """Those of the column's cells and its header, each once."""
@@ -217,77 +257,3 @@ class Table:
         ):
             return None
         return shown or (None if "," in texts else "point")
-
-
-def read_table(path: Path, kind: TableKind, sheet: str | None, reading: Reading) -> Table:
-    """Without blank rows, rules and repeated headers."""
-    grid, _, header, positions = find_header(path, kind, sheet, reading)
-    found = {name: at for name, (at,) in positions.items()}
-    table = Table(
-        f"{path}, sheet {grid.sheet!r}" if grid.sheet else str(path), kind.columns, reading.decimal
-    )
-    table.delimiter, table.knows_formats = grid.delimiter, grid.knows_formats
-    table.headers = {name: header[at] for name, at in found.items()}
-    table.unused = [cell for at, cell in enumerate(header) if cell and at not in found.values()]
-    reading.headers_found.update(
-        n for n, h in table.headers.items() if plain(h) == plain(reading.headers.get(n, ""))
-    )
-    units, hidden = {name: unit_in_header(text)[1] for name, text in table.headers.items()}, []
-    repeated = [plain(table.headers[key]) for key in kind.keys]
-    for number, cells in grid.rows:
-        named = {name: cells[at] for name, at in found.items() if at < len(cells)}
-        record = Record(table, f"row {number}", named, units)
-        if _is_filler(cells) or _is_header_again(record, kind.keys, repeated):
-            continue
-        if is_comment(cells[0]):
-            table.commented.add(record.place)
-        elif grid.delimiter and any(cells[len(header) :]):
-            raise record.error(
-                f"has {len(cells)} values under {len(header)} headers ({listing(cells)}). "
-                f"Put values that hold a {grid.delimiter!r} in quotes."
-            )
-        if len(table.records) == MAX_ROWS:
-            raise record.error(f"is past the limit of {MAX_ROWS:,} rows. Export fewer.")
-        table.records.append(record)
-        if number in grid.hidden_rows:
-            hidden.append(number)
-    if not table.records:
-        raise InputError(f"{table.where}: has a header but no rows. Add them below it.")
-    if len(table.commented) == len(table.records):  # Then the # is part of their ids.
-        table.commented.clear()
-    if hidden:
-        reading.notes.append(
-            f"{path.name}: hidden rows were read like the others: {listing(hidden)}. Delete any "
-            "that do not count."
-        )
-    return table
-
-
-def note_gaps(table: Table, column: str, path: Path, reading: Reading) -> None:
-    """A load that is written as NaN or n/a is a gap in the monitoring, and not a quiet link."""
-    is_gap = _NO_VALUE - {"", "none", "-", "–", "—"}
-    if gaps := [r.place for r in table.records if r.written(column).lower() in is_gap]:
-        reading.notes.append(
-            f"{path.name}: {table.headers[column]} has no figure in {listing(gaps, 4)}, which "
-            "counts as no traffic. If that is a gap in the monitoring, fill it in."
-        )
-
-
-def _is_filler(cells: list[Cell]) -> bool:
-    filled = [cell for cell in cells if cell != ""]
-    return (len(filled) == 1 and is_comment(cells[0])) or all(
-        type(c) is str and not c.strip("-=") for c in filled
-    )
-
-
-def _is_header_again(record: Record, keys: tuple[str, ...], headers: list[str]) -> bool:
-    """As where two exports were pasted together."""
-    if any(
-        plain(str(record.cells.get(key))) != each for key, each in zip(keys, headers, strict=True)
-    ):
-        return False
-    is_ends_only = len(keys) > 1 and all(len(each) == 1 for each in headers)
-    same = (str(record.cells.get(name, "")) == text for name, text in record.table.headers.items())
-    return all(same) or not (
-        is_ends_only or any(str(c)[:1].isdecimal() for c in record.cells.values())
-    )

@@ -31,6 +31,7 @@ class LinkRecord:
     groups: tuple[str, ...] = ()
     port_gbps: float | None = None
     port_cost: float | None = None
+    added_ports: int = 0
 
     def gbps(self, column: str) -> float:
         """0 where the row gives none, or gives a share."""

@@ -9,6 +9,7 @@ from solver.readers.formats.sections import Sections, read_sections
 
 Row = dict[str, str]
 End = tuple[str, str]  # A node, and one of its interfaces or ports.
+_CAN_FAIL = ("Nodes", "Sites", "Circuits", "Ports", "PortCircuits", "SRLGs")
 _STEP_OFF_A_LAN = 0.001  # It costs nothing in IS-IS, but weights must be above 0.
 
 
@@ -58,6 +59,10 @@ def parse(text: str) -> RawGraph:
                     )
                 )
     notes = [f"skipped as inactive: {listing(idle)}."] if idle else []
+    if failed := [
+        _name_of(row) for part in _CAN_FAIL for row in sections[part] if _has_failed(row)
+    ]:
+        notes.append(f"marked as failed, but read as working: {listing(failed)}.")
     if lans:
         notes.append(f"pseudonodes, which get no caches: {listing(sorted(lans))}.")
     if of_nodes := sorted({row["srlg"] for row in sections["SRLGNodes"]}):
@@ -74,6 +79,16 @@ def parse(text: str) -> RawGraph:
 
 def _is_active(row: Row) -> bool:
     return row.get("active", "").lower() not in ("f", "false")
+
+
+def _has_failed(row: Row) -> bool:
+    return _is_active(row) and row.get("failed", "").lower() in ("t", "true")
+
+
+def _name_of(row: Row) -> str:
+    return row.get("name") or "–".join(
+        row[key] for key in ("node", "port", "nodea", "nodeb") if key in row
+    )
 
 
 def _given(text: str | None) -> str | None:
