@@ -6,18 +6,21 @@ from pathlib import Path
 from typing import NamedTuple
 
 from solver.common.errors import InputError, listing
-from solver.common.units import MAX_STREAMS, exact, round_half_up
+from solver.loading.demand import with_demand
 from solver.loading.keys import BUILT_NETWORKS, ScenarioKeys
 from solver.loading.links import merge_links
 from solver.loading.sites import merged_nodes, merging_hint, sites_of
 from solver.loading.spelling import refuse_respellings
 from solver.loading.traffic import traffic_between
+from solver.readers import plan_table
 from solver.readers.graph import check_size, read_topology
 from solver.readers.node_table import (
+    UNNAMED,
     FurtherColumns,
     NodeRow,
     doubts_about_demand,
     node_rows,
+    node_table_kind,
     read_node_table,
 )
 from solver.readers.reading import Reading
@@ -50,13 +53,13 @@ def assemble(keys: ScenarioKeys, reading: Reading, notes: list[str]) -> Assembly
         )
         rows = _demand(keys, topology, reading)
     check_size(len(topology.nodes), keys.network)
-    rows += _long_table(keys, topology, reading)
+    rows += _long_table(keys, topology, rows, reading)
     site_of, found = {node.id: node.id for node in topology.nodes}, topology.nodes
     if keys.merge_by:
         site_of = sites_of(topology, keys.merge_by, [row.id for row in rows], notes)
         found = merged_nodes(found, site_of)
     listed = _rows_by_node(rows, found, site_of, topology, keys, notes)
-    nodes = _with_demand(found, listed, keys, reading.notes)
+    nodes = with_demand(found, listed, keys, reading.notes)
     if not topology.declares_nodes:
         refuse_respellings(topology, [] if keys.merge_by else list(listed))
         nodes = {node: nodes[node] for node in (*listed, *nodes)}
@@ -76,8 +79,9 @@ def assemble(keys: ScenarioKeys, reading: Reading, notes: list[str]) -> Assembly
             f"{listing(unlisted)}."
         )
     traffic = traffic_between(keys, topology, site_of, reading)
+    reading.note_unused_sheets()
     for ours, theirs in reading.headers.items():
-        if ours not in reading.headers_found:
+        if ours not in reading.headers_found and ours not in plan_table.COLUMNS:
             raise InputError(
                 f"columns: no file has a header {theirs!r} to be `{ours}`. Check its spelling."
             )
@@ -88,7 +92,9 @@ def _ids_in(topology: Topology) -> set[str]:
     return {text for node in topology.nodes for text in (node.id, node.name or node.id)}
 
 
-def _long_table(keys: ScenarioKeys, topology: Topology, reading: Reading) -> list[NodeRow]:
+def _long_table(
+    keys: ScenarioKeys, topology: Topology, others: list[NodeRow], reading: Reading
+) -> list[NodeRow]:
     """The rows of `provider_demand`, each with a provider."""
     if keys.provider_demand is None:
         return []
@@ -96,17 +102,29 @@ def _long_table(keys: ScenarioKeys, topology: Topology, reading: Reading) -> lis
         raise InputError(
             "provider_demand needs `providers`. Add a [providers.NAME] table for each."
         )
-    further = FurtherColumns(has_providers=True, has_growth=False)
-    table = read_node_table(Path(keys.provider_demand), None, further, _ids_in(topology), reading)
+    further = FurtherColumns(has_providers=True, has_growth=False, is_whole=keys.whole_streams)
+    kind = node_table_kind(further)
+    kind = replace(
+        kind,
+        needed=(*kind.needed, ("provider",)),
+        sheet_key="provider_demand_sheet",
+        fitting_title="provider|cdn|flow",
+    )
+    path = Path(keys.provider_demand)
+    table = read_node_table(path, kind, keys.provider_demand_sheet, _ids_in(topology), reading)
+    if any(row.provider and row.record.table.where == table.where for row in others):
+        raise InputError(
+            f"{table.where}: is both `nodes` and `provider_demand`, so its demand would count "
+            "twice. Leave provider_demand out, or name its sheet with provider_demand_sheet."
+        )
     if "provider" not in table.headers:
         raise InputError(
             f"{table.where}: has no column `provider`. "
             "Name it so, or use --columns provider=HEADER."
         )
-    return [
-        replace(row, provider=row.record.node_id("provider"))
-        for row in node_rows(table, further, keys.stream_mbps)
-    ]
+    rows = node_rows(table, further, keys.stream_mbps)
+    reading.notes.extend(doubts_about_demand(table, is_scaled=keys.demand_scale != 1))
+    return [replace(row, provider=row.provider or UNNAMED) for row in rows]
 
 
 def _demand(keys: ScenarioKeys, topology: Topology | None, reading: Reading) -> list[NodeRow]:
@@ -114,9 +132,10 @@ def _demand(keys: ScenarioKeys, topology: Topology | None, reading: Reading) -> 
     own = topology.demand if topology else None
     if keys.nodes is not None:
         known = _ids_in(topology) if topology else None
-        table = read_node_table(
-            Path(keys.nodes), keys.nodes_sheet, keys.further_columns, known, reading
-        )
+        kind = node_table_kind(keys.further_columns)
+        if keys.provider_demand:
+            kind = replace(kind, unfitting_column="provider")
+        table = read_node_table(Path(keys.nodes), kind, keys.nodes_sheet, known, reading)
         if own:
             reading.notes.append(
                 f"The demand in {keys.network} is not used, but that of the node table."
@@ -188,44 +207,3 @@ def _rows_by_node(
             places[node] = row.record.place
         listed.setdefault(meant[node], []).append(row)
     return listed
-
-
-def _with_demand(
-    found: list[Node], listed: dict[str, list[NodeRow]], keys: ScenarioKeys, warnings: list[str]
-) -> dict[str, Node]:
-    """A row for the whole node gives its demand. Without one, its providers' parts do."""
-    nodes, vanished, scale = {}, [], exact(keys.demand_scale)
-    for node in found:
-        rows = listed.get(node.id, [])
-        whole = [row for row in rows if "" in row.streams and not row.provider] or rows
-        amounts = [
-            sum(row.streams.get(column, 0) for row in whole) for column in ("", *keys.periods)
-        ]
-        streams, *further = (round_half_up(amount * scale) for amount in amounts)
-        if amounts[0] and not streams:
-            vanished.append(node.id)
-        details = {name: value for row in reversed(rows) for name, value in row.details.items()}
-        routers = list(
-            {
-                row.id: row.details for row in reversed(rows) if row.details or not row.provider
-            }.values()
-        )
-        for name in {"existing", "max_caches"} & details.keys():
-            details[name] = sum(router.get(name, 0) for router in routers)
-        if "candidate" in details:
-            details["candidate"] = any(router.get("candidate", True) for router in routers)
-        nodes[node.id] = replace(node, streams=streams, period_streams=tuple(further), **details)
-    if vanished:
-        warnings.append(
-            f"The demand of {len(vanished)} nodes is under half a stream and rounds to none: "
-            f"{listing(vanished)}."
-        )
-    if (
-        total := max(map(sum, zip(*(n.demands for n in nodes.values()), strict=True)))
-    ) > MAX_STREAMS:
-        raise InputError(
-            f"{keys.nodes or keys.network}: the demand is {total:,} streams, and the limit is "
-            f"{MAX_STREAMS:,}. "
-            "Check its unit and demand_scale, or count in larger streams with stream_mbps."
-        )
-    return nodes

@@ -35,6 +35,7 @@ def _as_written(options: ScenarioKeys, warnings: list[str]) -> Draft:
         options.decimal,
         options.own_headers(),
         options.metric == "weight",
+        options.percentile,
         warnings,
     )
     nodes, links, rates, rows = assemble(options, reading, notes)

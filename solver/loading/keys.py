@@ -10,15 +10,16 @@ from typing import Any, Literal
 from solver.assignments import ASSIGNMENTS
 from solver.common import tuning
 from solver.common.errors import InputError, suggestion
-from solver.common.fields import check_fields, option
+from solver.common.fields import check_fields, field_names, option
 from solver.common.shares import SHARES, checked_share
 from solver.common.units import MAX_CACHES, MAX_STREAMS
-from solver.loading.provider_keys import ProviderKeys, provider_keys
+from solver.common.values import read_value
+from solver.loading.provider_keys import ProviderKeys, misplaced, provider_keys
 from solver.objectives import OBJECTIVES
-from solver.readers import link_table, node_table
+from solver.readers import link_table, node_table, plan_table
 from solver.readers.topology import LinkRows
 from solver.scenario.failures import KINDS
-from solver.scenario.scenario import FailedBackground, Metric, Paths
+from solver.scenario.scenario import FailedBackground, Metric, Paths, Ranks
 
 BUILT_NETWORKS = ("ring", "double-ring")
 FILE_KEYS = ("network", "nodes", "traffic", "provider_demand")
@@ -34,8 +35,10 @@ class ScenarioKeys:
         None, "A link table or a topology export; or 'ring' or 'double-ring'."
     )
     nodes: str | None = option(None, "Node table (CSV or a workbook) with the demand.")
-    stream_mbps: float = option(5.8, "Bit rate of one stream.", ge=1e-6, le=1e6)
-    cache_gbps: float | None = option(None, "What one cache serves, in Gb/s.", gt=0, le=1e9)
+    stream_mbps: float = option(5.8, "Bit rate of one stream.", measure="Mb/s", ge=1e-6, le=1e6)
+    cache_gbps: float | None = option(
+        None, "What one cache serves, in Gb/s.", measure="Gb/s", gt=0, le=1e9
+    )
     cache_streams: int | None = option(
         None, "What one cache serves, in streams.", ge=1, le=1000 * MAX_STREAMS
     )
@@ -57,19 +60,36 @@ class ScenarioKeys:
     protect: tuple[str, ...] = option(
         (), f"Plan for the worst single failure of these kinds: {', '.join(KINDS)}."
     )
+    ranks: Ranks = option(
+        "nearest", "After a cut, whether nodes turn to the nearest source or keep their order."
+    )
+    max_unserved: float = option(
+        1.0, "The share of the demand that a failure may cut off.", measure="share", ge=0, le=1
+    )
     periods: tuple[str, ...] = option((), "Further demand columns that the plan must also carry.")
-    chunk_fraction: float = option(0.03, "Share of its demand a node sends per turn.", gt=0, le=1)
-    plan_availability: float = option(1.0, "Cache hit ratio to plan for.", gt=0, le=1)
-    link_gbps: float | None = option(None, "Capacity of links that state none.", ge=1e-6, le=1e9)
-    demand_scale: float = option(1.0, "Multiplies every demand.", gt=0)
+    chunk_fraction: float = option(
+        0.03, "Share of its demand a node sends per turn.", measure="share", gt=0, le=1
+    )
+    plan_availability: float = option(
+        1.0, "Cache hit ratio to plan for.", measure="share", gt=0, le=1
+    )
+    link_gbps: float | None = option(
+        None, "Capacity of links that state none.", measure="Gb/s", ge=1e-6, le=1e9
+    )
+    demand_scale: float = option(1.0, "Multiplies every demand.", measure="share", gt=0)
+    whole_streams: bool = option(True, "Round each demand to whole streams. Only fluid need not.")
     cache_cost: float = option(1.0, "Price of one new cache.", ge=0, le=1e15)
     site_cost: float | None = option(None, "Price of a node's first caches.", ge=0, le=1e15)
-    port_gbps: float | None = option(None, "What one port adds to a link.", ge=1e-6, le=1e9)
+    port_gbps: float | None = option(
+        None, "What one port adds to a link.", measure="Gb/s", ge=1e-6, le=1e9
+    )
     port_cost: float | None = option(None, "Price of one port.", ge=0, le=1e15)
     utilisation_limit: float = option(
-        0.8, "Share of a link to use with nothing failed.", gt=0, le=1
+        0.8, "Share of a link to use with nothing failed.", measure="share", gt=0, le=1
     )
-    failure_limit: float = option(1.0, "Share of a link to use after a failure.", gt=0, le=1)
+    failure_limit: float = option(
+        1.0, "Share of a link to use after a failure.", measure="share", gt=0, le=1
+    )
     traffic: str | None = option(None, "Traffic matrix of all that is not video.")
     failed_background: FailedBackground | None = option(
         None, "What a lost link's background does. Default: reroute."
@@ -100,6 +120,8 @@ class ScenarioKeys:
     network_sheet: str | None = option(None, "The workbook's sheet with the links.")
     nodes_sheet: str | None = option(None, "The workbook's sheet with the nodes.")
     traffic_sheet: str | None = option(None, "The workbook's sheet with the traffic matrix.")
+    provider_demand_sheet: str | None = option(None, "The workbook's sheet with that table.")
+    percentile: float = option(100.0, "Which of the samples over time counts.", gt=0, le=100)
     encoding: str | None = option(None, "Encoding of text files that are not Unicode: cp1252, …")
     decimal: Literal["point", "comma"] | None = option(
         None, "Decimal mark of the tables, where a number such as 1,234 leaves it open."
@@ -117,9 +139,10 @@ class ScenarioKeys:
             object.__setattr__(self, "columns", pairs)
         tidied = {key: checked_share(key, getattr(self, key)) for key in SHARES}
         tidied["years"] = _years(self.years)
-        tidied["assignment"] = self.assignment or (
-            "fluid" if self.providers or tidied["years"] else "nearest"
-        )
+        tidied["percentile"] = _percentile(self.percentile)
+        has_fixed_ranks = str(self.ranks).strip().lower() == "fixed"
+        needs_fluid = self.providers or tidied["years"] or has_fixed_ranks or not self.whole_streams
+        tidied["assignment"] = self.assignment or ("fluid" if needs_fluid else "nearest")
         tidied["paths"] = self.paths or (
             "ecmp" if str(tidied["assignment"]).strip().lower() == "fluid" else "single"
         )
@@ -141,7 +164,7 @@ class ScenarioKeys:
 
     @cached_property
     def provider_keys(self) -> dict[str, ProviderKeys]:
-        return provider_keys(self.providers or {})
+        return provider_keys(self.providers or {}, field_names(self))
 
     @property
     def further_columns(self) -> node_table.FurtherColumns:
@@ -162,16 +185,22 @@ class ScenarioKeys:
             has_providers=any(p.share is None and p.demand is None for p in providers),
             has_growth=bool(self.years or self.growth),
             needs_demand=not has_own,
+            is_whole=self.whole_streams,
         )
 
     def own_headers(self) -> dict[str, str]:
         """By our column. A pair may be written either way round."""
-        ours, headers = [*link_table.COLUMNS, *self.further_columns.with_ours, "growth"], {}
+        ours, headers = (
+            [*link_table.COLUMNS, *self.further_columns.with_ours, "growth", *plan_table.COLUMNS],
+            {},
+        )
         for pair in (each for text in self.columns for each in re.split(r",(?=[^,=]*=)", text)):
             first, _, second = (part.strip() for part in pair.partition("="))
             name, header = (
                 (second, first) if first not in ours and second in ours else (first, second)
             )
+            if name not in ours and name in field_names(self):
+                raise misplaced(name, "columns")
             if name not in ours or not header:
                 raise InputError(
                     f"columns: {pair!r:.80} names none of our columns and a "
@@ -192,6 +221,17 @@ def checked_kinds(given: Iterable[str]) -> tuple[str, ...]:
                 f"Choose from {', '.join(KINDS)}."
             )
     return tuple(kind for kind in KINDS if kind in kinds)
+
+
+def _percentile(given: Any) -> Any:
+    """Take 95, "95%", "95th" and "p95" alike."""
+    value = given
+    if isinstance(given, str):
+        bare = re.sub(r"(?i)^p|(st|nd|rd|th|%)$", "", given.strip())
+        value = read_value("percentile", bare, "amount")
+    if isinstance(value, float) and 0 < value < 1:
+        raise InputError(f"percentile = {value:g} is out of 100. Did you mean {100 * value:g}?")
+    return value
 
 
 def _years(given: Any) -> tuple[int, ...]:

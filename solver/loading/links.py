@@ -1,5 +1,6 @@
 """From a file's rows, which are directions or circuits, to one link between two nodes."""
 
+import math
 from collections import defaultdict
 from collections.abc import Mapping
 from itertools import zip_longest
@@ -8,11 +9,15 @@ from typing import Any, NamedTuple
 from solver.common.errors import InputError, listing
 from solver.common.units import exact, exact_sum
 from solver.loading.keys import ScenarioKeys
-from solver.readers.link_table import LOADS
+from solver.readers.link_table import BY_DIRECTION
 from solver.readers.topology import LinkRecord, Topology
 from solver.scenario.network import Circuit, Direction, Link, merged
 
 Pair = tuple[str, str]
+_FAIL_APART = (
+    "merge_by joined circuits between different routers, which can fail apart, on {}. A `link` "
+    "failure takes them all at once; add `circuit` to `protect` to plan for the loss of one."
+)
 
 
 class _Rows(NamedTuple):
@@ -51,7 +56,7 @@ def merge_links(
         paired = (_Rows(a or b, b or a) for a, b in zip_longest(there, back))
         circuits[low, high] += (each if numbers[ends[0]] == low else each.turned for each in paired)
         names.setdefault((low, high), "–".join(ends))
-    merger = _Merger(keys, topology.records)
+    merger = _Merger(keys, topology.records, numbers)
     # The order of a file's rows makes no difference to that of the links.
     links = [merger.link(pair, circuits[pair], name) for pair, name in sorted(names.items())]
     if parallel := [name for pair, name in sorted(names.items()) if len(circuits[pair]) > 1]:
@@ -94,8 +99,11 @@ def _are_directions(
 class _Merger:
     """Makes links of circuits, and gathers what there is to say about that."""
 
-    def __init__(self, keys: ScenarioKeys, records: list[LinkRecord]) -> None:
+    def __init__(
+        self, keys: ScenarioKeys, records: list[LinkRecord], numbers: Mapping[str, int]
+    ) -> None:
         self._keys = keys
+        self._numbers = numbers
         self.remarks: dict[str, dict[str, None]] = defaultdict(dict)  # With what each is about.
         self._spelling: dict[str, str] = {}
         for name in sorted({name for record in records for name in record.groups}):
@@ -113,12 +121,9 @@ class _Merger:
             tuple(sorted({self._spelling[g.casefold()] for r in each for g in r.groups}))
             for each in rows
         ]
-        background, measured = (
-            [_load(side, way, column) for side, way in zip(sides, ways, strict=True)]
-            for column in LOADS
-        )
-        is_measured = any("measured_gbps" in record.loads for record in records)
-        for record in (r for r in records if is_measured and "background_gbps" in r.loads):
+        background = [_background(side, way) for side, way in zip(sides, ways, strict=True)]
+        measured = self._measured(pair[0], rows, ways)
+        for record in (r for r in records if measured and "background_gbps" in r.loads):
             raise InputError(
                 f"{record.where}: link {name} has both measured_gbps and background_gbps. Keep "
                 "one: its background is worked out from what is measured."
@@ -127,15 +132,62 @@ class _Merger:
             self._merged(way, name)._replace(background_gbps=b)
             for way, b in zip(ways, background, strict=True)
         )
+        port = self._port(records, name)
+        ports = max(record.added_ports for record in records)
+        ports_gbps = ports * (port["port_gbps"] or self._keys.port_gbps or 0)
+        if ports and not (ports_gbps and forward.capacity_gbps):
+            raise InputError(
+                f"{records[0].where}: link {name} has added_ports. Give its capacity and port_gbps."
+            )
+        if len({frozenset((record.source, record.target)) for record in records}) > 1:
+            self.remarks[_FAIL_APART][name] = None
         return Link.between(
             *pair,
-            forward,
-            backward,
+            forward.widened(ports_gbps) if ports else forward,
+            backward.widened(ports_gbps) if ports else backward,
             groups=tuple(sorted({group for own in groups for group in own})),
             circuits=tuple(map(Circuit, *ways, groups)) if len(rows) > 1 else (),
-            measured=tuple(measured) if is_measured else None,
-            **self._port(records, name),
+            measured=measured,
+            ports=ports,
+            **port,
         )
+
+    def _measured(
+        self, source: int, circuits: list[_Rows], ways: list[list[Direction]]
+    ) -> tuple[float, ...] | None:
+        """Give one figure for the busier direction, or else one for each, with NaN if unknown."""
+        every = [
+            self._measured_on(source, rows, both)
+            for rows, *both in zip(circuits, *ways, strict=True)
+        ]
+        known = [figures for figures in every if figures]
+        if not known:
+            return None
+        if all(None in figures for figures in known):
+            return (exact_sum(figures[None] for figures in known),)
+        # Where other circuits give a direction, one that does not counts the figure that it has.
+        return tuple(
+            exact_sum(figures.get(side, max(figures.values())) for figures in known)
+            if any(side in figures or None in figures for figures in known)
+            else math.nan
+            for side in (0, 1)
+        )
+
+    def _measured_on(
+        self, source: int, rows: _Rows, ways: list[Direction]
+    ) -> dict[int | None, float]:
+        """Give a circuit's figures by their side, or under None one that names no direction."""
+        figures: dict[int | None, float] = {}
+        for row in rows:
+            out = 0 if self._numbers[row.source] == source else 1
+            sides: dict[str, int | None] = dict(zip(BY_DIRECTION, (1 - out, out), strict=True))
+            if not sides.keys() & row.loads.keys():
+                sides = {"measured_gbps": None if rows.own is rows.opposite else out}
+            for column, side in sides.items():
+                if column in row.loads:  # Both ends may have measured one direction.
+                    gbps = _in_gbps(row, column, ways[side or 0])
+                    figures[side] = max(gbps, figures.get(side, 0.0))
+        return figures
 
     def _direction(self, rows: _Rows) -> Direction:
         if self._keys.metric == "weight" and rows.given("weight") == 0:
@@ -174,16 +226,18 @@ class _Merger:
         return {"port_gbps": size, "port_cost": max(prices, default=None)}
 
 
-def _load(rows: list[_Rows], ways: list[Direction], column: str) -> float:
-    """One direction's Gb/s in a column of loads, over all the circuits."""
-    sizes = []
-    for each, way in zip(rows, ways, strict=True):
-        row = each.own if column in each.own.loads else each.opposite
-        size, is_share = row.loads.get(column, (0.0, False))
-        if size and is_share and way.capacity_gbps is None:
-            raise InputError(
-                f"{row.where}: the {column.removesuffix('_gbps')} load is a percentage, but there "
-                "is no capacity. Give it, or set link_gbps."
-            )
-        sizes.append(float(exact(size) * exact(way.capacity_gbps or 0)) if is_share else size)
-    return exact_sum(sizes)
+def _background(rows: list[_Rows], ways: list[Direction]) -> float:
+    """Add up one direction's, over all the circuits."""
+    column = "background_gbps"
+    given = (each.own if column in each.own.loads else each.opposite for each in rows)
+    return exact_sum(_in_gbps(row, column, way) for row, way in zip(given, ways, strict=True))
+
+
+def _in_gbps(row: LinkRecord, column: str, way: Direction) -> float:
+    size, is_share = row.loads.get(column, (0.0, False))
+    if size and is_share and way.capacity_gbps is None:
+        raise InputError(
+            f"{row.where}: the {column.partition('_')[0]} load is a percentage, but there "
+            "is no capacity. Give it, or set link_gbps."
+        )
+    return float(exact(size) * exact(way.capacity_gbps or 0)) if is_share else size

@@ -7,6 +7,7 @@ from typing import Any
 
 from solver.common.errors import InputError, suggestion
 from solver.common.fields import check_keys, field_names
+from solver.loading.doubts import doubts_about_keys
 from solver.loading.draft import Draft
 from solver.loading.drafting import read_draft
 from solver.loading.keys import BUILT_NETWORKS, FILE_KEYS, ScenarioKeys
@@ -43,7 +44,10 @@ def load_draft(source: str | os.PathLike[str] | None, keys: dict[str, Any]) -> D
     given = {key: os.fspath(v) if isinstance(v, os.PathLike) else v for key, v in keys.items()}
     notes: list[str] = []
     written = _read_keys(_locate(os.fspath(source)), notes) if source is not None else {}
-    return read_draft(ScenarioKeys(**overridden(written, given)), notes)
+    merged = overridden(written, given)
+    draft = read_draft(ScenarioKeys(**merged), notes)
+    draft.warnings.extend(doubts_about_keys(draft, merged))
+    return draft
 
 
 def overridden(written: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:

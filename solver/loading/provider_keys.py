@@ -1,7 +1,7 @@
 """The keys of a `[providers.NAME]` table, and of each of its cache models."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
@@ -21,7 +21,7 @@ class ModelKeys:
     """What is left out is the scenario's."""
 
     name: str | None = option(None, "Unique in the scenario.")
-    gbps: float | None = option(None, "What one serves.", gt=0, le=1e9)
+    gbps: float | None = option(None, "What one serves.", measure="Gb/s", gt=0, le=1e9)
     streams: int | None = option(None, "The same in streams.", ge=1, le=1000 * MAX_STREAMS)
     cost: float | None = option(None, "The price of one.", ge=0, le=1e15)
     yearly_cost: float | None = option(None, "The running cost of one.", ge=0, le=1e15)
@@ -41,9 +41,11 @@ class ModelKeys:
 class ProviderKeys:
     """What is left out is the scenario's. With no `share` or `demand`, a long table has that."""
 
-    share: float | None = option(None, "Of each node's demand.", ge=0, le=1)
+    share: float | None = option(None, "Of each node's demand.", measure="share", ge=0, le=1)
     demand: str | None = option(None, "The node table's column for it.")
-    hit_ratio: float | None = option(None, "The share that its caches hold.", ge=0, le=1)
+    hit_ratio: float | None = option(
+        None, "The share that its caches hold.", measure="share", ge=0, le=1
+    )
     misses: Misses = option("client", "Who fetches a miss.")
     gateways: tuple[str | tuple[float, float], ...] | None = option(None, "Where misses enter.")
     growth: float | None = option(None, "In a year, as a share.")
@@ -63,12 +65,15 @@ class ProviderKeys:
         return self.caches and [_made(ModelKeys, each, "caches") for each in self.caches]  # type: ignore[return-value]
 
 
-def provider_keys(tables: Mapping[str, Any]) -> dict[str, ProviderKeys]:
+def provider_keys(
+    tables: Mapping[str, Any], scenario_keys: Sequence[str]
+) -> dict[str, ProviderKeys]:
     """Each provider's, once they are known to go together."""
     providers, names = {}, Counter[str]()
     for name, table in tables.items():
         if not name.strip():
             raise InputError("providers: one has no name. Write [providers.NAME].")
+        _refuse_misplaced(table, f"providers.{name}", ProviderKeys, scenario_keys)
         providers[name] = provider = _made(ProviderKeys, table, f"providers.{name}")
         with about(f"providers.{name}"):
             own = [name] if provider.models is None else [m.name or "" for m in provider.models]
@@ -92,6 +97,32 @@ def provider_keys(tables: Mapping[str, Any]) -> dict[str, ProviderKeys]:
     return providers
 
 
+def misplaced(key: str, table: str) -> InputError:
+    """In TOML, every key below a table's heading belongs to that table, however far below."""
+    return InputError(
+        f"{table}: `{key}` stands below this table's heading, which makes it a key of the table. "
+        "Move it to the top of the file, above the first heading."
+    )
+
+
+def _refuse_misplaced(table: Any, where: str, kind: Any, scenario_keys: Sequence[str]) -> None:
+    if not isinstance(table, Mapping):
+        return
+    keys = _normalised(table)
+    models = keys.get("caches")
+    if isinstance(models, str | int):
+        raise misplaced("caches", where)  # A sweep's counts.
+    for key in keys:
+        if key in scenario_keys and key not in field_names(kind):
+            raise misplaced(key, where)
+    for model in models if isinstance(models, list) else ():
+        _refuse_misplaced(model, f"{where}.caches", ModelKeys, scenario_keys)
+
+
+def _normalised(table: Mapping[Any, Any]) -> dict[str, Any]:
+    return {str(key).lower().replace("-", "_"): value for key, value in table.items()}
+
+
 @contextmanager
 def about(where: str) -> Iterator[None]:
     """Say where in the keys an error is."""
@@ -104,7 +135,12 @@ def about(where: str) -> Iterator[None]:
 def _made(kind: Any, table: Any, where: str) -> Any:
     if not isinstance(table, Mapping):
         raise InputError(f"{where} = {table!r:.60} is not a table. Write its keys under [{where}].")
-    keys = {str(key).lower().replace("-", "_"): value for key, value in table.items()}
-    check_keys(keys, field_names(kind), where)
+    keys = _normalised(table)
+    try:
+        check_keys(keys, field_names(kind), where)
+    except InputError as error:
+        raise InputError(
+            f"{error} If it is for the whole job, move it to the top of the file."
+        ) from None
     with about(where):
         return kind(**keys)

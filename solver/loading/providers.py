@@ -55,17 +55,20 @@ def providers_of(
                 gateways=gateways_among(nodes, given, main, notes if own.gateways else []),
                 growth=keys.growth if own.growth is None else own.growth,
                 transit_cost=keys.transit_cost if own.transit_cost is None else own.transit_cost,
-                models=tuple(_model(keys, model, nodes, rows) for model in models),
+                models=tuple(_model(keys, name, model, nodes, rows) for model in models),
             )
         providers.append(provider)
     providers = _with_plain_existing(keys, providers, nodes)
     held = Counter(
         at for provider in providers for model in provider.models for at in model.existing
     )
-    totals = [_total(providers, at, node, rows.get(node.id, [])) for at, node in enumerate(nodes)]
-    return providers, [
-        replace(n, existing=held[at], streams=totals[at]) for at, n in enumerate(nodes)
-    ]
+    counted = []
+    for at, node in enumerate(nodes):
+        total = _total(providers, at, node, rows.get(node.id, []))
+        unrounded = (total, *node.exact_demands[1:]) if node.exact_demands else ()
+        streams = round_half_up(exact(total))
+        counted.append(replace(node, existing=held[at], streams=streams, exact_demands=unrounded))
+    return providers, counted
 
 
 def _long_demand(keys: ScenarioKeys, rows: Rows, notes: list[str]) -> dict[str, Counter[str]]:
@@ -102,12 +105,12 @@ def _streams(
     nodes: list[Node],
     rows: Rows,
     listed: Counter[str] | None,
-) -> tuple[int, ...]:
+) -> tuple[float, ...]:
     """At each node, unless it is a share. A lone provider that says nothing has all the demand."""
     if own.share is not None:
         return ()
     if own.demand is None and listed is None:
-        return tuple(node.streams for node in nodes)
+        return tuple(node.amounts[0] for node in nodes)
 
     def amount(node: Node) -> Fraction:
         if own.demand is None:
@@ -116,10 +119,11 @@ def _streams(
             (row.streams.get(own.demand, Fraction()) for row in rows.get(node.id, [])), Fraction()
         )
 
-    return tuple(round_half_up(amount(node) * exact(keys.demand_scale)) for node in nodes)
+    amounts = (amount(node) * exact(keys.demand_scale) for node in nodes)
+    return tuple(map(round_half_up if keys.whole_streams else float, amounts))
 
 
-def _total(providers: list[Provider], at: int, node: Node, rows: list[NodeRow]) -> int:
+def _total(providers: list[Provider], at: int, node: Node, rows: list[NodeRow]) -> float:
     """The node's demand, which its providers' parts may pass by their rounding alone."""
     own = [provider.streams[at] for provider in providers if provider.share is None]
     left = 1 - sum(exact(provider.share or 0) for provider in providers)
@@ -129,19 +133,18 @@ def _total(providers: list[Provider], at: int, node: Node, rows: list[NodeRow]) 
             f"the providers have more demand at {node.id} than its {node.streams:,} streams. Raise "
             "that, or lower a provider's `share` or `demand`."
         )
-    return max(node.streams, sum(own))
+    return max(node.amounts[0], sum(own))
 
 
-def _model(keys: ScenarioKeys, model: ModelKeys, nodes: list[Node], rows: Rows) -> CacheModel:
+def _model(
+    keys: ScenarioKeys, provider: str, model: ModelKeys, nodes: list[Node], rows: Rows
+) -> CacheModel:
     """One of a provider's models, with its size in streams and its existing caches."""
     numbers = {node.name: at for at, node in enumerate(nodes) if node.name} | {
         n.id: at for at, n in enumerate(nodes)
     }
     if isinstance(column := model.existing or {}, str):
-        counts = {
-            node.id: sum(row.counts.get(column, 0) for row in rows.get(node.id, []))
-            for node in nodes
-        }
+        counts = {node.id: _count(keys, provider, column, rows.get(node.id, [])) for node in nodes}
     else:
         counts = column
     for node in (node for node in counts if node not in numbers):
@@ -159,6 +162,18 @@ def _model(keys: ScenarioKeys, model: ModelKeys, nodes: list[Node], rows: Rows) 
             )
         ),
     )
+
+
+def _count(keys: ScenarioKeys, provider: str, column: str, rows: list[NodeRow]) -> int:
+    """Count a node's caches in a column. Where providers share that, each has its own rows."""
+    sharing = [
+        own
+        for own in keys.provider_keys.values()
+        if any(m.existing == column for m in own.models or ())
+    ]
+    if len(sharing) > 1:
+        rows = [row for row in rows if not row.provider or folded(row.provider) == folded(provider)]
+    return sum(row.counts.get(column, 0) for row in rows)
 
 
 def _with_plain_existing(

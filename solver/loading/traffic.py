@@ -47,4 +47,8 @@ def traffic_between(
     rates = defaultdict(list)
     for row in read_traffic(Path(keys.traffic), keys.traffic_sheet, meant, reading):
         rates[node_at(row, row.source), node_at(row, row.target)].append(row.gbps)
+    if within := exact_sum(gbps for (a, b), each in rates.items() if a == b for gbps in each):
+        reading.notes.append(
+            f"{Path(keys.traffic).name}: {within:,.6g} Gb/s stays within a node, and loads no link."
+        )
     return {(a, b): gbps for (a, b), each in rates.items() if a != b and (gbps := exact_sum(each))}

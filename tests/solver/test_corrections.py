@@ -1,0 +1,159 @@
+"""Measured loads, ports that fail, fixed ranks, postponing, run-out dates and gateways."""
+
+from dataclasses import replace
+
+import pytest
+
+from solver import InputError, SearchSettings, evaluate, load_scenario, solve
+from solver.api import work
+from solver.api.inputs import read_entries
+from solver.scenario.cases import INTACT
+from tests.fluid_reference import Plain
+from tests.networks import entries, random_fluid, random_growing
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
+PRICES = {"objective": "cost", "cache_cost": 500, "site_cost": 0, "port_cost": 30}
+
+
+@pytest.fixture
+def read(write):
+    def read(links, nodes, **keys):
+        files = {"network": write("links.csv", links), "nodes": write("nodes.csv", nodes)}
+        usual = {"gateways": ["P"], "assignment": "fluid", "stream_mbps": 100, "cache_streams": 400}
+        return load_scenario(**files, **usual | keys)
+
+    return read
+
+
+@pytest.mark.parametrize(
+    ("columns", "backgrounds"),
+    [
+        ("measured_gbps\nP,Q,18", (3, 3)),
+        ("measured_gbps\nQ,P,18", (3, 3)),
+        ("measured_gbps\nP,Q,12", (0, 0)),
+        ("measured_gbps\nP,Q,18\nQ,P,7", (3, 7)),
+        ("measured_in_gbps,measured_out_gbps\nP,Q,7,18", (3, 7)),
+        ("measured_in_gbps,measured_out_gbps\nQ,P,18,7", (3, 7)),
+        ("measured_in_gbps,measured_out_gbps\nP,Q,7,17\nQ,P,18,6", (3, 7)),
+        ("measured_in_gbps\nP,Q,7", (7, 7)),
+        ("measured_out_gbps\nP,Q,18", (3, 3)),
+        ("measured_gbps\nP,Q,9\nP,Q,9", (3, 3)),
+    ],
+)
+def test_the_background_is_what_15_gbps_of_video_leave_of_a_measurement(read, columns, backgrounds):
+    [link] = read(f"source,target,{columns}", "node,gbps\nP,0\nQ,15").links
+    assert (link.forward.background_gbps, link.backward.background_gbps) == backgrounds
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_modelled_loads_given_as_measurements_leave_the_plan_as_it_was(seed, read):
+    made_up, _ = random_fluid(seed, 7, providers=False, years=False)
+    ids = [node.id for node in made_up.nodes]
+    nodes = "node,streams,existing\n"
+    nodes += "".join(f"{n.id},{n.streams + 20},{n.existing}\n" for n in made_up.nodes)
+    keys = PRICES | {"gateways": [ids[at] for at in made_up.gateways], "port_gbps": 10}
+    keys |= {"cache_cost": 9, "protect": ["link"], "link_gbps": 10, "decimal": "point"}
+    rows = ["{},{}".format(*made_up.ends(at)) for at in range(len(made_up.links))]
+
+    def planned(header, cells):
+        table = "".join(f"{row},{cell}\n" for row, cell in zip(rows, cells, strict=True))
+        scenario = read(f"source,target,{header}\n{table}", nodes, **keys)
+        return scenario, solve(scenario, None, bounds=False).plan
+
+    plain, plan = planned("background_gbps", [at % 3 for at in range(len(rows))])
+    today = work.Built.of(plain, entries(plain, plain.existing)).outcome(INTACT)
+    loads = (today.loads * plain.gbps(1)).tolist()
+    for header, cells in (
+        ("measured_gbps", [max(both) for both in loads]),
+        ("measured_out_gbps,measured_in_gbps", [f"{out},{back}" for out, back in loads]),
+    ):
+        _, again = planned(header, cells)
+        assert (again.objective, again.sites) == (plan.objective, plan.sites)
+
+
+def test_a_new_port_can_fail_as_a_circuit(read):
+    links = "source,target,capacity_gbps\nP,Q,10\nP,Q,10"
+    scenario = read(links, "node,gbps\nP,0\nQ,60", protect=["circuit"], port_gbps=100, **PRICES)
+    plan = evaluate(scenario, [])
+    [ports] = plan.purchases
+    assert (ports.quantity, ports.case, plan.worst_case) == (2, "port P–Q", "port P–Q")
+    assert plan.holds_in == 1
+    one_port = work.Built.of(scenario, [], [vars(replace(ports, quantity=1))])
+    assert work.try_forecasts(one_port).holds_in == 0
+
+
+def test_fixed_ranks_send_a_node_to_its_own_site_by_any_way_round(read):
+    links = "source,target,capacity_gbps,weight\nQ,R,100,1\nP,R,100,2\nP,Q,10,2"
+    nodes = "node,gbps,existing\nP,0,0\nQ,0,1\nR,30,0"
+    keys = {"metric": "weight", "protect": ["link"], "objective": "utilisation"}
+    assert evaluate(read(links, nodes, **keys), []).objective == pytest.approx(0.3)
+    assert evaluate(read(links, nodes, ranks="fixed", **keys), []).objective == pytest.approx(3)
+    with pytest.raises(InputError, match="ranks = 'fixed' needs assignment = 'fluid'"):
+        read(links, nodes, ranks="fixed", assignment="nearest")
+
+
+def test_a_cache_is_not_put_off_past_the_limit_for_a_normal_day(read):
+    links = "source,target,capacity_gbps\nP,Q,10\nP,R,100\nP,S,12\nS,R,12"
+    nodes = "node,gbps,candidate\nP,0,no\nQ,9,yes\nR,10,no\nS,0,no"
+    keys = {"objective": "utilisation", "protect": ["link"], "years": "2031..2032", "growth": 0.1}
+    assert solve(read(links, nodes, **keys), 1).plan.caches == (("Q", None, 2031),)
+    # A second way to Q keeps its viewers, so that only the limit stands in the way.
+    links += "\nQ,T,100\nP,T,100"
+    nodes += "\nT,0,no"
+    assert solve(read(links, nodes, **keys), 1).plan.caches == (("Q", None, 2031),)
+    allowed = read(links, nodes, utilisation_limit=0.9, **keys)
+    assert solve(allowed, 1).plan.caches == (("Q", None, 2032),)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_no_year_passes_a_limit_that_buying_at_once_would_keep(seed):
+    scenario, caches = random_growing(seed, 6, 2, providers=False, objective="load")
+    plain = Plain(scenario)
+
+    def fullest(day):
+        return max(plain.utilisations(day).values(), default=0)
+
+    at_first = max(map(fullest, plain.days(caches).values()))
+    scenario = replace(scenario, utilisation_limit=at_first * 0.7, failure_limit=at_first * 1.5)
+    plain = Plain(scenario)
+
+    def years_past(caches):
+        days = plain.days(caches).values()
+        return {d.year for d in days if fullest(d) > plain.limit(d) + 1e-9}
+
+    found = solve(scenario, len(caches), settings=SearchSettings(enumerate_up_to=0), bounds=False)
+    own = sorted(read_entries(scenario, found.plan.caches))
+    at_once = [cache._replace(year=0) for cache in own]
+    is_worse_at_once = plain.rank(at_once) > plain.rank(own)
+    assert is_worse_at_once or years_past(own) <= years_past(at_once)
+
+
+def test_a_port_does_not_count_before_its_year(read):
+    keys = PRICES | {"port_gbps": 10, "years": [2027, 2030], "growth": 0.3}
+    scenario = read("source,target,capacity_gbps\nP,Q,10", "node,gbps\nP,0\nQ,7", **keys)
+    plan = evaluate(scenario, [])
+    assert [row.year for row in plan.purchases] == [2030]
+    # 7 Gb/s pass 8 after 0.51 years.
+    assert work.run_out(work.Built.of(scenario, [], map(vars, plan.purchases))).intact == [3]
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_each_gateways_loads_are_those_of_the_reference(seed):
+    scenario, caches = random_fluid(seed, 9)
+    scenario = replace(scenario, protect=("link", "site", "node"))
+    days = Plain(scenario).days(caches)
+    normal = days["intact" + "".join(f" in {year}" for year in scenario.years[-1:])]
+    names = [provider.name for provider in scenario.all_providers]
+    listed = set()
+    for load in work.gateway_loads(work.Built.of(scenario, entries(scenario, caches))):
+        pair = (names.index(load.provider), int(load.gateway[1:]))
+        listed.add(pair)
+        worst = max(day.from_gateways[pair] for day in days.values())
+        assert load.normal_gbps == pytest.approx(normal.from_gateways[pair], abs=1e-9)
+        assert (
+            load.worst_gbps == pytest.approx(worst, abs=1e-9) == days[load.case].from_gateways[pair]
+        )
+    assert {
+        pair for day in days.values() for pair, gbps in day.from_gateways.items() if gbps > 1e-9
+    } <= listed
