@@ -8,13 +8,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import solver
-from runner.analysis.wording import Listing, caches_in_words, labels_of, percent
+from runner.analysis.wording import Listing, caches_in_words, labels_of, only_if, percent
 from runner.cli.inspect import one_draft
-from runner.cli.own_plan import caches_in_file, listed_caches
-from runner.cli.parameters import Job, Json, with_flags
+from runner.cli.parameters import Job, Json, share_option, with_flags
 from runner.terminal.console import say, show, warn
 from solver import InputError
-from solver.api.inputs import Reading, objective_of
+from solver.api.inputs import Reading, caches_in_file, listed_caches, objective_of
 
 if TYPE_CHECKING:
     from solver import Plan
@@ -40,8 +39,11 @@ def evaluate(
     caches: Annotated[
         int | None, typer.Option(help="Which count, if that table has several plans.")
     ] = None,
+    plan_sheet: Annotated[
+        str | None, typer.Option(help="The workbook's sheet with the plan.")
+    ] = None,
     availability: Annotated[
-        float | None, typer.Option(help="Cache hit ratio. Default: as planned.")
+        float | None, share_option("availability", "Cache hit ratio. Default: as planned.")
     ] = None,
     job: Job = None,
     as_json: Json = False,
@@ -61,32 +63,33 @@ def evaluate(
         raise InputError("Both --sites and --plan are given. Keep one.")
     draft = one_draft(keys, job)
     scenario = finished(draft, warn, is_for_planning=bool(sites or plan))
-    reading = Reading(draft.options.encoding)
-    if sites or plan:
-        entries = (
-            caches_in_file(scenario, plan, caches, reading)
-            if plan
-            else listed_caches(scenario, sites or "")
-        )
+    if plan:
+        options = draft.options
+        reading = Reading(options.encoding, options.decimal, options.own_headers())
+        entries = caches_in_file(scenario, plan, plan_sheet, caches, reading)
+        for note in reading.notes:
+            warn(note)
         found = solver.evaluate(scenario, entries, availability=availability)
+    elif sites:
+        found = solver.evaluate(scenario, listed_caches(scenario, sites), availability=availability)
     else:
         found = work.plan_of_today(scenario, availability)
     built = work.Built.of(scenario, found.caches, map(vars, found.purchases))
     built = work.Built(built.quick.at_availability(found.availability), built.caches)
     forecast = work.try_forecasts(built)
     dates = work.run_outs(built)
+    gateways = [load._asdict() for load in work.gateway_loads(built)]
     if as_json:
-        print(
-            json.dumps(
-                _as_json(scenario, found)
-                | {"holds_in": forecast.holds_in, "run_out": dates and _dates(scenario, *dates)},
-                indent=2,
-            )
-        )
+        answers = {
+            "holds_in": forecast.holds_in,
+            "run_out": dates and _dates(scenario, *dates),
+            "gateways": gateways,
+        }
+        print(json.dumps(_as_json(scenario, found) | answers, indent=2))
         return
     _print(scenario, found)
     _print_risks(built, forecast, dates and (dates[0], dates[1] if dates[0] != dates[1] else None))
-    _print_tables(scenario, found)
+    _print_tables(scenario, found, gateways)
 
 
 def _as_json(scenario: solver.Scenario, plan: "Plan") -> dict[str, Any]:
@@ -137,9 +140,11 @@ def _print_risks(
     from solver.api.work import assess_risk
 
     scenario = built.scenario
-    said = [
+    risk = assess_risk(built)
+    said = list(claiming.blackout_in(scenario, risk, is_least_found=False))
+    said += [
         c
-        for c in claiming.risks_of(scenario, assess_risk(built), forecast)
+        for c in claiming.risks_of(scenario, risk, forecast)
         if scenario.total_streams or not isinstance(c, claims.Holds)
     ]
     said += [claims.RunsOut(*dates)] if dates and scenario.has_capacities else []
@@ -155,9 +160,13 @@ def _print_risks(
 
 def _print(scenario: solver.Scenario, plan: "Plan") -> None:
     year = "".join(f" in {year}" for year in scenario.years[-1:])
+    hit_ratio = f"availability (cache hit ratio) {plan.availability:g}"
+    if scenario.providers:
+        factor = plan.availability / scenario.plan_availability
+        hit_ratio = "each provider's hit ratio" + only_if(factor != 1, f" × {factor:.3g}")
     say(
-        f"{scenario.name}, {caches_in_words(len(plan.sites))}, availability (cache hit ratio) "
-        f"{plan.availability:g}: the busiest link carries {plan.max_link_gbps:,.2f} Gb/s{year} "
+        f"{scenario.name}, {caches_in_words(len(plan.sites))}, {hit_ratio}: "
+        f"the busiest link carries {plan.max_link_gbps:,.2f} Gb/s{year} "
         f"({round(plan.max_link_streams, 2):,.12g} streams).",
         "bold",
     )
@@ -169,8 +178,9 @@ def _print(scenario: solver.Scenario, plan: "Plan") -> None:
         say(f"{plan.overflow_streams:,} streams that the caches hold come from gateways.")
 
 
-def _print_tables(scenario: solver.Scenario, plan: "Plan") -> None:
+def _print_tables(scenario: solver.Scenario, plan: "Plan", gateways: list[dict[str, Any]]) -> None:
     """The busiest links, the sites and the purchases."""
+    from runner.analysis import link_listings
     from runner.analysis.listings import shopping_list
 
     labels = labels_of(scenario)
@@ -206,5 +216,7 @@ def _print_tables(scenario: solver.Scenario, plan: "Plan") -> None:
     ]
     if rows:
         show(Listing("Sites", ["Site", "Caches", "Streams", "Fill"], rows))
+    if any(row["worst_gbps"] for row in gateways):
+        show(link_listings.gateways(scenario, gateways))
     if plan.purchases:
         show(shopping_list(scenario, [vars(each) for each in plan.purchases]))

@@ -121,6 +121,7 @@ def _tables(draft: Draft) -> dict[str, list[dict[str, Any]]]:
     """A link whose directions differ has a row for each."""
     nodes, links = [asdict(node) for node in draft.nodes], []
     for node in nodes:
+        del node["exact_demands"]
         node.update(zip(draft.options.periods, node.pop("period_streams"), strict=True))
     for link in draft.links:
         ends = (draft.nodes[link.source].id, draft.nodes[link.target].id)

@@ -4,7 +4,7 @@ import csv
 import io
 from pathlib import Path
 from shlex import quote
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -13,6 +13,9 @@ from runner.cli.report import ResultsFolder, opened
 from runner.terminal.console import say, say_path
 from solver import InputError
 from solver.api.inputs import listing
+
+if TYPE_CHECKING:
+    from solver.api.work import Built
 
 
 def next_year(
@@ -32,10 +35,7 @@ def next_year(
 
     Example: runner next-year outputs/mine 2028 --built 2027
     """
-    import tomli_w
-
     from runner.analysis.findings import Findings
-    from solver.api import work
 
     with opened(folder) as results:
         chosen, *others = results.chosen([scenario] if scenario else None)
@@ -46,18 +46,26 @@ def next_year(
         if (year := built or chosen.years[0]) not in chosen.years:
             raise InputError(f"--built is {year}. Choose from {listing(chosen.years, 30)}.")
         plan = results.built(chosen, Findings(results, chosen, caches).best)
-        keys, tables = work.next_year(plan, chosen.years.index(year))
+    written = write_job(plan, year, into)
+    say(f"Wrote {', '.join(written)} to {into}. Bring their figures up to date, and add a year.")
+    say_path("Next", f"runner sweep --job {quote(str(into / 'job.toml'))}")
+
+
+def write_job(plan: "Built", year: int, folder: Path) -> list[str]:
+    """Write the job that follows a year's purchases, and return the names of its files."""
+    import tomli_w
+
+    from solver.api import work
+
+    keys, tables = work.next_year(plan, plan.scenario.years.index(year))
     heading = (
         f"# The purchases up to {year} are in place, and the traffic is that of "
         f"{keys['years'][0]}.\n"
     )
-    files = {f"{name}.csv": _csv(rows) for name, rows in tables.items()}
-    write_new_files(into, files | {"job.toml": (heading + tomli_w.dumps(keys)).encode()})
-    say(
-        f"Wrote job.toml, {', '.join(files)} to {into}. "
-        "Bring their figures up to date, and add a year."
-    )
-    say_path("Next", f"runner sweep --job {quote(str(into / 'job.toml'))}")
+    files = {"job.toml": (heading + tomli_w.dumps(keys)).encode()}
+    files |= {f"{name}.csv": _csv(rows) for name, rows in tables.items()}
+    write_new_files(folder, files)
+    return list(files)
 
 
 def _csv(rows: list[dict[str, Any]]) -> bytes:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from runner.cli.parameters import rate_option, share_option
 from runner.terminal.console import log, say_path, warn
 from solver import InputError
 
@@ -19,10 +20,12 @@ ResultsFolder = Annotated[Path, typer.Argument(metavar="DIR", help="A sweep's re
 def report(
     folder: ResultsFolder,
     target_gbps: Annotated[
-        float | None, typer.Option(help="Name the cheapest count that stays under this load.")
+        float | None,
+        rate_option("target_gbps", "Name the cheapest count that stays under this load."),
     ] = None,
     availability: Annotated[
-        float | None, typer.Option(help="The cache hit ratio for the target. Default: as planned.")
+        float | None,
+        share_option("availability", "The cache hit ratio for the target. Default: as planned."),
     ] = None,
     figures: Annotated[
         bool, typer.Option("--figures", help="Also save the figures as PNG and SVG.")

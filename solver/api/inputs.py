@@ -3,14 +3,23 @@
 from solver.assignments import assignment_of
 from solver.bounds.bound import Bound, is_refuted
 from solver.common.errors import listing
-from solver.common.fields import check_fields, check_keys, choices_of, field_names, option
+from solver.common.fields import (
+    check_fields,
+    check_keys,
+    choices_of,
+    field_names,
+    is_number,
+    option,
+)
 from solver.common.units import MAX_CACHES, exact_sum
+from solver.common.values import read_value
 from solver.common.version import VERSION, source_digest
 from solver.loading.draft import Draft
 from solver.loading.keys import BUILT_NETWORKS, FILE_KEYS, ScenarioKeys, checked_kinds
 from solver.loading.load import BUNDLED, load_draft, overridden, with_paths_from
+from solver.loading.plans import caches_in_file, listed_caches
 from solver.objectives import objective_of
-from solver.readers.plan_table import read_plan_rows
+from solver.planning.plan import is_past_limit, rank_of
 from solver.readers.reading import Reading
 from solver.readers.toml import read_toml
 from solver.scenario.cases import Case, cases_by_name, cases_of
@@ -30,6 +39,7 @@ __all__ = [
     "Reading",
     "ScenarioKeys",
     "assignment_of",
+    "caches_in_file",
     "cases_by_name",
     "cases_of",
     "check_count",
@@ -40,16 +50,20 @@ __all__ = [
     "entry_of",
     "exact_sum",
     "field_names",
+    "is_number",
+    "is_past_limit",
     "is_refuted",
+    "listed_caches",
     "listing",
     "load_draft",
     "objection_to",
     "objective_of",
     "option",
     "overridden",
+    "rank_of",
     "read_entries",
-    "read_plan_rows",
     "read_toml",
+    "read_value",
     "source_digest",
     "with_paths_from",
 ]

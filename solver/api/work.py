@@ -10,8 +10,9 @@ from solver.assignments.balanced import Balanced
 from solver.assignments.base import Assignment
 from solver.bounds.bound import Bound
 from solver.bounds.relaxation import can_be_bounded
+from solver.model.outcome import to_whole_streams
 from solver.model.survey import Survey, in_parts, joined
-from solver.planning.baselines import BASELINES, best_unprotected
+from solver.planning.baselines import BASELINES, best_unprotected, unprotected
 from solver.planning.evaluation import (
     at_availability,
     fewest_caches,
@@ -43,6 +44,7 @@ from solver.whatif.forecast import (
     try_draws,
     try_forecasts,
 )
+from solver.whatif.gateways import GatewayLoad, gateway_loads
 from solver.whatif.headroom import Headroom, link_headroom
 from solver.whatif.next_year import next_year
 from solver.whatif.risk import USUAL_FAILURES, Day, Overload, Risk, assess_risk
@@ -59,6 +61,7 @@ __all__ = [
     "Examination",
     "Failure",
     "Forecast",
+    "GatewayLoad",
     "Generation",
     "Headroom",
     "Objective",
@@ -76,6 +79,7 @@ __all__ = [
     "encode",
     "examine",
     "fewest_caches",
+    "gateway_loads",
     "has_growth",
     "link_headroom",
     "max_utilisation",
@@ -86,6 +90,7 @@ __all__ = [
     "shortfalls_of",
     "single_failures",
     "testing_parts",
+    "to_whole_streams",
     "try_draws",
     "try_forecasts",
     "uncompiled",
@@ -191,6 +196,18 @@ def cost_without(scenario: Scenario, caches: Iterable[Entry], provider: int | No
     new = new_among(scenario, _caches(scenario, caches))
     kept = [cache for cache in new if provider not in (None, scenario.provider_of[cache.model])]
     return plan_for(shared_problem(scenario), sorted(scenario.existing + kept)).objective
+
+
+def normal_day_cost(scenario: Scenario, caches: Iterable[Entry]) -> float | None:
+    """Give what a protected plan's caches would cost if no port were bought for a failure."""
+    problem = shared_problem(scenario)
+    if not (problem.objective.is_priced and scenario.protect):
+        return None
+    return plan_for(unprotected(problem), _caches(scenario, caches)).objective
+
+
+def plan_of(scenario: Scenario, caches: Iterable[Entry]) -> Plan:
+    return plan_for(shared_problem(scenario), _caches(scenario, caches))
 
 
 def alternatives_to(scenario: Scenario, caches: Iterable[Entry]) -> list[Alternative]:

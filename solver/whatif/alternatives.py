@@ -15,9 +15,10 @@ from solver.planning.evaluation import plan_for
 from solver.scenario.cases import Case
 from solver.scenario.placements import new_among
 from solver.scenario.providers import Cache
+from solver.search.best import Best
 from solver.search.enumeration import few_placements
 from solver.search.problem import Problem
-from solver.search.referee import Best, Referee
+from solver.search.referee import Referee
 from solver.search.settings import PRESETS
 from solver.search.space import space_of
 
@@ -70,7 +71,7 @@ def alternatives(problem: Problem, caches: list[Cache]) -> Iterator[Alternative]
         }
         found: list[tuple[float, int]] = []
         while moved and len(found) < listed:
-            score, _, best = best_of(list(moved), checks)
+            _, score, _, _, best = best_of(list(moved), checks)
             if is_valued and not is_exact:
                 score = plan_for(problem, problem.caches_with(best)).objective
             found.append((score, moved.pop(best)))

@@ -74,7 +74,7 @@ class Built:
     def cases(
         self, kinds: Iterable[str] | None = None, years: Iterable[int] | None = None
     ) -> list[Case]:
-        return cases_of(self.scenario, self.caches, kinds, years)
+        return cases_of(self.scenario, self.caches, kinds, years, self.quick.upgraded)
 
     def outcome(self, case: Case) -> Outcome:
         return outcome_of(self.model, self.caches, case)

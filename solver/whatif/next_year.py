@@ -7,13 +7,16 @@ from typing import Any
 
 import numpy as np
 
+from solver.common.arrays import Floats
 from solver.common.fields import field_names
+from solver.common.quantities import unit_in_header
 from solver.model.demand import growth_after
 from solver.scenario.network import Circuit
 from solver.scenario.scenario import Scenario
 from solver.whatif.built import Built
 
 Row = dict[str, Any]
+_TRACE = 1e-9  # Of a stream.
 _IN_TABLES = {"nodes", "links", "traffic", "providers", "gateways", "years"}
 
 
@@ -32,17 +35,13 @@ def next_year(built: Built, year: int) -> tuple[Row, dict[str, list[Row]]]:
         "decimal": "point",
     }
     keys |= {"years": years, "gateways": [ids[at] for at in scenario.gateways]}
-    nodes = [asdict(node) for node in scenario.nodes]
-    for at, row in enumerate(nodes):
-        del row["period_streams"]
-        own = {f"streams {n + 1}": round(demand[n, 0, at]) for n in range(len(scenario.providers))}
-        main, *further = (round(each) for each in demand[:, :, at].sum(axis=0))
-        row |= {
-            "streams": max(main, sum(own.values())),
-            **dict(zip(scenario.periods, further, strict=True)),
-            **own,
-        }
-        row["existing"] = None if scenario.providers else held[at, 0]
+    keys |= {key: _share(keys[key]) for key in ("growth", "background_growth")}
+    keys["whole_streams"] = False  # Rounding the grown demand could change what a link needs.
+    nodes = [
+        _node(scenario, at, demand[:, :, at], held[at, 0])
+        for at in range(len(ids))
+        if scenario.links_at[at]
+    ]
     if scenario.providers:
         keys |= {"providers": dict(_providers(scenario, held)), "cache_streams": None}
     tables = {"nodes": nodes, "links": list(_links(built, year, other))}
@@ -53,6 +52,32 @@ def next_year(built: Built, year: int) -> tuple[Row, dict[str, list[Row]]]:
             for a, b, gbps in scenario.traffic
         ]
     return {key: value for key, value in keys.items() if value not in (None, ())}, tables
+
+
+def _node(scenario: Scenario, at: int, demand: Floats, caches: int) -> Row:
+    """Make a node's row from its `demand` by provider and period."""
+    row = asdict(scenario.nodes[at])
+    del row["period_streams"], row["exact_demands"]
+    row["existing"] = None if scenario.providers else caches
+    row["growth"] = row["growth"] and _share(row["growth"])
+    main = demand[:, 0]
+    if scenario.providers and demand.any() and not main.any():
+        # Providers share every period as they do the main one, so that must show their parts.
+        main = _TRACE * demand.sum(axis=1) / demand.sum()
+    row["streams"] = _plainly(main.sum())
+    for period, streams in zip(scenario.periods, demand.sum(axis=0)[1:], strict=True):
+        has_unit = unit_in_header(period)[1] is not None
+        row[period] = f"{_plainly(scenario.gbps(streams))} Gb/s" if has_unit else _plainly(streams)
+    return row | {f"streams {n + 1}": _plainly(main[n]) for n in range(len(scenario.providers))}
+
+
+def _plainly(amount: float) -> str:
+    return np.format_float_positional(amount, precision=14, fractional=False, trim="-")
+
+
+def _share(growth: float) -> float | str:
+    """A growth of 1 or more must be written with its %, or it looks like a factor."""
+    return growth if growth < 1 else f"{_plainly(100 * growth)}%"
 
 
 def _providers(
@@ -69,6 +94,7 @@ def _providers(
         keys = {
             key: getattr(provider, key) for key in ("hit_ratio", "misses", "growth", "transit_cost")
         }
+        keys["growth"] = _share(provider.growth)
         gateways = [ids[at] for at in provider.gateways]
         yield (
             provider.name,
@@ -77,19 +103,14 @@ def _providers(
 
 
 def _links(built: Built, year: int, other_growth: float) -> Iterator[Row]:
-    """A row for each direction of each circuit. A bundle's new ports are a circuit of their own."""
+    """Make a row for each direction of each circuit."""
     scenario = built.scenario
     for at, link in enumerate(scenario.links):
-        circuits = list(link.all_circuits)
-        added = float(f"{scenario.gbps(built.quick.added[year, 2 * at]):.12g}")
-        if added:
-            kept = [0.0 if link.circuits else way.capacity_gbps or 0 for way in link.directions]
-            ways = (
-                way._replace(capacity_gbps=own + added)
-                for way, own in zip(link.directions, kept, strict=True)
-            )
-            shared = tuple(g for g in link.groups if all(g in each.groups for each in circuits))
-            circuits = [*link.circuits, Circuit(next(ways), next(ways), shared)]
+        size = scenario.port_size(at)
+        added = scenario.gbps(built.quick.added[year, 2 * at])
+        ports = link.ports + (round(added / size) if added else 0)
+        forward, backward = (way.widened(-link.ports * size) for way in link.directions)
+        circuits = link.circuits or [Circuit(forward, backward, link.groups)]
         for number, circuit in enumerate(circuits):
             for side, way in enumerate(circuit[:2]):
                 source, target = scenario.ends(at)[:: -1 if side else 1]
@@ -100,7 +121,8 @@ def _links(built: Built, year: int, other_growth: float) -> Iterator[Row]:
                     | {
                         "background_gbps": float(f"{background:.12g}"),
                         "groups": ";".join(circuit.groups),
-                        "port_gbps": link.port_gbps,
+                        "added_ports": ports or None,
+                        "port_gbps": size if ports else link.port_gbps,
                         "port_cost": link.port_cost,
                     }
                 )

@@ -1,12 +1,16 @@
 """A plan's hardest days with the exact forecast: those that it was made for, and the others."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from solver.model.gauges import UTILISATION
-from solver.model.survey import Survey, limits_of, survey
+from solver.model.model import Model
+from solver.model.survey import SAME, Survey, limits_of, survey
+from solver.model.unserved import shares_unserved
 from solver.scenario.cases import Case
+from solver.scenario.providers import Cache
 from solver.whatif.built import Built
 
 USUAL_FAILURES = ("link", "site")
@@ -36,6 +40,9 @@ class Risk(NamedTuple):
     unplanned: Day | None  # Of the single link and site failures that `protect` leaves out.
     unserved: Day  # In streams, over all of these.
     lost: Day
+    cut_off: Day  # The same as a share of the case's demand,
+    planned_cut_off: Day  # and over the planned cases alone.
+    with_fixed_ranks: Day | None  # The utilisation, if a link is then past its limit.
     fullest_by_year: list[tuple[int, Day]]  # The link, and its level, in the planned cases.
     overload: Overload | None  # Of a plan with years.
 
@@ -59,9 +66,41 @@ def assess_risk(built: Built) -> Risk:
         Day(*other.worst(among=failures)) if len(failures) else None,
         worst_of_all("unserved"),
         worst_of_all("lost"),
+        cut_off=max(_cut_off(built, planned), _cut_off(built, other), key=lambda day: day.value),
+        planned_cut_off=_cut_off(built, planned),
+        with_fixed_ranks=_worst_with_fixed_ranks(built),
         fullest_by_year=[_fullest(built, planned, year) for year in range(len(scenario.years))],
         overload=_first_overload(built) if scenario.years and scenario.has_capacities else None,
     )
+
+
+def _cut_off(built: Built, found: Survey) -> Day:
+    shares = shares_unserved(built.quick, found)
+    return Day(float(shares.max()), found.case(int((shares * SAME >= shares.max()).argmax())))
+
+
+def _worst_with_fixed_ranks(built: Built) -> Day | None:
+    """Try the failures of links as they go if no node is given new ranks.
+
+    One that is not planned for counts only if it is then worse than any of those is otherwise.
+    """
+    scenario = built.scenario
+    if scenario.assignment != "fluid" or scenario.ranks == "fixed":
+        return None
+    fixed = replace(built.quick, scenario=replace(scenario, ranks="fixed"))
+    planned = [case for case in built.cases() if case.damage(scenario)]
+    if planned:
+        return _worst_past_a_limit(fixed, built.caches, planned)
+    unplanned = built.cases(["link"])
+    day = _worst_past_a_limit(fixed, built.caches, unplanned)
+    usual = survey(built.quick, UTILISATION, built.caches, unplanned).levels.max()
+    return day if day and day.value > usual * (1 + 1e-9) else None
+
+
+def _worst_past_a_limit(model: Model, caches: list[Cache], cases: list[Case]) -> Day | None:
+    found = survey(model, UTILISATION, caches, cases)
+    past = np.flatnonzero(found.levels > limits_of(model, found.cases))
+    return Day(*found.worst(among=past)) if len(past) else None
 
 
 def _fullest(built: Built, found: Survey, year: int) -> tuple[int, Day]:

@@ -4,7 +4,8 @@ A year's figures are those at its end, and its purchases are there from its star
 the last of the first year, and quarters 1 to 4 have what the second year buys.
 """
 
-from bisect import bisect_left
+import math
+from bisect import bisect_right
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -14,7 +15,7 @@ from solver.model.demand import growth_after
 from solver.model.gauges import UTILISATION
 from solver.model.survey import survey
 from solver.planning.tabulation import room_at_sites, sent_by_sites
-from solver.scenario.cases import Case, cases_of
+from solver.scenario.cases import Case
 from solver.scenario.placements import entry_of
 from solver.scenario.scenario import Scenario
 from solver.whatif.built import Built
@@ -51,7 +52,8 @@ def run_out(built: Built) -> RunOut:
     """With the exact forecast. Failures are those in `protect`, and any single link or site."""
     scenario, links = built.scenario, len(built.scenario.links)
     elapsed = np.arange(4 * (scenario.elapsed[-1] + YEARS_AHEAD) + 1) / 4
-    years = [min(built.last_year, bisect_left(scenario.elapsed, each)) for each in elapsed]
+    # Each quarter has the purchases of the last planned year that has begun.
+    years = [bisect_right(scenario.elapsed, math.ceil(each)) - 1 for each in elapsed]
     caches = [cache._replace(year=years.index(cache.year)) for cache in built.caches]
     grown = built.quick.with_demand(**growth_after(scenario, elapsed))
     timeline = Built(replace(grown, added=grown.added[years]), caches)
@@ -61,7 +63,7 @@ def run_out(built: Built) -> RunOut:
         (c.node, scenario.provider_of[c.model]): None for c in caches
     }
     for quarter, year in enumerate(years):
-        cases = cases_of(scenario, caches, (*USUAL_FAILURES, *scenario.protect), [quarter])
+        cases = timeline.cases((*USUAL_FAILURES, *scenario.protect), [quarter])
         records = timeline.model.records(timeline.affordable(cases))
         records["layer"] = records["kind"] > 0
         found = survey(timeline.model, UTILISATION, caches, records)
