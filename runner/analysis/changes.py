@@ -6,10 +6,11 @@ from itertools import product
 import networkx as nx
 
 from runner.analysis.findings import Findings
-from runner.analysis.results import Results, entries_of
-from runner.analysis.wording import Listing, caches_in_words, labels_of
+from runner.analysis.results import Results
+from runner.analysis.wording import Listing, caches_in_words, format_counts, labels_of, only_if
+from runner.store.records import entries_of
 from solver import InputError, Scenario
-from solver.api.inputs import field_names, listing, objective_of
+from solver.api.inputs import Case, exact_sum, field_names, listing, objective_of
 
 _LINKS_SHOWN = 8
 Cache = tuple[str, str, int]  # Its site, its model or "", and the year that it is bought or 0.
@@ -33,7 +34,9 @@ def describe(before: Findings, after: Findings) -> str:
     def plan(findings: Findings) -> str:
         objective, best = objective_of(findings.scenario), findings.best
         amount = objective.amount(best["objective"])
-        return f"{caches_in_words(best['caches'])}, {objective.subject} {amount}"
+        years = findings.scenario.years
+        horizon = only_if(years, f", for {format_counts(list(years))}")
+        return f"{caches_in_words(best['caches'])}, {objective.subject} {amount}{horizon}"
 
     old, new = before.scenario, after.scenario
     keys = [
@@ -51,7 +54,7 @@ def describe(before: Findings, after: Findings) -> str:
             n for n in was if n in now and getattr(was[n], field) != getattr(now[n], field)
         ]
         name = {"streams": "the demand", "period_streams": "the periods' demand"}.get(field, field)
-        if differing:
+        if differing and field != "exact_demands":
             changes.append(f"{name} at {listing(differing, 4)}")
     if was.keys() != now.keys():
         changes.append("which nodes there are")
@@ -63,7 +66,9 @@ def describe(before: Findings, after: Findings) -> str:
         if getattr(old, key) != getattr(new, key)
     ]
     differs = "; ".join(changes) or "none"
-    return f"Before: {plan(before)}.\nAfter: {plan(after)}.\nInput that differs: {differs}."
+    text = f"Before: {plan(before)}.\nAfter: {plan(after)}.\nInput that differs: {differs}."
+    caveat = "\nThe two cover different years, so only single years are set side by side."
+    return text + only_if(old.years != new.years, caveat)
 
 
 def _spelled(value: object) -> str:
@@ -73,10 +78,13 @@ def _spelled(value: object) -> str:
 def curves(before: Findings, after: Findings) -> Listing:
     first, second = (objective_of(each.scenario) for each in (before, after))
     old, new = (dict(each.curve["caches", "objective"].rows()) for each in (before, after))
+    is_alike = first.name == second.name and before.scenario.years == after.scenario.years
     rows = []
     for count in sorted(old | new):
-        is_comparable = first.name == second.name and old.get(count) and count in new
-        change = f"{new[count] / old[count] - 1:+.1%}" if is_comparable else ""
+        change = ""
+        if is_alike and old.get(count) and count in new:
+            ratio = (new[count] * second.per_unit) / (old[count] * first.per_unit)
+            change = f"{ratio - 1:+.1%}"
         rows.append(
             [str(count), first.figure(old.get(count)), second.figure(new.get(count)), change]
         )
@@ -142,12 +150,78 @@ def _held(findings: Findings) -> Counter[Cache]:
     )
 
 
-def links(before: Findings, after: Findings) -> Listing:
-    def loads(findings: Findings) -> dict[str, float]:
-        rows = findings.rows("links", availability=findings.scenario.plan_availability)
-        return {"–".join(sorted((r["source"], r["target"]))): r["total_gbps"] for r in rows}
+def ports(before: Findings, after: Findings) -> Listing:
+    """List where the ports to buy differ, from the year in which both plans have begun."""
+    first_year = max(min(each.scenario.years, default=0) for each in (before, after))
+    has_years = bool(before.scenario.years and after.scenario.years)
 
-    old, new = loads(before), loads(after)
+    def bought(findings: Findings) -> Counter[tuple[str, int, float]]:
+        found = Counter[tuple[str, int, float]]()
+        for row in findings.rows("purchases", item="port"):
+            year = row["year"] if has_years else 0
+            if not has_years or year >= first_year:
+                link = "–".join(sorted((row["source"], row["target"])))
+                found[link, year, row["port_gbps"]] += row["quantity"]
+        return found
+
+    old = bought(before)
+    new = bought(after)
+    rows = []
+    for key in sorted(old | new):
+        link, year, size = key
+        if old[key] != new[key]:
+            counts = (str(old[key]), str(new[key]), f"{new[key] - old[key]:+}")
+            rows.append([link + only_if(year, f", {year}"), f"{size:g}G", *counts])
+    title = "Ports to buy" + only_if(has_years, f", from {first_year}")
+    return Listing(title, ["Link", "Port", "Before", "After", "Change"], rows, 2)
+
+
+def spending(before: Findings, after: Findings) -> Listing:
+    """Set each year's purchases side by side. Running costs depend on when a plan begins."""
+
+    def spent(findings: Findings, year: int) -> str:
+        if year not in findings.scenario.years:
+            return "not planned"
+        rows = findings.rows("purchases", year=year)
+        total = exact_sum(row["spent"] for row in rows if row["item"] in ("cache", "site", "port"))
+        return objective_of(findings.scenario).figure(total)
+
+    years = sorted({*before.scenario.years, *after.scenario.years})
+    rows = [[str(year), spent(before, year), spent(after, year)] for year in years]
+    return Listing("Caches, sites and ports, not discounted", ["Year", "Before", "After"], rows)
+
+
+def listings_of(before: Findings, after: Findings) -> list[Listing]:
+    are_priced = [objective_of(each.scenario).is_priced for each in (before, after)]
+    found = [curves(before, after), caches(before, after)]
+    if any(are_priced):
+        found.append(ports(before, after))
+    if all(are_priced) and before.scenario.years and after.scenario.years:
+        found.append(spending(before, after))
+    return [*found, links(before, after)]
+
+
+def links(before: Findings, after: Findings) -> Listing:
+    """Compare the last year that both plans have, or else the last of each."""
+    shared = max(set(before.scenario.years) & set(after.scenario.years), default=None)
+
+    def loads(findings: Findings) -> dict[str, float]:
+        scenario = findings.scenario
+        if shared is None or shared == scenario.years[-1]:
+            rows = findings.rows("links", availability=scenario.plan_availability)
+            return {"–".join(sorted((r["source"], r["target"]))): r["total_gbps"] for r in rows}
+        built = findings.results.built(scenario, findings.best)
+        totals = built.outcome(Case(year=scenario.years.index(shared))).totals.tolist()
+        return {
+            "–".join(sorted(scenario.ends(at))): scenario.gbps(t) for at, t in enumerate(totals)
+        }
+
+    def header(word: str, findings: Findings) -> str:
+        year = shared or max(findings.scenario.years, default=None)
+        return word + only_if(year, f", {year}")
+
+    old = loads(before)
+    new = loads(after)
     change = {link: new.get(link, 0) - old.get(link, 0) for link in old | new}
     rows = [
         [
@@ -160,6 +234,6 @@ def links(before: Findings, after: Findings) -> Listing:
     ]
     return Listing(
         "Links that change most on a normal day, in Gb/s",
-        ["Link", "Before", "After", "Change"],
+        ["Link", header("Before", before), header("After", after), "Change"],
         rows,
     )

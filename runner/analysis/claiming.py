@@ -7,15 +7,29 @@ import polars as pl
 
 from runner.analysis import claims as c
 from runner.analysis.findings import Findings, Row, Target
-from runner.analysis.results import entries_of
+from runner.store.corrections import counts_by_reason
+from runner.store.records import entries_of
 from solver import Scenario
-from solver.api.inputs import assignment_of, exact_sum, objective_of
-from solver.api.work import INTERRUPTED, USUAL_FAILURES, Forecast, Risk, can_be_bounded
+from solver.api.inputs import assignment_of, exact_sum, is_past_limit, objective_of
+from solver.api.work import (
+    INTERRUPTED,
+    USUAL_FAILURES,
+    Forecast,
+    Risk,
+    can_be_bounded,
+    to_whole_streams,
+)
 
 
 def claims_of(findings: Findings, target: Target | None = None) -> list[c.Claim]:
     """The most important first."""
     claims: list[c.Claim] = []
+    review = findings.review
+    scenario = findings.scenario
+    if doubts := findings.results.folder.doubts_about(scenario.name):
+        claims.append(c.MayBeWrong(counts_by_reason(doubts)))
+    is_least_found = is_past_limit(scenario, findings.recommended)
+    claims += blackout_in(scenario, review.risk, is_least_found)
     if target:
         row, is_met = findings.meeting(target)
         claims.append(
@@ -23,7 +37,6 @@ def claims_of(findings: Findings, target: Target | None = None) -> list[c.Claim]
                 target.gbps, row["availability"], is_met, row["caches"], row["max_link_gbps"]
             )
         )
-    review, scenario = findings.review, findings.scenario
     run = findings.run
     if run and run.stop_reason == INTERRUPTED:
         claims.append(c.Unfinished())
@@ -50,7 +63,9 @@ def _spent(findings: Findings, year: int) -> float | None:
 
 def _what_to_buy(findings: Findings) -> Iterator[c.Claim]:
     """The order, the plan, its sites and its cost."""
-    scenario, best, counts = findings.scenario, findings.best, findings.curve["caches"].to_list()
+    scenario = findings.scenario
+    best = findings.best
+    counts = findings.contenders["caches"].to_list()
     for year in scenario.years[:1]:
         caches, ports = (
             findings.rows("purchases", item=item, year=year) for item in ("cache", "port")
@@ -83,15 +98,29 @@ def _what_to_buy(findings: Findings) -> Iterator[c.Claim]:
         )
 
 
+def blackout_in(scenario: Scenario, risk: Risk, is_least_found: bool) -> Iterator[c.Claim]:
+    day = risk.planned_cut_off
+    is_past = is_past_limit(scenario, {"unserved_share": day.value})
+    if is_past or day.value >= c.BLACKOUT:
+        yield c.Blackout(day, is_past, is_least_found)
+
+
 def risks_of(scenario: Scenario, risk: Risk, forecast: Forecast) -> Iterator[c.Claim]:
     """Whether a plan holds, and what breaks first."""
     if risk.overload:
         yield c.FailsInYear(risk.overload)
-    yield c.Holds(forecast)
+    yield c.Holds(forecast, risk.cut_off)
     has_cases = bool(scenario.protect or scenario.periods or len(scenario.years) > 1)
     is_open = bool(set(USUAL_FAILURES) - set(scenario.protect))
-    yield c.WorstDay(risk.planned if has_cases else None, risk.unplanned if is_open else None)
-    if round(risk.unserved.value) or risk.lost.value:
+    is_approximate = scenario.has_background and scenario.failed_background == "reroute"
+    yield c.WorstDay(
+        risk.planned if has_cases else None,
+        risk.unplanned if is_open else None,
+        is_approximate and not scenario.traffic,
+    )
+    if risk.with_fixed_ranks:
+        yield c.WithFixedRanks(risk.with_fixed_ranks)
+    if to_whole_streams(risk.unserved.value) or risk.lost.value:
         yield c.CutOff(risk.unserved, risk.lost)
 
 
@@ -104,7 +133,11 @@ def _by_year(findings: Findings) -> Iterator[c.Claim]:
 
 def _savings(findings: Findings) -> Iterator[c.Claim]:
     scenario, review, objective = findings.scenario, findings.review, findings.best["objective"]
-    if review.exact_forecast:
+    # A free count's rival has its own count, so it says nothing of a plan that has caches to spare.
+    is_comparable = (
+        not findings.best["free_count"] or findings.best["caches"] == findings.recommended["caches"]
+    )
+    if review.exact_forecast and is_comparable:
         yield c.PriceOfSafety(objective, *review.exact_forecast)
     rows = {row["provider"]: row for row in findings.rows("providers")}
     for at, provider in enumerate(scenario.providers, 1):
@@ -122,22 +155,30 @@ def _savings(findings: Findings) -> Iterator[c.Claim]:
 
 
 def _room(findings: Findings) -> Iterator[c.Claim]:
-    best, review = findings.best, findings.review
+    scenario = findings.scenario
+    best = findings.best
+    review = findings.review
     yield c.NormalDay(
         review.risk.normal,
         review.risk.uncached if best["caches"] else None,
         bool(findings.rows("purchases", item="port")),
     )
     caches = best["cache_headroom"] if best["caches"] else None
+    fullest_site = None
+    is_by_distance = not assignment_of(scenario).rule.counts_whole_streams
+    if caches is not None and scenario.gateways and is_by_distance:
+        caches = None
+        fullest_site = max(row["fill"] for row in findings.rows("sites"))
     links = review.headroom if review.headroom and review.headroom.case else None
-    if review.run_out and findings.scenario.has_capacities:
+    if review.run_out and scenario.has_capacities:
         yield c.RunsOut(*review.run_out)
-    elif caches is not None or links:
-        yield c.Growth(caches, links)
+    elif caches is not None or fullest_site is not None or links:
+        yield c.Growth(caches, fullest_site, links)
 
 
 def _quality(findings: Findings) -> Iterator[c.Claim]:
-    best, curve = findings.best, findings.curve
+    best = findings.best
+    curve = findings.contenders
     is_of_all = best["free_count"] and findings.chosen is None
     bound = best["lower_bound_any_count" if is_of_all else "lower_bound"]
     if best["proven_optimal"] or bound is not None or not can_be_bounded(findings.scenario):
@@ -148,9 +189,8 @@ def _quality(findings: Findings) -> Iterator[c.Claim]:
         near = curve.filter(pl.col("total_cost") <= pl.min("total_cost") * (1 + c.NEAR + 1e-12))
         yield c.NearCheapest(near["caches"].to_list(), curve["caches"].to_list())
     if (other := best["unprotected_objective"]) is not None:
-        yield c.Protection(
-            best["unprotected_intact_objective"], other, best["unprotected_sites"] == best["sites"]
-        )
+        is_the_plan = best["unprotected_sites"] == best["sites"] and other == best["objective"]
+        yield c.Protection(best["unprotected_intact_objective"], other, is_the_plan)
 
 
 def caveats_of(scenario: Scenario) -> Iterator[c.Claim]:

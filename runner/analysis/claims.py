@@ -1,4 +1,4 @@
-"""The findings as typed values. `sentences.py` words them, and tests hold them to brute force."""
+"""The findings as typed values. `sentences` words them, and tests hold them to brute force."""
 
 from dataclasses import dataclass
 
@@ -6,6 +6,7 @@ from solver.api.inputs import Case
 from solver.api.work import Day, Forecast, Headroom, Overload, RunOut
 
 NEAR = 0.02
+BLACKOUT = 0.05  # If a planned failure cuts off this share of the viewers, that is said first.
 COST_PARTS = ("caches", "sites", "ports", "running", "transit")
 
 
@@ -78,9 +79,33 @@ class FailsInYear(Claim):
 
 @dataclass(frozen=True)
 class Holds(Claim):
-    """How the plan fares when the forecast is off."""
+    """How the plan fares when the forecast is off. Video that is cut off loads no link."""
 
     forecast: Forecast
+    cut_off: Day
+
+
+@dataclass(frozen=True)
+class Blackout(Claim):
+    """A planned failure cuts off a large share of the viewers, or more than `max_unserved`."""
+
+    cut_off: Day
+    is_past_limit: bool
+    is_least_found: bool  # Whether all other plans that were found are past the limit too.
+
+
+@dataclass(frozen=True)
+class WithFixedRanks(Claim):
+    """The highest utilisation past a limit, if nodes keep their order of sources after a cut."""
+
+    day: Day
+
+
+@dataclass(frozen=True)
+class MayBeWrong(Claim):
+    """Plans of an earlier release that a correction bears on: their counts, by the reason."""
+
+    counts: dict[str, list[int]]
 
 
 @dataclass(frozen=True)
@@ -89,6 +114,7 @@ class WorstDay(Claim):
 
     planned: Day | None
     unplanned: Day | None
+    is_approximate: bool  # Whether it reroutes link loads whose true ends are not known.
 
 
 @dataclass(frozen=True)
@@ -135,6 +161,7 @@ class PriceOfSafety(Claim):
     objective: float
     exact_objective: float
     exact_holds_in: float | None
+    exact_cut_off: Day
 
 
 @dataclass(frozen=True)
@@ -160,6 +187,7 @@ class Growth(Claim):
     """How much more demand the caches and the links can take."""
 
     caches: float | None
+    fullest_site: float | None  # Its fill, in place of that where the gateways serve some demand.
     links: Headroom | None
 
 

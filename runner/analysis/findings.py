@@ -10,7 +10,7 @@ from runner.analysis.results import Results, write_table
 from runner.analysis.review import answered_here, detail_of, review_of
 from runner.store.records import DetailRecord, ReviewRecord, RunRecord
 from solver import InputError, Scenario
-from solver.api.inputs import listing
+from solver.api.inputs import listing, objective_of, rank_of
 
 Row = dict[str, Any]
 
@@ -44,11 +44,25 @@ class Findings:
 
     @cached_property
     def best(self) -> Row:
-        """The smallest count that reaches the lowest objective, unless another was chosen."""
+        """Give the plan that the findings are about."""
         if self.chosen is not None:
             return self.results.plan(self.scenario, self.chosen)
-        lowest = pl.col("objective") <= pl.col("objective").min() * (1 + 1e-9)
-        return self.curve.filter(lowest).row(0, named=True)
+        return self.recommended
+
+    @cached_property
+    def contenders(self) -> pl.DataFrame:
+        """Give the plans that keep `max_unserved`, or else those that come nearest to it."""
+        excess = pl.Series([rank_of(self.scenario, row)[0] for row in self.curve.rows(named=True)])
+        return self.curve.filter(excess == excess.min())
+
+    @cached_property
+    def recommended(self) -> Row:
+        """Give the smallest count with the lowest objective. Of equal costs, the most served."""
+        is_lowest = pl.col("objective") <= pl.col("objective").min() * (1 + 1e-9)
+        lowest = self.contenders.filter(is_lowest)
+        if objective_of(self.scenario).is_priced:
+            lowest = lowest.sort("unserved_streams", "caches")
+        return lowest.row(0, named=True)
 
     @cached_property
     def run(self) -> RunRecord | None:

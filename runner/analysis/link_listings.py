@@ -1,6 +1,15 @@
-"""Tables of text with a row for each link or site: what was measured, and when each runs out."""
+"""Tables of text with a row for each link, site or gateway."""
 
-from runner.analysis.wording import Listing, case_in_words, link_in_words, only_if, quarter_in_words
+from typing import Any
+
+from runner.analysis.wording import (
+    Listing,
+    case_in_words,
+    labels_of,
+    link_in_words,
+    only_if,
+    quarter_in_words,
+)
 from solver import Scenario
 from solver.api.work import RunOut
 
@@ -87,3 +96,19 @@ def _when(scenario: Scenario, quarter: int | None) -> str:
         return "later"
     words = quarter_in_words(scenario, quarter)
     return words.removeprefix("in ") if scenario.years else words
+
+
+def gateways(scenario: Scenario, loads: list[dict[str, Any]]) -> Listing:
+    """Show rows of the table `gateways`."""
+    labels = labels_of(scenario)
+    rows = [
+        [
+            labels[row["gateway"]] + only_if(scenario.providers, f", {row['provider'] or 'other'}"),
+            case_in_words(scenario, row["case"]),
+            f"{row['normal_gbps']:,.2f}",
+            f"{row['worst_gbps']:,.2f}",
+        ]
+        for row in loads
+    ]
+    headers = ["Gateway", "Worst planned case", "Normal day", "Worst"]
+    return Listing("Video from each gateway, in Gb/s", headers, rows, 2)

@@ -1,7 +1,6 @@
 """A folder's tables, written and read."""
 
 import io
-from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -12,9 +11,11 @@ import pyarrow.parquet as pq
 
 from runner.analysis.schemas import columns_of, conform
 from runner.analysis.tables import derive_tables
-from runner.analysis.wording import format_counts
+from runner.analysis.wording import doubts_in_words, format_counts
+from runner.store.corrections import counts_by_reason
 from runner.store.files import DamagedFileError, write_atomically
 from runner.store.folder import LATER_TABLES, SWEEP_TABLES, Folder
+from runner.store.records import entries_of
 from solver import InputError, Scenario
 from solver.api.inputs import listing
 from solver.api.work import Built
@@ -60,11 +61,6 @@ class Results:
         return [known[name] for name in names or known]
 
 
-def entries_of(plan: Mapping[str, Any]) -> list[tuple[str, str | None, int | None]]:
-    """The site, model and year of each cache, from a row of a table or a stored summary."""
-    return list(zip(plan["sites"], plan["models"], plan["years"], strict=True))
-
-
 def rebuild_results(folder: Folder) -> Results:
     """Derive the tables afresh from the stored runs, and write them."""
     _read_tables(folder, SWEEP_TABLES)  # To name any that is damaged.
@@ -85,6 +81,10 @@ def read_results(folder: Folder) -> Results:
     results = _with_later_tables(folder, scenarios, tables)
     if not results.scenarios:
         raise InputError(f"{folder.path} holds no plan yet. Run its sweep again to resume.")
+    for scenario in results.scenarios:
+        if doubts := folder.doubts_about(scenario.name):
+            text = doubts_in_words(counts_by_reason(doubts))
+            folder.warn(f"{scenario.name}: some stored results may be wrong. {text}")
     return results
 
 
@@ -101,6 +101,16 @@ def _with_later_tables(
         )
     swept = set(plans["scenario"])
     return Results(folder, [scenario for scenario in scenarios if scenario.name in swept], tables)
+
+
+def set_aside_later_rows(folder: Folder, scenario: str, counts: list[int]) -> None:
+    """Move what other commands found about these plans to the records that are set aside."""
+    is_meant = (pl.col("scenario") == scenario) & pl.col("caches").is_in(counts)
+    for name, table in _read_tables(folder, LATER_TABLES).items():
+        if len(table.filter(is_meant)):
+            aside = folder.store_of(scenario).aside.path
+            write_table(aside / f"{name}.parquet", table.filter(is_meant))
+            write_table(folder.table_path(name), table.filter(~is_meant))
 
 
 def write_table(path: Path, table: pl.DataFrame) -> None:

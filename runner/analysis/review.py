@@ -7,10 +7,10 @@ from collections.abc import Callable, Generator
 from itertools import islice
 from typing import Any, NamedTuple, TypeVar
 
-from runner.analysis.results import Results, entries_of
+from runner.analysis.results import Results
 from runner.backends.pool import Call
 from runner.store.files import digest
-from runner.store.records import DetailRecord, ReviewRecord, Summary
+from runner.store.records import DetailRecord, ReviewRecord, Summary, entries_of
 from solver import Scenario
 from solver.api import work
 from solver.api.inputs import objective_of
@@ -66,15 +66,17 @@ def review_of(results: Results, scenario: Scenario, plan: Row) -> Asking[ReviewR
     rival = _Subject(scenario, entries_of(exact[0]), exact[1]) if exact else None
     is_priced = objective_of(scenario).is_priced
     providers = [None, *range(len(scenario.providers))] if is_priced else []
-    (dates, risk, headroom), costs, trials, rival_trials = yield from _together(
+    (dates, risk, headroom), costs, trials, rival_trials, rival_risks = yield from _together(
         [own.call(work.run_outs), own.call(work.assess_risk), own.call(work.link_headroom)],
         [Call(work.cost_without, scenario, (own.caches, each)) for each in providers],
         own.trials(),
         rival.trials() if rival else [],
+        [rival.call(work.assess_risk)] if rival else [],
     )
     compared = None
     if exact and rival:
-        compared = (exact[0]["objective"], rival.forecast(rival_trials).holds_in)
+        holds_in = rival.forecast(rival_trials).holds_in
+        compared = (exact[0]["objective"], holds_in, rival_risks[0].cut_off)
     record = ReviewRecord(about, risk, own.forecast(trials), headroom, dates, costs, compared)
     store.write(record, plan["caches"])
     return record

@@ -31,11 +31,15 @@ _LATER = {
     "lost_case": _TEXT,
     "free_count": pl.Boolean,
 }
+_SHARE = {"unserved_share": _REAL}
 _OF_PLAN = {"free_count": pl.Boolean}  # With `seed`, it tells which run's plan a table is about.
 
 # Each table's key, and then its other columns.
 TABLES: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
-    "runs": (_COUNT | {"seed": _WHOLE}, _PEAKS | {"sites": _IDS} | _EFFORT | _CASES | _LATER),
+    "runs": (
+        _COUNT | {"seed": _WHOLE},
+        _PEAKS | {"sites": _IDS} | _EFFORT | _CASES | _LATER | _SHARE,
+    ),
     "tradeoff": (
         _COUNT,
         {"seed": _WHOLE}
@@ -53,7 +57,8 @@ TABLES: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
         | {"unprotected_sites": _IDS}
         | _reals("caches_cost sites_cost ports_cost running_cost transit_cost")
         | _LATER
-        | {"searched": pl.Boolean, "holds_in": _REAL, "lower_bound_any_count": _REAL},
+        | {"searched": pl.Boolean, "holds_in": _REAL, "lower_bound_any_count": _REAL}
+        | _SHARE,
     ),
     "availability": (
         _COUNT | {"availability": _REAL},
@@ -86,6 +91,10 @@ TABLES: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
         | _reals("demand_gbps served_gbps saved_transit_cost"),
     ),
     "provider_links": (_COUNT | {"provider": _TEXT} | _LINK, {"gbps": _REAL}),
+    "gateways": (
+        _COUNT | {"gateway": _TEXT, "provider": _TEXT},
+        _reals("normal_gbps worst_gbps") | {"case": _TEXT},
+    ),
     "shortfalls": (_COUNT | _LINK, _reals("capacity_gbps peak_gbps short_gbps") | {"case": _TEXT}),
     "failures": (
         _COUNT | {"kind": _TEXT, "failed": _TEXT},

@@ -1,6 +1,6 @@
 """The tables of a sweep, derived from its stored records."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -8,10 +8,10 @@ import polars as pl
 
 from runner.analysis.schemas import PORTS_GBPS, conform
 from runner.store.folder import SWEEP_TABLES, Folder
-from runner.store.records import BaselinesRecord, BoundRecord, Columns, RunRecord
+from runner.store.records import BaselinesRecord, BoundRecord, Columns, RunRecord, Summary
 from runner.store.scenario_store import ScenarioStore
 from solver import Scenario
-from solver.api.inputs import exact_sum, is_refuted, objective_of
+from solver.api.inputs import exact_sum, is_refuted, objective_of, rank_of
 
 Row = dict[str, Any]
 Frames = dict[str, list[pl.DataFrame]]
@@ -47,11 +47,10 @@ class _Found(NamedTuple):
     free_count: bool
     is_its_best: bool
 
-    @property
-    def rank(self) -> tuple[float, float, int, bool]:
+    def rank(self, scenario: Scenario) -> tuple[float, ...]:
         plan = self.record.plan
-        value, tie = (float(f"{x:.12g}") for x in (plan["objective"], plan["intact_objective"]))
-        return value, tie, self.seed, self.free_count
+        tie = float(f"{plan['intact_objective']:.12g}")
+        return *rank_of(scenario, plan), tie, self.seed, self.free_count
 
     @property
     def row(self) -> Row:
@@ -97,7 +96,7 @@ def _of_scenario(store: ScenarioStore, scenario: Scenario) -> Frames:
             for each in found
             if each.record.history
         )
-        best = min(found, key=lambda each: each.rank)
+        best = min(found, key=lambda each: each.rank(scenario))
         is_searched = any(
             each.is_its_best or each.record.stop_reason == "enumerated" for each in found
         )
@@ -163,16 +162,27 @@ def _point(store: ScenarioStore, caches: int, found: _Found) -> Row:
         )
     plans = dict(baselines.plans) if baselines else {}
     # Of two plans that are as good on a normal day, the fair one to compare with is the safer.
-    if (
-        (other := plans.get("unprotected"))
-        and not objective.is_priced
-        and best.plan["intact_objective"] <= other["intact_objective"] * (1 + 1e-12)
-    ):
+    other = plans.get("unprotected")
+    if other and _is_as_good_on_a_normal_day(best.plan, other, objective.is_priced):
         plans["unprotected"] = min(other, best.plan, key=lambda plan: plan["objective"])
     for name in _BASELINES:
         for key in ("objective", "intact_objective", "sites"):
             point[f"{name}_{key}"] = plans[name][key] if name in plans else None
     return point
+
+
+def _is_as_good_on_a_normal_day(plan: Summary, other: Summary, is_priced: bool) -> bool:
+    ours = plan["normal_day_cost"] if is_priced else plan["intact_objective"]
+    theirs = other["normal_day_cost"] if is_priced else other["intact_objective"]
+    return ours is not None and theirs is not None and ours <= theirs * (1 + 1e-12)
+
+
+def _new_caches(scenario: Scenario, plan: Summary) -> Columns:
+    """List the purchases of a plan that has no prices, providers or years."""
+    held = Counter(plan["sites"]) - Counter({node.id: node.existing for node in scenario.nodes})
+    if not held:
+        return {}
+    return {"item": ["cache"] * len(held), "site": list(held), "quantity": list(held.values())}
 
 
 def _add_details(frames: Frames, scenario: Scenario, caches: int, best: RunRecord) -> None:
@@ -190,7 +200,8 @@ def _add_details(frames: Frames, scenario: Scenario, caches: int, best: RunRecor
     for name, columns in (
         ("sites", site_loads),
         ("assignments", best.assignments),
-        ("purchases", best.purchases),
+        ("purchases", best.purchases or _new_caches(scenario, best.plan)),
+        ("gateways", best.gateways),
         ("shortfalls", best.shortfalls),
     ):
         if columns:

@@ -62,6 +62,8 @@ def case_in_words(scenario: Scenario, case: Case | str) -> str:
     if case.is_intact:
         return f"the intact network{case.when(scenario)}"
     subject = case.subject(scenario)
+    if case.kind == "port":
+        return f"the loss of one port on {subject}{case.when(scenario)}"
     if case.kind in ("cache", "site", "node"):
         node = scenario.nodes[case.failed]
         subject = node.label + subject.removeprefix(node.id)
@@ -81,3 +83,12 @@ def quarter_in_words(scenario: Scenario, quarter: int) -> str:
 
 def only_if(condition: object, text: str) -> str:
     return text if condition else ""
+
+
+def doubts_in_words(counts_by_reason: dict[str, list[int]]) -> str:
+    """Say which stored plans a correction bears on, and what to do."""
+    doubts = (
+        f"At count {format_counts(counts)}, an earlier release {reason}."
+        for reason, counts in counts_by_reason.items()
+    )
+    return " ".join([*doubts, "Sweep into this folder again to correct that."])

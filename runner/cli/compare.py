@@ -16,7 +16,7 @@ def compare(
         typer.Option(help="Compare the plans of this count, and not the recommended ones."),
     ] = None,
 ) -> None:
-    """Show what changed between two results: the curves, the caches and the links.
+    """Show what changed between two results: the curves, the caches, the ports and the links.
 
     Example: runner compare outputs/this-year outputs/next-year
     """
@@ -31,7 +31,7 @@ def compare(
         text = changes.describe(*pair)
         out.rule(plain(" → ".join(dict.fromkeys([first.name, second.name])), "bold"), align="left")
         say(text)
-        for listing in (changes.curves(*pair), changes.caches(*pair), changes.links(*pair)):
+        for listing in changes.listings_of(*pair):
             if listing.rows:
                 show(listing)
             else:

@@ -14,11 +14,11 @@ from matplotlib.figure import Figure
 
 from runner.analysis.findings import Findings
 from runner.analysis.listings import port_reason
-from runner.analysis.results import entries_of
 from runner.analysis.schemas import PORTS_GBPS
 from runner.analysis.wording import caches_in_words, only_if
 from runner.report.layout import Floats, positions
 from runner.report.style import GREY, LOADS, RED
+from runner.store.records import entries_of
 from solver.api.inputs import objective_of
 
 

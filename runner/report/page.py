@@ -59,6 +59,7 @@ def _section(findings: Findings, target: Target | None) -> dict[str, Any]:
         },
         "decision": in_words(scenario, claims_of(findings, target), site_room=300),
         "measured": link_listings.measurements(scenario),
+        "gateways": link_listings.gateways(scenario, findings.rows("gateways")),
         "run_out": [
             f(scenario, *dates)
             for f in (link_listings.links_running_out, link_listings.sites_filling)

@@ -7,8 +7,9 @@ from runner.analysis import link_listings
 from runner.analysis.claiming import claims_of
 from runner.analysis.findings import Findings, Row
 from runner.analysis.listings import choices
-from runner.analysis.results import entries_of
 from runner.analysis.sentences import in_words
+from runner.analysis.wording import only_if
+from runner.store.records import entries_of
 from solver.api.inputs import Case, exact_sum, objective_of
 
 BUDGET_KINDS = {
@@ -18,11 +19,19 @@ BUDGET_KINDS = {
     "Running": ("cache_running", "site_running", "port_running"),
     "Transit": ("transit",),
 }
+_ASSUMED = {
+    "fixed": "These ranks stay after any failure",
+    "nearest": "After a cut, ranks follow the new distances",
+    "shares": "After a cut, these shares are chosen afresh",
+}
 
 
 def _summary(findings: Findings) -> Iterator[Row]:
     best, objective, risk = findings.best, objective_of(findings.scenario), findings.review.risk
+    scenario = findings.scenario
     level = objective.level
+    cut_off = 100 * risk.cut_off.value
+    caveat = only_if(cut_off, f", but a failure cuts off {cut_off:.3g}% of viewers")
     unit = objective.unit or "as the prices"
     holds_in = findings.review.forecast.holds_in
     for label, text in in_words(findings.scenario, claims_of(findings)):
@@ -38,10 +47,14 @@ def _summary(findings: Findings) -> Iterator[Row]:
             level.unit,
         ),
         (f"{level.subject.capitalize()}, worst day", worst * level.per_unit, level.unit),
-        ("Holds in", holds_in and 100 * holds_in, "% of forecasts"),
+        ("Holds in", holds_in and 100 * holds_in, f"% of forecasts{caveat}"),
+        ("Cut off by a failure", cut_off or None, "% of viewers"),
         ("Lower bound", best["lower_bound"] and best["lower_bound"] * objective.per_unit, unit),
-        ("Availability (cache hit ratio)", 100 * findings.scenario.plan_availability, "%"),
     ]
+    for provider in scenario.providers:
+        figures.append((f"Cache hit ratio of {provider.name}", 100 * provider.hit_ratio, "%"))
+    if not scenario.providers:
+        figures.append(("Availability (cache hit ratio)", 100 * scenario.plan_availability, "%"))
     yield from ({"Item": i, "Value": v, "Unit": u} for i, v, u in figures if v is not None)
 
 
@@ -70,10 +83,8 @@ def _sites(findings: Findings) -> Iterator[Row]:
 
 def _purchases(findings: Findings) -> Iterator[Row]:
     """With no prices: the new caches, and the capacity that links lack."""
-    scenario, new = findings.scenario, (row for row in _sites(findings) if row["New caches"])
-    bought = findings.rows("purchases") or [
-        {"item": "cache", "site": r["Site"], "quantity": r["New caches"]} for r in new
-    ]
+    scenario = findings.scenario
+    bought = findings.rows("purchases") or [{"item": "nothing"}]
     bought += [
         row | {"item": "capacity", "quantity": 1, "port_gbps": row["short_gbps"]}
         for row in findings.rows("shortfalls")
@@ -123,6 +134,7 @@ def _links(findings: Findings) -> Iterator[Row]:
 def _steering(findings: Findings) -> Iterator[Row]:
     """Each node's sources by rank; or else its shares, and after each site's loss all that move."""
     scenario, nodes, found = findings.scenario, findings.scenario.nodes, findings.detail.examination
+    assumes = _ASSUMED[scenario.ranks if scenario.assignment == "fluid" else "shares"]
     for provider, node, rank, source, is_cache in found.preferences:
         named = {"Provider": scenario.providers[provider].name} if scenario.providers else {}
         kind = "cache" if is_cache else "gateway"
@@ -132,6 +144,7 @@ def _steering(findings: Findings) -> Iterator[Row]:
             "Rank": rank,
             "Served by": nodes[source].id,
             "From a": kind,
+            "Assumes": assumes,
         }
     served = Counter[tuple[int, int]]()
     for failed, node, _, _, streams in found.steering:
@@ -150,6 +163,7 @@ def _steering(findings: Findings) -> Iterator[Row]:
             "Share (%)": 100 * streams / nodes[node].streams,
             "Streams": streams,
             "Load (Gb/s)": scenario.gbps(streams),
+            "Assumes": assumes,
         }
 
 
@@ -167,6 +181,20 @@ def budget(findings: Findings) -> Iterator[Row]:
             | {
                 "Total": exact_sum(kinds.values()),
                 "Not discounted": exact_sum(r["spent"] for r in rows),
+            }
+        )
+
+
+def _gateways(findings: Findings) -> Iterator[Row]:
+    for row in findings.rows("gateways"):
+        named = {"Provider": row["provider"]} if findings.scenario.providers else {}
+        yield (
+            {"Gateway": row["gateway"]}
+            | named
+            | {
+                "Normal load (Gb/s)": row["normal_gbps"],
+                "Worst load (Gb/s)": row["worst_gbps"],
+                "Worst case": row["case"],
             }
         )
 
@@ -212,4 +240,4 @@ SHEETS: Sheets = {
     "Links": _links,
     "Steering": _steering,
 }
-OPTIONAL_SHEETS: Sheets = {"Budget": budget, "Run-out": _run_out}
+OPTIONAL_SHEETS: Sheets = {"Gateways": _gateways, "Budget": budget, "Run-out": _run_out}

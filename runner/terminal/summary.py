@@ -65,6 +65,7 @@ def _print_details(findings: Findings) -> None:
     tables += [
         listings.shopping_list(scenario, findings.rows("purchases")),
         listings.alternatives(findings),
+        link_listings.gateways(scenario, findings.rows("gateways")),
         link_listings.measurements(scenario),
     ]
     if run_out:

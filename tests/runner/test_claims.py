@@ -10,9 +10,10 @@ import pytest
 from runner.analysis import claims as c
 from runner.analysis.claiming import claims_of
 from runner.analysis.findings import findings_of
-from runner.analysis.results import entries_of, read_results
+from runner.analysis.results import read_results
 from runner.analysis.sentences import in_words
 from runner.store.folder import Folder
+from runner.store.records import entries_of
 from solver.api.inputs import read_entries
 from solver.api.work import fewest_caches
 from solver.scenario.draws import factors
@@ -57,9 +58,10 @@ class Truth:
         self.caches = sorted(read_entries(scenario, entries_of(findings.best)))
         self.days, self.new = self.plain.days(self.caches), self.new_among(self.caches)
         self.ports = self.plain.ports(self.days) if scenario.objective == "cost" else None
+        self.days = self.plain.days(self.caches, ports=self.ports)
         self.levels = self.levels_of(self.days)
         wider = replace(scenario, protect=tuple({"link", "site", *scenario.protect}))
-        self.all_days = Plain(wider).days(self.caches)
+        self.all_days = Plain(wider).days(self.caches, ports=self.ports)
         self.normal = "intact" + "".join(f" in {year}" for year in scenario.years[-1:])
         self.value = self.plain.objective(self.caches)
         self.best_at = cache(
@@ -151,6 +153,28 @@ class Truth:
         held = [self.plain.holds(self.caches, self.ports, draw) for draw in draws]
         assert claim.forecast.holds_in == close(sum(held) / len(held))
         assert (claim.forecast.first_link is None) == all(held)
+        self.is_worst(claim.cut_off, self.shares_unserved(self.all_days))
+
+    def shares_unserved(self, days):
+        def demand(day):
+            nodes = tuple(replace(n, streams=n.demands[day.period]) for n in self.scenario.nodes)
+            left = replace(self.scenario, nodes=nodes)
+            return sum(map(sum, self.plain.demand(left, day.period, day.year, None)))
+
+        return {name: day.unserved / (demand(day) or 1) for name, day in days.items()}
+
+    @check.register
+    def _(self, claim: c.Blackout):
+        self.is_worst(claim.cut_off, self.shares_unserved(self.days))
+        assert claim.is_past_limit == (claim.cut_off.value > self.scenario.max_unserved)
+
+    @check.register
+    def _(self, claim: c.WithFixedRanks):
+        protect = tuple({"link", *self.scenario.protect})
+        fixed = Plain(replace(self.scenario, ranks="fixed", protect=protect))
+        day = fixed.days(self.caches, ports=self.ports)[claim.day.case.name(self.scenario)]
+        assert claim.day.value == close(max(fixed.utilisations(day, self.ports).values()))
+        assert claim.day.value > fixed.limit(day)
 
     @check.register
     def _(self, claim: c.WorstDay):
@@ -205,12 +229,20 @@ class Truth:
     @check.register
     def _(self, claim: c.Growth):
         def fullest(growth):
-            days = self.plain.days(self.caches, [1 + growth] * len(self.scenario.nodes)).values()
+            days = self.plain.days(
+                self.caches, [1 + growth] * len(self.scenario.nodes), self.ports
+            ).values()
             last = (day for day in days if day.year == self.last)
             return max(
                 max(self.plain.utilisations(d, self.ports).values(), default=0) for d in last
             )
 
+        if claim.fullest_site is not None:
+            flows = self.days[self.normal].flows[0]
+            held = Counter(cache.node for cache in self.caches)
+            sent = {at: sum(n for (_, site), n in flows.items() if site == at) for at in held}
+            fills = (sent[at] / (held[at] * self.scenario.cache_streams) for at in held)
+            assert claim.fullest_site == close(max(fills))
         if claim.links:
             assert fullest(claim.links.share) <= 1 + 1e-9 < fullest(claim.links.share + 0.01)
 

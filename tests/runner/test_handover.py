@@ -37,6 +37,7 @@ def test_the_walk_through_gives_the_figures_that_it_shows():
         "Purchases",
         "Links",
         "Steering",
+        "Gateways",
     ]
     assert "already has job.toml" in runner("init mine", status=2).stderr
 

@@ -1,0 +1,20 @@
+"""The one place where a claim is put into words, for the terminal, the page and the workbook.
+
+Each type of claim has a function in `purchases`, `risks` or `quality`, registered with `line_of`.
+"""
+
+from collections.abc import Iterable
+
+from runner.analysis.claims import Claim
+from runner.analysis.sentences import purchases, quality, risks  # noqa: F401
+from runner.analysis.sentences.base import Line, Wording, line_of
+from solver import Scenario
+
+__all__ = ["Line", "in_words"]
+
+
+def in_words(scenario: Scenario, claims: Iterable[Claim], site_room: int = 10**6) -> list[Line]:
+    """Word the claims. A list of sites is cut short past `site_room` letters."""
+    words = Wording(scenario, site_room)
+    lines = (line_of(claim, words) for claim in claims)
+    return [(label, text) for label, text in lines if text]
