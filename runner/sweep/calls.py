@@ -2,7 +2,7 @@
 
 import time
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from runner.store.records import (
     BaselinesRecord,
@@ -23,7 +23,7 @@ class Wanted(NamedTuple):
     """What is to be stored about a finished run, beside its plan."""
 
     availabilities: list[float]
-    steered: bool
+    has_baselines: bool
     is_free: bool = False  # Whether the run chooses the count.
 
 
@@ -51,7 +51,10 @@ def compute_bound(scenario: Scenario, caches: int | None) -> BoundRecord:
 
 def compute_baselines(scenario: Scenario, caches: int, settings: SearchSettings) -> BaselinesRecord:
     plans = work.baseline_plans(scenario, caches, settings)
-    return BaselinesRecord({name: _summary(plan) for name, plan in plans.items()})
+    summaries = {name: _summary(plan) for name, plan in plans.items()}
+    if rival := summaries.get("unprotected"):
+        rival["normal_day_cost"] = work.normal_day_cost(scenario, plans["unprotected"].caches)
+    return BaselinesRecord(summaries)
 
 
 def advance(
@@ -70,27 +73,38 @@ def advance(
     return Advanced(run, history)
 
 
-def finish(
-    scenario: Scenario,
-    run: Run,
-    history: list[Generation],
-    wanted: Wanted,
-    checked: list[list[work.Survey]] | None = None,
-) -> Finished:
-    """Make the run's record. Only its best plan is steered, and has the history."""
-    best, *others = work.results_of(scenario, run, checked)
+def finish(scenario: Scenario, run: Run, history: list[Generation], wanted: Wanted) -> Finished:
+    """Make a run's record here. A caller may also have workers make its parts side by side."""
+    results = work.results_of(scenario, run)
+    records = [record_of(scenario, result, wanted) for result in results]
+    beside = beside_the_best(scenario, run, results[0].plan, wanted)
+    return finished(records, beside, history, wanted)
+
+
+def record_of(scenario: Scenario, result: Result, wanted: Wanted) -> RunRecord:
+    record = _record(scenario, result, wanted.availabilities)
+    if wanted.has_baselines:
+        record.plan["normal_day_cost"] = work.normal_day_cost(scenario, result.plan.caches)
+    return record
+
+
+def beside_the_best(scenario: Scenario, run: Run, best: Plan, wanted: Wanted) -> dict[str, Any]:
+    """Give the fields that only the record of a run's best plan has."""
     exact = work.exact_forecast_plan(scenario, run)
-    steered = work.steered_plan(scenario, best.plan) if wanted.steered else None
-    first = replace(
-        _record(scenario, best, wanted.availabilities),
-        steered=_summary(steered) if steered else None,
-        history=columns_from(history),
-        exact_forecast=(_summary(exact), [*map(vars, exact.purchases)]) if exact else None,
-    )
-    records = [first, *(_record(scenario, each, wanted.availabilities) for each in others)]
-    packed = Packed.of(FreeRunRecord([vars(each) for each in records]) if wanted.is_free else first)
+    steered = work.steered_plan(scenario, best) if wanted.has_baselines else None
+    return {
+        "steered": _summary(steered) if steered else None,
+        "exact_forecast": (_summary(exact), [*map(vars, exact.purchases)]) if exact else None,
+    }
+
+
+def finished(
+    records: list[RunRecord], beside: dict[str, Any], history: list[Generation], wanted: Wanted
+) -> Finished:
+    best = replace(records[0], history=columns_from(history), **beside)
+    stored = FreeRunRecord([*map(vars, [best, *records[1:]])]) if wanted.is_free else best
     objectives = {len(each.plan["sites"]): each.plan["objective"] for each in records}
-    return Finished(objectives, best.evaluations, best.generations, packed)
+    return Finished(objectives, best.evaluations, best.generations, Packed.of(stored))
 
 
 def record_so_far(
@@ -123,6 +137,7 @@ def _record(scenario: Scenario, result: Result, availabilities: list[float]) -> 
         shortfalls=columns_from(work.shortfalls_of(built) if plan.total_cost is None else []),
         availabilities=[_loads(work.plan_at(scenario, plan, a)) for a in availabilities],
         providers=columns_from(plan.providers),
+        gateways=columns_from(work.gateway_loads(built)),
         exact_forecast=None,
     )
 
@@ -141,6 +156,8 @@ def _summary(plan: Plan) -> Summary:
         unserved_case=plan.unserved_case,
         lost_gbps=plan.lost_gbps,
         lost_case=plan.lost_case,
+        unserved_share=plan.unserved_share,
+        normal_day_cost=None,
     )
 
 

@@ -137,10 +137,10 @@ class SweepTasks:
         )
         steps: list[calls.Advanced | calls.Finished]
         workers = self._scheduler.workers_per_task
+        if run.is_finished and workers > 1 and count.scenario.has_forecast_error:
+            return (yield from _finish_side_by_side(count.scenario, run, history, wanted))
         if run.is_finished:
-            is_shared = workers > 1 and count.scenario.has_forecast_error
-            checked = (yield from _check_finalists(count.scenario, run)) if is_shared else None
-            steps = yield [Call(calls.finish, count.scenario, (run, history, wanted, checked))]
+            steps = yield [Call(calls.finish, count.scenario, (run, history, wanted))]
             return steps[0]
         if workers > 1 and len(parts := run.parts(workers)) > 1:
             results = yield [Call(work.do_part, count.scenario, (part,)) for part in parts]
@@ -162,6 +162,18 @@ class SweepTasks:
             progress.running[run_id] = Running(
                 state.effort.generation, state.best.value, share, run.activity
             )
+
+
+def _finish_side_by_side(
+    scenario: Scenario, run: Run, history: list[Generation], wanted: calls.Wanted
+) -> _Step:
+    checked = yield from _check_finalists(scenario, run)
+    [results] = yield [Call(work.results_of, scenario, (run, checked))]
+    beside, *records = yield [
+        Call(calls.beside_the_best, scenario, (run, results[0].plan, wanted)),
+        *(Call(calls.record_of, scenario, (result, wanted)) for result in results),
+    ]
+    return calls.finished(records, beside, history, wanted)
 
 
 def _check_finalists(
