@@ -5,9 +5,11 @@ import platform
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, suppress
 from importlib.metadata import version
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, NotRequired, TypedDict, cast
 
+from runner.store.corrections import Doubt, doubts_in, is_corrected_reading
 from runner.store.files import DamagedFileError, digest, pack, read_record, write_atomically
 from runner.store.lock import locked
 from runner.store.migrations import FORMAT_VERSION
@@ -27,6 +29,7 @@ SWEEP_TABLES = (
     "shortfalls",
     "providers",
     "provider_links",
+    "gateways",
 )
 LATER_TABLES = ("failures", "failure_links", "rollout")
 _LIBRARIES = ("highspy", "networkx", "numba", "numpy", "polars", "pyarrow", "ray")
@@ -41,6 +44,7 @@ class Manifest(TypedDict):
     versions: dict[str, str]
     remarks: NotRequired[dict[str, list[str]]]  # On each scenario's files. Format 1 has none.
     earlier_rules: NotRequired[list[str]]  # The scenarios that a release before format 3 began.
+    uncorrected: NotRequired[list[str]]  # Those that were last swept before format 4.
 
 
 class Folder:
@@ -49,6 +53,7 @@ class Folder:
     def __init__(self, path: Path, warn: Callable[[str], None]) -> None:
         self.path, self.warn, self._store = path, warn, path / "store"
         self._stores: dict[str, ScenarioStore] = {}
+        self._doubts: dict[str, list[Doubt]] = {}
         self._manifests = (path / "manifest.json", self._store / "manifest.json.gz")
 
     def store_of(self, name: str) -> ScenarioStore:
@@ -92,6 +97,24 @@ class Folder:
             else manifest.get("earlier_rules", [])
         )
 
+    def _uncorrected(self) -> list[str]:
+        manifest = self.manifest()
+        if manifest is None:
+            return []
+        if manifest["format_version"] < 4:
+            return list(manifest["scenarios"])
+        return manifest.get("uncorrected", [])
+
+    def doubts_about(self, name: str) -> list[Doubt]:
+        """List a scenario's runs that a mistake of an earlier release may have touched."""
+        if name not in self._doubts:
+            self._doubts[name] = []
+            with suppress(DamagedFileError):
+                self._doubts[name] = (
+                    doubts_in(self.store_of(name)) if name in self._uncorrected() else []
+                )
+        return self._doubts[name]
+
     def scenarios(self) -> list[Scenario]:
         manifest = self.manifest()
         if manifest is None:
@@ -129,6 +152,8 @@ class Folder:
         except DamagedFileError as error:
             self.warn(f"{error}.")
             return [] if fingerprint == scenario.fingerprint else [f"{scenario.name} has changed"]
+        if scenario.name in self._uncorrected() and is_corrected_reading(before, scenario):
+            return []
         changes = _differences(_flat(before), _flat(scenario)) if before != scenario else []
         return [
             f"{scenario.name}: {change}"
@@ -141,23 +166,26 @@ class Folder:
         """Make the folder ready for further runs, in the present format."""
         before = self.manifest()
         known = before["scenarios"] if before else {}
+        names = [scenario.name for scenario in scenarios]
+        uncorrected = self._uncorrected()
         manifest: Manifest = {
             "format_version": FORMAT_VERSION,
             "settings": settings,
             "scenarios": known | {scenario.name: scenario.fingerprint for scenario in scenarios},
             "remarks": (before.get("remarks", {}) if before else {}) | remarks,
             "earlier_rules": self.begun_by_earlier_releases(),
+            "uncorrected": [name for name in uncorrected if name not in names],
             "versions": {"ott-cache-planner": VERSION, "python": platform.python_version()}
-            | {library: version(library) for library in _LIBRARIES},
+            | {library: version(library) for library in _LIBRARIES if find_spec(library)},
         }
         write_atomically(self._manifests[0], json.dumps(manifest, indent=2).encode() + b"\n")
         write_atomically(self._manifests[1], pack(manifest))
         for scenario in scenarios:
             self.store_of(scenario.name).write_scenario(scenario)
         self._stores.clear()  # They remember their scenarios.
-        if before and before["format_version"] < FORMAT_VERSION:
-            for name in known:
-                self.store_of(name).upgrade()
+        self._doubts.clear()
+        for name in set(uncorrected) & set(names):
+            self.store_of(name).upgrade()
 
     def clear(self) -> None:
         """Remove our own files, and nothing else."""
@@ -169,7 +197,11 @@ class Folder:
                 path.rmdir()
 
     def _scenario_folders(self) -> list[Path]:
-        return [path for path in self._store.glob("*-" + "[0-9a-f]" * 8) if path.is_dir()]
+        stores = [
+            ScenarioStore(path, self.warn) for path in self._store.glob("*-" + "[0-9a-f]" * 8)
+        ]
+        paths = (path for store in stores for path in (store.aside.path, store.path))
+        return [path for path in paths if path.is_dir()]
 
     def _own_files(self) -> list[Path]:
         files = [

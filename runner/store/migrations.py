@@ -15,10 +15,12 @@ from runner.store.records import (
     Record,
     RunRecord,
     columns_from,
+    entries_of,
+    rows_from,
 )
 from solver import Scenario
 from solver.api.inputs import assignment_of
-from solver.api.work import Built, link_headroom, shortfalls_of
+from solver.api.work import Built, assess_risk, gateway_loads, link_headroom, shortfalls_of
 
 Data = dict[str, Any]
 
@@ -81,10 +83,31 @@ def _with_one_model(plan: Data) -> Data:
 
 
 def _from_format_3(kind: type[Record], data: Data, scenario: Scenario) -> Data:
-    """Mark its runs as no longer gaining, since format 3 did not note that."""
+    """It had no loads of gateways, no unserved shares, and no word of a run still gaining."""
     if kind is FreeRunRecord:
         return {"plans": [_from_format_3(RunRecord, plan, scenario) for plan in data["plans"]]}
-    return data | {"is_gaining": False} if kind is RunRecord else data
+    if kind is BaselinesRecord:
+        return {
+            "plans": {name: _with_share(plan, scenario) for name, plan in data["plans"].items()}
+        }
+    if kind is not RunRecord:
+        return data
+    exact = data["exact_forecast"]
+    built = Built.of(scenario, entries_of(data["plan"]), rows_from(data["purchases"]))
+    return data | {
+        "plan": _with_share(data["plan"], scenario),
+        "steered": data["steered"] and _with_share(data["steered"], scenario),
+        "exact_forecast": exact and (_with_share(exact[0], scenario), exact[1]),
+        "is_gaining": False,
+        "gateways": columns_from(gateway_loads(built)),
+    }
+
+
+def _with_share(plan: Data, scenario: Scenario) -> Data:
+    share = 0.0
+    if plan["unserved_streams"]:
+        share = assess_risk(Built.of(scenario, entries_of(plan))).planned_cut_off.value
+    return plan | {"unserved_share": share, "normal_day_cost": None}
 
 
 def as_before_format_3(scenario: Scenario) -> Scenario:

@@ -1,12 +1,12 @@
 """What the store holds about each count, beside the scenario. Each record is one file."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Self, TypedDict
 
 from pydantic import TypeAdapter
 
-from solver.api.work import Alternative, Examination, Forecast, Headroom, Risk, RunOut
+from solver.api.work import Alternative, Day, Examination, Forecast, Headroom, Risk, RunOut
 
 Columns = dict[str, list[Any]]  # A small table.
 
@@ -15,6 +15,15 @@ def columns_from(rows: Sequence[Any]) -> Columns:
     """From dataclasses or named tuples."""
     names = type(rows[0]).__annotations__ if rows else {}
     return {name: [getattr(row, name) for row in rows] for name in names}
+
+
+def rows_from(columns: Columns) -> list[dict[str, Any]]:
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+def entries_of(plan: Mapping[str, Any]) -> list[tuple[str, str | None, int | None]]:
+    """List the site, model and year of each cache, from a row of a table or a stored summary."""
+    return list(zip(plan["sites"], plan["models"], plan["years"], strict=True))
 
 
 class Summary(TypedDict):
@@ -32,6 +41,8 @@ class Summary(TypedDict):
     unserved_case: str | None
     lost_gbps: float
     lost_case: str | None
+    unserved_share: float
+    normal_day_cost: float | None  # Without the ports for failures, where a baseline needs that.
 
 
 class Loads(TypedDict):
@@ -95,6 +106,7 @@ class RunRecord(Record):
     shortfalls: Columns
     availabilities: list[Loads]
     providers: Columns
+    gateways: Columns
     # Under a forecast error: the run's plan for the exact forecast, and its purchases.
     exact_forecast: tuple[Summary, list[dict[str, Any]]] | None
 
@@ -134,21 +146,22 @@ class Answers(Record):
 class ReviewRecord(Answers):
     """What the findings say of the recommended plan."""
 
-    file = "review-of-plan"
+    file = "findings"
 
     risk: Risk
     forecast: Forecast
     headroom: Headroom | None
     run_out: tuple[RunOut, RunOut] | None  # With nothing bought, and with the plan.
     costs_without: list[float]  # Without any new cache, and then without each provider's.
-    exact_forecast: tuple[float, float | None] | None  # That plan's objective and `holds_in`.
+    # That plan's objective, its `holds_in`, and the highest share that a failure cuts off.
+    exact_forecast: tuple[float, float | None, Day] | None
 
 
 @dataclass(frozen=True)
 class DetailRecord(Answers):
     """What only the report and the workbook show of it."""
 
-    file = "detail-of-plan"
+    file = "details"
 
     examination: Examination
     alternatives: list[Alternative]

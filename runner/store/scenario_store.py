@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -13,15 +14,19 @@ from runner.store.migrations import FORMAT_VERSION, migrate
 from runner.store.records import (
     BaselinesRecord,
     BoundRecord,
+    DetailRecord,
     FreeRunRecord,
     InterimRecord,
     Record,
+    ReviewRecord,
     RunRecord,
 )
 from solver import Scenario
 
 _RUN = re.compile(r"(\d+|any)-seed(\d+)(-[a-z]+)?\.json\.gz")
 OWN_FILE = re.compile(r"\.?(scenario\.json|(\d+|any)-[a-z0-9-]+\.json\.gz)(\.partial)?")
+_EARLIER_ANSWERS = ("review", "detail", "review-of-plan", "detail-of-plan")
+RunKey = tuple[int | None, int]  # A run's count and seed.
 _Kind = TypeVar("_Kind", bound=Record)
 
 
@@ -92,15 +97,15 @@ class ScenarioStore:
     def remove(self, kind: type[Record], caches: int | None, seed: int | None = None) -> None:
         self._file(kind, caches, seed).unlink(missing_ok=True)
 
-    def runs(self) -> list[tuple[int | None, int]]:
+    def runs(self) -> list[RunKey]:
         """List the count and seed of each run that has a plan, finished or not."""
         return self._listed(None, "-interim")
 
-    def checkpoints(self) -> list[tuple[int | None, int]]:
+    def checkpoints(self) -> list[RunKey]:
         """List the count and seed of each run that has a checkpoint."""
         return self._listed("-checkpoint")
 
-    def _listed(self, *endings: str | None) -> list[tuple[int | None, int]]:
+    def _listed(self, *endings: str | None) -> list[RunKey]:
         matches = (_RUN.fullmatch(path.name) for path in self.path.glob("*.json.gz"))
         wanted = (match for match in matches if match and match[3] in endings)
         found = {(None if m[1] == "any" else int(m[1]), int(m[2])) for m in wanted}
@@ -126,8 +131,32 @@ class ScenarioStore:
             for kind in (own, BoundRecord, BaselinesRecord):
                 if record := self.read(kind, caches, seed):
                     self.write(record, caches, seed)
-        for path in (*self.path.glob("*-review.json.gz"), *self.path.glob("*-detail.json.gz")):
-            path.unlink()  # Answers in format 2, which are worked out afresh when they are wanted.
+            if caches is None:
+                self._upgrade_baselines()
+        for name in _EARLIER_ANSWERS:  # They are worked out afresh when they are wanted.
+            for path in self.path.glob(f"*-{name}.json.gz"):
+                path.unlink()
+
+    def _upgrade_baselines(self) -> None:
+        """Under a free count, those are of counts that have no run of their own."""
+        for path in self.path.glob(f"*-{BaselinesRecord.file}.json.gz"):
+            caches = int(path.name.partition("-")[0])
+            if record := self.read(BaselinesRecord, caches):
+                self.write(record, caches)
+
+    @property
+    def aside(self) -> "ScenarioStore":
+        """Give the store of the records that have been set aside. No table is made from it."""
+        return ScenarioStore(self.path / "set-aside", self.warn)
+
+    def set_aside(self, run: RunKey, counts: list[int]) -> None:
+        """Move a run there, with the scenario as it was and what else is stored for its counts."""
+        self.aside.write_scenario(self.scenario)
+        kinds = (BoundRecord, BaselinesRecord, ReviewRecord, DetailRecord)
+        paths = [self._file(kind, caches, None) for kind in kinds for caches in (run[0], *counts)]
+        for path in (*paths, self._file(RunRecord, *run)):
+            with suppress(FileNotFoundError):
+                path.replace(self.aside.path / path.name)
 
     def _file(self, kind: type[Record], caches: int | None, seed: int | None) -> Path:
         return (

@@ -12,6 +12,7 @@ from runner.sweep.auto_counts import chosen_counts
 from runner.sweep.progress import Progress
 from runner.sweep.request import Sweep
 from solver import Scenario
+from solver.api.inputs import rank_of
 from solver.api.work import can_be_bounded
 
 _GOLDEN_RATIO = 0.618033988749895
@@ -52,17 +53,20 @@ class Backlog:
             scenario: set() for scenario in sweep.counts
         }
         self.runs_stored = 0
+        self._set_aside = {each: folder.store_of(each.name).aside.runs() for each in sweep.counts}
 
     def take(self) -> list[PendingCount]:
         """The counts that lack work, and that have not been handed out yet."""
         pending, scenarios = [], list(self._sweep.counts)
         for at, scenario in enumerate(scenarios):
-            counts = self._wanted(scenario)
+            redone = [caches for caches, _ in self._set_aside[scenario]]
+            wanted = self._wanted(scenario)
+            counts = list(dict.fromkeys([*wanted, *redone]))
             for caches in (each for each in counts if each not in self.counts[scenario]):
                 # Two scenarios at a time, as a worker keeps two models. Hard and easy counts are
                 # mixed, so that the curves take shape early and the time left is fair.
                 turn = at // 2, ((caches or 0) - (counts[0] or 0)) * _GOLDEN_RATIO % 1
-                pending.append((turn, self._pending(scenario, caches)))
+                pending.append((turn, self._pending(scenario, caches, caches in wanted)))
             self.counts[scenario].update(counts)
         pending.sort(key=lambda pair: pair[0])
         return [c for _, c in pending if c.seeds or c.needs_baselines or c.needs_bound]
@@ -85,14 +89,16 @@ class Backlog:
                     return None
                 plans += (record.plan for record in records)
             self._best[scenario, caches] = min(
-                plans, key=lambda plan: (plan["objective"], len(plan["sites"]))
+                plans, key=lambda plan: (*rank_of(scenario, plan), len(plan["sites"]))
             )
         return self._best[scenario, caches]
 
-    def _pending(self, scenario: Scenario, caches: int | None) -> PendingCount:
-        """What the folder still lacks for one count."""
+    def _pending(self, scenario: Scenario, caches: int | None, is_asked: bool) -> PendingCount:
+        """Find what the folder lacks for a count: as asked, and of the runs that were set aside."""
         sweep, store, missing = self._sweep, self._folder.store_of(scenario.name), []
-        seeds = sweep.seeds if caches is None or not sweep.is_free(scenario) else []
+        seeds = sweep.seeds if is_asked and (caches is None or not sweep.is_free(scenario)) else []
+        redone = [seed for count, seed in self._set_aside[scenario] if count == caches]
+        seeds = sorted({*seeds, *redone})
         if caches is not None:
             self._progress.plot(scenario, caches, None)
         for seed in seeds:

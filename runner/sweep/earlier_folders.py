@@ -1,8 +1,10 @@
-"""Growing a folder that an earlier release began, under the rules that it began with."""
+"""Growing a folder that an earlier release began: under its rules, but without its mistakes."""
 
 from dataclasses import replace
 from pathlib import Path
 
+from runner.analysis.wording import counted
+from runner.store.corrections import doubts_in
 from runner.store.folder import Folder
 from runner.store.migrations import as_before_format_3
 from runner.sweep.request import Sweep, Warn
@@ -26,3 +28,24 @@ def with_its_folder(
         )
     counts = {earlier[s] if s in kept else s: each for s, each in sweep.counts.items()}
     return replace(sweep, counts=counts), folder
+
+
+def set_aside_doubtful_runs(sweep: Sweep, folder: Folder) -> None:
+    """Take out what a correction bears on, so that the sweep works it out again."""
+    for scenario in sweep.counts:
+        store = folder.store_of(scenario.name)
+        doubts = folder.doubts_about(scenario.name)
+        if doubts and store.scenario == scenario:  # Any measured figures were of each direction.
+            doubts = doubts_in(store, is_read_right=True)
+        if not doubts:
+            continue
+        from runner.analysis.results import set_aside_later_rows
+
+        counts = [count for doubt in doubts for count in doubt.counts]
+        set_aside_later_rows(folder, scenario.name, counts)
+        for doubt in doubts:
+            store.set_aside(doubt.run, doubt.counts)
+        folder.warn(
+            f"{scenario.name}: {counted(len(doubts), 'run')} of an earlier release may be wrong, "
+            f"and will be worked out again. The old records are in {store.aside.path}."
+        )

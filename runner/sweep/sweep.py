@@ -11,6 +11,7 @@ from runner.backends.scheduler import Task
 from runner.store.folder import Folder
 from runner.sweep.backlog import Backlog
 from runner.sweep.display import Display
+from runner.sweep.earlier_folders import set_aside_doubtful_runs
 from runner.sweep.executor import open_executor
 from runner.sweep.flags import ExecutionOptions
 from runner.sweep.progress import Progress
@@ -35,6 +36,7 @@ def run_sweep(
                 executor.raise_if_stopped(folder.path)
                 folder.clear()
             folder.check_fits(sweep.settings, list(sweep.counts))
+            set_aside_doubtful_runs(sweep, folder)
             folder.admit(sweep.settings, list(sweep.counts), sweep.remarks)
             backlog = Backlog(sweep, folder, executor.progress)
             pending = backlog.take()

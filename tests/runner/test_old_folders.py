@@ -83,3 +83,46 @@ def test_format_3_reports_and_grows_with_the_same_figures():
         before, after = table(source, path.stem), table(folder, path.stem)
         kept = after.filter(after["caches"] != 21)
         assert_frame_equal(kept.select(before.columns), before, check_row_order=False)
+
+
+# Release 0.3 swept these with one seed. Each has its stored objective, and then the true one.
+CORRECTED = {
+    "measured": (30, 4),
+    "port": (30, 60),
+    "years": (30 / 1.1, 30),
+    "blackout": (4, 4),
+    "late": (11 / 12, 11 / 12),
+    "right": (4, 4),
+}
+
+
+def test_results_that_a_correction_changes_open_as_stored_and_are_then_worked_out_again():
+    folder = Path(shutil.copytree(FIXTURE.with_name("format-3-corrected"), "o"))
+    inputs = FIXTURE.with_name("corrected-inputs")
+
+    def lowest(name):
+        return table(folder, "tradeoff").filter(scenario=name)["objective"].min()
+
+    def doubted():
+        said = runner("report o").stderr
+        return {name for name in CORRECTED if f"{name}: some stored results may be wrong" in said}
+
+    def sweep(names, flags=""):
+        scenarios = [word for name in names for word in ("--scenario", inputs / f"{name}.toml")]
+        return runner("sweep --out o --seeds 1 --backend local", scenarios, flags).stderr
+
+    assert doubted() == set(CORRECTED) - {"right"}
+    assert runner("report o").stdout.count("May be wrong") == 5
+    assert [lowest(name) for name in CORRECTED] == pytest.approx([a for a, _ in CORRECTED.values()])
+    assert "worked out again" not in sweep(["right"])
+    # Its stored run has a free count, which this sweep does not ask for.
+    assert "1 run of an earlier release" in sweep(["port"], "--caches 1")
+    assert doubted() == set(CORRECTED) - {"right", "port"}
+    sweep(["measured", "years", "blackout"])
+    sweep(["late"], "--caches 1")
+    assert not doubted()
+    assert [lowest(name) for name in CORRECTED] == pytest.approx([b for _, b in CORRECTED.values()])
+    assert table(folder, "tradeoff").filter(scenario="late")["years"].to_list() == [[2027]]
+    assert table(folder, "runs").filter(scenario="blackout")["unserved_streams"].to_list() == [0]
+    assert len(list(folder.glob("store/*/set-aside/*-seed0.json.gz"))) == 5
+    assert "already" in sweep(["measured"]) and table(folder, "failures").is_empty()
