@@ -11,6 +11,7 @@ Each first installs what it needs into .venv.
 
 import hashlib
 import os
+import signal
 import subprocess
 import sys
 import venv
@@ -57,7 +58,14 @@ def main(words: list[str]) -> int:
     command = [PYTHON, "-P", "-m", "runner", *words]
     if os.name == "posix":
         os.execv(PYTHON, command)  # In our place, so that signals reach it.
-    return subprocess.call(command)
+    return wait_for(command)
+
+
+def wait_for(command: list[str]) -> int:
+    """Ctrl-C reaches the command too, which then needs a moment to store its work."""
+    process = subprocess.Popen(command)
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    return process.wait()
 
 
 if __name__ == "__main__":

@@ -29,6 +29,10 @@ SLOW = (
     "real_network",
     "unfinished",
     "evaluator",
+    "round_trips",
+    "true_words",
+    "unserved",
+    "libraries",
 )
 
 

@@ -208,7 +208,7 @@ def _own_daemons() -> list[psutil.Process]:
     found = []
     for child in psutil.Process().children():
         with suppress(psutil.Error):
-            if child.name() in ("raylet", "gcs_server") and _is_alive(child):
+            if child.name().removesuffix(".exe") in ("raylet", "gcs_server") and _is_alive(child):
                 found.append(child)
     return found
 

@@ -11,12 +11,14 @@ import typer
 from runner.backends.interrupts import watchdog
 from runner.backends.scratch import clear_abandoned_folders
 from runner.cli import compare, evaluate, init, inspect, next_year, report, study, sweep, whatif
+from runner.cli.command import Command, Group
 from runner.errors import FailureError, StoppedError
 from runner.terminal.console import explain_waits, log
 from solver import InputError
 from solver.api.inputs import VERSION
 
 app = typer.Typer(
+    cls=Group,
     help="Plan video caches in an ISP's network, so that the busiest link carries the least.",
     epilog="Try: runner sweep --caches 15..42 --seeds 3. For your own network: runner init DIR",
     no_args_is_help=True,
@@ -35,7 +37,7 @@ for command in (
     whatif.rollout,
     study.study,
 ):
-    app.command()(command)
+    app.command(cls=Command)(command)
 
 
 def _print_version(is_asked: bool) -> None:

@@ -67,7 +67,7 @@ class Covering:
         """Whether the sets show that so many caches cannot reach the level."""
         caches += self._for_gateways
         for row, need in enumerate(self._sets.need(level).tolist(), 1):
-            self._highs.changeRowBounds(row, need, np.inf)
+            self._programme.check(self._highs.changeRowBounds(row, need, np.inf))
         totals = [-np.inf] * 5
         for _ in range(tuning.SET_ROUNDS):
             held, least, _ = self._programme.solve()
@@ -94,7 +94,7 @@ class Covering:
         self._idle = (self._idle + 1) * is_slack
         is_kept = self._idle <= tuning.IDLE_SET_ROUNDS
         dropped = np.flatnonzero(~is_kept).astype(np.int32) + 1
-        self._highs.deleteRows(len(dropped), dropped)
+        self._programme.check(self._highs.deleteRows(len(dropped), dropped))
         self._sets = _Sets._make(each[is_kept] for each in self._sets)
         self._idle = self._idle[is_kept]
 

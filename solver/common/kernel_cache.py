@@ -3,8 +3,10 @@
 import hashlib
 import os
 import re
+import shutil
 import sys
 import tempfile
+import time
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
@@ -13,8 +15,12 @@ from pathlib import Path
 import numba
 
 from solver.common import tuning
+from solver.common.version import modules_in
 
 _PACKAGE = Path(__file__).parents[1]
+_DAY = 24 * 3600
+_OTHERS_KEPT = 2  # So many are kept while they are idle,
+_DAYS_KEPT = 14  # for so long.
 
 
 @cache
@@ -28,8 +34,25 @@ def cache_folder() -> Path | None:
         with suppress(OSError):
             folder.mkdir(parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=folder).close()
+            remove_old_caches(folder)
             return folder
     return None
+
+
+def remove_old_caches(current: Path) -> None:
+    """Remove the folders beside this one that have fallen out of use.
+
+    Another installation may share their parent, so each start marks its own folder as used.
+    """
+    with suppress(OSError):
+        current.touch()
+        others = [
+            each for each in current.parent.glob("kernels-" + "[0-9a-f]" * 12) if each != current
+        ]
+        idle_days = {each: (time.time() - each.stat().st_mtime) / _DAY for each in others}
+        for place, folder in enumerate(sorted(others, key=idle_days.__getitem__)):
+            if idle_days[folder] > (_DAYS_KEPT if place < _OTHERS_KEPT else 1):
+                shutil.rmtree(folder, ignore_errors=True)
 
 
 def kernel_sources(package: Path) -> str:
@@ -39,7 +62,7 @@ def kernel_sources(package: Path) -> str:
     """
     sources = {
         ".".join(path.relative_to(package).with_suffix("").parts): path.read_text("utf-8")
-        for path in package.rglob("*.py")
+        for path in modules_in(package)
     }
     used = [name for name, text in sources.items() if re.search(r"(?m)^@\w*kernel", text)]
     numbers = {each for name in used for each in re.findall(r"tuning\.([A-Z_]+)\b", sources[name])}

@@ -7,10 +7,16 @@ from pathlib import Path
 VERSION = "0.4.0"
 
 
+def modules_in(package: Path) -> list[Path]:
+    """List a package's source files, without an editor's lock files and copies."""
+    paths = (path for path in package.rglob("*.py") if path.stem.isidentifier() and path.is_file())
+    return sorted(paths, key=Path.as_posix)
+
+
 @cache
 def source_digest(package: Path = Path(__file__).parents[1]) -> str:
     """Changes whenever a package's source does, which a version number does not."""
     digest = hashlib.sha256()
-    for path in sorted(package.rglob("*.py"), key=Path.as_posix):
+    for path in modules_in(package):
         digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()[:12]

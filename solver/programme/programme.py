@@ -1,4 +1,8 @@
-"""A programme to minimise with HiGHS. Its work is limited by counts, and never by the clock."""
+"""A programme to minimise with HiGHS. Its work is limited by counts, and never by the clock.
+
+A linear programme has a limit on its simplex steps. An integer one has a limit on its branches
+alone: HiGHS does not hold the linear programmes inside it to the other.
+"""
 
 import math
 from typing import Any, NamedTuple
@@ -12,6 +16,7 @@ from solver.common.arrays import Floats, Ints
 from solver.model.case_view import Channels
 
 _STATUS = highspy.HighsModelStatus
+_ERROR = highspy.HighsStatus.kError
 Term = tuple[slice, Any]
 """Some variables, and the matrix that multiplies them."""
 
@@ -28,14 +33,23 @@ class Programme:
     """Put together block by block. It can be changed and solved again from where it was."""
 
     def __init__(self, **options: Any) -> None:
-        self.highs, self._is_whole = highspy.Highs(), False
+        self.highs = highspy.Highs()
+        self._is_whole = False
+        self._is_complete = True  # Whether HiGHS has taken all that it was given.
+        self._columns = 0
         # On one thread, so that its answers repeat.
         self.set(output_flag=False, threads=1, simplex_iteration_limit=tuning.SIMPLEX_STEPS)
         self.set(**options)
 
     def set(self, **options: Any) -> None:
         for name, value in options.items():
-            self.highs.setOptionValue(name, value)
+            if self.highs.setOptionValue(name, value) == _ERROR:
+                raise ValueError(f"HiGHS refuses the option {name} = {value!r}")
+
+    def check(self, status: Any) -> None:
+        """HiGHS refuses a whole block for one entry that is too large. What is left is not ours."""
+        if status == _ERROR:
+            self._is_complete = False
 
     def variables(
         self, count: int, cost: Any = 0, lower: Any = 0, upper: Any = np.inf, whole: bool = False
@@ -47,29 +61,35 @@ class Programme:
         self, matrix: Any, cost: Any = 0, lower: Any = 0, upper: Any = np.inf, whole: bool = False
     ) -> slice:
         """Variables with their entries in the rows so far."""
-        block, start = sparse.csc_array(matrix), self.highs.getNumCol()
+        block, start = sparse.csc_array(matrix), self._columns
         count = block.shape[1]
         cost, lower, upper = (np.full(count, each, np.float64) for each in (cost, lower, upper))
         entries = (block.nnz, block.indptr[:-1], block.indices, block.data)
-        self.highs.addCols(count, cost, lower, upper, *entries)
+        self.check(self.highs.addCols(count, cost, lower, upper, *entries))
+        self._columns += count
         if whole:
             self._is_whole, kind = True, highspy.HighsVarType.kInteger.value
             numbers = np.arange(start, start + count, dtype=np.int32)
-            self.highs.changeColsIntegrality(count, numbers, np.full(count, kind, np.uint8))
+            self.check(
+                self.highs.changeColsIntegrality(count, numbers, np.full(count, kind, np.uint8))
+            )
         return slice(start, start + count)
 
     def require(self, lower: Any, upper: Any, *terms: Term) -> None:
         """The sum of the terms must lie within the limits. With none, `columns` fills it in."""
         blocks = [(sparse.coo_array(matrix), variables.start) for variables, matrix in terms]
         count = blocks[0][0].shape[0] if blocks else len(upper)
-        rows = sparse.csr_array((count, max(1, self.highs.getNumCol())))
+        rows = sparse.csr_array((count, max(1, self._columns)))
         for block, start in blocks:
             rows += sparse.csr_array((block.data, (block.row, block.col + start)), rows.shape)
         lower, upper = (np.full(count, each, np.float64) for each in (lower, upper))
-        self.highs.addRows(count, lower, upper, rows.nnz, rows.indptr[:-1], rows.indices, rows.data)
+        entries = (rows.nnz, rows.indptr[:-1], rows.indices, rows.data)
+        self.check(self.highs.addRows(count, lower, upper, *entries))
 
     def start_from(self, columns: Ints, tight_rows: Ints) -> None:
         """Give the simplex a first basis: these columns, in place of the slacks of as many rows."""
+        if not self._is_complete:
+            return
         basic, at_limit = highspy.HighsBasisStatus.kBasic, highspy.HighsBasisStatus.kLower
         basis = highspy.HighsBasis()
         by_column, by_row = [at_limit] * self.highs.getNumCol(), [basic] * self.highs.getNumRow()
@@ -79,16 +99,13 @@ class Programme:
         basis.row_status = by_row
         basis.valid = True
         basis.alien = False
-        self.highs.setBasis(basis)
+        self.highs.setBasis(basis)  # If it is refused, the simplex starts from its own.
 
     def solve(self, branches: int = 1, **options: Any) -> Solution:
         """Whatever HiGHS cannot finish gives no values, and a bound that says nothing."""
         self.set(mip_max_nodes=branches, **options)
-        if self.highs.run() == highspy.HighsStatus.kError and self._status == _STATUS.kNotset:
-            # HiGHS fixes its number of threads at first use, which may have been the user's
-            # program's. We then take that number, but still do all the work on one.
-            self.set(threads=0, parallel="off")
-            self.highs.run()
+        if not self._is_complete or self._run() == _ERROR:
+            return Solution(None, -np.inf, False)
         status, found, info = self._status, self.highs.getSolution(), self.highs.getInfo()
         if status in (_STATUS.kInfeasible, _STATUS.kObjectiveBound):
             return Solution(None, np.inf, True)
@@ -98,6 +115,18 @@ class Programme:
         bound = info.mip_dual_bound if self._is_whole else info.objective_function_value
         values = np.array(found.col_value) if found.value_valid else None
         return Solution(values, bound, status == _STATUS.kOptimal)
+
+    def _run(self) -> Any:
+        """HiGHS fixes its number of threads at first use, for the caller's programmes and ours."""
+        status = self.highs.run()
+        if status == _ERROR and self._status == _STATUS.kNotset:
+            # The caller came first. We take its number, but still do all the work on one thread.
+            self.set(threads=0, parallel="off")
+            status = self.highs.run()
+            self.set(threads=1)
+            return status
+        highspy.Highs.resetGlobalScheduler(True)  # So that the caller may still choose.
+        return status
 
     @property
     def _status(self) -> Any:

@@ -1,0 +1,40 @@
+"""What our commands do otherwise than Typer's own."""
+
+from typing import Any
+
+from typer.core import TyperCommand, TyperGroup
+
+from runner.terminal.console import warn
+
+
+def _without_types_for_switches(parameters: list[Any]) -> list[Any]:
+    """Typer would show `--help <bool>`, as if a switch took a value."""
+    for parameter in parameters:
+        if getattr(parameter, "is_flag", False):
+            parameter.metavar = " "
+    return parameters
+
+
+class Group(TyperGroup):
+    """`runner` itself."""
+
+    def get_params(self, ctx: Any) -> list[Any]:
+        return _without_types_for_switches(super().get_params(ctx))
+
+
+class Command(TyperCommand):
+    """One of its commands."""
+
+    def get_params(self, ctx: Any) -> list[Any]:
+        return _without_types_for_switches(super().get_params(ctx))
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        """Warn of a flag that takes one value and is given several, since only the last counts."""
+        flags = [word.partition("=")[0] for word in args]
+        for parameter in self.params:
+            names = (*parameter.opts, *parameter.secondary_opts)
+            given = [flag for flag in flags if flag in names and flag.startswith("-")]
+            is_repeated_switch = getattr(parameter, "is_flag", False) and len(set(given)) == 1
+            if len(given) > 1 and not parameter.multiple and not is_repeated_switch:
+                warn(f"{given[-1]} is given {len(given)} times, and only the last counts.")
+        return super().parse_args(ctx, args)
