@@ -30,6 +30,11 @@ def unfold_square(top: Top, known: Container[str]) -> Header | None:
             continue
         first = min(place for place, name in columns.items() if name in known or not names[0])
         above = [shown(cell) for cell in top.rows[at - 1][1][first:]] if at else []
+        width = max(columns) + 1
+        if not below:
+            raise InputError(f"{top.path}: has a header but no rows. Add them below it.")
+        remarks = [n for p, n in columns.items() if n not in known and _is_text(p, below)]
+        columns = {place: name for place, name in columns.items() if name not in remarks}
         is_turned = _has_targets_down_the_side(" ".join(names[:first]), " ".join(above))
         rows = _entries(
             top.path, replace(top.rest, rows=chain(below, top.rest.rows)), columns, first
@@ -38,7 +43,7 @@ def unfold_square(top: Top, known: Container[str]) -> Header | None:
         return Header(
             replace(top.rest, rows=rows),
             number,
-            [UNLABELLED if is_turned is None else "row", "column", "traffic"],
+            [UNLABELLED if is_turned is None else "row", "column", "traffic", "", *remarks],
             {ends[0]: [0], ends[1]: [1], "gbps": [2]},
             [*titles_in(top.rows[:at]), *names[:first]],
             is_unfolded=True,
@@ -49,6 +54,11 @@ def unfold_square(top: Top, known: Container[str]) -> Header | None:
 def _lacks_its_corner(names: list[str], below: list[Row], known: Container[str]) -> bool:
     """R writes the header one cell short."""
     return bool(names and below) and names[0] in known and len(below[0][1]) == len(names) + 1
+
+
+def _is_text(column: int, rows: list[Row]) -> bool:
+    filled = [cells[column] for _, cells in rows if column < len(cells) and cells[column] != ""]
+    return all(isinstance(cell, str) and cell[0].isalpha() for cell in filled)
 
 
 def _has_targets_down_the_side(corner: str, above: str) -> bool | None:
@@ -63,9 +73,11 @@ def _has_targets_down_the_side(corner: str, above: str) -> bool | None:
     return None
 
 
-def _entries(path: Path, grid: Grid, columns: dict[int, str], first: int) -> Iterator[Row]:
+def _entries(
+    path: Path, grid: Grid, columns: dict[int, str], first: int, width: int
+) -> Iterator[Row]:
     for number, cells in grid.rows:
-        if grid.delimiter and any(cells[max(columns) + 1 :]):
+        if grid.delimiter and any(cells[width:]):
             raise InputError(
                 f"{path}, row {number}: has more values than nodes. "
                 f"Put values that hold a {grid.delimiter!r} in quotes."

@@ -114,8 +114,8 @@ def note_gaps(table: Table, path: Path, reading: Reading) -> None:
             continue
         if gaps := [record.place for record in table.records if record.has_gap(column)]:
             reading.notes.append(
-                f"{path.name}: {header} has no figure in {listing(gaps, 4)}, which "
-                "counts as no traffic. If that is a gap in the monitoring, fill it in."
+                f"{path.name}: {header} has no figure in {listing(gaps, 4)}, so that "
+                "load is left out. If it is a gap in the monitoring, fill it in."
             )
 
 

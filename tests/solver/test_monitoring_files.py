@@ -99,6 +99,7 @@ def test_each_circuit_has_its_own_samples(read):
         "destination\\source,P,Q,R\nP,0,0,0.5\nQ,0,0,0\nR,8,0,0",
         ",From,,\n,P,Q,R\nP,0,0,0.5\nQ,0,0,0\nR,8,0,0",
         "P,Q,R\nP,0,0,8\nQ,0,0,0\nR,0.5,0,0",
+        ",P,R,Remarks\nP,0,8,checked\nR,0.5,0,",
         "Mbps,P,R,Total\nP,0,8000,8000\nR,500,0,500",
     ],
 )
