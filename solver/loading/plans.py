@@ -132,6 +132,7 @@ def _bought(
     """Take the rows that buy caches. An item may also be a line's number, or name a model."""
     models = {plain(model.name): model.name for model in scenario.models if model.name}
     skipped = []
+    blank = []
     for record in records:
         item = plain(record.text("item"))
         if _OTHER_ITEMS.fullmatch(item) and item not in models:
@@ -144,9 +145,17 @@ def _bought(
         quantity = next((each for each in quantities if each is not None), 1)
         year = record.number("year")
         model = record.text("model") or (None if is_ours(table) else models.get(item))
+        gaps = (
+            name for name in ("quantity", "year") if name in table.headers and not record.text(name)
+        )
+        blank += [f"{name} in {record.place}" for name in gaps if name != "year" or scenario.years]
         if quantity:
             when = int(year) if year is not None else record.text("years") or None
             yield record, (record.written("site"), model, when), int(quantity)
+    if blank:
+        reading.notes.append(
+            f"{path.name}: a blank counts as one cache, or the first year: {listing(blank, 4)}."
+        )
     if skipped:
         reading.notes.append(
             f"{path.name}: skipped, as their item is no cache: {listing(skipped)}."

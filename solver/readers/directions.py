@@ -1,5 +1,6 @@
 """A column that says whether a row's traffic goes out of its source, or comes in."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,8 +10,10 @@ from solver.readers.reading import Reading
 from solver.readers.table import Record, Table
 
 _HEADERS = {"direction", "dir", "inout", "trafficdirection", "richtung", "retning"}
-_OUT = {"out", "outbound", "outgoing", "egress", "tx", "sent", "transmit", "forward", "ab", "az"}
-_IN = {"in", "inbound", "incoming", "ingress", "rx", "received", "receive", "reverse", "ba", "za"}
+_OUT = re.compile(r"(if(hc)?|traffic)?out.*|.*(egress|sent|transmit).*|tx.*|forward|ab|az")
+_IN = re.compile(
+    r"(if(hc)?|traffic)?in(bound|coming|put|octets.*)?|.*(ingress|receiv).*|rx.*|reverse|ba|za"
+)
 
 
 def follow_direction_column(table: Table, path: Path, reading: Reading) -> None:
@@ -19,13 +22,14 @@ def follow_direction_column(table: Table, path: Path, reading: Reading) -> None:
     if header is None:
         return
     words = [plain(shown(record.extras.get(header, ""))) for record in table.records]
-    if not set(words) <= _OUT | _IN:
+    if not all(_OUT.fullmatch(word) or _IN.fullmatch(word) for word in words):
+        _refuse_to_add_directions(table, header, words)
         return
-    rows = list(zip(table.records, words, strict=True))
-    sent = {_ends(record) for record, word in rows if word in _OUT}
+    rows = [(r, bool(_OUT.fullmatch(word))) for r, word in zip(table.records, words, strict=True)]
+    sent = {_ends(record) for record, is_out in rows if is_out}
     kept = []
-    for record, word in rows:
-        if word in _OUT:
+    for record, is_out in rows:
+        if is_out:
             kept.append(record)
         elif _ends(record)[::-1] not in sent:
             ends = {
@@ -42,6 +46,16 @@ def follow_direction_column(table: Table, path: Path, reading: Reading) -> None:
     table.records = kept
     table.unused.remove(header)
     table.has_directions = True
+
+
+def _refuse_to_add_directions(table: Table, header: str, words: list[str]) -> None:
+    seen: dict[tuple[str, str], str] = {}
+    for record, word in zip(table.records, words, strict=True):
+        if seen.setdefault(_ends(record), word) != word:
+            raise record.error(
+                f"{header} is {shown(record.extras.get(header, ''))!r:.60}, and another row of "
+                "these two nodes has another. Write in or out, as seen from the source."
+            )
 
 
 def _ends(record: Record) -> tuple[str, str]:

@@ -32,7 +32,9 @@ _OF_OUR_TABLES = {
     "models": Column(),
     "years": Column(),
 }
-_YEAR = re.compile(r"(?i)(?:fy|year|caches|qty)? ?((?:19|2\d)\d\d)")
+_YEAR = re.compile(
+    r"(?i)(?:fy|year|caches|qty|[qh][1-4])?[ /-]?((?:19|2\d)\d\d)(?:[ /-]?[qh][1-4])?"
+)
 
 
 def read_plan_table(

@@ -37,7 +37,7 @@ def unfold_square(top: Top, known: Container[str]) -> Header | None:
         columns = {place: name for place, name in columns.items() if name not in remarks}
         is_turned = _has_targets_down_the_side(" ".join(names[:first]), " ".join(above))
         rows = _entries(
-            top.path, replace(top.rest, rows=chain(below, top.rest.rows)), columns, first
+            top.path, replace(top.rest, rows=chain(below, top.rest.rows)), columns, first, width
         )
         ends = ("target", "source") if is_turned else ("source", "target")
         return Header(

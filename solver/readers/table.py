@@ -167,6 +167,7 @@ class Table:
         self._units: dict[str, list[Unit]] = {}
         self.headers: dict[str, str] = {}  # As written, by our column.
         self.unused: list[str] = []
+        self.left_of: dict[str, str] = {}  # By an unused header: our column just before it.
         self.records: list[Record] = []
         self.commented: set[str] = set()  # The places of the records whose row starts with a #.
         self.delimiter = ""

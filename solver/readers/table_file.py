@@ -13,6 +13,8 @@ from solver.readers.reading import Reading
 from solver.readers.samples import reduce_samples
 from solver.readers.table import Record, Table
 from solver.readers.table_units import follow_unit_columns, units_of_columns
+from solver.readers.times import statistics_among
+from solver.readers.totals import subtotals_among
 
 
 def read_table(
@@ -26,14 +28,16 @@ def read_table(
     header = find_header(path, kind, sheet, reading, known)
     table = _as_written(path, kind, header, reading)
     kind.adapt(table, known, path, reading)
-    follow_unit_columns(table)
     _skip_totals(table, kind, known, path, reading)
+    follow_unit_columns(table)
     if len(kind.keys) == 2:
         follow_direction_column(table, path, reading)
     reduce_samples(table, kind, path, reading)
     note_gaps(table, path, reading)
     if table.unused:
-        reading.notes.append(f"{path.name}: columns not used: {listing(table.unused)}.")
+        reading.notes.append(
+            f"{path.name}: columns not used: {listing(map(str.strip, table.unused))}."
+        )
     _note_added_rows(table, kind, path, reading)
     return table
 
@@ -46,11 +50,10 @@ def _as_written(path: Path, kind: TableKind, header: Header, reading: Reading) -
     table = Table(where, kind.columns, reading.decimal)
     table.delimiter = grid.delimiter
     table.headers = {name: header.cells[at] for name, at in found.items()}
-    unused = [
-        (cell, at) for at, cell in enumerate(header.cells) if cell and at not in found.values()
-    ]
-    table.unused = [cell for cell, _ in unused]
-    others = dict(unused)
+    others = _other_columns(header)
+    table.unused = list(others)
+    ours_at = {at: name for name, at in found.items()}
+    table.left_of = {cell: ours_at[at - 1] for cell, at in others.items() if at - 1 in ours_at}
     for name, text in table.headers.items():
         if plain(text) == plain(reading.headers.get(name, "")):
             reading.headers_found.add(name)
@@ -91,6 +94,18 @@ def _as_written(path: Path, kind: TableKind, header: Header, reading: Reading) -
     return table
 
 
+def _other_columns(header: Header) -> dict[str, int]:
+    """Give the place of each that is not ours. A header that comes again gets a space after it."""
+    ours = {at for (at,) in header.found.values()}
+    others: dict[str, int] = {}
+    for at, cell in enumerate(header.cells):
+        if cell and at not in ours:
+            while cell in others:
+                cell += " "
+            others[cell] = at
+    return others
+
+
 def _picked(cells: list[Cell], positions: dict[str, int]) -> dict[str, Cell]:
     return {name: cells[at] for name, at in positions.items() if at < len(cells)}
 
@@ -98,10 +113,11 @@ def _picked(cells: list[Cell], positions: dict[str, int]) -> dict[str, Cell]:
 def _skip_totals(
     table: Table, kind: TableKind, known: Container[str] | None, path: Path, reading: Reading
 ) -> None:
-    skipped = kind.find_totals(table, kind.keys, known)
+    found = [*kind.find_totals(table, kind.keys, known), *subtotals_among(table, kind.keys)]
+    places = {record.place for record in (*found, *statistics_among(table))}
+    skipped = [record for record in table.records if record.place in places]
     if not skipped:
         return
-    places = {record.place for record in skipped}
     table.records = [record for record in table.records if record.place not in places]
     labels = (next(filter(None, map(r.text, (*kind.keys, "name", "item"))), "") for r in skipped)
     rows = listing(f"{r.place} ({label})" for r, label in zip(skipped, labels, strict=True))
@@ -132,7 +148,7 @@ def _note_added_rows(table: Table, kind: TableKind, path: Path, reading: Reading
         )
         if rows := next(differing, None):
             reading.notes.append(
-                f"{path.name}: rows that differ in {header!r} were added up, such as "
+                f"{path.name}: rows that differ in {header.strip()!r} were added up, such as "
                 f"{rows[0].place} and {rows[1].place}. If they are not parts of one figure, keep "
                 "only those that count."
             )

@@ -1,5 +1,6 @@
 """The units that a table states outside its cells: in its headers, its titles, or a column."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from solver.readers.reading import Reading
 from solver.readers.table import Record, Table
 
 _UNIT_HEADERS = ("units", "unit", "uom", "einheit", "enhed")
+_MULTIPLE = re.compile(r"(?i)(\bin |\(|, )(thousand|million)s?\b|[('’]000s?\b|[x×] ?1,?000\b")
 _COUNTS = {"", "streams", "stream", "viewers", "sessions"}
 
 
@@ -19,6 +21,7 @@ def units_of_columns(
 ) -> dict[str, Unit | None]:
     """Give each column its header's unit. A rate that has none takes that of a title."""
     units = {name: _unit_of_header(table, name) for name in table.headers}
+    _refuse_thousands(table, titles, units)
     bare = [name for name in table.headers if _takes_a_rate(table, name) and not units[name]]
     stated = {
         each.unit: each.match[0]
@@ -40,6 +43,16 @@ def units_of_columns(
     if unit.factor != 1:
         reading.notes.append(f"{path.name}: {headers} was read as {written}, as the title says.")
     return units | dict.fromkeys(bare, unit)
+
+
+def _refuse_thousands(table: Table, titles: list[str], units: dict[str, Unit | None]) -> None:
+    """A title does not say which of the columns it multiplies."""
+    bare = [table.headers[n] for n in table.headers if table.columns[n].is_amount and not units[n]]
+    for title in filter(_MULTIPLE.search, titles if bare else ()):
+        raise InputError(
+            f"{table.where}: the title {title!r:.60} may multiply {listing(bare)}. Write those "
+            "figures in full or as 12k, and take the word out of the title."
+        )
 
 
 def _takes_a_rate(table: Table, column: str) -> bool:
@@ -68,10 +81,24 @@ def _unit_of_header(table: Table, column: str) -> Unit | None:
 
 def follow_unit_columns(table: Table) -> None:
     """Read each row in the unit that a column such as "unit" or "capacity unit" gives it."""
+    are_several = sum(plain(header) in _UNIT_HEADERS for header in table.unused) > 1
     for header in list(table.unused):
-        if columns := _columns_that_follow(table, header):
+        columns = _columns_that_follow(table, header)
+        if are_several and plain(header) in _UNIT_HEADERS and columns:
+            columns = [_column_before(table, header)]
+        if columns:
             table.unused.remove(header)
             table.records = [_in_its_unit(record, header, columns) for record in table.records]
+
+
+def _column_before(table: Table, header: str) -> str:
+    column = table.left_of.get(header)
+    if column not in table.headers or not table.columns[column].numeric:
+        raise InputError(
+            f"{table.where}: has several columns {header.strip()!r}. Put each just after the "
+            "column that it is for."
+        )
+    return column
 
 
 def _columns_that_follow(table: Table, header: str) -> list[str]:

@@ -13,6 +13,19 @@ def is_total(label: str) -> bool:
     return bool(_TOTAL.fullmatch(label[:200]))
 
 
+def subtotals_among(table: Table, keys: tuple[str, ...]) -> list[Record]:
+    """Find the rows that say only "Total" where others of their nodes name a part."""
+    parts = set()
+    labelled = []
+    for record in table.records if table.unused else ():
+        words = (cell for cell in record.extras.values() if isinstance(cell, str))
+        if any(re.fullmatch(f"{_TOTAL_WORD}:?", word, re.IGNORECASE) for word in words):
+            labelled.append(record)
+        else:
+            parts.add(tuple(map(record.text, keys)))
+    return [record for record in labelled if tuple(map(record.text, keys)) in parts]
+
+
 def totals_among(table: Table, keys: tuple[str, ...], known: Container[str] | None) -> list[Record]:
     """Find them by their labels. A row of nodes that the network has is neither."""
 

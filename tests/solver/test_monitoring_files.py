@@ -241,6 +241,7 @@ def test_keys_are_read_like_cells(read):
     [
         "Site,Year,Number of caches\nQ,2031,1\nR,2032,2",
         "Site,2031,FY2032,Total\nP,0,0,0\nQ,1,,1\nR,0,2,2\nTotal,1,2,3",
+        "Site,2031 Q1,Q2 2032,2032-Q4\nQ,1,,\nR,,1,1",
         "Item,Site,Year,Qty\n1,Q,2031,1\n2,R,2032,2\nTotal,,,3",
         "Item,Site,Year,Qty\nCache server,Q,2031,1\nRouter,Q,2031,1\ncache,R,2032,2",
     ],
@@ -262,3 +263,48 @@ def test_ids_with_commas_in_a_list_of_sites(read):
     scenario, _ = read('source,target\nP,"Q, north"\nP,"P,P"', "node,gbps\nP,1")
     listed = listed_caches(scenario, 'Q, north,P,"P,P",Q, north:2031')
     assert [entry[0] for entry in listed] == ["Q, north", "P", "P,P", "Q, north"]
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "time,note\n100,4,20:00,\n100,9,21:00,football\n100,5,22:00,",
+        "date,weekday\n40,9,2031-03-01,Sat\n100,4,2031-03-02,Sun",
+        "time\n100G,9,20:00\n,4,21:00\n100000 Mbps,4,22:00\n,3,23:00",
+        "time\n100,4,01:00\n100,9,02:00\n100,7,02:00\n100,3,03:00",
+        "time\n100,4,20:00\n100,9,21:00\n100,13,Sum\n100,6.5,Average",
+        "member\n50,4,et-0\n50,5,et-1\n100,9,Total",
+    ],
+)
+def test_a_link_is_not_counted_twice(read, rows):
+    header, *lines = rows.split("\n")
+    text = "\n".join([f"source,target,capacity,background,{header}", *(f"P,Q,{x}" for x in lines)])
+    [link] = read(text, "node,gbps\nP,1")[0].links
+    assert (link.capacity_gbps, link.background_gbps) == (100, 9)
+
+
+def test_times_that_are_written_once_or_are_no_samples(read):
+    pivot = "date,source,target,gbps\n2031-03-01,P,Q,1\n,Q,R,4\n2031-03-02,P,Q,2\n,Q,R,3"
+    assert traffic(read(traffic=pivot)[0]) == {"PQ": 2, "QR": 4}
+    peaks = "source,target,asn,peak time,gbps\nP,Q,64500,20:15,4\nP,Q,64501,21:30,3"
+    assert traffic(read(traffic=peaks)[0]) == {"PQ": 7}
+
+
+def test_each_of_two_unit_columns_is_for_its_neighbour(read):
+    links = "source,target,capacity,unit,background,unit\nP,Q,400,Mbps,0.1,Gbps"
+    [link] = read(links, "node,gbps\nP,1")[0].links
+    assert (link.capacity_gbps, link.background_gbps) == (0.4, 0.1)
+
+
+def test_words_for_directions(read):
+    links = "source,target,capacity,direction,background\nP,Q,100,{},10\nP,Q,100,{},40"
+    for words in (("Bits sent", "Bits received"), ("ifHCOutOctets", "ifHCInOctets")):
+        [link] = read(links.format(*words), "node,gbps\nP,1")[0].links
+        assert [way[1:] for way in link.directions] == [(100, 10), (100, 40)]
+    with pytest.raises(InputError, match="Write in or out"):
+        read(links.format("east", "west"), "node,gbps\nP,1")
+
+
+def test_a_title_in_thousands_is_refused(read):
+    with pytest.raises(InputError, match="may multiply streams"):
+        read(nodes="Peak streams (thousands)\nnode,streams\nP,12")
