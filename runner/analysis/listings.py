@@ -205,6 +205,8 @@ def choices(findings: Findings) -> dict[str, Choice]:
     for site, other, value, least in findings.detail.alternatives:
         known = (each for each in (value, least) if each is not None)
         is_spare = min(known, default=math.inf) <= limit or any(site not in sites for sites in near)
+        if value is not None and math.isclose(value, findings.best["objective"], rel_tol=1e-11):
+            value = findings.best["objective"]
         found[site] = Choice(other, value, "no" if is_spare else "" if least is None else "yes")
     return found
 

@@ -79,8 +79,7 @@ def _has_other_objective(scenario: Scenario, record: RunRecord) -> bool:
 
 def _lets_no_port_fail(store: ScenarioStore, record: RunRecord) -> bool:
     has_ports = "port" in record.purchases.get("item", ())
-    can_fail = has_ports and "circuit" in store.scenario.protect
-    return can_fail and _has_other_objective(store.scenario, record)
+    return has_ports and "circuit" in store.scenario.protect
 
 
 def _mixes_up_cases(store: ScenarioStore, record: RunRecord) -> bool:

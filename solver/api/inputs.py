@@ -11,7 +11,7 @@ from solver.common.fields import (
     is_number,
     option,
 )
-from solver.common.units import MAX_CACHES, exact_sum
+from solver.common.units import MAX_CACHES, exact_sum, money
 from solver.common.values import read_value
 from solver.common.version import VERSION, source_digest
 from solver.loading.draft import Draft
@@ -56,6 +56,7 @@ __all__ = [
     "listed_caches",
     "listing",
     "load_draft",
+    "money",
     "objection_to",
     "objective_of",
     "option",

@@ -31,3 +31,10 @@ def shares(amounts: list[int], fraction: float) -> list[int]:
 
 def streams_in(gbps: float, stream_mbps: float) -> Fraction:
     return exact(gbps) * 1000 / exact(stream_mbps)
+
+
+def money(amount: float) -> str:
+    """Write an amount. Cents are noise in a large one."""
+    if abs(amount) < 1:
+        return f"{amount:.3g}"
+    return f"{amount:,.2f}".removesuffix(".00") if abs(amount) < 10_000 else f"{amount:,.0f}"

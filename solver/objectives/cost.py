@@ -14,6 +14,7 @@ from solver.common.calls import Call, bind
 from solver.common.compiled import inline_kernel, inner_kernel
 from solver.common.errors import listing
 from solver.common.structs import Struct
+from solver.common.units import money
 from solver.model.caches import model_of, node_of, year_of
 from solver.model.gauges import NEED
 from solver.model.model import Model
@@ -106,10 +107,7 @@ class Cost(Objective):
         return find_bound(model, caches) if can_be_bounded(self.scenario) else None
 
     def figure(self, value: float | None) -> str:
-        """Cents are noise in a large sum."""
-        if value is None or 1 <= abs(value) < 10_000:
-            return super().figure(value).removesuffix(".00")
-        return f"{value:.3g}" if abs(value) < 1 else f"{value:,.0f}"
+        return "" if value is None else money(value)
 
 
 @inner_kernel

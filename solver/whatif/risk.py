@@ -6,11 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.model.gauges import UTILISATION
-from solver.model.model import Model
 from solver.model.survey import SAME, Survey, limits_of, survey
 from solver.model.unserved import shares_unserved
 from solver.scenario.cases import Case
-from solver.scenario.providers import Cache
 from solver.whatif.built import Built
 
 USUAL_FAILURES = ("link", "site")
@@ -80,26 +78,20 @@ def _cut_off(built: Built, found: Survey) -> Day:
 
 
 def _worst_with_fixed_ranks(built: Built) -> Day | None:
-    """Try the failures of links as they go if no node is given new ranks.
+    """Try the failures of links with no new ranks. Only those count that then go worse.
 
-    One that is not planned for counts only if it is then worse than any of those is otherwise.
+    If none is planned for, one must also be worse than any of them is with new ranks.
     """
     scenario = built.scenario
     if scenario.assignment != "fluid" or scenario.ranks == "fixed":
         return None
-    fixed = replace(built.quick, scenario=replace(scenario, ranks="fixed"))
     planned = [case for case in built.cases() if case.damage(scenario)]
-    if planned:
-        return _worst_past_a_limit(fixed, built.caches, planned)
-    unplanned = built.cases(["link"])
-    day = _worst_past_a_limit(fixed, built.caches, unplanned)
-    usual = survey(built.quick, UTILISATION, built.caches, unplanned).levels.max()
-    return day if day and day.value > usual * (1 + 1e-9) else None
-
-
-def _worst_past_a_limit(model: Model, caches: list[Cache], cases: list[Case]) -> Day | None:
-    found = survey(model, UTILISATION, caches, cases)
-    past = np.flatnonzero(found.levels > limits_of(model, found.cases))
+    cases = planned or built.cases(["link"])
+    fixed = replace(built.quick, scenario=replace(scenario, ranks="fixed"))
+    found = survey(fixed, UTILISATION, built.caches, cases)
+    usual = survey(built.quick, UTILISATION, built.caches, cases).levels
+    is_worse = found.levels > (usual if planned else usual.max()) * (1 + 1e-9)
+    past = np.flatnonzero(is_worse & (found.levels > limits_of(fixed, found.cases)))
     return Day(*found.worst(among=past)) if len(past) else None
 
 

@@ -106,3 +106,10 @@ def test_a_worst_day_from_link_loads_alone_is_called_an_approximation(sweep, wri
     assert "approximation" in line(sweep(links, HUB[1], "--caches 1"), "Worst day")
     write("t.csv", "source,target,gbps\nQ,R,1")
     assert "approximation" not in sweep(links, HUB[1], "--caches 1 --traffic t.csv --overwrite")
+
+
+@pytest.mark.parametrize("objective", ["load", "utilisation"])
+def test_saved_transit_is_money_under_any_objective(sweep, objective):
+    flags = f"--caches 1 --transit-cost 100 --objective {objective} --protect link"
+    shown = sweep("\nP,Q,4\nQ,R,4\nP,R,4", ",candidate\nP,0,no\nQ,5,yes\nR,5,no", flags)
+    assert "worth 1,000 a year" in line(shown, "Transit")

@@ -19,7 +19,6 @@ class Wording:
         self.site_room = site_room
         self.objective = objective_of(scenario)
         self.level = self.objective.level
-        self.money = self.objective.figure
         self.in_last_year = "".join(f" in {year}" for year in scenario.years[-1:])
 
     def short(self, level: float) -> str:

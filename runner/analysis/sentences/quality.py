@@ -13,7 +13,7 @@ from runner.analysis.wording import (
     only_if,
     percent,
 )
-from solver.api.inputs import listing
+from solver.api.inputs import listing, money
 
 _LONGER_SEARCH = {
     "generations": "A higher --generations",
@@ -62,7 +62,7 @@ def _protection(claim: c.Protection, words: Wording) -> Line:
     if claim.is_the_plan:
         text = "No better sites were found for a normal day."
     elif words.objective.is_priced:
-        cost = words.money(claim.objective)
+        cost = money(claim.objective)
         text = f"As many caches, placed for a normal day, can need {cost} in all."
     else:
         intact, worst = words.short(claim.intact), words.short(claim.objective)

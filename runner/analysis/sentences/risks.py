@@ -12,7 +12,7 @@ from runner.analysis.wording import (
     quarter_in_words,
 )
 from solver import Scenario
-from solver.api.inputs import assignment_of
+from solver.api.inputs import assignment_of, money
 from solver.api.work import USUAL_FAILURES, Day, Forecast, RunOut, to_whole_streams
 
 _DRAWS_FOR_NO_MARGIN = 1000
@@ -45,7 +45,7 @@ def _holds(claim: c.Holds, words: Wording) -> Line:
         return "Forecast", f"{text}."
     link, case = link_in_words(scenario, forecast.first_link), forecast.first_case
     how = "with" if case.is_intact else "after"
-    text += f"; the first link to go is {link}, {how} {case_in_words(scenario, case)}."
+    text += f"; the likeliest link to go is {link}, {how} {case_in_words(scenario, case)}."
     flags = joined(
         " ",
         only_if(not words.objective.is_priced, "--objective cost"),
@@ -90,10 +90,10 @@ def _safety(claim: c.PriceOfSafety, words: Wording) -> Line:
     exact = "plan for the exact forecast"
     if words.objective.is_priced:
         more = claim.objective - claim.exact_objective
-        price = f"This costs {words.money(more) if more > 0 else 'no'} more than the {exact}"
+        price = f"This costs {money(more) if more > 0 else 'no'} more than the {exact}"
         return (
             "Safety",
-            f"{price}, which costs {words.money(claim.exact_objective)} and {holds}.",
+            f"{price}, which costs {money(claim.exact_objective)} and {holds}.",
         )
     share = f"{100 * words.scenario.confidence:g}% of the forecasts planned for"
     other = joined(", and ", f"has {words.short(claim.exact_objective)} in that one", holds)
