@@ -146,6 +146,19 @@ LEVEL_TRIAL_WORK, LEVEL_TRIALS = 4_000, (3, 10)  # Links × levels tried; the fe
 LARGEST_SET, SET_ROUNDS, IDLE_SET_ROUNDS = 80, 60, 3  # More of these raised no bound.
 SET_NOISE = 0.1  # In caches, so that each round grows other sets.
 
+# Proofs. A *step* of the exact search takes about as long as one unit of work.
+
+MOST_NODES_FOR_SETS = 120  # Their number grows with the square, and few such trees can be finished.
+LARGEST_GROWN_SET = 12
+PROBES = 400  # Random descents, from which a tree's size is guessed.
+CASES_TO_RULE_OUT = 3  # About so many are scored before a placement is seen to be too high.
+STEPS_PER_CHECK = 20_000  # What a check on every case costs beside its work, in Python.
+QUICK_PROOF_STEPS = 4_000_000  # A run tries a proof that looks no larger than this,
+QUICK_PROOF_LEEWAY = 10  # and gives up at so many times that. Checks are not part of the guess.
+SUBTREE_STEPS = 10_000_000  # About a second.
+QUICK_WINDOW = (16, 2_000)  # The nodes of a sweep's window, and the branches that it may take.
+LONG_WINDOW = (24, 5_000)  # The same for `prove`.
+
 # Steering
 
 ROUNDING_BRANCHES, ROUNDING_LEEWAY = 200, 2  # A flow may move so many streams beyond rounding.

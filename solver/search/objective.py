@@ -65,6 +65,11 @@ class Objective:
         return self
 
     @property
+    def is_level(self) -> bool:
+        """Say whether its value is the highest reading of its gauge."""
+        return type(self).rating is Objective.rating
+
+    @property
     def ranks_ties(self) -> bool:
         """Whether so many plans tie that it pays to search among them."""
         return bool(self.scenario.protect)
