@@ -4,16 +4,18 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from solver.assignments.base import Assignment
+from solver.exact.search import Steer
 from solver.model.gauges import Gauge
 from solver.model.model import Model
 from solver.scenario.cases import Case
 from solver.scenario.providers import Cache
 from solver.scenario.scenario import Scenario
+from solver.search.best import Best
 from solver.search.genetic import GeneticSearch
 from solver.search.problem import Problem
 from solver.search.stage import Stage
-from solver.steering.cost_search import CostSearch
-from solver.steering.level_search import LevelSearch
+from solver.steering.cost_search import CostSearch, priced
+from solver.steering.level_search import LevelSearch, rounded_levels
 from solver.steering.ports import steered_for_ports
 from solver.steering.shortlist import deciding_cases
 from solver.steering.whole_streams import steered
@@ -46,8 +48,18 @@ class Balanced(Assignment):
     ) -> list[Case]:
         return deciding_cases(model, steered(model, gauge), gauge, caches, cases)
 
+    def steering(self) -> Steer | None:
+        return _steered
+
     def next_stage(
         self, problem: Problem, genetic: GeneticSearch, start: tuple[int, ...]
     ) -> Stage | None:
         kind = CostSearch if problem.objective.is_priced else LevelSearch
         return kind.after(problem, genetic, start)
+
+
+def _steered(problem: Problem, placement: tuple[int, ...]) -> tuple[Best, float]:
+    """Under `cost` a heuristic chooses steering and ports, so other choices may be cheaper."""
+    if problem.objective.is_priced:
+        return priced(problem, placement), 0.0
+    return rounded_levels(problem, placement)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import ClassVar
 
+from solver.exact.search import Steer
 from solver.model.gauges import Gauge
 from solver.model.model import NEAREST, Model, Rule
 from solver.scenario.cases import Case, cases_of
@@ -21,6 +22,7 @@ class Assignment:
     # Whether it chooses the best flows. Those cost a programme, and beat those of its `rule`.
     is_steered: ClassVar[bool] = False
     depends_on_rows: ClassVar[bool] = False
+    skips_no_site: ClassVar[bool] = False  # Whether a node passes only sites that have no room.
 
     def faults(self, scenario: Scenario) -> Iterator[str]:
         """What the scenario asks that this assignment cannot do."""
@@ -47,6 +49,10 @@ class Assignment:
     ) -> list[Case]:
         """Of these cases, the intact ones and at least all that may be the worst."""
         return cases
+
+    def steering(self) -> Steer | None:
+        """Give the way to a placement's figures, if they are not those of its `rule`."""
+        return None
 
     def next_stage(
         self, problem: Problem, genetic: GeneticSearch, start: tuple[int, ...]

@@ -8,9 +8,10 @@ class Nearest(Assignment):
     """The thesis's: nodes take turns, and any cache comes before a gateway."""
 
     depends_on_rows = True
+    skips_no_site = True
     remark = (
-        "Here each node uses the nearest site with room. The bound allows steering too, so no "
-        "choice of sites may come close to it, and a further cache can make the plan worse."
+        "Here each node uses the nearest site with room. The bound may allow steering too, so "
+        "that no choice of sites comes close to it. A further cache can make the plan worse."
     )
 
 
@@ -18,7 +19,8 @@ class Fluid(Assignment):
     """What an operator gets by announcing prefixes in order of distance."""
 
     rule = FLUID
+    skips_no_site = True
     remark = (
         "Here each stream comes from the nearest site with room, unless a gateway is nearer. The "
-        "bound allows steering too, so no choice of sites may come close to it."
+        "bound may allow steering too, so that no choice of sites comes close to it."
     )
