@@ -33,6 +33,8 @@ SLOW = (
     "true_words",
     "unserved",
     "libraries",
+    "exact",
+    "prove",
 )
 
 

@@ -1,7 +1,7 @@
 """What `runner` needs to read a request and to word its results. It imports nothing heavy."""
 
 from solver.assignments import assignment_of
-from solver.bounds.bound import Bound, is_refuted
+from solver.bounds.bound import TOLERANCE, Bound, is_refuted
 from solver.common.errors import listing
 from solver.common.fields import (
     check_fields,
@@ -32,6 +32,7 @@ __all__ = [
     "FILE_KEYS",
     "MAX_CACHES",
     "PRESETS",
+    "TOLERANCE",
     "VERSION",
     "Bound",
     "Case",

@@ -11,6 +11,7 @@ from solver.common.errors import InputError
 from solver.objectives import objective_of
 from solver.planning.evaluation import at_availability, fewest_caches, plan_for, problem_of
 from solver.planning.plan import Plan
+from solver.planning.proving import bound_for, level_for_any_count
 from solver.planning.run import Result, Run
 from solver.scenario.placements import Entry, caches_of, check_count, entry_of
 from solver.scenario.scenario import Scenario
@@ -36,7 +37,7 @@ def solve(
             None lets the search choose.
         seed: Another seed makes another, equally repeatable search.
         settings: How to search. By default, as `SearchSettings()` says.
-        bounds: Whether to prove a lower bound first.
+        bounds: Whether to prove a lower bound first, and to try a quick proof of the plan.
         rule: An assignment rule of your own, in place of the scenario's.
 
     Returns:
@@ -56,12 +57,12 @@ def solve(
     if seed < 0:
         raise InputError(f"The seed is {seed}. Give a whole number from 0 up.")
     problem = problem_of(scenario, assignment := _assignment(scenario, rule))
-    bound = (
-        problem.objective.bound(problem_of(scenario).model if rule else problem.model, caches)
-        if bounds
-        else None
-    )
-    run = Run.start(scenario, settings or SearchSettings(), caches, seed, bound)
+    bound = None
+    if bounds and rule:
+        bound = problem.objective.bound(problem_of(scenario).model, caches)
+    elif bounds:
+        bound = bound_for(problem, caches, level_for_any_count(problem))
+    run = Run.start(scenario, settings or SearchSettings(), caches, seed, bound, proves=bounds)
     while not run.is_finished:
         run.advance(problem, assignment)
     result = run.results(problem, assignment)[0]

@@ -12,9 +12,11 @@ import numpy as np
 
 from solver.api.public import evaluate, solve
 from solver.common.kernel_cache import cache_folder
+from solver.exact.proofs import quick_proof
 from solver.planning.evaluation import problem_of
 from solver.scenario.network import Link, Node
 from solver.scenario.scenario import Scenario
+from solver.search.best import NO_PLAN
 from solver.search.crossover import region
 from solver.search.move_table import MOVES, bound_to
 from solver.search.mutation import interchange
@@ -82,6 +84,8 @@ def _search(assignment: str, objective: str) -> None:
     scenario = _toy(assignment, objective)
     settings = SearchSettings(generations=1, enumerate_up_to=0)
     solve(scenario, None if objective == "cost" else 2, settings=settings, bounds=False)
+    problem = problem_of(scenario)
+    quick_proof(problem, range(2, 3), NO_PLAN)
     if mark := _mark(assignment, objective):
         with suppress(OSError):
             mark.touch()

@@ -10,8 +10,10 @@ from solver.assignments.balanced import Balanced
 from solver.assignments.base import Assignment
 from solver.bounds.bound import Bound
 from solver.bounds.relaxation import can_be_bounded
+from solver.exact.search import Explored
 from solver.model.outcome import to_whole_streams
 from solver.model.survey import Survey, in_parts, joined
+from solver.planning import proving
 from solver.planning.baselines import BASELINES, best_unprotected, unprotected
 from solver.planning.evaluation import (
     at_availability,
@@ -22,6 +24,7 @@ from solver.planning.evaluation import (
     shared_problem,
 )
 from solver.planning.plan import Plan
+from solver.planning.proving import Attempt, Subtree, has_window_bound
 from solver.planning.run import INTERRUPTED, Result, Run
 from solver.planning.snapshots import decode, encode
 from solver.planning.tabulation import max_utilisation
@@ -29,6 +32,7 @@ from solver.scenario.draws import planning_draws
 from solver.scenario.placements import Entry, new_among, read_entries
 from solver.scenario.providers import Cache
 from solver.scenario.scenario import Scenario
+from solver.search.best import Best
 from solver.search.island import Generation
 from solver.search.objective import Objective
 from solver.search.settings import SearchSettings
@@ -56,9 +60,12 @@ __all__ = [
     "INTERRUPTED",
     "USUAL_FAILURES",
     "Alternative",
+    "Attempt",
+    "Best",
     "Built",
     "Day",
     "Examination",
+    "Explored",
     "Failure",
     "Forecast",
     "GatewayLoad",
@@ -70,6 +77,7 @@ __all__ = [
     "Rollout",
     "Run",
     "RunOut",
+    "Subtree",
     "Survey",
     "assess_risk",
     "can_be_bounded",
@@ -81,6 +89,7 @@ __all__ = [
     "fewest_caches",
     "gateway_loads",
     "has_growth",
+    "has_window_bound",
     "link_headroom",
     "max_utilisation",
     "next_year",
@@ -98,9 +107,29 @@ __all__ = [
 ]
 
 
-def find_bound(scenario: Scenario, caches: int | None) -> Bound | None:
-    problem = shared_problem(scenario)
-    return problem.objective.bound(problem.model, caches)
+def find_level(scenario: Scenario, is_long: bool = False) -> float:
+    return proving.level_for_any_count(shared_problem(scenario), is_long)
+
+
+def find_bound(scenario: Scenario, caches: int | None, level: float | None = None) -> Bound | None:
+    """The `level` for any count is found first, unless it is given."""
+    level = find_level(scenario) if level is None else level
+    return proving.bound_for(shared_problem(scenario), caches, level)
+
+
+def size_up_proof(
+    scenario: Scenario, caches: int | None, plan: Iterable[Entry], most_seconds: float
+) -> Attempt:
+    warm_up(scenario)
+    return proving.size_up(shared_problem(scenario), caches, plan, most_seconds)
+
+
+def explore(scenario: Scenario, subtree: Subtree, best: Best) -> Explored:
+    return proving.explore(shared_problem(scenario), subtree, best)
+
+
+def result_of_proof(scenario: Scenario, placement: tuple[int, ...]) -> Result:
+    return proving.result_of(shared_problem(scenario), placement)
 
 
 def baseline_plans(scenario: Scenario, caches: int, settings: SearchSettings) -> dict[str, Plan]:

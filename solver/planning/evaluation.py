@@ -46,6 +46,13 @@ def fewest_caches(scenario: Scenario) -> int:
     return scenario.existing_caches if may_be_short and scenario.gateways else scenario.min_caches
 
 
+def counts_of(scenario: Scenario, caches: int | None) -> range:
+    """Give the numbers of new caches in a plan with so many in all, or in any plan."""
+    fewest = fewest_caches(scenario) if caches is None else caches
+    most = max(fewest, scenario.max_caches) if caches is None else caches
+    return range(fewest - scenario.existing_caches, most - scenario.existing_caches + 1)
+
+
 def plan_for(
     problem: Problem,
     caches: list[Cache],

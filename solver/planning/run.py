@@ -1,6 +1,8 @@
 """A run: all the searching for one count and seed, as steps that can be paused between any two."""
 
-from collections.abc import Sequence
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -11,8 +13,9 @@ from solver.assignments import assignment_of
 from solver.assignments.base import Assignment
 from solver.bounds.bound import Bound, is_refuted
 from solver.common import tuning
+from solver.exact.proofs import best_of_each_count, quick_proof, searches_for
 from solver.model.survey import Survey
-from solver.planning.evaluation import fewest_caches, plan_for
+from solver.planning.evaluation import counts_of, plan_for
 from solver.planning.plan import Plan, rank_of
 from solver.scenario.draws import planning_draws, work_of
 from solver.scenario.placements import caches_of
@@ -34,7 +37,8 @@ class Result:
     Attributes:
         plan: The best plan.
         lower_bound: No plan has a lower `objective`. None if none was asked for or found.
-        proven_optimal: Whether the plan meets the bound, or every placement was tried.
+        proven_optimal: Whether no placement has a lower `objective`, by the bound or by an
+            exact search. With a forecast error, that holds on the draws that were planned for.
         evaluations: How many placements were scored.
         generations: How many generations the search took.
         stop_reason: The limit that ended the search.
@@ -61,6 +65,7 @@ class Run:
     seed: int
     bound: Bound | None
     genetic: GeneticSearch
+    proves: bool = False  # Whether it ends by trying a quick proof.
     phase: int = -1  # Which of `Problem.phases` that is on.
     titles: tuple[str, ...] = ("search",)  # Of the phases.
     exact_placement: tuple[int, ...] | None = None  # The best for the exact forecast.
@@ -75,19 +80,17 @@ class Run:
         caches: int | None,
         seed: int,
         bound: Bound | None,
+        proves: bool = False,
     ) -> "Run":
         """With no number of `caches`, the search chooses it."""
-        # More than twice what serves the demand, and one more at each node, would stand idle.
-        smallest = min(model.streams for model in scenario.models)
-        useful = 2 * int(scenario.planned_streams // smallest + 1) + len(scenario.nodes) * len(
-            scenario.models
-        )
-        low, high = (
-            (fewest_caches(scenario), scenario.max_caches) if caches is None else (caches, caches)
-        )
-        low, high = low - scenario.existing_caches, high - scenario.existing_caches
-        counts = range(low, max(low, min(high, max(useful, tuning.COUNTS_KEPT))) + 1)
-        return cls(settings, counts, seed, bound, GeneticSearch(settings, counts, seed))
+        counts = counts_of(scenario, caches)
+        if caches is None:
+            # More than twice what serves the demand, and one more at each node, would stand idle.
+            smallest = min(model.streams for model in scenario.models)
+            useful = 2 * int(scenario.planned_streams // smallest + 1)
+            useful += len(scenario.nodes) * len(scenario.models)
+            counts = counts[: max(1, max(useful, tuning.COUNTS_KEPT) + 1 - counts[0])]
+        return cls(settings, counts, seed, bound, GeneticSearch(settings, counts, seed), proves)
 
     @property
     def state(self) -> GeneticSearch:
@@ -116,11 +119,14 @@ class Run:
         if self.phase + 1 < len(phases):
             return self._begin_phase(problem)
         if self.stage is None:
+            assignment = assignment or assignment_of(problem.model.scenario)
+            if phases[-1].is_padded:
+                before.least_enumerated = 0.0  # That was of the padded forecast.
+            elif self.proves and assignment.skips_no_site:
+                self._try_to_prove(problem)
             before.postpone(phases[-1])
             start = self.bound.placement if self.bound else ()
-            self.stage = (assignment or assignment_of(problem.model.scenario)).next_stage(
-                problem, before, start
-            )
+            self.stage = assignment.next_stage(problem, before, start)
         history = self.stage.advance(problem) if self.stage else []
         self.is_finished = self.stage is None or self.stage.is_finished
         return history
@@ -141,7 +147,31 @@ class Run:
         if earlier and problem.is_padded:
             earlier.postpone(whole.phases[self.phase - 1])
             self.exact_placement = earlier.best.placement
-        return self.genetic.begin(problem, earlier)
+        search = self.genetic
+        search.follow(problem, earlier)
+        with _timed(search):
+            if search.is_small(problem):
+                return search.settle(*best_of_each_count(problem, self.counts))
+            search.begin(problem, earlier)
+        return []
+
+    def _try_to_prove(self, problem: Problem) -> None:
+        """A run that a limit has cut short was meant to spend no more."""
+        search = self.genetic
+        settings = self.settings
+        is_limited = (
+            settings.max_evaluations or settings.time_limit or search.stop_reason == "target"
+        )
+        if is_limited or not settings.enumerate_up_to or search.proves_optimal(search.best.value):
+            return
+        with _timed(search):
+            search.best, search.is_proven = quick_proof(problem, self.counts, search.best)
+        search.note([search.best, *search.by_count])
+        every = counts_of(problem.model.scenario, None)
+        if len(self.counts) > 1 and any(
+            searches_for(problem, every[len(self.counts) :], search.best)
+        ):
+            search.is_proven = False  # Caches are so cheap that counts beyond the run's could win.
 
     def parts(self, workers: int) -> list[Part]:
         """The next step in pieces for so many workers, if it has any that are worth sending."""
@@ -188,7 +218,7 @@ class Run:
         self._hold_against_search(problem, plans[0])
         scenario = problem.model.scenario
         plans.sort(key=lambda plan: rank_of(scenario, vars(plan)))
-        result = self._result(plans[0])
+        result = self._result(scenario, plans[0])
         is_exhaustive = bool(self.state.least_enumerated)
         others = [replace(result, plan=plan, proven_optimal=is_exhaustive) for plan in plans[1:]]
         return [result, *others]
@@ -198,7 +228,8 @@ class Run:
         placement = self.state.best.placement
         if self.genetic.years != problem.years:
             placement = bought_at_once(placement)
-        result = self._result(plan_for(problem, problem.caches_with(placement)))
+        plan = plan_for(problem, problem.caches_with(placement))
+        result = self._result(problem.model.scenario, plan)
         return replace(result, proven_optimal=False, stop_reason=INTERRUPTED)
 
     def _hold_against_search(self, problem: Problem, plan: Plan) -> None:
@@ -214,14 +245,21 @@ class Run:
         if not np.isclose(value, best.value, rtol=1e-9, atol=0):
             raise RuntimeError(f"the search scored {best.value}, its plan {value}")
 
-    def _result(self, plan: Plan) -> Result:
+    def _lower_bound(self, scenario: Scenario, objective: float) -> float | None:
+        """An exact search puts `max_unserved` first, and with draws it shows less than a bound."""
+        is_plain = scenario.max_unserved == 1 and not scenario.has_forecast_error
+        is_searched_out = self.state.is_proven or objective <= self.state.least_enumerated
+        if self.proves and is_searched_out and is_plain:
+            return objective
+        return (
+            self.bound.value if self.bound and not is_refuted(self.bound.value, objective) else None
+        )
+
+    def _result(self, scenario: Scenario, plan: Plan) -> Result:
         state = self.state
-        bound = self.bound
         return Result(
             plan=plan,
-            lower_bound=bound.value
-            if bound and not is_refuted(bound.value, plan.objective)
-            else None,
+            lower_bound=self._lower_bound(scenario, plan.objective),
             proven_optimal=state.proves_optimal(plan.objective),
             evaluations=state.effort.evaluations,
             generations=state.effort.generation,
@@ -229,6 +267,13 @@ class Run:
             cpu_seconds=state.cpu_seconds,
             is_gaining=not self.stage and state.is_gaining,
         )
+
+
+@contextmanager
+def _timed(search: GeneticSearch) -> Iterator[None]:
+    started = time.process_time()
+    yield
+    search.cpu_seconds += time.process_time() - started
 
 
 def _evolve(phase: int, epoch: Epoch, island: Island, problem: Problem) -> Evolved:

@@ -15,7 +15,7 @@ from solver.bounds.bound import TOLERANCE, is_refuted
 from solver.common import tuning
 from solver.scenario.cases import Case
 from solver.search.best import NO_PLAN, Best
-from solver.search.enumeration import few_placements
+from solver.search.enumeration import count_placements
 from solver.search.island import Epoch, Evolved, Generation, Island, evolve
 from solver.search.migration import migrate
 from solver.search.population import Population
@@ -58,6 +58,7 @@ class GeneticSearch:
     cpu_seconds: float = 0.0
     stop_reason: str | None = None
     least_enumerated: float = 0.0  # Trying every placement has shown that no plan is below this.
+    is_proven: bool = False  # Whether an exact search has since shown that of its best alone.
 
     @property
     def target(self) -> float:
@@ -97,28 +98,45 @@ class GeneticSearch:
     def proves_optimal(self, objective: float) -> bool:
         """The bound knows nothing of `max_unserved`, so it proves no plan that is past that."""
         is_at_bound = objective <= self._at_bound and not self.best.excess
-        return is_at_bound or (
-            self.least_enumerated > 0 and objective <= self.least_enumerated * (1 + 1e-9)
+        return (
+            is_at_bound
+            or self.is_proven
+            or (self.least_enumerated > 0 and objective <= self.least_enumerated * (1 + 1e-9))
         )
 
-    def begin(self, problem: Problem, after: "GeneticSearch | None" = None) -> list[Generation]:
-        """Try every placement, or else set up the islands: afresh, or from a simpler problem's."""
-        started, settings = time.process_time(), self.settings
-        self.years = problem.years
-        if after:
-            self.cpu_seconds, self.effort = after.cpu_seconds, after.effort
-            self.effort = self.effort._replace(first_generation=self.effort.generation)
+    def is_small(self, problem: Problem) -> bool:
+        """Say whether a problem has so few placements that it is quicker to solve outright."""
+        settings = self.settings
         most = min(settings.enumerate_up_to, settings.max_evaluations or 10**9)
-        placements = few_placements(problem, self.counts, max(1, most // (1 + problem.draws // 10)))
-        history = self._enumerate(problem, placements) if placements else []
-        if not placements:
-            fitted = scaled(settings, problem, self.counts, is_carried=after is not None)
-            self.settings, self.least_gain, self.stretch = fitted
-            self.islands = [Island(number) for number in range(settings.islands)]
-        if after and not placements:
-            self._carry_over(problem, after)
-        self.cpu_seconds += time.process_time() - started
-        return history
+        most = max(1, most // (1 + problem.draws // 10))
+        kinds = len(problem.years) * len(problem.model.cache_streams)
+        return count_placements(problem.model.vacancies, self.counts, kinds, most + 1) <= most
+
+    def follow(self, problem: Problem, earlier: "GeneticSearch | None") -> None:
+        """Take up a problem, and count on from the effort that a simpler one has taken."""
+        self.years = problem.years
+        if earlier:
+            self.cpu_seconds = earlier.cpu_seconds
+            self.effort = earlier.effort._replace(first_generation=earlier.effort.generation)
+
+    def begin(self, problem: Problem, earlier: "GeneticSearch | None") -> None:
+        """Set up the islands: afresh, or from a simpler problem's."""
+        fitted = scaled(self.settings, problem, self.counts, is_carried=earlier is not None)
+        self.settings, self.least_gain, self.stretch = fitted
+        self.islands = [Island(number) for number in range(self.settings.islands)]
+        if earlier:
+            self._carry_over(problem, earlier)
+
+    def settle(self, by_count: list[Best], evaluations: int) -> list[Generation]:
+        """End with the best placement of each count, which an exact search has found."""
+        self.note(by_count)
+        self.best = self.by_count[0]
+        self.least_enumerated = self.best.value
+        self.stop_reason = "enumerated"
+        self.effort = self.effort._replace(
+            generation=self.effort.generation + 1, evaluations=self.effort.evaluations + evaluations
+        )
+        return [Generation(0, self.effort.generation, self.best.value, self.best.value, 0.0)]
 
     def advance(self, problem: Problem) -> list[Generation]:
         """One epoch, here. A caller may also `evolve` the islands elsewhere and `absorb` them."""
@@ -221,25 +239,6 @@ class GeneticSearch:
     def _referee(self, problem: Problem, suspects: tuple[Case, ...] = ()) -> Referee:
         space = space_of(problem.model, self.counts, problem.years, np.random.default_rng(0))
         return Referee(problem, space, problem.objective.style.smoothings[0], suspects)
-
-    def _enumerate(self, problem: Problem, placements: list[tuple[int, ...]]) -> list[Generation]:
-        referee = self._referee(problem)
-        for _, of_one_count in groupby(placements, len):
-            referee.best, every = NO_PLAN, list(of_one_count)
-            referee.forget_favourite()
-            for start in range(0, len(every), 256):
-                referee.best_among(every[start : start + 256])
-            self.by_count.append(referee.best)
-        self.note(self.by_count)
-        self.best, self.stop_reason = self.by_count[0], "enumerated"
-        self.effort = self.effort._replace(
-            generation=self.effort.generation + 1,
-            evaluations=self.effort.evaluations + len(placements),
-        )
-        # Under draws the ports are a heuristic's choice, so trying all placements proves nothing.
-        if not problem.draws and not problem.is_padded:
-            self.least_enumerated = self.best.value
-        return [Generation(0, self.effort.generation, self.best.value, self.best.value, 0.0)]
 
     def _carry_over(self, problem: Problem, earlier: "GeneticSearch") -> None:
         """Start from the earlier best. Years that are new have everything bought at once."""

@@ -61,7 +61,7 @@ class CostSearch(Stage):
         run, started, cpu_started = self.state, time.perf_counter(), time.process_time()
         rng = np.random.default_rng([run.counts[-1], run.seed, self.steps])
         placements = _replaced_region(problem, run, rng) if self.steps else self.starts
-        found = [_priced(problem, placement) for placement in placements]
+        found = [priced(problem, placement) for placement in placements]
         self.idle_steps = (
             0 if min(found, default=NO_PLAN)[:2] < run.best[:2] else self.idle_steps + 1
         )
@@ -91,7 +91,7 @@ class CostSearch(Stage):
         return next((name for name, holds in reasons.items() if holds), None)
 
 
-def _priced(problem: Problem, placement: tuple[int, ...]) -> Best:
+def priced(problem: Problem, placement: tuple[int, ...]) -> Best:
     caches = problem.caches_with(placement)
     found = steered_for_ports(problem, caches).assess(caches)
     return Best.of(found, placement)

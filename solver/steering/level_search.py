@@ -210,7 +210,7 @@ class LevelSearch(Stage):
         ]
         for contender in ranked if is_enumerated else ranked[: tuning.ROUNDED_PLANS] + first:
             if _beats(contender, rounded):
-                whole, least = _in_whole_streams(problem, contender.placement)
+                whole, least = rounded_levels(problem, contender.placement)
                 floor, rounded = min(floor, least), whole if _beats(whole, rounded) else rounded
         run.best, run.least_enumerated, self.contenders = rounded, floor * is_enumerated, []
 
@@ -281,7 +281,7 @@ def _by_suspicion(
         yield from sorted(zip(rest, found.levels.tolist(), strict=True), key=lambda pair: -pair[1])
 
 
-def _in_whole_streams(problem: Problem, placement: tuple[int, ...]) -> tuple[Best, float]:
+def rounded_levels(problem: Problem, placement: tuple[int, ...]) -> tuple[Best, float]:
     """Also returns a value that no other rounding could get below."""
     caches, gauge, floors = problem.caches_with(placement), problem.objective.gauge, [0.0]
 

@@ -28,7 +28,9 @@ def run(seed=0, caches=16, **keys):
 
 def history_of(**keys):
     search, problem = GeneticSearch(SearchSettings(**keys), range(16, 17), 0), problem_of(RING)
-    history = search.begin(problem, None)
+    search.follow(problem, None)
+    search.begin(problem, None)
+    history = []
     while not search.stop_reason:
         history += search.advance(problem)
     return history
@@ -118,8 +120,8 @@ def test_stopping_by_the_clock(key, reason):
 @pytest.mark.parametrize(("caches", "placements"), [(42, 1), (41, 42), (40, 861)])
 def test_few_placements_are_enumerated(caches, placements):
     result = run(caches=caches)
-    assert (result.stop_reason, result.evaluations) == ("enumerated", placements)
-    assert result.proven_optimal
+    assert result.stop_reason == "enumerated" and 0 < result.evaluations <= placements
+    assert result.proven_optimal and result.plan.objective == 835
 
 
 @pytest.mark.parametrize("objective", ["load", "utilisation"])

@@ -149,16 +149,16 @@ def test_a_run_that_meets_its_bound_stops():
 
 
 def test_a_plan_above_its_bound_is_not_called_optimal():
-    result = solve(named("bornholm-ring"), 25, settings=SearchSettings(generations=3))
-    assert (result.lower_bound, result.proven_optimal) == (418, False)
+    result = solve(named("bornholm-double-ring"), 25, settings=SearchSettings(generations=3))
+    assert (result.lower_bound, result.proven_optimal) == (542, False)
 
 
 def test_a_network_too_large_for_the_programme_still_gets_a_bound(monkeypatch):
     monkeypatch.setattr(tuning, "RELAXATION_FLOWS", 0)
     monkeypatch.setattr(tuning, "FREE_LEVEL_FLOWS", 0)
-    assert 800 < find_bound(named("bornholm-ring"), 15).value <= 898
+    assert 800 < find_bound(named("bornholm-ring"), 15, level=0).value <= 898
     # Rønne Nord wants 3,005 streams, its cache has 2,170, and it has two links.
-    assert find_bound(named("bornholm-ring"), 42) == (418, False, ())
+    assert find_bound(named("bornholm-ring"), 42, level=0) == (418, False, ())
 
 
 @settings(max_examples=60)

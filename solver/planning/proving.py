@@ -1,0 +1,107 @@
+"""Bounds and proofs as a sweep asks for them: by a scenario, a count and a stored plan."""
+
+import time
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.assignments import assignment_of
+from solver.bounds.bound import Bound
+from solver.bounds.relaxation import can_be_bounded
+from solver.bounds.window import window_bound
+from solver.common import tuning
+from solver.exact.proofs import searches_for
+from solver.exact.search import Choices, ExactSearch, Explored
+from solver.model.caches import packed
+from solver.objectives import objective_of
+from solver.planning.evaluation import counts_of, plan_for
+from solver.planning.run import Result
+from solver.scenario.placements import Entry, new_among, read_entries
+from solver.scenario.scenario import Scenario
+from solver.search.best import Best
+from solver.search.postponing import postponed
+from solver.search.problem import Problem
+from solver.search.referee import Referee
+from solver.search.space import space_of
+
+Subtree = tuple[int, Choices]  # With its count of new caches.
+
+
+class Attempt(NamedTuple):
+    """A proof that is yet to be made."""
+
+    best: Best  # The plan to beat.
+    seconds: float  # A guess, for one worker. Past the limit that was asked for, it is at least so.
+    subtrees: list[Subtree] | None  # None past that limit.
+
+
+def has_window_bound(scenario: Scenario) -> bool:
+    """Say whether it is worth finding. Failures and draws put a level far above a normal day's."""
+    is_plain = can_be_bounded(scenario) and not (scenario.protect or scenario.has_forecast_error)
+    return is_plain and objective_of(scenario).is_level and assignment_of(scenario).skips_no_site
+
+
+def level_for_any_count(problem: Problem, is_long: bool = False) -> float:
+    """Give a level that no plan is below, or 0."""
+    if not has_window_bound(problem.model.scenario):
+        return 0.0
+    size, branches = tuning.LONG_WINDOW if is_long else tuning.QUICK_WINDOW
+    return window_bound(problem.model, problem.objective.gauge, size, branches)
+
+
+def bound_for(problem: Problem, caches: int | None, level: float) -> Bound | None:
+    """Give the count's own bound, or the `level` for any count where that is higher."""
+    bound = problem.objective.bound(problem.model, caches)
+    return bound and bound._replace(value=max(bound.value, level))
+
+
+def size_up(
+    problem: Problem, caches: int | None, plan: Iterable[Entry], most_seconds: float
+) -> Attempt:
+    """Guess how long it takes to prove a plan, and split the work if that is within the limit."""
+    scenario = problem.model.scenario
+    steer = assignment_of(scenario).steering()
+    placement = tuple(sorted(packed(new_among(scenario, read_entries(scenario, plan))).tolist()))
+    if steer:
+        best, _ = steer(problem, placement)
+    else:
+        best = Best.of(problem.assess(problem.caches_with(placement)), placement)
+    seconds = 0.0
+    searches = []
+    for count, search in searches_for(problem, counts_of(scenario, caches), best, steer):
+        seconds += search.likely_steps() * _seconds_per_step(
+            ExactSearch(problem, count, best, steer)
+        )
+        searches.append((count, search))
+        if seconds > most_seconds:
+            return Attempt(best, seconds, None)
+    parts = [
+        (count, each)
+        for count, search in searches
+        for each in search.subtrees(tuning.SUBTREE_STEPS)
+    ]
+    return Attempt(best, seconds, parts)
+
+
+def _seconds_per_step(search: ExactSearch) -> float:
+    search.explore(most_steps=1)  # Setting up is no step.
+    started = time.process_time()
+    steps = search.explore(most_steps=tuning.SUBTREE_STEPS / 50).steps
+    return (time.process_time() - started) / max(1, steps)
+
+
+def explore(problem: Problem, subtree: Subtree, best: Best) -> Explored:
+    count, choices = subtree
+    steer = assignment_of(problem.model.scenario).steering()
+    return ExactSearch(problem, count, best, steer).explore(choices)
+
+
+def result_of(problem: Problem, placement: tuple[int, ...]) -> Result:
+    """Make a result of a placement that a proof has met, with what can wait put off."""
+    if len(problem.years) > 1:
+        counts = range(len(placement), len(placement) + 1)
+        space = space_of(problem.model, counts, problem.years, np.random.default_rng(0))
+        placement = postponed(Referee(problem, space), placement).placement
+    plan = plan_for(problem, problem.caches_with(placement))
+    return Result(plan, None, False, 0, 0, "proof", 0.0)
