@@ -99,6 +99,7 @@ def _from_format_3(kind: type[Record], data: Data, scenario: Scenario) -> Data:
         "steered": data["steered"] and _with_share(data["steered"], scenario),
         "exact_forecast": exact and (_with_share(exact[0], scenario), exact[1]),
         "is_gaining": False,
+        "lower_bound": None,
         "gateways": columns_from(gateway_loads(built)),
     }
 

@@ -9,6 +9,7 @@ from pydantic import TypeAdapter
 from solver.api.work import Alternative, Day, Examination, Forecast, Headroom, Risk, RunOut
 
 Columns = dict[str, list[Any]]  # A small table.
+PROOF_SEED = -1  # What the tables give as the seed of a plan that no run has found.
 
 
 def columns_from(rows: Sequence[Any]) -> Columns:
@@ -76,6 +77,39 @@ class BoundRecord(Record):
 
 
 @dataclass(frozen=True)
+class LevelRecord(Record):
+    """A level that no plan of any count is below, from a window round the bottleneck."""
+
+    file = "level"
+
+    value: float
+
+
+@dataclass(frozen=True)
+class LongLevelRecord(LevelRecord):
+    """The same from the larger window that `prove` tries."""
+
+    file = "long-level"
+
+
+@dataclass(frozen=True)
+class ProofRecord(Record):
+    """How far `prove` has come with a count. Only the code that began it may go on with it."""
+
+    file = "proof"
+
+    code: str
+    subtrees: list[Any]  # Those that are left.
+    best: list[Any]  # The fields of the solver's `Best`.
+    least: float  # No placement in the other subtrees has a lower objective.
+    seconds_each: float
+
+    @property
+    def bound(self) -> float | None:
+        return None if self.subtrees else self.least
+
+
+@dataclass(frozen=True)
 class BaselinesRecord(Record):
     """The obvious plans of one count, by name."""
 
@@ -97,6 +131,7 @@ class RunRecord(Record):
     is_gaining: bool  # Whether a limit ended the run before it had stopped gaining.
     cpu_seconds: float
     proven_optimal: bool
+    lower_bound: float | None  # What the run itself has shown.
     link_headroom: float | None
     steered: Summary | None
     history: Columns
@@ -129,6 +164,13 @@ class InterimRecord(RunRecord):
     """The best plan of a run that has not finished. The tables show it until the run has."""
 
     file = "seed{seed}-interim"
+
+
+@dataclass(frozen=True)
+class ProofPlanRecord(RunRecord):
+    """A plan that `prove` has met, and that beats those of the runs."""
+
+    file = "proof-plan"
 
 
 @dataclass(frozen=True)

@@ -12,11 +12,13 @@ from typing import NamedTuple, TypeVar
 from runner.store.files import DamagedFileError, digest, pack, read_record, slug, write_atomically
 from runner.store.migrations import FORMAT_VERSION, migrate
 from runner.store.records import (
+    PROOF_SEED,
     BaselinesRecord,
     BoundRecord,
     DetailRecord,
     FreeRunRecord,
     InterimRecord,
+    ProofPlanRecord,
     Record,
     ReviewRecord,
     RunRecord,
@@ -101,6 +103,12 @@ class ScenarioStore:
         """List the count and seed of each run that has a plan, finished or not."""
         return self._listed(None, "-interim")
 
+    def proof_plans(self) -> list[RunKey]:
+        """List the plans that `prove` has met, as if they were runs."""
+        names = sorted(path.name for path in self.path.glob(f"*-{ProofPlanRecord.file}.json.gz"))
+        counts = (name.partition("-")[0] for name in names)
+        return [(None if count == "any" else int(count), PROOF_SEED) for count in counts]
+
     def checkpoints(self) -> list[RunKey]:
         """List the count and seed of each run that has a checkpoint."""
         return self._listed("-checkpoint")
@@ -120,6 +128,9 @@ class ScenarioStore:
 
     def final_plans_of(self, caches: int | None, seed: int) -> list[RunRecord]:
         """List them only if the run has finished."""
+        if seed == PROOF_SEED:
+            found = self.read(ProofPlanRecord, caches)
+            return [found] if found else []
         if caches is None:
             return free.runs if (free := self.read(FreeRunRecord, None, seed)) else []
         return [record] if (record := self.read(RunRecord, caches, seed)) else []

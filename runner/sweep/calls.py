@@ -43,8 +43,8 @@ class Finished(NamedTuple):
     record: Packed
 
 
-def compute_bound(scenario: Scenario, caches: int | None) -> BoundRecord:
-    bound = work.find_bound(scenario, caches)
+def compute_bound(scenario: Scenario, caches: int | None, level: float | None) -> BoundRecord:
+    bound = work.find_bound(scenario, caches, level)
     assert bound is not None
     return BoundRecord(bound.value, bound.solved, list(bound.placement))
 
@@ -128,6 +128,7 @@ def _record(scenario: Scenario, result: Result, availabilities: list[float]) -> 
         is_gaining=result.is_gaining,
         cpu_seconds=result.cpu_seconds,
         proven_optimal=result.proven_optimal,
+        lower_bound=result.lower_bound,
         link_headroom=headroom and headroom.share,
         steered=None,
         history={},

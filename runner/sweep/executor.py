@@ -1,7 +1,7 @@
 """Working off backlogs: the back end, the scheduler and the dashboard, wired together."""
 
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
@@ -66,19 +66,24 @@ class Executor:
         if backlog and not self.is_stopping:
             from runner.sweep.tasks import SweepTasks  # Brings in Numba, which takes a while.
 
-            self._compile({count.scenario for count in backlog})
             is_auto = None in backlog[0].sweep.counts.values()
             self._remedy = (
                 "Fewer --seeds are quicker." if is_auto else "--caches auto runs far fewer counts."
             )
-            scheduler = self.start()
-            scheduler.run(
-                SweepTasks(scheduler, self.progress, more, afterwards).for_backlog(backlog),
-                self._go_on,
-                backlog[0].sweep.search.islands,
-            )
-            if self.is_stopping:
-                winding_down.set()
+            scheduler = self.start_for({count.scenario for count in backlog})
+            tasks = SweepTasks(scheduler, self.progress, more, afterwards)
+            self.run(tasks.levels(backlog))
+            self.run(tasks.for_backlog(backlog), backlog[0].sweep.search.islands)
+
+    def start_for(self, scenarios: set[Scenario]) -> Scheduler:
+        self._compile(scenarios)
+        return self.start()
+
+    def run(self, tasks: Iterable[Task], width: int = 1) -> None:
+        """Do the tasks, until they end or we are told to stop. Each can use `width` workers."""
+        self.start().run(tasks, self._go_on, width)
+        if self.is_stopping:
+            winding_down.set()
 
     def _compile(self, scenarios: set[Scenario]) -> None:
         """Once, before the workers start, so that they need only load the kernels."""
@@ -98,7 +103,7 @@ class Executor:
         if not self._has_estimated and (left := self.progress.first_estimate or 0) > _LONG_SECONDS:
             self._has_estimated = True
             self.display.log(
-                f"This sweep will take about {left / 60:,.0f} more minutes. You can stop it "
+                f"This will take about {left / 60:,.0f} more minutes. You can stop it "
                 "and resume later. " + self._remedy
             )
         return not self.is_stopping

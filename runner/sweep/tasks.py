@@ -10,7 +10,7 @@ from runner.analysis.wording import caches_in_words
 from runner.backends.pool import Call
 from runner.backends.scheduler import MAX_ATTEMPTS, CallFailedError, Scheduler, Task
 from runner.errors import FailureError
-from runner.store.records import BoundRecord, CheckpointRecord, InterimRecord
+from runner.store.records import BoundRecord, CheckpointRecord, InterimRecord, LevelRecord
 from runner.sweep import calls
 from runner.sweep.backlog import PendingCount
 from runner.sweep.interim import resumed
@@ -48,6 +48,18 @@ class SweepTasks:
         self._more = more
         self._afterwards = afterwards
 
+    def levels(self, backlog: Iterable[PendingCount]) -> Iterator[Task]:
+        """Find each scenario's level for any count, which the bounds of its counts begin with."""
+        stores = {count.store.path: count for count in backlog if count.needs_bound}
+        for count in stores.values():
+            if work.has_window_bound(count.scenario) and not count.store.read(LevelRecord, None):
+                yield self._reported(f"{count.scenario.name}: the bound", self._level(count))
+
+    def _level(self, count: PendingCount) -> Task:
+        [level] = yield [Call(work.find_level, count.scenario, ())]
+        count.store.write(LevelRecord(level), None)
+        return None
+
     def for_backlog(self, backlog: Iterable[PendingCount]) -> Iterator[Task]:
         for count in backlog:
             where = f"{count.scenario.name}, {caches_in_words(count.caches)}"
@@ -67,7 +79,9 @@ class SweepTasks:
 
     def _bound(self, count: PendingCount) -> Task:
         """The runs wait for it, since they stop when they meet it."""
-        [bound] = yield [Call(calls.compute_bound, count.scenario, (count.caches,))]
+        level = count.store.read(LevelRecord, None)
+        arguments = (count.caches, level.value if level else None)
+        [bound] = yield [Call(calls.compute_bound, count.scenario, arguments)]
         count.store.write(bound, count.caches)
         return self._runs(count, bound)
 
@@ -86,7 +100,9 @@ class SweepTasks:
         """Step by step, with a checkpoint now and then and when it is stopped."""
         seed = run_id.seed
         bound = Bound(stored.value, stored.solved, tuple(stored.placement)) if stored else None
-        fresh = Run.start(count.scenario, count.sweep.search, count.caches, seed, bound)
+        fresh = Run.start(
+            count.scenario, count.sweep.search, count.caches, seed, bound, count.sweep.bounds
+        )
         has_checkpoint = seed in count.checkpoints
         saved = resumed(count.store, count.caches, seed) if has_checkpoint else None
         run, history = saved or (fresh, [])
