@@ -1,5 +1,6 @@
 """Which claims the findings make of a plan, and in what order."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator
 
@@ -7,6 +8,7 @@ import polars as pl
 
 from runner.analysis import claims as c
 from runner.analysis.findings import Findings, Row, Target
+from runner.analysis.proofs import meets_the_level
 from runner.store.corrections import counts_by_reason
 from runner.store.records import entries_of
 from solver import Scenario
@@ -16,7 +18,6 @@ from solver.api.work import (
     USUAL_FAILURES,
     Forecast,
     Risk,
-    can_be_bounded,
     to_whole_streams,
 )
 
@@ -74,7 +75,9 @@ def _what_to_buy(findings: Findings) -> Iterator[c.Claim]:
         yield c.OrderNow(year, sites, _ports(ports), _spent(findings, year))
     if (total := best["total_cost"]) is None:
         rivals = counts if findings.chosen is None and len(counts) > 1 else []
-        yield c.Bought(best["caches"], len(set(best["sites"])), None, rivals)
+        yield c.Bought(
+            best["caches"], len(set(best["sites"])), None, rivals, findings.is_best_of_all
+        )
     else:
         yield c.Bought(
             best["caches"],
@@ -176,15 +179,52 @@ def _room(findings: Findings) -> Iterator[c.Claim]:
         yield c.Growth(caches, fullest_site, links)
 
 
+def _best_possible(findings: Findings) -> c.Claim:
+    best = findings.best
+    if findings.is_best_of_all:
+        return c.BestPossible(None, best["objective"], True, None)
+    is_of_all = best["free_count"] and findings.chosen is None and not best["proven_optimal"]
+    runs = findings.results.table("runs", findings.scenario, free_count=best["free_count"])
+    runs = runs if best["free_count"] else runs.filter(caches=best["caches"])
+    return c.BestPossible(
+        None if is_of_all else best["caches"],
+        best["objective"],
+        best["proven_optimal"],
+        best["lower_bound_any_count" if is_of_all else "lower_bound"],
+        agreeing=sum(math.isclose(each, best["objective"]) for each in runs["objective"]),
+        seeds=len(runs),
+    )
+
+
+def _bottleneck(findings: Findings) -> Iterator[c.Claim]:
+    """Name the cause of a level that no count can lower, if it is just one node's excess."""
+    scenario = findings.scenario
+    best = findings.best
+    if not meets_the_level(findings.store, best) or scenario.periods or scenario.years:
+        return
+    level = objective_of(scenario).value
+    held: Counter[str] = Counter(best["sites"])
+    links = {scenario.ends(at): at for at in range(len(scenario.links))}
+    nodes = {node.id: node for node in scenario.nodes}
+    most = dict(zip(nodes, scenario.vacancies(), strict=True))
+    for row in findings.rows("links", availability=scenario.plan_availability):
+        ends = (row["source"], row["target"])
+        for node in map(nodes.__getitem__, ends):
+            excess = scenario.gbps(node.streams - held[node.id] * scenario.cache_streams)
+            is_busiest = math.isclose(
+                level(row["total_streams"], row["utilisation"]), best["objective"]
+            )
+            is_its_excess = math.isclose(excess, row["cache_gbps"] + row["gateway_gbps"])
+            if is_busiest and is_its_excess and held[node.id] == node.existing + most[node.id]:
+                yield c.Bottleneck(node.id, links[ends], excess)
+                return
+
+
 def _quality(findings: Findings) -> Iterator[c.Claim]:
     best = findings.best
     curve = findings.contenders
-    is_of_all = best["free_count"] and findings.chosen is None
-    bound = best["lower_bound_any_count" if is_of_all else "lower_bound"]
-    if best["proven_optimal"] or bound is not None or not can_be_bounded(findings.scenario):
-        yield c.BestPossible(
-            None if is_of_all else best["caches"], best["objective"], best["proven_optimal"], bound
-        )
+    yield _best_possible(findings)
+    yield from _bottleneck(findings)
     if best["total_cost"] is not None and len(curve) > 1:
         near = curve.filter(pl.col("total_cost") <= pl.min("total_cost") * (1 + c.NEAR + 1e-12))
         yield c.NearCheapest(near["caches"].to_list(), curve["caches"].to_list())

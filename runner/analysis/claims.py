@@ -6,6 +6,7 @@ from solver.api.inputs import Case
 from solver.api.work import Day, Forecast, Headroom, Overload, RunOut
 
 NEAR = 0.02
+SMALL_GAP = 0.1  # A larger one says more of the bound than of the plan.
 BLACKOUT = 0.05  # If a planned failure cuts off this share of the viewers, that is said first.
 COST_PARTS = ("caches", "sites", "ports", "running", "transit")
 
@@ -44,6 +45,7 @@ class Bought(Claim):
     sites: int
     ports: dict[float, int] | None
     lowest_of: list[int]  # The counts among which it is the fewest with the lowest objective.
+    is_best_of_all: bool = False  # Whether no count at all does better.
 
 
 @dataclass(frozen=True)
@@ -207,6 +209,17 @@ class BestPossible(Claim):
     objective: float
     is_proven: bool
     bound: float | None
+    agreeing: int = 0  # How many seeds have found this objective,
+    seeds: int = 0  # and of how many.
+
+
+@dataclass(frozen=True)
+class Bottleneck(Claim):
+    """A node with all the caches that it can hold, and the link that brings it the rest."""
+
+    node: str
+    link: int
+    excess_gbps: float
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,11 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
+from runner.analysis.proofs import is_proven_for_any_count
 from runner.analysis.results import Results, write_table
 from runner.analysis.review import answered_here, detail_of, review_of
 from runner.store.records import DetailRecord, ReviewRecord, RunRecord
+from runner.store.scenario_store import ScenarioStore
 from solver import InputError, Scenario
 from solver.api.inputs import listing, objective_of, rank_of
 
@@ -64,12 +66,21 @@ class Findings:
             lowest = lowest.sort("unserved_streams", "caches")
         return lowest.row(0, named=True)
 
+    @property
+    def store(self) -> ScenarioStore:
+        return self.results.folder.store_of(self.scenario.name)
+
+    @cached_property
+    def is_best_of_all(self) -> bool:
+        """Say whether it is proven that no count does better than the plan."""
+        is_contender = self.best["caches"] in self.contenders["caches"]
+        return is_contender and is_proven_for_any_count(self.store, self.best)
+
     @cached_property
     def run(self) -> RunRecord | None:
         """The run that found the recommended plan, unless its record is damaged."""
-        store = self.results.folder.store_of(self.scenario.name)
         caches = None if self.best["free_count"] else self.best["caches"]
-        return next(iter(store.plans_of(caches, self.best["seed"])), None)
+        return next(iter(self.store.plans_of(caches, self.best["seed"])), None)
 
     @cached_property
     def review(self) -> ReviewRecord:

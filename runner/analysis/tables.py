@@ -6,12 +6,13 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
+from runner.analysis.proofs import proof_columns
 from runner.analysis.schemas import PORTS_GBPS, conform
 from runner.store.folder import SWEEP_TABLES, Folder
-from runner.store.records import BaselinesRecord, BoundRecord, Columns, RunRecord, Summary
+from runner.store.records import PROOF_SEED, BaselinesRecord, Columns, RunRecord, Summary
 from runner.store.scenario_store import ScenarioStore
 from solver import Scenario
-from solver.api.inputs import exact_sum, is_refuted, objective_of, rank_of
+from solver.api.inputs import exact_sum, objective_of, rank_of
 
 Row = dict[str, Any]
 Frames = dict[str, list[pl.DataFrame]]
@@ -70,7 +71,7 @@ class _Found(NamedTuple):
 def _by_count(store: ScenarioStore) -> Iterator[tuple[int, list[_Found]]]:
     """Only one count's own runs are in memory at a time."""
     met, seeds = defaultdict(list), defaultdict(list)
-    for caches, seed in store.runs():
+    for caches, seed in (*store.runs(), *store.proof_plans()):
         if caches is not None:
             seeds[caches].append(seed)
         for at, record in enumerate(store.plans_of(None, seed) if caches is None else ()):
@@ -100,7 +101,10 @@ def _of_scenario(store: ScenarioStore, scenario: Scenario) -> Frames:
         is_searched = any(
             each.is_its_best or each.record.stop_reason == "enumerated" for each in found
         )
-        points.append(_point(store, caches, best) | {"searched": is_searched})
+        point = _point(store, caches, best) | proof_columns(
+            store, best.record, [each.record for each in found]
+        )
+        points.append(point | {"searched": is_searched})
         _add_details(frames, scenario, caches, best.record)
     if not plans:
         return {}
@@ -111,7 +115,7 @@ def _of_scenario(store: ScenarioStore, scenario: Scenario) -> Frames:
     )
     links = _links(scenario, pl.concat(frames["links"], how="vertical_relaxed"))
     return frames | {
-        "runs": [run_table.filter("is_its_best")],
+        "runs": [run_table.filter("is_its_best", pl.col("seed") != PROOF_SEED)],
         "tradeoff": [
             _tradeoff(scenario, run_table, pl.DataFrame(points, infer_schema_length=None))
         ],
@@ -138,21 +142,12 @@ def _point(store: ScenarioStore, caches: int, found: _Found) -> Row:
     best = found.record
     objective = objective_of(store.scenario)
     baselines = store.read(BaselinesRecord, caches)
-    own, overall = (
-        each.value if each and not is_refuted(each.value, best.plan["objective"]) else None
-        for each in (store.read(BoundRecord, caches), store.read(BoundRecord, None))
-    )
-    bound = max((each for each in (own, overall) if each is not None), default=None)
     point: Row = {
         "caches": caches,
         "seed": found.seed,
         "free_count": found.free_count,
-        "proven_optimal": best.proven_optimal,
         "cache_headroom": store.scenario.cache_headroom(caches),
         "link_headroom": best.link_headroom,
-        "lower_bound": bound,
-        "lower_bound_any_count": overall,
-        "lower_bound_streams": None if bound is None else objective.least_streams(bound),
         "steered_objective": best.steered and best.steered["objective"],
     }
     bought = list(zip(best.purchases.get("item", []), best.purchases.get("cost", []), strict=True))
@@ -218,15 +213,19 @@ def _tradeoff(scenario: Scenario, runs: pl.DataFrame, points: pl.DataFrame) -> p
     """Each count's best plan, with its spread, its bound and its baselines."""
     objective, bound = pl.col("objective"), pl.col("lower_bound").cast(pl.Float64)
     used = pl.col("max_utilisation").cast(pl.Float64)
-    spread = runs.group_by("caches").agg(
-        seeds=pl.len(),
-        objective_mean=objective.mean(),
-        objective_worst=objective.max(),
-        objective_std=objective.std(ddof=0),
+    spread = (
+        runs.filter(pl.col("seed") != PROOF_SEED)
+        .group_by("caches")
+        .agg(
+            seeds=pl.len(),
+            objective_mean=objective.mean(),
+            objective_worst=objective.max(),
+            objective_std=objective.std(ddof=0),
+        )
     )
     best = (
         points.join(runs, on=["caches", "seed", "free_count"])
-        .join(spread, on="caches")
+        .join(spread, on="caches", how="left")
         .sort("caches")
     )
     prices = {model.name: model.cost for model in scenario.models}

@@ -92,3 +92,11 @@ def doubts_in_words(counts_by_reason: dict[str, list[int]]) -> str:
         for reason, counts in counts_by_reason.items()
     )
     return " ".join([*doubts, "Sweep into this folder again to correct that."])
+
+
+def duration_in_words(seconds: float) -> str:
+    """Give a guess at a time, in a unit that suits it."""
+    for unit, length in (("year", 365 * 86_400), ("day", 86_400), ("hour", 3600), ("minute", 60)):
+        if seconds >= 2 * length:
+            return counted(round(min(seconds / length, 10**6)), unit)
+    return counted(max(1, round(seconds)), "second")

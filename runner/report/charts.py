@@ -32,10 +32,15 @@ def tradeoff(findings: Findings) -> Figure:
     figure, axes = new_chart("Caches", _load_label(scenario), (10.8, 4.2))
     counts, scale = curve["caches"], objective_of(scenario).per_unit
     is_priced = objective_of(scenario).is_priced
-    best, worst = curve["objective"] * scale, curve["objective_worst"] * scale
+    best = curve["objective"] * scale
+    worst = curve["objective_worst"].fill_null(curve["objective"]) * scale
     axes.plot(
         counts, best, "o-", color=BLUE, linewidth=2.2, markersize=5, label="Best plan", zorder=3
     )
+    if len(proven := curve.filter("proven_optimal")):
+        label = "Best on these draws" if scenario.has_forecast_error else "Proven optimal"
+        levels = proven["objective"] * scale
+        axes.plot(proven["caches"], levels, "s", color=BLUE, mfc="none", ms=11, label=label)
     axes.fill_between(counts, best, worst, color=BLUE, alpha=0.2, label="Spread over seeds")
     for column, (label, colour, dashes) in _BESIDE_THE_PLAN.items():
         if curve[column].null_count() < len(curve):

@@ -273,6 +273,15 @@ class Truth:
         assert (claim.bound or 0) <= least * (1 + 1e-9)
 
     @check.register
+    def _(self, claim: c.Bottleneck):
+        [node] = [node for node in self.scenario.nodes if node.id == claim.node]
+        link = self.scenario.links[claim.link]
+        video = self.days[self.normal].video
+        carried = video[link.source, link.target] + video[link.target, link.source]
+        room = self.scenario.cache_streams * sum(x.node == int(node.id[1:]) for x in self.caches)
+        assert claim.excess_gbps == close(carried) == self.scenario.gbps(node.streams - room)
+
+    @check.register
     def _(self, claim: c.Protection):
         intact = Plain(replace(self.scenario, protect=()))
         plans = {tuple(p): intact.objective(p) for p in every_plan(self.scenario, len(self.caches))}

@@ -25,4 +25,4 @@ def test_how_often_a_plan_holds(share, draws, shown):
 
 @pytest.mark.parametrize(("bound", "shown"), [(12.789, "12.78"), (45_678.9, "45,678")])
 def test_a_bound_is_rounded_down(bound, shown):
-    assert f"less than {shown}," in said(claims.BestPossible(None, 2 * bound, False, bound))
+    assert f"less than {shown}," in said(claims.BestPossible(None, 1.05 * bound, False, bound))

@@ -38,7 +38,7 @@ def test_the_tradeoff(swept):
     )
     assert curve["decrease_from_fewest"][-1] == pytest.approx(91 / 926)
     assert curve["proven_optimal"].to_list() == [False] * 4 + [True]
-    assert (curve["lower_bound_streams"] <= curve["steered_objective"]).all()
+    assert curve["lower_bound_streams"].to_list() == [542] * 4 + [835]
     assert (curve["steered_objective"] < curve["objective"]).all()
     assert (curve["objective"] <= curve["greedy_objective"]).all()
 
@@ -70,7 +70,8 @@ def test_the_summary(swept):
     for expected in (
         "21 caches at 21 sites: the lowest load with the fewest",
         "Busiest link 4.84 Gb/s; with no caches, 91.19 Gb/s.",
-        "No plan with 21 caches is below 2.60 Gb/s, 46% less.",
+        "Proven optimal: no count does better.",
+        "Not proven; 2 of 2 seeds found this result.",
         "21..23,42",
         str(swept.folder),
     ):
@@ -87,7 +88,7 @@ def test_growth_is_stated_for_the_caches_as_they_are_and_a_proven_plan_has_no_ga
     assert last["cache_headroom"] < last["link_headroom"] < last["growth_factor"]
     assert "caches are full at 54% more demand" in shown and "183%" not in shown
     assert (first["proven_optimal"], first["gap"]) == (True, 0)
-    assert "proven optimal for 8 caches" in runner("report o --caches 8").stdout
+    assert "Proven optimal for 8 caches" in runner("report o --caches 8").stdout
 
 
 def test_gbps_are_the_same_to_the_last_digit_in_any_sweep(swept):

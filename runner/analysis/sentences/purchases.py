@@ -45,7 +45,8 @@ def _bought(claim: c.Bought, words: Wording) -> Line:
         return "Plan", f"{text}."
     counts = format_counts(tried)
     counts = counts if len(counts) < 16 else f"the {len(tried)} tried"
-    more = only_if(tried[-1] == claim.caches < words.scenario.max_caches, " More may do better.")
+    is_last_tried = tried[-1] == claim.caches < words.scenario.max_caches
+    more = only_if(is_last_tried and not claim.is_best_of_all, " More may do better.")
     among = only_if(words.scenario.max_unserved < 1, " that do best by max_unserved")
     return "Plan", f"{text}: the lowest load with the fewest, of {counts}{among}.{more}"
 

@@ -9,6 +9,7 @@ from runner.analysis.wording import (
     counted,
     doubts_in_words,
     format_counts,
+    labels_of,
     link_in_words,
     only_if,
     percent,
@@ -25,18 +26,42 @@ _LONGER_SEARCH = {
 
 @line_of.register
 def _best_possible(claim: c.BestPossible, words: Wording) -> Line:
-    count = None if claim.caches is None else caches_in_words(claim.caches)
     if claim.is_proven:
-        text = f"This is proven optimal for {count}" if count else "No plan at all costs less"
-        text += only_if(words.scenario.max_unserved < 1, ", with max_unserved put first")
-    elif claim.bound is None:
-        text = "There is no bound for several providers or models, or caches that fetch misses"
-    else:
-        share, unit = 1 - claim.bound / (claim.objective or 1), words.objective.per_unit
-        gap = percent(share) if share >= 0.01 else "under 1%"
-        text = f"No plan with {count} is below" if count else "No plan at all costs less than"
-        text += f" {words.objective.amount(_down(claim.bound * unit) / unit)}, {gap} less"
-    return "Best possible", f"{text}."
+        return "Best possible", _proven(claim, words)
+    gap = 1.0 if claim.bound is None else 1 - claim.bound / (claim.objective or 1)
+    if claim.bound is None or gap >= c.SMALL_GAP:
+        agreed = f"; {claim.agreeing} of {counted(claim.seeds, 'seed')} found this result"
+        return (
+            "Best possible",
+            f"Not proven{only_if(claim.agreeing, agreed)}. `runner prove` tries.",
+        )
+    unit = words.objective.per_unit
+    text = "No plan at all costs less than"
+    if claim.caches is not None:
+        text = f"No plan with {caches_in_words(claim.caches)} is below"
+    bound = words.objective.amount(_down(claim.bound * unit) / unit)
+    return "Best possible", f"{text} {bound}, {percent(gap) if gap >= 0.01 else 'under 1%'} less."
+
+
+def _proven(claim: c.BestPossible, words: Wording) -> str:
+    count = "" if claim.caches is None else caches_in_words(claim.caches)
+    caveat = only_if(words.scenario.max_unserved < 1, ", with max_unserved put first")
+    if words.scenario.has_forecast_error:
+        better = "is cheaper" if words.objective.is_priced else "does better"
+        return (
+            f"No other placement{only_if(count, f' of {count}')} {better} on these draws{caveat}."
+        )
+    if count:
+        return f"Proven optimal for {count}{caveat}."
+    better = "no plan at all costs less" if words.objective.is_priced else "no count does better"
+    return f"Proven optimal: {better}{caveat}."
+
+
+@line_of.register
+def _bottleneck(claim: c.Bottleneck, words: Wording) -> Line:
+    node = labels_of(words.scenario)[claim.node]
+    wants = f"{node} wants {claim.excess_gbps:,.2f} Gb/s more than it has room to cache"
+    return "Why", f"{wants}, and link {link_in_words(words.scenario, claim.link)} carries that."
 
 
 @line_of.register
