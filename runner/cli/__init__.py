@@ -10,7 +10,18 @@ import typer
 
 from runner.backends.interrupts import watchdog
 from runner.backends.scratch import clear_abandoned_folders
-from runner.cli import compare, evaluate, init, inspect, next_year, report, study, sweep, whatif
+from runner.cli import (
+    compare,
+    evaluate,
+    init,
+    inspect,
+    next_year,
+    prove,
+    report,
+    study,
+    sweep,
+    whatif,
+)
 from runner.cli.command import Command, Group
 from runner.errors import FailureError, StoppedError
 from runner.terminal.console import explain_waits, log
@@ -28,6 +39,7 @@ app = typer.Typer(
 for command in (
     init.init,
     sweep.sweep,
+    prove.prove,
     inspect.inspect,
     evaluate.evaluate,
     report.report,

@@ -1,6 +1,6 @@
 """The live view of a sweep, which fits 80 × 24; plain log lines where there is no terminal."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import timedelta
 
@@ -26,14 +26,7 @@ _BLOCKS = " ▁▂▃▄▅▆▇█"
 @contextmanager
 def showing(progress: Progress) -> Iterator[None]:
     if err.is_terminal and not err.is_dumb_terminal:
-        live = Live(
-            console=err,
-            get_renderable=lambda: dashboard(progress, err.width),
-            refresh_per_second=2,
-            transient=True,
-            redirect_stdout=False,
-        )
-        with live:
+        with _live(lambda: dashboard(progress, err.width)):
             yield
         return
 
@@ -45,20 +38,41 @@ def showing(progress: Progress) -> Iterator[None]:
     yield
 
 
+@contextmanager
+def showing_proofs(progress: Progress) -> Iterator[None]:
+    """Show a bar on a terminal. Elsewhere each proof logs its own end."""
+    if not err.is_terminal or err.is_dumb_terminal:
+        yield
+        return
+    with _live(lambda: Group(_overall(progress, "subtrees"), _status(progress))):
+        yield
+
+
+def _live(view: Callable[[], RenderableType]) -> Live:
+    return Live(
+        console=err,
+        get_renderable=view,
+        refresh_per_second=2,
+        transient=True,
+        redirect_stdout=False,
+    )
+
+
 TERMINAL = Display(log, warn, showing)
+PROVING = Display(log, warn, showing_proofs)
 
 
 def dashboard(progress: Progress, width: int) -> RenderableType:
     return Group(_overall(progress), _status(progress), _runs(progress), _curves(progress, width))
 
 
-def _overall(progress: Progress) -> Table:
+def _overall(progress: Progress, tasks: str = "runs") -> Table:
     left = progress.seconds_left
     line = Table.grid(padding=(0, 1), expand=True)
     for ratio in (None, 1, None):
         line.add_column(ratio=ratio, no_wrap=True)
     line.add_row(
-        Text(f"{progress.finished}/{progress.total} runs", "bold"),
+        Text(f"{progress.finished}/{progress.total} {tasks}", "bold"),
         ProgressBar(total=1, completed=progress.share_done, complete_style="cyan"),
         "" if left is None else f"{timedelta(seconds=round(left))} left",
     )

@@ -1,0 +1,135 @@
+"""`runner prove`."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from runner.analysis.wording import caches_in_words, counted, format_counts, only_if
+from runner.cli.report import ResultsFolder, opened
+from runner.errors import StoppedError
+from runner.sweep.flags import ExecutionOptions, parse_counts
+from runner.terminal.console import log, say, say_path
+from solver import InputError, Scenario
+from solver.api.inputs import objective_of
+
+if TYPE_CHECKING:
+    from runner.analysis.findings import Findings
+    from runner.analysis.results import Results
+    from runner.proof.goal import Goal
+
+
+def prove(
+    folder: ResultsFolder,
+    caches: Annotated[
+        str | None, typer.Option(help="The counts to prove: 20 or 15..20. Default: all.")
+    ] = None,
+    scenario: Annotated[
+        list[str] | None, typer.Option(help="A scenario in the folder. Default: all.")
+    ] = None,
+    time_limit: Annotated[
+        float | None, typer.Option(help="Stop after so many seconds. The same command goes on.")
+    ] = None,
+    backend: Annotated[str, typer.Option(help="ray, or local for this process alone.")] = "ray",
+    workers: Annotated[int | None, typer.Option(help="Ray actors. Default: one per core.")] = None,
+    address: Annotated[str | None, typer.Option(help="Join the Ray cluster at HOST:PORT.")] = None,
+) -> None:
+    """Prove a sweep's plans optimal where that is within reach, or find better ones.
+
+    Example: runner prove outputs/mine --caches 15..20 --time-limit 600
+    """
+    from runner.backends.interrupts import stop_requests
+    from runner.proof.goal import check_counts, goals_of
+    from runner.proof.proving import Prover
+    from runner.sweep.executor import open_executor
+    from runner.terminal.dashboard import PROVING
+
+    if time_limit is not None and not 0 < time_limit < threading.TIMEOUT_MAX:
+        raise InputError(f"--time-limit is {time_limit:g}. Give seconds above 0.")
+    out_of_time = threading.Event()
+    execution = ExecutionOptions(backend=backend, workers=workers, address=address, out=str(folder))  # type: ignore[arg-type]
+    asked = None if caches is None else parse_counts(caches)
+    with stop_requests() as stop, _alarm(time_limit, out_of_time, stop), opened(folder) as results:
+        scenarios = results.chosen(scenario)
+        _bring_up_to_date(results, scenarios)
+        if asked:
+            check_counts(results, scenarios, asked)
+        goals = [goal for each in scenarios for goal in goals_of(results, each, asked)]
+        with open_executor(execution, PROVING, stop) as executor:
+            Prover(executor, goals, time_limit).run()
+        _conclude(results, scenarios, goals)
+        is_interrupted = stop.is_set() and not out_of_time.is_set()
+    if is_interrupted:
+        raise StoppedError(f"Stopped. What has finished is in {folder}. The same command goes on.")
+    if any(goal.left for goal in goals) or (stop.is_set() and not all(g.is_begun for g in goals)):
+        log("Some proofs are unfinished. The same command goes on with them.")
+    executor.raise_if_failed()
+
+
+@contextmanager
+def _alarm(seconds: float | None, *events: threading.Event) -> Iterator[None]:
+    def ring() -> None:
+        for event in events:
+            event.set()
+
+    timer = threading.Timer(seconds or 0, ring)
+    if seconds:
+        timer.start()
+    try:
+        yield
+    finally:
+        timer.cancel()
+
+
+def _bring_up_to_date(results: "Results", scenarios: list[Scenario]) -> None:
+    """A proof stands on the stored objectives, so those must be right."""
+    folder = results.folder
+    for each in scenarios:
+        if folder.doubts_about(each.name):
+            raise InputError(f"{each.name}: sweep into {folder.path} again before you prove it.")
+    manifest = folder.manifest()
+    assert manifest is not None
+    folder.admit(manifest["settings"], scenarios, {})
+
+
+def _conclude(results: "Results", scenarios: list[Scenario], goals: "list[Goal]") -> None:
+    """Store any better plans, write the tables afresh, and say what is proven now."""
+    from runner.analysis.findings import write_findings
+    from runner.analysis.results import rebuild_results
+    from runner.proof.proving import store_better_plan
+    from runner.report.page import write_report
+    from runner.sweep.calls import Wanted
+    from runner.sweep.request import availabilities_in
+
+    folder = results.folder
+    manifest = folder.manifest()
+    assert manifest is not None
+    settings = manifest["settings"]
+    for goal in goals:
+        wanted = Wanted(
+            availabilities_in(settings["availability"], goal.scenario), settings["baselines"]
+        )
+        if store_better_plan(goal, wanted):
+            amount = objective_of(goal.scenario).amount
+            say(
+                f"{goal}: found {amount(goal.best.value)}, beside {amount(goal.plan['objective'])}."
+            )
+    every = write_findings(rebuild_results(folder))
+    for findings in (each for each in every if each.scenario in scenarios):
+        say(f"{findings.scenario.name}: {proofs_in_words(findings)}")
+    say_path("Tables", folder.path)
+    if (folder.path / "report.html").exists():
+        say_path("Report", write_report(every))
+
+
+def proofs_in_words(findings: "Findings") -> str:
+    curve = findings.curve
+    proven = curve.filter("proven_optimal")["caches"].to_list()
+    others = [count for count in curve["caches"] if count not in proven]
+    claim = "best on these draws" if findings.scenario.has_forecast_error else "proven optimal"
+    text = f"{len(proven)} of {counted(len(curve), 'count')} {claim}."
+    text += only_if(proven and others, f" Not proven: {format_counts(others)}.")
+    best = caches_in_words(findings.best["caches"])
+    return text + only_if(findings.is_best_of_all, f" No count does better than {best}.")
