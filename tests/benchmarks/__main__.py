@@ -18,6 +18,7 @@ PARTS = (
     "islands",
     "mechanisms",
     "bounds",
+    "proofs",
     "protected",
     "cost",
     "fluid",

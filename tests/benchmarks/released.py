@@ -84,12 +84,15 @@ class Measured(NamedTuple):
     seconds: float
 
 
+def measured(code, *words):
+    """Run a command in one process, and give its CPU seconds, megabytes and seconds."""
+    printed, seconds = python(code, "-c", _TIMED, *words, "--backend", "local")
+    return *map(float, printed.split()[-2:]), seconds
+
+
 def measured_sweep(code, flags):
-    """A sweep in one process."""
     out = Path(tempfile.mkdtemp(dir=scratch()))
-    words = ["sweep", *flags.split(), "--backend", "local", "--out", out]
-    printed, seconds = python(code, "-c", _TIMED, *words)
-    return Measured(out, *map(float, printed.split()[-2:]), seconds)
+    return Measured(out, *measured(code, "sweep", *flags.split(), "--out", out))
 
 
 def cpu_of_sweep(code, flags):
