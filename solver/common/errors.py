@@ -9,6 +9,14 @@ class InputError(ValueError):
     """A file, option or argument is wrong.
 
     It is a `ValueError`, and its message names the value and the remedy.
+
+    Example:
+        >>> import solver
+        >>> try:
+        ...     solver.load_scenario("bornholm-ring", max_per_sight=2)
+        ... except solver.InputError as error:
+        ...     print(error)
+        scenario: unknown key 'max_per_sight'. Did you mean 'max_per_site'?
     """
 
 

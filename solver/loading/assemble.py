@@ -11,7 +11,7 @@ from solver.loading.keys import BUILT_NETWORKS, ScenarioKeys
 from solver.loading.links import merge_links
 from solver.loading.sites import merged_nodes, merging_hint, sites_of
 from solver.loading.spelling import refuse_respellings
-from solver.loading.traffic import traffic_between
+from solver.loading.traffic import traffic_between, video_in, without_video
 from solver.readers import plan_table
 from solver.readers.graph import check_size, read_topology
 from solver.readers.node_table import (
@@ -59,7 +59,8 @@ def assemble(keys: ScenarioKeys, reading: Reading, notes: list[str]) -> Assembly
         site_of = sites_of(topology, keys.merge_by, [row.id for row in rows], notes)
         found = merged_nodes(found, site_of)
     listed = _rows_by_node(rows, found, site_of, topology, keys, notes)
-    nodes = with_demand(found, listed, keys, reading.notes)
+    traffic = traffic_between(keys, topology, site_of, reading)
+    nodes = with_demand(found, listed, video_in(traffic, keys), keys, reading.notes)
     if not topology.declares_nodes:
         refuse_respellings(topology, [] if keys.merge_by else list(listed))
         nodes = {node: nodes[node] for node in (*listed, *nodes)}
@@ -73,19 +74,19 @@ def assemble(keys: ScenarioKeys, reading: Reading, notes: list[str]) -> Assembly
                 f"{len(open_to_caches)} nodes are {kind} ({listing(open_to_caches)}). They can "
                 "get caches unless the node table's `candidate` column says no."
             )
-    if rows and (unlisted := [node for node in nodes if node not in listed]):
+    unlisted = [node for node in nodes if node not in listed]
+    if rows and unlisted and not keys.video_share:
         notes.append(
             f"{len(unlisted)} nodes are not in the node table, so have no demand: "
             f"{listing(unlisted)}."
         )
-    traffic = traffic_between(keys, topology, site_of, reading)
     reading.note_unused_sheets()
     for ours, theirs in reading.headers.items():
         if ours not in reading.headers_found and ours not in plan_table.COLUMNS:
             raise InputError(
                 f"columns: no file has a header {theirs!r} to be `{ours}`. Check its spelling."
             )
-    return Assembly(list(nodes.values()), links, traffic, listed)
+    return Assembly(list(nodes.values()), links, without_video(traffic, keys), listed)
 
 
 def _ids_in(topology: Topology) -> set[str]:

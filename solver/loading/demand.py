@@ -1,6 +1,8 @@
 """From each node's rows in the tables to its demand and its details."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
 from solver.common.errors import InputError, listing
@@ -11,7 +13,11 @@ from solver.scenario.network import Node
 
 
 def with_demand(
-    found: list[Node], listed: dict[str, list[NodeRow]], keys: ScenarioKeys, warnings: list[str]
+    found: list[Node],
+    listed: dict[str, list[NodeRow]],
+    from_matrix: Mapping[str, Fraction],
+    keys: ScenarioKeys,
+    warnings: list[str],
 ) -> dict[str, Node]:
     """A row for the whole node gives its demand. Without one, its providers' parts do."""
     nodes, vanished, scale = {}, [], exact(keys.demand_scale)
@@ -21,6 +27,13 @@ def with_demand(
         amounts = [
             sum(row.streams.get(column, 0) for row in whole) for column in ("", *keys.periods)
         ]
+        if keys.video_share:
+            if amounts[0]:
+                raise whole[0].record.error(
+                    "gives a demand, and video_share takes that from the matrix. Remove the "
+                    "column, or leave video_share out."
+                )
+            amounts[0] = from_matrix.get(node.id, 0)
         streams, *further = (round_half_up(amount * scale) for amount in amounts)
         details = _details(rows)
         if not keys.whole_streams:

@@ -1,5 +1,6 @@
 """From keys to a draft: the files, the part of the network to plan, and who serves it."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 from solver.common.errors import InputError, listing
@@ -14,20 +15,24 @@ from solver.scenario.network import Link, Node, Traffic, connected_parts
 from solver.scenario.providers import Provider
 
 
-def read_draft(options: ScenarioKeys, warnings: list[str]) -> Draft:
-    """With each measured link's background worked out."""
-    draft = _as_written(options, warnings)
+def read_draft(
+    options: ScenarioKeys, warnings: list[str], in_memory: Mapping[str, object]
+) -> Draft:
+    """Read the input, and work out each measured link's background."""
+    draft = _as_written(options, warnings, in_memory)
     if not any(link.measured for link in draft.links):
         return draft
     from solver.loading.measurements import with_backgrounds  # Brings in the compiled model.
 
-    today = (
-        draft if options.demand_scale == 1 else _as_written(replace(options, demand_scale=1), [])
-    )
+    today = draft
+    if options.demand_scale != 1:
+        today = _as_written(replace(options, demand_scale=1), [], in_memory)
     return replace(draft, links=with_backgrounds(today.scenario(), warnings))
 
 
-def _as_written(options: ScenarioKeys, warnings: list[str]) -> Draft:
+def _as_written(
+    options: ScenarioKeys, warnings: list[str], in_memory: Mapping[str, object]
+) -> Draft:
     """What the files say, before any measured load is explained."""
     notes: list[str] = []
     reading = Reading(
@@ -37,6 +42,7 @@ def _as_written(options: ScenarioKeys, warnings: list[str]) -> Draft:
         options.metric == "weight",
         options.percentile,
         warnings,
+        in_memory,
     )
     nodes, links, rates, rows = assemble(options, reading, notes)
     parts = connected_parts(nodes, links)

@@ -17,8 +17,9 @@ def faults_of(draft: Draft) -> Iterator[str]:
 
     if not draft.links:
         yield f"{options.network} has no links between two nodes, so there is nothing to plan."
-    if options.nodes is not None and not any(node.streams for node in nodes):
-        yield f"no node in {options.nodes} has any demand. Check its unit and demand_scale."
+    demand_file = (options.traffic or options.network) if options.video_share else options.nodes
+    if demand_file is not None and not any(node.streams for node in nodes):
+        yield f"no node in {demand_file} has any demand. Check its unit and demand_scale."
     if options.plan_availability < 1 and not draft.gateways:
         yield f"plan_availability = {options.plan_availability:g} needs `gateways` for the rest."
     needing: dict[str, object] = {"years": options.years, "providers": len(draft.providers) > 1}

@@ -91,6 +91,9 @@ class ScenarioKeys:
         1.0, "Share of a link to use after a failure.", measure="share", gt=0, le=1
     )
     traffic: str | None = option(None, "Traffic matrix of all that is not video.")
+    video_share: float | None = option(
+        None, "Take this share of the matrix as the video demand.", measure="share", gt=0, le=1
+    )
     failed_background: FailedBackground | None = option(
         None, "What a lost link's background does. Default: reroute."
     )
@@ -184,7 +187,7 @@ class ScenarioKeys:
             tuple(dict.fromkeys(counts)),
             has_providers=any(p.share is None and p.demand is None for p in providers),
             has_growth=bool(self.years or self.growth),
-            needs_demand=not has_own,
+            needs_demand=not has_own and self.video_share is None,
             is_whole=self.whole_streams,
         )
 

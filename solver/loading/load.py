@@ -2,6 +2,7 @@
 
 import os
 import warnings
+from copy import deepcopy
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,8 @@ from solver.loading.doubts import doubts_about_keys
 from solver.loading.draft import Draft
 from solver.loading.drafting import read_draft
 from solver.loading.keys import BUILT_NETWORKS, FILE_KEYS, ScenarioKeys
+from solver.loading.origins import Origin, origin_of, remember
+from solver.readers.in_memory import InMemory, copy_of
 from solver.readers.toml import read_toml
 from solver.scenario.scenario import Scenario
 
@@ -19,35 +22,94 @@ BUNDLED = {"bornholm-ring": "ring.toml", "bornholm-double-ring": "double-ring.to
 _CAPACITY_KEYS = ("cache_gbps", "cache_streams")
 
 
-def load_scenario(source: str | os.PathLike[str] | None = None, /, **keys: Any) -> Scenario:
+Source = str | os.PathLike[str] | Scenario | None
+
+
+def load_scenario(source: Source = None, /, **keys: Any) -> Scenario:
     """Read a scenario. Whatever was guessed or left out is reported with `warnings.warn`.
 
     Args:
-        source: A bundled scenario's name, or a TOML file of scenario keys.
-        **keys: Scenario keys, which override those of `source` or stand without it.
+        source: A bundled scenario's name, a TOML file of scenario keys, or a scenario that this
+            function has returned.
+        **keys: Scenario keys, which override those of `source` or stand without it. `network`,
+            `nodes`, `traffic` and `provider_demand` may each be a path, a Polars or pandas frame,
+            or an Arrow table. `network` may also be a NetworkX graph.
 
     Returns:
         The checked scenario, which no longer needs its files.
 
     Raises:
         InputError: If a key or a file is wrong, or something that planning needs is missing.
+
+    Example:
+        >>> import networkx, polars, solver
+        >>> demand = polars.DataFrame({"node": [0, 1, 2], "gbps": [4, 9, 2]})
+        >>> solver.load_scenario(network=networkx.path_graph(3), nodes=demand, cache_gbps=10)
+        <Scenario 'network': 3 nodes, 2 links>
     """
-    draft = load_draft(source, keys)
+    notes: list[str] = []
+    merged = keys_of(source, keys, notes)
+    draft = draft_from(merged, notes)
     for warning in draft.remarks:
         warnings.warn(warning, stacklevel=2)
-    return draft.finish()
+    scenario = draft.finish()
+    remember(scenario, Origin(deepcopy(merged), draft.remarks))
+    return scenario
 
 
-def load_draft(source: str | os.PathLike[str] | None, keys: dict[str, Any]) -> Draft:
-    """As `load_scenario`, but it may be incomplete, and keeps its warnings."""
-    check_keys(keys, field_names(ScenarioKeys), "scenario")
-    given = {key: os.fspath(v) if isinstance(v, os.PathLike) else v for key, v in keys.items()}
+def load_draft(source: Source, keys: dict[str, Any]) -> Draft:
+    """Read a scenario that may be incomplete, and keep its warnings."""
     notes: list[str] = []
-    written = _read_keys(_locate(os.fspath(source)), notes) if source is not None else {}
-    merged = overridden(written, given)
-    draft = read_draft(ScenarioKeys(**merged), notes)
-    draft.warnings.extend(doubts_about_keys(draft, merged))
+    return draft_from(keys_of(source, keys, notes), notes)
+
+
+def keys_of(source: Source, keys: dict[str, Any], notes: list[str]) -> dict[str, Any]:
+    """Give the source's keys, overridden by these."""
+    check_keys(keys, field_names(ScenarioKeys), "scenario")
+    written: dict[str, Any] = {}
+    if isinstance(source, Scenario):
+        written = _keys_behind(source)
+    elif isinstance(source, str | os.PathLike):
+        written = _read_keys(_locate(os.fspath(source)), notes)
+    elif source is not None:
+        raise InputError(
+            f"The scenario is a {type(source).__name__}. Give a name or a TOML file, or pass a "
+            "graph or a frame by its key, as network= or nodes=."
+        )
+    return overridden(written, {key: settled(key, value) for key, value in keys.items()})
+
+
+def settled(key: str, value: Any) -> Any:
+    """Give a path as text, and a copy of a frame or a graph."""
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if key in FILE_KEYS and not isinstance(value, str | None):
+        return copy_of(value, key)
+    return value
+
+
+def draft_from(keys: dict[str, Any], notes: list[str]) -> Draft:
+    """Read the input that all these keys name."""
+    paths = {key: f"<{key}>" for key in FILE_KEYS if isinstance(keys.get(key), InMemory)}
+    in_memory = {path: keys[key] for key, path in paths.items()}
+    named: dict[str, Any] = {**keys, **paths}
+    if "network" in paths and not keys.get("name"):
+        named["name"] = "network"
+    draft = read_draft(ScenarioKeys(**named), notes, in_memory)
+    draft.warnings.extend(doubts_about_keys(draft, keys))
     return draft
+
+
+def _keys_behind(scenario: Scenario) -> dict[str, Any]:
+    origin = origin_of(scenario)
+    if origin is None:
+        raise InputError(
+            f"{scenario.name}: its keys cannot be changed, since `load_scenario` did not make it "
+            "in this process. Give its file, or load it again."
+        )
+    if draft_from(origin.keys, []).scenario() != scenario:
+        raise InputError(f"{scenario.name}: its files have changed since. Load it again.")
+    return origin.keys
 
 
 def overridden(written: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:

@@ -2,29 +2,39 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping
+from fractions import Fraction
 from pathlib import Path
 
 from solver.common.errors import InputError
-from solver.common.units import exact_sum
+from solver.common.units import exact, exact_sum, streams_in
 from solver.loading.keys import ScenarioKeys
 from solver.readers.reading import Reading
 from solver.readers.topology import Topology, canonical_id
 from solver.readers.traffic_table import TrafficRow, read_traffic
 from solver.scenario.network import closest_node
 
+Rates = dict[tuple[str, str], float]  # Gb/s, by the ids of a source and a target.
+
 
 def traffic_between(
     keys: ScenarioKeys, topology: Topology, site_of: Mapping[str, str], reading: Reading
-) -> dict[tuple[str, str], float]:
-    """Gb/s by two nodes' ids. Rows for one pair add up, and traffic within a node is left out."""
-    if topology.demands and (
-        keys.traffic is None or Path(keys.traffic).resolve() != Path(keys.network or "").resolve()
-    ):
+) -> Rates:
+    """Read the matrix. Rows for one pair add up, and traffic within a node is left out."""
+    file = keys.traffic
+    if file is None and keys.video_share:
+        if not topology.demands:
+            raise InputError(
+                f"video_share needs a traffic matrix, and {keys.network} has none. Name one as "
+                "`traffic` (--traffic)."
+            )
+        file = keys.network
+    is_network_file = file and Path(file).resolve() == Path(keys.network or "").resolve()
+    if topology.demands and not is_network_file:
         reading.notes.append(
             f"{Path(keys.network or '').name}: its {topology.demands:,} demands between pairs of "
             "nodes are not used. To route them, name the file as `traffic` (--traffic) too."
         )
-    if keys.traffic is None:
+    if file is None:
         return {}
     labels = Counter(node.name for node in topology.nodes)
     meant = {
@@ -45,10 +55,25 @@ def traffic_between(
         return meant[node]
 
     rates = defaultdict(list)
-    for row in read_traffic(Path(keys.traffic), keys.traffic_sheet, meant, reading):
+    for row in read_traffic(Path(file), keys.traffic_sheet, meant, reading):
         rates[node_at(row, row.source), node_at(row, row.target)].append(row.gbps)
     if within := exact_sum(gbps for (a, b), each in rates.items() if a == b for gbps in each):
         reading.notes.append(
-            f"{Path(keys.traffic).name}: {within:,.6g} Gb/s stays within a node, and loads no link."
+            f"{Path(file).name}: {within:,.6g} Gb/s stays within a node, and loads no link."
         )
     return {(a, b): gbps for (a, b), each in rates.items() if a != b and (gbps := exact_sum(each))}
+
+
+def video_in(traffic: Rates, keys: ScenarioKeys) -> dict[str, Fraction]:
+    """Give the streams that `video_share` takes from the matrix, by the node that they go to."""
+    streams: dict[str, Fraction] = defaultdict(Fraction)
+    for (_, target), gbps in traffic.items() if keys.video_share else ():
+        streams[target] += streams_in(gbps, keys.stream_mbps) * exact(keys.video_share or 0)
+    return streams
+
+
+def without_video(traffic: Rates, keys: ScenarioKeys) -> Rates:
+    rest = 1 - exact(keys.video_share or 0)
+    if rest == 1:
+        return traffic
+    return {pair: float(exact(gbps) * rest) for pair, gbps in traffic.items() if rest}

@@ -41,6 +41,8 @@ def read_topology(
 
 def read_graph(path: Path, reading: Reading) -> RawGraph | None:
     """None if the file may be a table."""
+    if given := reading.in_memory.get(str(path)):
+        return given if isinstance(given, RawGraph) else None
     data = read_bytes(path)
     if path.suffix.lower() in (".kmz", ".pln"):
         format_of("", path)

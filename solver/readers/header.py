@@ -11,7 +11,8 @@ from solver.common.errors import InputError, listing, suggestion
 from solver.common.quantities import unit_in_header
 from solver.readers.columns import Column, match_headers, plain
 from solver.readers.grid import Grid, Row, shown, text_grids
-from solver.readers.parquet import is_parquet, parquet_grid
+from solver.readers.in_memory import Rows
+from solver.readers.parquet import is_parquet, parquet_grid, typed_grid
 from solver.readers.reading import Reading
 from solver.readers.table import Record, Table
 from solver.readers.text import decode, read_bytes
@@ -139,12 +140,15 @@ def _refuse_the_wrong_sheet(path: Path, kind: TableKind, best: Header, grids: li
 
 def grids_of(path: Path, kind: TableKind, sheet: str | None, reading: Reading) -> list[Grid]:
     """Each way to read the file."""
-    data = read_bytes(path)
+    frame = reading.in_memory.get(str(path))
+    data = b"" if frame else read_bytes(path)
     if not is_workbook(data):
         if sheet is not None:
             raise InputError(
                 f"{kind.sheet_key} = {sheet!r}, but {path} is no workbook. Leave it out."
             )
+        if isinstance(frame, Rows):
+            return [typed_grid(path, frame.rows)]
         if is_parquet(data):
             return [parquet_grid(path, data)]
         return text_grids(path, decode(data, path, reading.encoding, reading.notes))

@@ -1,6 +1,7 @@
-"""A Parquet table as a grid of cells."""
+"""A Parquet table or a frame as a grid of cells."""
 
 import io
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from solver.common.errors import InputError
@@ -23,7 +24,11 @@ def parquet_grid(path: Path, data: bytes) -> Grid:
         columns = [column.to_pylist() for column in table.columns]
     except (OSError, pa.ArrowException) as error:
         raise InputError(f"{path}: cannot be read ({error!s:.100}). Export it again.") from None
-    rows = (table.column_names, *zip(*columns, strict=True))
+    return typed_grid(path, (table.column_names, *zip(*columns, strict=True)))
+
+
+def typed_grid(path: Path, rows: Iterable[Sequence[object]]) -> Grid:
+    """Number the rows so that the first below the header is row 1."""
     return Grid((at, tidy_row([*map(_cell, row)], path)) for at, row in enumerate(rows))
 
 

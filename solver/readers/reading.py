@@ -17,6 +17,8 @@ class Reading:
     needs_weights: bool = False  # Then a format's stand-in for a weight is read too.
     percentile: float = 100.0  # Of samples over time.
     notes: list[str] = field(default_factory=list)
+    # Frames and graphs, by the names that stand for their paths.
+    in_memory: Mapping[str, object] = field(default_factory=dict)
     headers_found: set[str] = field(default_factory=set)  # Our columns that `headers` has placed.
     # For each workbook, its visible sheets, and whether any table has been read from each.
     sheets: dict[Path, dict[str, bool]] = field(default_factory=dict)
