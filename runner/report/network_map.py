@@ -4,21 +4,16 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
 import polars as pl
-from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.collections import LineCollection
-from matplotlib.colors import PowerNorm
 from matplotlib.figure import Figure
 
 from runner.analysis.findings import Findings
 from runner.analysis.listings import port_reason
 from runner.analysis.schemas import PORTS_GBPS
 from runner.analysis.wording import caches_in_words, only_if
-from runner.report.layout import Floats, positions
-from runner.report.style import GREY, LOADS, RED
 from runner.store.records import entries_of
+from solver.api.drawing import LOADS, draw_network, load_scale, positions
 from solver.api.inputs import objective_of
 
 
@@ -116,45 +111,24 @@ def _upgrades(findings: Findings) -> Iterator[tuple[dict[str, Any], list[str]]]:
 
 
 def map_figure(findings: Findings) -> Figure:
-    """The recommended plan at the planned availability, beside no caching at all."""
-    data, caches = map_data(findings), findings.best["caches"]
-    plan, points = data["plans"][caches], positions(findings.scenario)[0]
-    views = {"No caches": "0", caches_in_words(caches): f"{findings.scenario.plan_availability:g}"}
-    loads = {
-        title: np.array(plan["loads"][s]["total"])
-        for title, s in views.items()
-        if s in plan["loads"]
-    }
-    scale = PowerNorm(0.5, 0, max(each.max() for each in loads.values()) or 1)
-    streams, ink = np.array([n["streams"] for n in data["nodes"]]), min(1, 8 / len(points) ** 0.5)
+    """Draw the recommended plan at the planned availability, beside no caching at all."""
+    scenario = findings.scenario
+    caches = findings.best["caches"]
+    loads = map_data(findings)["plans"][caches]["loads"]
+    views: list[tuple[str, list[str], str]] = [
+        ("No caches", [], "0"),
+        (caches_in_words(caches), findings.best["sites"], f"{scenario.plan_availability:g}"),
+    ]
+    maps = [
+        (title, sites, loads[share]["total"]) for title, sites, share in views if share in loads
+    ]
+    scale = load_scale(max(max(gbps) for _, _, gbps in maps))
     figure = Figure(figsize=(10.8, 5.2), layout="constrained")
-    for number, (title, load) in enumerate(loads.items(), 1):
-        axes = figure.add_subplot(1, len(loads), number, aspect="equal")
-        axes.set_title(f"{title}: busiest link {load.max():,.2f} Gb/s")
-        axes.set_axis_off()
-        segments = [points[link[:2]] for link in data["links"]]
-        widths = ink * (1.5 + 4 * scale(load))
-        axes.add_collection(LineCollection(segments, colors=LOADS(scale(load)), linewidths=widths))
-        sizes = ink * (6 + 130 * streams / max(1, streams.max()))
-        _mark(
-            axes,
-            points,
-            sizes,
-            "Node, sized by demand",
-            facecolors="white",
-            edgecolors=GREY,
-            linewidths=ink,
-        )
-        gateways = points[list(data["gateways"])]
-        _mark(axes, gateways, 170, "Gateway", facecolors="none", edgecolors="k", marker="D")
-    sites = [site[0] for site in plan["sites"]]
-    _mark(axes, points[sites], sizes[sites] + 22, "Cache", facecolors=RED, edgecolors="none")
+    for number, (title, sites, gbps) in enumerate(maps, 1):
+        axes = draw_network(scenario, sites, gbps, figure.add_subplot(1, len(maps), number), scale)
+        axes.set_title(f"{title}: busiest link {max(gbps):,.2f} Gb/s")
     figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=3)
     figure.colorbar(
         ScalarMappable(scale, LOADS), ax=figure.axes, label="Link load, Gb/s", shrink=0.7
     )
     return figure
-
-
-def _mark(axes: Axes, points: Floats, sizes: Any, label: str, **style: Any) -> None:
-    axes.scatter(points[:, 0], points[:, 1], s=sizes, label=label, zorder=2, **style)

@@ -2,12 +2,11 @@
 
 import io
 import warnings
+from contextlib import AbstractContextManager
 from pathlib import Path
 
 import matplotlib as mpl
-import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 
 from runner.store.files import write_atomically
@@ -23,22 +22,23 @@ BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (
 )
 SERIES = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY)
 GREY = "#555555"
-# Viridis from light to dark, without the yellow that would vanish on white.
-LOADS = ListedColormap(mpl.colormaps["viridis"](np.linspace(0.92, 0, 64)))
 
-mpl.rcParams.update(
-    {
-        "axes.grid": True,
-        "axes.axisbelow": True,
-        "axes.spines.right": False,
-        "axes.spines.top": False,
-        "grid.color": "#e6e6e6",
-        "legend.frameon": False,
-        "svg.fonttype": "none",
-        "svg.hashsalt": "runner",
-        "text.parse_math": False,  # A name with a $ in it stays text.
-    }
-)
+
+def styled() -> AbstractContextManager[None]:
+    """Draw in our style, and leave the settings of a caller's own figures as they were."""
+    return mpl.rc_context(
+        {
+            "axes.grid": True,
+            "axes.axisbelow": True,
+            "axes.spines.right": False,
+            "axes.spines.top": False,
+            "grid.color": "#e6e6e6",
+            "legend.frameon": False,
+            "svg.fonttype": "none",
+            "svg.hashsalt": "runner",
+            "text.parse_math": False,  # A name with a $ in it stays text.
+        }
+    )
 
 
 def new_chart(across: str, up: str, size: tuple[float, float] = (5.4, 3.4)) -> tuple[Figure, Axes]:

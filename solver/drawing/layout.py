@@ -7,7 +7,7 @@ import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 
-from solver import Scenario
+from solver.scenario.scenario import Scenario
 
 Floats = NDArray[np.float64]
 
