@@ -14,9 +14,10 @@ from solver.scenario.scenario import Scenario
 from solver.search.settings import SearchSettings
 
 if TYPE_CHECKING:
-    from solver.api.public import evaluate, solve
+    from solver.api.public import evaluate, evaluate_many, solve
     from solver.assignments.custom import AssignmentProblem, AssignmentRule
     from solver.loading.load import load_scenario
+    from solver.planning.following import Progress
     from solver.planning.plan import Plan
     from solver.planning.run import Result
 
@@ -25,10 +26,12 @@ __all__ = [
     "AssignmentRule",
     "InputError",
     "Plan",
+    "Progress",
     "Result",
     "Scenario",
     "SearchSettings",
     "evaluate",
+    "evaluate_many",
     "load_scenario",
     "solve",
 ]
@@ -38,8 +41,10 @@ _HOMES = {
     "AssignmentProblem": "assignments.custom",
     "AssignmentRule": "assignments.custom",
     "Plan": "planning.plan",
+    "Progress": "planning.following",
     "Result": "planning.run",
     "evaluate": "api.public",
+    "evaluate_many": "api.public",
     "load_scenario": "loading.load",
     "solve": "api.public",
 }

@@ -1,20 +1,33 @@
 """Solving and evaluating one scenario, in this process."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
 
 from solver.assignments import assignment_of
 from solver.assignments.base import Assignment
 from solver.assignments.custom import AssignmentRule, Custom
 from solver.common.errors import InputError
 from solver.objectives import objective_of
-from solver.planning.evaluation import at_availability, fewest_caches, plan_for, problem_of
-from solver.planning.plan import Plan
+from solver.planning.batches import objectives_of, rows_from_entries, rows_from_positions
+from solver.planning.evaluation import (
+    at_availability,
+    checked_caches,
+    fewest_caches,
+    plan_for,
+    problem_of,
+)
+from solver.planning.following import Progress, progress_of, starting_caches
+from solver.planning.plan import Plan, rank_of
 from solver.planning.proving import bound_for, level_for_any_count
 from solver.planning.run import Result, Run
-from solver.scenario.placements import Entry, caches_of, check_count, entry_of
+from solver.scenario.placements import Entry, check_count, new_among
 from solver.scenario.scenario import Scenario
+from solver.search.problem import Problem
 from solver.search.settings import SearchSettings
 from solver.whatif.built import Built
 from solver.whatif.forecast import try_forecasts
@@ -28,6 +41,8 @@ def solve(
     settings: SearchSettings | None = None,
     bounds: bool = True,
     rule: AssignmentRule | None = None,
+    start: Iterable[Entry] | None = None,
+    on_progress: Callable[[Progress], object] | None = None,
 ) -> Result:
     """Find the plan that `runner sweep` finds for this count and seed.
 
@@ -39,6 +54,10 @@ def solve(
         settings: How to search. By default, as `SearchSettings()` says.
         bounds: Whether to prove a lower bound first, and to try a quick proof of the plan.
         rule: An assignment rule of your own, in place of the scenario's.
+        start: Caches to start from, as `evaluate` takes them. The plan is no worse than these.
+            If they are too few, the search adds the rest.
+        on_progress: It is called with a `Progress` after each epoch. If it returns True or raises
+            `StopIteration`, the search stops, and the best plan so far is checked and returned.
 
     Returns:
         The best plan that was found, its bound, and what the search took.
@@ -46,6 +65,12 @@ def solve(
     Raises:
         InputError: If no plan can have that many caches, or the seed is negative.
         ValueError: If `rule` leaves demand unserved or overfills a site.
+
+    Example:
+        >>> import solver
+        >>> result = solver.solve(solver.load_scenario("bornholm-ring"), caches=15)
+        >>> round(result.plan.max_link_gbps, 2)
+        6.72
     """
     if caches is not None:
         check_count(scenario, caches, fewest_caches(scenario))
@@ -56,17 +81,42 @@ def solve(
         )
     if seed < 0:
         raise InputError(f"The seed is {seed}. Give a whole number from 0 up.")
-    problem = problem_of(scenario, assignment := _assignment(scenario, rule))
+    given = None if start is None else starting_caches(scenario, start, caches)
+    assignment = _assignment(scenario, rule)
+    problem = problem_of(scenario, assignment)
     bound = None
     if bounds and rule:
         bound = problem.objective.bound(problem_of(scenario).model, caches)
     elif bounds:
         bound = bound_for(problem, caches, level_for_any_count(problem))
     run = Run.start(scenario, settings or SearchSettings(), caches, seed, bound, proves=bounds)
+    if given is not None:
+        run.given = tuple(new_among(scenario, given))
+    result = _result_of(run, problem, assignment, on_progress)
+    plans = [result.plan]
+    if given is not None:  # The first phases search easier problems, which may lead away from it.
+        plans.append(plan_for(problem, given, assignment))
+    best = min(plans, key=lambda plan: rank_of(scenario, vars(plan)))
+    return replace(result, plan=_handed_over(scenario, best, rule))
+
+
+def _result_of(
+    run: Run,
+    problem: Problem,
+    assignment: Assignment,
+    on_progress: Callable[[Progress], object] | None,
+) -> Result:
     while not run.is_finished:
-        run.advance(problem, assignment)
-    result = run.results(problem, assignment)[0]
-    return result if rule else replace(result, plan=_testable(scenario, result.plan))
+        history = run.advance(problem, assignment)
+        if on_progress and history and run.state.best.value < math.inf:
+            try:
+                answer = on_progress(progress_of(run, problem))
+            except StopIteration:
+                answer = True
+            # Only a true boolean stops it, and not whatever a logger or a progress bar returns.
+            if isinstance(answer, bool | np.bool_) and answer and not run.is_finished:
+                return run.result_so_far(problem, assignment)
+    return run.results(problem, assignment)[0]
 
 
 def evaluate(
@@ -93,14 +143,55 @@ def evaluate(
         InputError: If a site is unknown or cannot hold its caches, if there are too few caches,
             or if the availability is no share or needs gateways that the scenario lacks.
         ValueError: If `rule` leaves demand unserved or overfills a site.
+
+    Example:
+        >>> import solver
+        >>> sites = [4, 6, 8, 11, 15, 18, 21, 22, 25, 26, 27, 31, 34, 37, 41]
+        >>> solver.evaluate(solver.load_scenario("bornholm-ring"), sites).max_link_streams
+        1159.0
     """
-    fewest, entries = fewest_caches(scenario), list(sites)
-    if not entries and fewest == scenario.existing_caches:
-        entries = [entry_of(scenario, cache) for cache in scenario.existing]
-    caches, assignment = caches_of(scenario, entries, fewest), _assignment(scenario, rule)
+    caches = checked_caches(scenario, sites)
+    assignment = _assignment(scenario, rule)
     problem = problem_of(scenario, assignment, (cache.node for cache in caches))
     plan = plan_for(at_availability(problem, availability), caches, assignment)
-    return plan if rule else _testable(scenario, plan)
+    return _handed_over(scenario, plan, rule)
+
+
+def evaluate_many(
+    scenario: Scenario, placements: NDArray[np.integer] | Iterable[Iterable[Entry]]
+) -> NDArray[np.float64]:
+    """Score placements as quickly as the search does, for a search of your own.
+
+    With failures or a forecast error, each is checked on every case and draw.
+
+    Args:
+        scenario: The network and its demand, from `load_scenario`.
+        placements: An integer array with a row for each placement, which holds a position in
+            `scenario.nodes` for each cache, existing or new. Or else a list of what `evaluate`
+            takes, in which a number is a node's id.
+
+    Returns:
+        The `objective` that `evaluate` gives each, to twelve digits.
+
+    Raises:
+        InputError: If `evaluate` would refuse one. The message gives its number.
+
+    Example:
+        >>> import numpy, solver
+        >>> scenario = solver.load_scenario("bornholm-ring")
+        >>> solver.evaluate_many(scenario, numpy.arange(42).reshape(1, 42))
+        array([835.])
+    """
+    if not isinstance(placements, np.ndarray) or placements.dtype.kind in "UO":
+        rows = rows_from_entries(scenario, placements)
+    elif placements.dtype.kind in "iu":
+        rows = rows_from_positions(scenario, placements.astype(np.int64, copy=False))
+    else:
+        raise InputError(
+            f"The placements are an array of {placements.dtype}. Give integers: the position in "
+            "scenario.nodes of each cache."
+        )
+    return objectives_of(scenario, rows)
 
 
 def _assignment(scenario: Scenario, rule: AssignmentRule | None) -> Assignment:
@@ -109,9 +200,10 @@ def _assignment(scenario: Scenario, rule: AssignmentRule | None) -> Assignment:
     return Custom(rule) if rule else assignment_of(scenario)
 
 
-def _testable(scenario: Scenario, plan: Plan) -> Plan:
+def _handed_over(scenario: Scenario, plan: Plan, rule: AssignmentRule | None) -> Plan:
+    """Let a plan describe and draw itself, and work out `holds_in` when it is asked."""
     test = partial(_holds_in, scenario, plan.caches, plan.purchases, plan.availability)
-    return plan.tested_by(test) if scenario.has_capacities else plan
+    return plan.belonging_to(scenario, test if scenario.has_capacities and not rule else None)
 
 
 def _holds_in(

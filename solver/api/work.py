@@ -17,6 +17,7 @@ from solver.planning import proving
 from solver.planning.baselines import BASELINES, best_unprotected, unprotected
 from solver.planning.evaluation import (
     at_availability,
+    checked_caches,
     fewest_caches,
     normal_day,
     plan_for,
@@ -81,6 +82,7 @@ __all__ = [
     "Survey",
     "assess_risk",
     "can_be_bounded",
+    "checked_caches",
     "compile_kernels",
     "costs_by_confidence",
     "decode",

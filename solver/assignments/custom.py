@@ -20,6 +20,12 @@ class AssignmentProblem:
         sites: For each site, its node number.
         capacity: For each site, the streams that it can serve.
         distance: As [node, site], the cost of the shortest path from the site to the node.
+
+    Example:
+        >>> import numpy, solver
+        >>> arrays = map(numpy.array, ([5, 3], [0], [10], [[0], [1]]))
+        >>> int(solver.AssignmentProblem(*arrays).demand.sum())
+        8
     """
 
     demand: Ints
@@ -37,6 +43,16 @@ class AssignmentRule(Protocol):
     Returns:
         Whole streams, as an array of [node, site]. They must serve all the demand that the sites
         have room for, within every capacity, or `solve` and `evaluate` raise a `ValueError`.
+
+    Example:
+        >>> import numpy, solver
+        >>> def all_from_the_first_site(problem):
+        ...     streams = numpy.zeros_like(problem.distance)
+        ...     streams[:, 0] = problem.demand
+        ...     return streams
+        >>> scenario = solver.load_scenario("bornholm-ring", cache_streams=10**6)
+        >>> len(solver.evaluate(scenario, [1, 26], rule=all_from_the_first_site).assignments)
+        42
     """
 
     def __call__(self, problem: AssignmentProblem, /) -> Ints: ...

@@ -18,7 +18,7 @@ from solver.planning import tabulation
 from solver.planning.plan import Plan
 from solver.planning.purchases import cache_purchases, priced_purchases
 from solver.scenario.cases import Case, cases_of
-from solver.scenario.placements import entry_of
+from solver.scenario.placements import Entry, caches_of, entry_of
 from solver.scenario.providers import Cache
 from solver.scenario.scenario import Scenario
 from solver.search.problem import Problem
@@ -44,6 +44,15 @@ def fewest_caches(scenario: Scenario) -> int:
         objective_of(scenario).is_priced or not assignment_of(scenario).rule.counts_whole_streams
     )
     return scenario.existing_caches if may_be_short and scenario.gateways else scenario.min_caches
+
+
+def checked_caches(scenario: Scenario, sites: Iterable[Entry]) -> list[Cache]:
+    """Read a plan as a user gives it. Where none need be bought, no entries are the existing."""
+    fewest = fewest_caches(scenario)
+    entries = list(sites)
+    if not entries and fewest == scenario.existing_caches:
+        return list(scenario.existing)
+    return caches_of(scenario, entries, fewest)
 
 
 def counts_of(scenario: Scenario, caches: int | None) -> range:

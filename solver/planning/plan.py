@@ -1,11 +1,17 @@
 """A plan as people and their programs get it: its caches, whom they serve, and what it costs."""
 
+from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from solver.common.errors import InputError, listing
+from solver.common.summaries import as_html
 from solver.scenario.scenario import Scenario
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 Entry = tuple[str, str | None, int | None]
 """A cache's site, model and year. The last two are None where the scenario has none."""
@@ -110,6 +116,12 @@ class Plan:
 
     The loads, from `max_link_streams` on, are those of the intact network in the main period and
     the last year, on the links as they are before any purchase.
+
+    Example:
+        >>> import solver
+        >>> plan = solver.evaluate(solver.load_scenario("bornholm-ring"), range(42))
+        >>> plan.busiest_link.source, plan.busiest_link.target
+        ('25', '26')
     """
 
     sites: tuple[str, ...]
@@ -153,9 +165,49 @@ class Plan:
         """
         return test() if (test := vars(self).get("_test")) else None
 
-    def tested_by(self, test: Callable[[], float | None]) -> "Plan":
-        vars(self)["_test"] = test
+    def belonging_to(self, scenario: Scenario, test: Callable[[], float | None] | None) -> "Plan":
+        vars(self).update(_scenario=scenario, _test=test)
         return self
+
+    def plot_map(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the network on a normal day, with its caches and the load of each link.
+
+        Args:
+            ax: The Matplotlib axes to draw on. By default, those of a new figure.
+
+        Returns:
+            The axes.
+        """
+        from solver.drawing.network import draw_network  # Brings in Matplotlib.
+
+        if "_scenario" not in vars(self):
+            raise InputError("Only a plan from `solve` or `evaluate` can be drawn, and no copy.")
+        gbps = [vars(self)["_scenario"].gbps(link.total_streams) for link in self.links]
+        return draw_network(vars(self)["_scenario"], self.sites, gbps, ax)
+
+    def summary(self) -> list[tuple[str, str]]:
+        """Describe the plan in a few lines.
+
+        Returns:
+            A label and a text for each line.
+        """
+        held = Counter(self.sites)
+        sites = listing((site if n == 1 else f"{site} ×{n}" for site, n in held.items()), 20)
+        link = self.busiest_link
+        load = f"{self.max_link_gbps:,.2f} Gb/s on {link.source}–{link.target}, on a normal day"
+        lines = [
+            ("Caches", f"{len(self.sites)}, at {sites}" if held else "none"),
+            ("Objective" if self.total_cost is None else "Cost", f"{self.objective:,.10g}"),
+            ("Busiest link", load),
+        ]
+        if self.worst_case != "intact":
+            lines.append(("Worst case", self.worst_case))
+        if self.unserved_case:
+            lines.append(("Cut off", f"up to {self.unserved_share:.2%} of the demand"))
+        return lines
+
+    def _repr_html_(self) -> str:
+        return as_html(self.summary())
 
 
 def is_past_limit(scenario: Scenario, plan: Mapping[str, Any]) -> bool:

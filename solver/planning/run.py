@@ -13,12 +13,15 @@ from solver.assignments import assignment_of
 from solver.assignments.base import Assignment
 from solver.bounds.bound import Bound, is_refuted
 from solver.common import tuning
+from solver.common.summaries import as_html
 from solver.exact.proofs import best_of_each_count, quick_proof, searches_for
+from solver.model.caches import packed
 from solver.model.survey import Survey
 from solver.planning.evaluation import counts_of, plan_for
 from solver.planning.plan import Plan, rank_of
 from solver.scenario.draws import planning_draws, work_of
 from solver.scenario.placements import caches_of
+from solver.scenario.providers import Cache
 from solver.scenario.scenario import Scenario
 from solver.search.genetic import GeneticSearch
 from solver.search.island import Epoch, Evolved, Generation, Island, evolve
@@ -44,6 +47,12 @@ class Result:
         stop_reason: The limit that ended the search.
         cpu_seconds: The processor time of the search.
         is_gaining: Whether that limit came before the search had stopped gaining.
+
+    Example:
+        >>> import solver
+        >>> result = solver.solve(solver.load_scenario("bornholm-ring"), caches=42)
+        >>> result.plan.objective, result.proven_optimal
+        (835.0, True)
     """
 
     plan: Plan
@@ -54,6 +63,11 @@ class Result:
     stop_reason: str
     cpu_seconds: float
     is_gaining: bool = False
+
+    def _repr_html_(self) -> str:
+        verdict = "proven" if self.proven_optimal else "not proven"
+        effort = f"{self.evaluations:,} evaluations in {self.cpu_seconds:,.1f} s"
+        return as_html([*self.plan.summary(), ("Search", f"{verdict}, after {effort}")])
 
 
 @dataclass
@@ -66,6 +80,7 @@ class Run:
     bound: Bound | None
     genetic: GeneticSearch
     proves: bool = False  # Whether it ends by trying a quick proof.
+    given: tuple[Cache, ...] | None = None  # New caches to start from.
     phase: int = -1  # Which of `Problem.phases` that is on.
     titles: tuple[str, ...] = ("search",)  # Of the phases.
     exact_placement: tuple[int, ...] | None = None  # The best for the exact forecast.
@@ -153,6 +168,9 @@ class Run:
             if search.is_small(problem):
                 return search.settle(*best_of_each_count(problem, self.counts))
             search.begin(problem, earlier)
+            if self.given is not None and not earlier and len(self.given) in self.counts:
+                caches = (cache._replace(year=problem.years[0]) for cache in self.given)
+                search.start_from(problem, tuple(sorted(packed(caches).tolist())))
         return []
 
     def _try_to_prove(self, problem: Problem) -> None:
@@ -223,12 +241,15 @@ class Run:
         others = [replace(result, plan=plan, proven_optimal=is_exhaustive) for plan in plans[1:]]
         return [result, *others]
 
-    def result_so_far(self, problem: Problem) -> Result:
-        """Check the best plan of a run that has not finished. It must have one."""
+    def caches_so_far(self, problem: Problem) -> list[Cache]:
         placement = self.state.best.placement
         if self.genetic.years != problem.years:
             placement = bought_at_once(placement)
-        plan = plan_for(problem, problem.caches_with(placement))
+        return problem.caches_with(placement)
+
+    def result_so_far(self, problem: Problem, assignment: Assignment | None = None) -> Result:
+        """Check the best plan of a run that has not finished. It must have one."""
+        plan = plan_for(problem, self.caches_so_far(problem), assignment)
         result = self._result(problem.model.scenario, plan)
         return replace(result, proven_optimal=False, stop_reason=INTERRUPTED)
 

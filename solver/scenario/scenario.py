@@ -41,6 +41,12 @@ class Scenario:
         max_caches: The most caches that the sites can hold.
 
     The other attributes are the scenario keys of the same names.
+
+    Example:
+        >>> import solver
+        >>> scenario = solver.load_scenario("bornholm-ring")
+        >>> len(scenario.nodes), scenario.min_caches
+        (42, 15)
     """
 
     name: str

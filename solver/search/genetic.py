@@ -127,6 +127,13 @@ class GeneticSearch:
         if earlier:
             self._carry_over(problem, earlier)
 
+    def start_from(self, problem: Problem, placement: tuple[int, ...]) -> None:
+        """Give the first island this placement. The others stay free to find better regions."""
+        referee = self._referee(problem)
+        best = referee.check(placement)
+        population = Population.unscored(rows_of([placement], self.counts[-1]))
+        self.islands[0] = Island(0, population, best, 0, tuple(referee.suspects))
+
     def settle(self, by_count: list[Best], evaluations: int) -> list[Generation]:
         """End with the best placement of each count, which an exact search has found."""
         self.note(by_count)

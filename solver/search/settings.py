@@ -58,6 +58,11 @@ class SearchSettings:
 
     Raises:
         InputError: If a setting is out of range, or does not suit the population.
+
+    Example:
+        >>> import solver
+        >>> solver.SearchSettings(search="classic", time_limit=10).local_search
+        0
     """
 
     search: Literal["memetic", "classic"] = option("memetic", "Our search, or the thesis's.")
