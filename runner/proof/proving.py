@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from runner.analysis.proofs import meets_the_level
 from runner.analysis.wording import duration_in_words, format_counts
 from runner.backends.pool import Call
-from runner.backends.scheduler import MAX_ATTEMPTS, CallFailedError, Task
+from runner.backends.scheduler import Task
 from runner.proof.goal import Goal
 from runner.store.records import LongLevelRecord, ProofPlanRecord
 from runner.store.scenario_store import ScenarioStore
@@ -25,6 +25,7 @@ class Prover:
     def __init__(self, executor: Executor, goals: list[Goal], time_limit: float | None) -> None:
         self._executor = executor
         self._goals = goals
+        self._reported = executor.progress.reported
         self._log = executor.display.log
         self._reach = max(USUAL_REACH_SECONDS, time_limit or 0)
         self._workers = 1
@@ -43,13 +44,6 @@ class Prover:
         finally:
             for goal in goals:
                 goal.save()
-
-    def _reported(self, what: object, task: Task) -> Task:
-        try:
-            return (yield from task)
-        except CallFailedError as error:
-            self._executor.progress.failures.append(f"{what} failed {MAX_ATTEMPTS} times: {error}")
-            return None
 
     def _levels(self) -> Iterator[Task]:
         for store in {goal.scenario: goal.store for goal in self._goals}.values():

@@ -4,6 +4,7 @@ import json
 import platform
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, suppress
+from functools import cached_property
 from importlib.metadata import version
 from importlib.util import find_spec
 from pathlib import Path
@@ -32,7 +33,15 @@ SWEEP_TABLES = (
     "gateways",
 )
 LATER_TABLES = ("failures", "failure_links", "rollout")
+VARIANT_TABLES = ("variants", "cross")
 _LIBRARIES = ("highspy", "networkx", "numba", "numpy", "polars", "pyarrow", "ray")
+
+
+class Variant(TypedDict):
+    """What makes a scenario one of several."""
+
+    base: str  # The name of the scenario that it varies.
+    values: dict[str, Any]  # By key.
 
 
 class Manifest(TypedDict):
@@ -45,6 +54,7 @@ class Manifest(TypedDict):
     remarks: NotRequired[dict[str, list[str]]]  # On each scenario's files. Format 1 has none.
     earlier_rules: NotRequired[list[str]]  # The scenarios that a release before format 3 began.
     uncorrected: NotRequired[list[str]]  # Those that were last swept before format 4.
+    variants: NotRequired[dict[str, Variant]]  # By the name of its scenario.
 
 
 class Folder:
@@ -97,6 +107,12 @@ class Folder:
             else manifest.get("earlier_rules", [])
         )
 
+    @cached_property
+    def variants(self) -> dict[str, Variant]:
+        manifest = self.manifest()
+        return manifest.get("variants", {}) if manifest else {}
+
+    @cached_property
     def _uncorrected(self) -> list[str]:
         manifest = self.manifest()
         if manifest is None:
@@ -111,7 +127,7 @@ class Folder:
             self._doubts[name] = []
             with suppress(DamagedFileError):
                 self._doubts[name] = (
-                    doubts_in(self.store_of(name)) if name in self._uncorrected() else []
+                    doubts_in(self.store_of(name)) if name in self._uncorrected else []
                 )
         return self._doubts[name]
 
@@ -152,7 +168,7 @@ class Folder:
         except DamagedFileError as error:
             self.warn(f"{error}.")
             return [] if fingerprint == scenario.fingerprint else [f"{scenario.name} has changed"]
-        if scenario.name in self._uncorrected() and is_corrected_reading(before, scenario):
+        if scenario.name in self._uncorrected and is_corrected_reading(before, scenario):
             return []
         changes = _differences(_flat(before), _flat(scenario)) if before != scenario else []
         return [
@@ -161,13 +177,17 @@ class Folder:
         ]
 
     def admit(
-        self, settings: dict[str, Any], scenarios: Sequence[Scenario], remarks: dict[str, list[str]]
+        self,
+        settings: dict[str, Any],
+        scenarios: Sequence[Scenario],
+        remarks: dict[str, list[str]],
+        variants: dict[str, Variant] | None = None,
     ) -> None:
         """Make the folder ready for further runs, in the present format."""
         before = self.manifest()
         known = before["scenarios"] if before else {}
         names = [scenario.name for scenario in scenarios]
-        uncorrected = self._uncorrected()
+        uncorrected = self._uncorrected
         manifest: Manifest = {
             "format_version": FORMAT_VERSION,
             "settings": settings,
@@ -175,6 +195,7 @@ class Folder:
             "remarks": (before.get("remarks", {}) if before else {}) | remarks,
             "earlier_rules": self.begun_by_earlier_releases(),
             "uncorrected": [name for name in uncorrected if name not in names],
+            "variants": self.variants | (variants or {}),
             "versions": {"ott-cache-planner": VERSION, "python": platform.python_version()}
             | {library: version(library) for library in _LIBRARIES if find_spec(library)},
         }
@@ -182,10 +203,16 @@ class Folder:
         write_atomically(self._manifests[1], pack(manifest))
         for scenario in scenarios:
             self.store_of(scenario.name).write_scenario(scenario)
-        self._stores.clear()  # They remember their scenarios.
-        self._doubts.clear()
+        self._forget()
         for name in set(uncorrected) & set(names):
             self.store_of(name).upgrade()
+
+    def _forget(self) -> None:
+        """Drop all that was read from files that have now changed."""
+        self._stores.clear()
+        self._doubts.clear()
+        for name in ("variants", "_uncorrected"):
+            vars(self).pop(name, None)
 
     def clear(self) -> None:
         """Remove our own files, and nothing else."""
@@ -195,6 +222,7 @@ class Folder:
         for path in self._scenario_folders():
             with suppress(OSError):
                 path.rmdir()
+        self._forget()
 
     def _scenario_folders(self) -> list[Path]:
         stores = [
@@ -210,7 +238,7 @@ class Folder:
             for f in store.iterdir()
             if OWN_FILE.fullmatch(f.name)
         ]
-        files += [self.table_path(name) for name in SWEEP_TABLES + LATER_TABLES]
+        files += [self.table_path(name) for name in SWEEP_TABLES + LATER_TABLES + VARIANT_TABLES]
         # The manifests go last, so that an interrupted clearing leaves no runs of unknown origin.
         return [f for f in (*files, self.path / "report.html", *self._manifests) if f.is_file()]
 

@@ -211,6 +211,15 @@ class DetailRecord(Answers):
 
 
 @dataclass(frozen=True)
+class CrossRecord(Record):
+    """How the plans of other variants do under this one."""
+
+    file = "cross"
+
+    outcomes: dict[str, float | str]  # By a plan's caches: its objective, or why it has none.
+
+
+@dataclass(frozen=True)
 class CheckpointRecord(Record):
     """An unfinished run. Only the code that wrote it may go on with it."""
 

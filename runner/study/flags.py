@@ -1,12 +1,11 @@
 """What a study is asked to compare."""
 
-from dataclasses import dataclass
-from itertools import product
-from math import prod
+from dataclasses import Field, dataclass, fields
 from typing import Any
 
-from solver import InputError, SearchSettings
-from solver.api.inputs import check_fields, check_keys, field_names, option
+from runner.sweep.grid import Point, axes_of, points_of
+from solver import SearchSettings
+from solver.api.inputs import check_fields, check_keys, option
 
 _MAX_SETTINGS = 1000
 
@@ -31,18 +30,16 @@ class StudyOptions:
             object.__setattr__(self, "vary", [f"{k}={_joined(v)}" for k, v in vary.items()])
         check_fields(self)
 
-    def grid(self) -> list[dict[str, str]]:
-        axes = {}
-        for text in self.vary:
-            name, _, values = text.partition("=")
-            name = name.strip().replace("-", "_")
-            check_keys({name: values}, field_names(SearchSettings), "--vary")
-            if not values.strip() or name in axes:
-                raise InputError(f"--vary {text}: give each setting once, as {name}=A,B,C.")
-            axes[name] = list(dict.fromkeys(value.strip() for value in values.split(",")))
-        if (size := prod(map(len, axes.values()))) > _MAX_SETTINGS:
-            raise InputError(f"--vary makes {size:,} settings; the limit is {_MAX_SETTINGS:,}.")
-        return [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
+    def grid(self) -> list[Point]:
+        axes = axes_of(self.vary, _setting, _MAX_SETTINGS)
+        distinct = {name: list(dict.fromkeys(values)) for name, values in axes.items()}
+        return points_of(distinct, _MAX_SETTINGS)
+
+
+def _setting(name: str) -> Field[Any]:
+    known = {each.name: each for each in fields(SearchSettings)}
+    check_keys({name: None}, known, "--vary")
+    return known[name]
 
 
 def _joined(values: Any) -> str:

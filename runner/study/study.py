@@ -12,7 +12,7 @@ import tomli_w
 
 from runner.analysis.results import write_table
 from runner.backends.interrupts import stop_requests
-from runner.report.style import save
+from runner.report.style import save, styled
 from runner.store.files import write_atomically
 from runner.store.lock import locked
 from runner.study import comparison
@@ -73,7 +73,7 @@ def _check(options: StudyOptions) -> None:
 def _base_sweep(keys: Keys, options: StudyOptions) -> Sweep:
     """Only the search is of interest, so nothing else is computed."""
     lean = {"seeds": options.seeds, "availability": "1", "bounds": False, "baselines": False}
-    sweep = plan_sweep(keys | lean, warn)
+    sweep = plan_sweep(keys | lean | {"vary": ()}, warn)  # What a study varies is no scenario key.
     if options.caches and None in sweep.counts.values():
         raise InputError("--caches auto is for `sweep`. Give a study its counts, such as 15,20.")
     fewest = {s: [min(s.min_caches, s.max_caches)] for s in sweep.counts}
@@ -85,7 +85,8 @@ def _present(runs: pl.DataFrame, base: Sweep, order: list[str], path: Path) -> N
     write_table(path / "study_runs.parquet", runs)
     write_table(path / "study.parquet", summary)
     points = comparison.points_of(summary, base.counts, order)
-    save(comparison.plot(points), path, "study")
+    with styled():
+        save(comparison.plot(points), path, "study")
     for point in points:
         show(comparison.listing_of(point))
     say()

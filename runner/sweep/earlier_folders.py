@@ -7,7 +7,8 @@ from runner.analysis.wording import counted
 from runner.store.corrections import doubts_in
 from runner.store.folder import Folder
 from runner.store.migrations import as_before_format_3
-from runner.sweep.request import Sweep, Warn
+from runner.sweep.request import Sweep
+from runner.sweep.scenarios import Warn
 
 
 def with_its_folder(

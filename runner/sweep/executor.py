@@ -75,6 +75,11 @@ class Executor:
             self.run(tasks.levels(backlog))
             self.run(tasks.for_backlog(backlog), backlog[0].sweep.search.islands)
 
+    def answer(self, tasks: Iterable[Task]) -> None:
+        """Have the workers do what the driver would otherwise do alone, if several are running."""
+        if self._scheduler and self._scheduler.pool.size > 1:
+            self.run(self.progress.reported("Examining a plan", task) for task in tasks)
+
     def start_for(self, scenarios: set[Scenario]) -> Scheduler:
         self._compile(scenarios)
         return self.start()
@@ -100,6 +105,7 @@ class Executor:
 
     def _go_on(self) -> bool:
         self.progress.sample(self._scheduler.pool.size if self._scheduler else 0)
+        self.progress.on_sample()
         if not self._has_estimated and (left := self.progress.first_estimate or 0) > _LONG_SECONDS:
             self._has_estimated = True
             self.display.log(

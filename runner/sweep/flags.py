@@ -3,7 +3,7 @@
 import os
 import re
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from solver import InputError
 from solver.api.inputs import MAX_CACHES, check_fields, option, read_value
@@ -19,6 +19,10 @@ class SweepOptions:
         "fewest that serve the demand up to double that; "
         "under --objective cost, the search chooses.",
     )
+    vary: tuple[str, ...] = option(
+        (), "A scenario key and its values: demand_scale=1,1.5 or 1..2:0.25. Repeat it for a grid."
+    )
+    variants: list[dict[str, Any]] | None = option(None, "Named variants, in a job file.")
     seeds: int = option(3, "Search each count with seeds 0 to N − 1.", ge=1, le=10_000)
     availability: str = option("1,0.9,0.8,0", "Cache hit ratios at which to show each plan.")
     target_gbps: float | None = option(
@@ -33,6 +37,8 @@ class SweepOptions:
         for name in ("caches", "availability"):  # A job file may give them as lists.
             if isinstance(value := getattr(self, name), list):
                 object.__setattr__(self, name, ",".join(map(str, value)))
+        object.__setattr__(self, "vary", ())  # `Variation` reads it, in any of its forms.
+        object.__setattr__(self, "variants", None)
         check_fields(self)
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from runner.analysis.wording import caches_in_words
+from runner.backends.scheduler import MAX_ATTEMPTS, CallFailedError, Task
 from solver import Scenario
 
 _SECONDS_TO_ESTIMATE = 25
@@ -47,8 +48,17 @@ class Progress:
     curves: dict[Scenario, dict[int, float | None]] = field(default_factory=dict)
     failures: list[str] = field(default_factory=list)
     on_finish: Callable[[RunId, float], None] = lambda run, objective: None
+    on_sample: Callable[[], None] = lambda: None
     _samples: deque[tuple[float, int]] = field(default_factory=lambda: deque(maxlen=25))
     _began: float | None = None
+
+    def reported(self, what: object, task: Task) -> Task:
+        """Let a task fail alone, and note the cause."""
+        try:
+            return (yield from task)
+        except CallFailedError as error:
+            self.failures.append(f"{what} failed {MAX_ATTEMPTS} times: {error}")
+            return None
 
     def plot(self, scenario: Scenario, caches: int, objective: float | None) -> None:
         curve = self.curves.setdefault(scenario, {})

@@ -1,12 +1,13 @@
 """From flags and a job file to a checked description of a sweep."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from runner.analysis.wording import format_counts
 from runner.store.files import digest, slug
+from runner.store.folder import Variant
 from runner.sweep.auto_counts import usual_counts
 from runner.sweep.flags import (
     ExecutionOptions,
@@ -14,15 +15,15 @@ from runner.sweep.flags import (
     parse_availabilities,
     parse_counts,
 )
+from runner.sweep.scenarios import Warn, read_scenarios
+from runner.sweep.variants import Variation
 from solver import InputError, Scenario, SearchSettings
 from solver.api.inputs import (
     BUNDLED,
-    Draft,
     ScenarioKeys,
     check_count,
     check_keys,
     field_names,
-    load_draft,
     objection_to,
     objective_of,
     overridden,
@@ -32,7 +33,7 @@ from solver.api.inputs import (
 from solver.api.work import fewest_caches
 
 Keys = dict[str, Any]
-Warn = Callable[[str], None]
+_MOST_SKIPS = 6
 SWEEP_GROUPS = (SweepOptions, ExecutionOptions, ScenarioKeys, SearchSettings)
 
 
@@ -55,6 +56,8 @@ class Sweep:
     target_gbps: float | None
     remarks: dict[str, list[str]]  # On each scenario's files, by its name.
     has_report: bool = False
+    variants: dict[str, Variant] = field(default_factory=dict)  # By the name of its scenario.
+    families: tuple[str, ...] = ()  # A digest of what the variants of each scenario share.
 
     @property
     def settings(self) -> Keys:
@@ -81,13 +84,19 @@ class Sweep:
         return [(field, value) for field, value in targets if value is not None]
 
     def default_folder(self, *more: object) -> Path:
-        names = "+".join(sorted(slug(scenario.name) for scenario in self.counts))[:60]
-        fingerprints = sorted(scenario.fingerprint for scenario in self.counts)
-        return Path("outputs") / f"{names}-{digest([fingerprints, self.settings, *more])}"
+        """Name it so that further counts, seeds and values of a key go to the same one."""
+        names = sorted(slug(scenario.name) for scenario in self.counts)
+        inputs = sorted(scenario.fingerprint for scenario in self.counts)
+        if self.variants:
+            names = [*sorted({slug(each["base"]) for each in self.variants.values()}), "variants"]
+            inputs = sorted(self.families)
+        return Path("outputs") / f"{'+'.join(names)[:60]}-{digest([inputs, self.settings, *more])}"
 
 
 def with_job(flags: Keys, job: Path | None, groups: Sequence[type], warn: Warn) -> Keys:
     """The keys of the job file, overridden by the flags that were given."""
+    if SweepOptions in groups:
+        _refuse_set_and_varied(flags, flags)
     if job is None:
         return flags
     notes: list[str] = []
@@ -98,6 +107,8 @@ def with_job(flags: Keys, job: Path | None, groups: Sequence[type], warn: Warn) 
     try:
         for group in groups:
             pick(group, keys)
+        if SweepOptions in groups:
+            keys |= Variation.of(keys).from_job(job.parent)
     except InputError as error:
         raise InputError(f"{job}: {error}") from None
     keys = with_paths_from(job.parent, keys)
@@ -106,7 +117,15 @@ def with_job(flags: Keys, job: Path | None, groups: Sequence[type], warn: Warn) 
         keys["scenario"] = [s if s in BUNDLED else str(job.parent / s) for s in map(str, sources)]
     if "out" in keys:
         keys["out"] = str(job.parent / str(keys["out"]))
+    if SweepOptions in groups:
+        _refuse_set_and_varied(flags, keys | flags)
     return overridden(keys, flags)
+
+
+def _refuse_set_and_varied(flags: Keys, keys: Keys) -> None:
+    """A variant overrides the files' keys. To override a flag too would hide a mistake."""
+    for key in Variation.of(keys).axes.keys() & flags.keys():
+        raise InputError(f"{key} is both given a value and varied. Leave one of them out.")
 
 
 def pick(group: Any, keys: Keys) -> Any:
@@ -117,38 +136,23 @@ def only(group: Any, keys: Keys) -> Keys:
     return {name: keys[name] for name in field_names(group) if name in keys}
 
 
-def read_drafts(keys: Keys, defaults: Sequence[str]) -> list[Draft]:
-    """Scenario keys alone stand without a file if they name input, and else amend the defaults."""
-    own = only(ScenarioKeys, keys)
-    sources = keys.get("scenario") or ([None] if {"network", "nodes"} & set(own) else defaults)
-    drafts = [load_draft(source, own) for source in dict.fromkeys(sources)]
-    for draft in drafts:
-        if sum(other.name == draft.name for other in drafts) > 1:
-            raise InputError(f"Two scenarios are named {draft.name!r}. Give each its own `name`.")
-    return drafts
-
-
-def finished(draft: Draft, warn: Warn, is_for_planning: bool = True) -> Scenario:
-    for remark in draft.remarks:
-        warn(f"{draft.name}: {remark}")
-    return draft.finish(is_for_planning)
-
-
 def plan_sweep(keys: Keys, warn: Warn) -> Sweep:
     """Read the scenarios, and settle the counts of each."""
     options, search = pick(SweepOptions, keys), pick(SearchSettings, keys)
     is_auto = str(options.caches).strip().lower() == "auto"
     asked = None if options.caches is None or is_auto else parse_counts(options.caches)
     availabilities = parse_availabilities(options.availability)
-    drafts = read_drafts(keys, list(BUNDLED))
-    scenarios = [finished(draft, warn) for draft in drafts]
+    read = read_scenarios(keys, warn)
+    scenarios = [each.scenario for each in read]
+    variants = {each.scenario.name: each.variant for each in read if each.variant}
+    workable_counts = _workable_counts(scenarios, asked, bool(variants), warn)
     counts = {
         scenario: None if is_auto or (objective_of(scenario).is_priced and not asked) else workable
-        for scenario, workable in _workable_counts(scenarios, asked, warn).items()
+        for scenario, workable in workable_counts.items()
     }
-    for scenario in counts:
-        if not scenario.gateways and availabilities != [1]:
-            warn(f"{scenario.name} has no gateways, so only availability 1 is evaluated.")
+    lacking = [each.name for each in counts if not each.gateways and availabilities != [1]]
+    for name in dict.fromkeys(variants[n]["base"] if variants else n for n in lacking):
+        warn(f"{name} has no gateways, so only availability 1 is evaluated.")
     seeds = range(options.seeds)
     return Sweep(
         counts,
@@ -158,15 +162,17 @@ def plan_sweep(keys: Keys, warn: Warn) -> Sweep:
         options.bounds,
         options.baselines,
         options.target_gbps,
-        {draft.name: draft.remarks for draft in drafts},
+        {each.scenario.name: each.remarks for each in read},
         options.report,
+        variants,
+        tuple({each.family for each in read}),
     )
 
 
 def _workable_counts(
-    scenarios: list[Scenario], asked: list[int] | None, warn: Warn
+    scenarios: list[Scenario], asked: list[int] | None, needs_each: bool, warn: Warn
 ) -> dict[Scenario, list[int]]:
-    """Those that a scenario cannot have are skipped, unless that leaves nothing to do."""
+    """Skip those that a scenario cannot have, unless that leaves nothing, or loses a variant."""
     counts, objections = {}, []
     for scenario in scenarios:
         fewest, most = fewest_caches(scenario), scenario.max_caches
@@ -180,11 +186,15 @@ def _workable_counts(
             )
         if workable := [count for count in wanted if fewest <= count <= most]:
             counts[scenario] = workable
+        elif needs_each:
+            raise InputError(f"{scenario.name}: {objections[-1][2]}. Give --caches a wider range.")
     if not counts:
         reasons: dict[str | None, list[str]] = {}
         for name, _, reason in objections:
             reasons.setdefault(reason, []).append(name)
         raise InputError(" ".join(f"{', '.join(n)}: {why}." for why, n in reasons.items()))
-    for name, skipped, reason in objections:
+    for name, skipped, reason in objections[:_MOST_SKIPS]:
         warn(f"{name}: skipping {format_counts(skipped)}: {reason}.")
+    if len(objections) > _MOST_SKIPS:
+        warn("Further scenarios skip counts too. --dry-run lists those that each one has.")
     return counts

@@ -8,7 +8,7 @@ from typing import Any
 
 from runner.analysis.wording import caches_in_words
 from runner.backends.pool import Call
-from runner.backends.scheduler import MAX_ATTEMPTS, CallFailedError, Scheduler, Task
+from runner.backends.scheduler import Scheduler, Task
 from runner.errors import FailureError
 from runner.store.records import BoundRecord, CheckpointRecord, InterimRecord, LevelRecord
 from runner.sweep import calls
@@ -53,7 +53,9 @@ class SweepTasks:
         stores = {count.store.path: count for count in backlog if count.needs_bound}
         for count in stores.values():
             if work.has_window_bound(count.scenario) and not count.store.read(LevelRecord, None):
-                yield self._reported(f"{count.scenario.name}: the bound", self._level(count))
+                yield self._progress.reported(
+                    f"{count.scenario.name}: the bound", self._level(count)
+                )
 
     def _level(self, count: PendingCount) -> Task:
         [level] = yield [Call(work.find_level, count.scenario, ())]
@@ -64,18 +66,11 @@ class SweepTasks:
         for count in backlog:
             where = f"{count.scenario.name}, {caches_in_words(count.caches)}"
             if count.needs_bound:
-                yield self._reported(f"{where}: the bound", self._bound(count))
+                yield self._progress.reported(f"{where}: the bound", self._bound(count))
             else:
                 yield from self._runs(count, count.bound)
             if count.needs_baselines:
-                yield self._reported(f"{where}: the baselines", self._baselines(count))
-
-    def _reported(self, what: object, task: Task) -> Task:
-        try:
-            return (yield from task)
-        except CallFailedError as error:
-            self._progress.failures.append(f"{what} failed {MAX_ATTEMPTS} times: {error}")
-            return None
+                yield self._progress.reported(f"{where}: the baselines", self._baselines(count))
 
     def _bound(self, count: PendingCount) -> Task:
         """The runs wait for it, since they stop when they meet it."""
@@ -94,7 +89,7 @@ class SweepTasks:
 
     def _runs(self, count: PendingCount, bound: BoundRecord | None) -> list[Task]:
         runs = [RunId(count.scenario, count.caches, seed, count.variant) for seed in count.seeds]
-        return [self._reported(run, self._run(count, run, bound)) for run in runs]
+        return [self._progress.reported(run, self._run(count, run, bound)) for run in runs]
 
     def _run(self, count: PendingCount, run_id: RunId, stored: BoundRecord | None) -> Task:
         """Step by step, with a checkpoint now and then and when it is stopped."""
@@ -141,7 +136,9 @@ class SweepTasks:
         tasks = list(self.for_backlog(self._more()))
         is_searched = self._progress.finished == self._progress.total
         if is_searched and self._scheduler.pool.size > 1:
-            tasks += [self._reported("Examining a plan", task) for task in self._afterwards()]
+            tasks += [
+                self._progress.reported("Examining a plan", task) for task in self._afterwards()
+            ]
         return tasks
 
     def _step(self, count: PendingCount, run: Run, history: list[Generation]) -> _Step:

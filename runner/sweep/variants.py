@@ -1,0 +1,217 @@
+"""The variants of a scenario: the keys of each, and its name."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from copy import deepcopy
+from dataclasses import Field, dataclass, fields
+from pathlib import Path
+from typing import Any, NamedTuple, get_origin
+
+from runner.analysis.wording import value_in_words
+from runner.store.files import digest
+from runner.store.folder import Variant
+from runner.sweep.grid import Axes, Point, axes_of, flattened, key_in, points_of
+from solver import InputError, SearchSettings
+from solver.api.inputs import (
+    FILE_KEYS,
+    ModelKeys,
+    ProviderKeys,
+    ScenarioKeys,
+    check_keys,
+    field_names,
+    overridden,
+    settled,
+    suggestion,
+    with_paths_from,
+)
+
+MAX_VARIANTS = 10_000
+Keys = dict[str, Any]
+_NOT_VARIED = {
+    "caches": "Give several counts with --caches.",
+    "seeds": "Give their number with --seeds.",
+    "availability": "To plan for several hit ratios, vary plan_availability.",
+    "name": "Variants get their names from their values.",
+    "scenario": "Give --scenario once for each.",
+    "providers": "Name one key of one provider, as in providers.films.hit_ratio.",
+} | dict.fromkeys(field_names(SearchSettings), "`runner study --vary` compares search settings.")
+
+
+class Change(NamedTuple):
+    """What one variant has in place of the scenario's keys."""
+
+    name: str  # Empty for a point of a grid.
+    named: Point
+    gridded: Point
+
+    @property
+    def values(self) -> Point:
+        return self.named | self.gridded
+
+
+@dataclass(frozen=True)
+class Variation:
+    """A grid, named variants, or each named variant at every point of a grid."""
+
+    axes: Axes
+    named: dict[str, Point]
+
+    @classmethod
+    def of(cls, keys: Keys) -> "Variation":
+        axes = axes_of(keys.get("vary") or (), _field_of, MAX_VARIANTS)
+        axes = {key: [_value(key, each) for each in values] for key, values in axes.items()}
+        named = _named_variants(keys.get("variants") or [])
+        for name, point in named.items():
+            for key in point.keys() & axes.keys():
+                raise InputError(f"{key} is both varied and set in the variant {name!r}. Keep one.")
+        return cls(axes, named)
+
+    @property
+    def keys(self) -> list[str]:
+        return list(dict.fromkeys([*(k for each in self.named.values() for k in each), *self.axes]))
+
+    def changes(self, scenarios: int) -> list[Change]:
+        named = self.named or {"": {}}
+        grid = points_of(self.axes, MAX_VARIANTS, scenarios * len(named))
+        return [Change(name, own, point) for name, own in named.items() for point in grid]
+
+    def from_job(self, folder: Path) -> Keys:
+        """Give it back as keys, with its relative paths made to work from anywhere."""
+        axes = {
+            key: [with_paths_from(folder, {key: each})[key] for each in values]
+            for key, values in self.axes.items()
+        }
+        named = [{"name": n} | with_paths_from(folder, own) for n, own in self.named.items()]
+        return {"vary": axes, "variants": named}
+
+    def described(self, base: str, change: Change, keys: Keys) -> tuple[str, Variant]:
+        """Give a variant's name and its row of `variants`, from all its `keys`."""
+        stand_ins: Keys = {key: "file" for key in FILE_KEYS if keys.get(key) is not None}
+        checked = ScenarioKeys(**keys | stand_ins)
+        values = {
+            key: self._file_label(key, keys.get(key)) if key in FILE_KEYS else _typed(checked, key)
+            for key in self.keys
+        }
+        # In one order and spelling, so that the same variant is known again in a later sweep.
+        parts = [f"{key}={value_in_words(values[key])}" for key in sorted(self.axes)]
+        name = " ".join(filter(None, [base, change.name, *parts]))
+        return name, Variant(base=base, values=values)
+
+    def _file_label(self, key: str, given: object) -> str | None:
+        """Name a file by as much of its path as tells it from the others, and a frame by number."""
+        every = [*self.axes.get(key, []), *(own[key] for own in self.named.values() if key in own)]
+        if not isinstance(given, str):
+            numbers = (f"#{at}" for at, each in enumerate(every, 1) if each is given)
+            return next(numbers, None if given is None else "#0")
+        parts = Path(given).parts
+        others = {Path(each).parts for each in every if isinstance(each, str)} - {parts}
+        lengths = range(1, len(parts) + 1)
+        enough = (n for n in lengths if all(other[-n:] != parts[-n:] for other in others))
+        return Path(*parts[-next(enough, len(parts)) :]).as_posix()
+
+    def family_of(self, keys: Keys) -> str:
+        """Make a digest of what all the variants share, which further values leave as it is."""
+        fixed = {key: value for key, value in keys.items() if key not in self.axes}
+        contents = {key: _contents(fixed[key]) for key in FILE_KEYS if key in fixed}
+        return digest(repr([sorted((fixed | contents).items()), sorted(self.axes)]))
+
+
+def changed(keys: Keys, values: Point) -> Keys:
+    """Give a scenario's keys with a variant's values in them."""
+    result = overridden(keys, {key: value for key, value in values.items() if "." not in key})
+    for key in (key for key in values if "." in key):
+        result["providers"] = deepcopy(result.get("providers") or {})
+        provider, model, last = _parts_of(key)
+        table = _chosen(result["providers"], provider, key, "provider")
+        if model is not None:
+            models = {each.get("name", ""): each for each in table.get("caches") or []}
+            table = _chosen(models, model, key, "model")
+        for written in [each for each in table if key_in(each.lower()) in _replaced_by(last)]:
+            del table[written]
+        table[last] = values[key]
+    return result
+
+
+def _named_variants(tables: Any) -> dict[str, Point]:
+    if not isinstance(tables, list | tuple) or not all(isinstance(t, Mapping) for t in tables):
+        raise InputError("`variants` is no list of tables. Begin each with [[variants]].")
+    names = [str(table.get("name", "")).strip() for table in tables]
+    for name, count in Counter(names).items():
+        if not name or count > 1:
+            fault = f"two are named {name!r}" if name else "one has no `name`"
+            raise InputError(f"variants: {fault}. Give each its own.")
+    return {name: dict(_checked_pairs(table)) for name, table in zip(names, tables, strict=True)}
+
+
+def _checked_pairs(table: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+    for key, value in flattened(table):
+        if key != "name":
+            yield key_in(key), _value(key_in(key), value)
+
+
+def _field_of(key: str) -> Field[Any]:
+    if key in _NOT_VARIED:
+        raise InputError(
+            f"{key} cannot be varied. {_NOT_VARIED[key]} In a job file, keys for the whole job "
+            "stand above the first heading."
+        )
+    kind: Any = ScenarioKeys
+    last = key
+    if key.startswith("providers."):
+        _, model, last = _parts_of(key)
+        kind = ProviderKeys if model is None else ModelKeys
+    known = {each.name: each for each in fields(kind)}
+    check_keys({last: None}, known, "--vary" if last == key else f"--vary {key}")
+    return known[last]
+
+
+def _parts_of(key: str) -> tuple[str, str | None, str]:
+    """Split providers.NAME.KEY, or providers.NAME.caches.MODEL.KEY."""
+    owner, _, last = key.removeprefix("providers.").rpartition(".")
+    provider, has_model, model = owner.partition(".caches.")
+    if not provider:
+        raise InputError(f"{key} cannot be varied. {_NOT_VARIED['providers']}")
+    return provider, model if has_model else None, last
+
+
+def _value(key: str, given: Any) -> Any:
+    """Commas part the values of a key, so a + joins the members of one that is itself a list."""
+    field = _field_of(key)
+    is_list = get_origin(field.type) is tuple or field.name == "gateways"
+    return given.split("+") if is_list and isinstance(given, str) else settled(key, given)
+
+
+def _chosen(tables: Mapping[str, Any], name: str, key: str, noun: str) -> dict[str, Any]:
+    if not isinstance(tables.get(name), dict):
+        raise InputError(f"{key}: there is no {noun} {name!r}.{suggestion(name, tables)}")
+    table: dict[str, Any] = tables[name]
+    return table
+
+
+def _replaced_by(key: str) -> tuple[str, ...]:
+    """Either way of giving a size or a demand overrides both."""
+    pairs = (("gbps", "streams"), ("share", "demand"))
+    return next((pair for pair in pairs if key in pair), (key,))
+
+
+def _typed(checked: ScenarioKeys, key: str) -> Any:
+    """Give a key's value as it was understood. A list is written as `--vary` takes it."""
+    owner: Any = checked
+    last = key
+    if "." in key:
+        provider, model, last = _parts_of(key)
+        owner = checked.provider_keys.get(provider)
+        if model is not None:
+            models = owner.models if owner else None
+            owner = next((each for each in models or () if each.name == model), None)
+    value = getattr(owner, last, None)
+    if isinstance(value, tuple | list):
+        return "+".join(map(str, value)) or "none"
+    return str(value) if isinstance(value, dict) else value
+
+
+def _contents(given: object) -> str:
+    is_file = isinstance(given, str) and Path(given).is_file()
+    data = Path(str(given)).read_bytes() if is_file else repr(given).encode()
+    return hashlib.sha256(data).hexdigest()
