@@ -112,19 +112,19 @@ class Findings:
         return nearest.row(0, named=True), bool(len(under))
 
 
-def findings_of(results: Results, chosen: int | None = None) -> list[Findings]:
-    """Each plan's `holds_in` goes into the table in memory."""
-    every = [Findings(results, scenario, chosen) for scenario in results.scenarios]
-    for each in every:
-        is_its_row = (pl.col("scenario") == each.scenario.name) & (
-            pl.col("caches") == each.best["caches"]
-        )
-        share = (
-            pl.when(is_its_row)
-            .then(pl.lit(each.review.forecast.holds_in, pl.Float64))
-            .otherwise("holds_in")
-        )
-        results.tables["tradeoff"] = results.tables["tradeoff"].with_columns(holds_in=share)
+def findings_of(
+    results: Results, chosen: int | None = None, names: list[str] | None = None
+) -> list[Findings]:
+    """Give those of the named scenarios, or of all. Their `holds_in` goes into the table."""
+    every = [Findings(results, scenario, chosen) for scenario in results.chosen(names)]
+    shares = pl.DataFrame(
+        [(f.scenario.name, f.best["caches"], f.review.forecast.holds_in) for f in every],
+        {"scenario": pl.String, "caches": pl.Int64, "holds_in": pl.Float64},
+        orient="row",
+    )
+    results.tables["tradeoff"] = results.tables["tradeoff"].update(
+        shares, on=["scenario", "caches"]
+    )
     return every
 
 

@@ -1,7 +1,7 @@
 """A folder's tables, written and read."""
 
 import io
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -11,10 +11,11 @@ import pyarrow.parquet as pq
 
 from runner.analysis.schemas import columns_of, conform
 from runner.analysis.tables import derive_tables
+from runner.analysis.variants.columns import usual_columns
 from runner.analysis.wording import doubts_in_words, format_counts
 from runner.store.corrections import counts_by_reason
 from runner.store.files import DamagedFileError, write_atomically
-from runner.store.folder import LATER_TABLES, SWEEP_TABLES, Folder
+from runner.store.folder import LATER_TABLES, SWEEP_TABLES, VARIANT_TABLES, Folder
 from runner.store.records import entries_of
 from solver import InputError, Scenario
 from solver.api.inputs import listing
@@ -28,10 +29,17 @@ class Results:
     folder: Folder
     scenarios: list[Scenario]  # Those that have any finished run.
     tables: dict[str, pl.DataFrame]
+    _parts: dict[str, tuple[pl.DataFrame, dict[Any, pl.DataFrame]]] = field(default_factory=dict)
 
     def table(self, name: str, scenario: Scenario, **key: Any) -> pl.DataFrame:
         table = self.tables.get(name, pl.DataFrame())
-        return table.filter(scenario=scenario.name, **key) if len(table) else table
+        if not len(table):
+            return table
+        # With thousands of variants, to filter the whole table for each would take too long.
+        if name not in self._parts or self._parts[name][0] is not table:
+            self._parts[name] = (table, table.partition_by("scenario", as_dict=True))
+        own = self._parts[name][1].get((scenario.name,), table.clear())
+        return own.filter(**key) if key else own
 
     def plan(self, scenario: Scenario, caches: int) -> dict[str, Any]:
         """Its row of `tradeoff`."""
@@ -53,12 +61,17 @@ class Results:
 
     def chosen(self, names: list[str] | None) -> list[Scenario]:
         known = {scenario.name: scenario for scenario in self.scenarios}
-        for name in names or []:
-            if name not in known:
-                raise InputError(
-                    f"{self.folder.path} has no scenario {name!r}, only {listing(known)}."
-                )
-        return [known[name] for name in names or known]
+        return [known[self._meant_by(name, known)] for name in names or known]
+
+    def _meant_by(self, name: str, known: dict[str, Scenario]) -> str:
+        """A variant may go by its label alone, as the findings print it."""
+        if name in known:
+            return name
+        variants = self.folder.variants
+        meant = [n for n in known if n in variants and n == f"{variants[n]['base']} {name}"]
+        if len(meant) != 1:
+            raise InputError(f"{self.folder.path} has no scenario {name!r}, only {listing(known)}.")
+        return meant[0]
 
 
 def rebuild_results(folder: Folder) -> Results:
@@ -66,6 +79,7 @@ def rebuild_results(folder: Folder) -> Results:
     _read_tables(folder, SWEEP_TABLES)  # To name any that is damaged.
     scenarios = folder.scenarios()
     tables = derive_tables(folder, scenarios)
+    folder.table_path("cross").unlink(missing_ok=True)  # The plans that it was about may change.
     for name, table in tables.items():
         write_table(folder.table_path(name), table)
     return _with_later_tables(folder, scenarios, tables)
@@ -73,9 +87,13 @@ def rebuild_results(folder: Folder) -> Results:
 
 def read_results(folder: Folder) -> Results:
     """As they were written, or derived afresh if they are out of date. Nothing is written."""
-    scenarios, tables = folder.scenarios(), _read_tables(folder, SWEEP_TABLES)
+    scenarios, tables = folder.scenarios(), _read_tables(folder, SWEEP_TABLES + VARIANT_TABLES)
     stored = sum(len(folder.store_of(scenario.name).runs()) for scenario in scenarios)
-    is_current = all(n in tables and tables[n].columns == columns_of(n) for n in SWEEP_TABLES)
+    is_current = all(
+        n in tables and usual_columns(tables[n]) == columns_of(n) for n in SWEEP_TABLES
+    )
+    if folder.variants:
+        is_current = is_current and len(tables.get("variants", ())) == len(folder.variants)
     if not is_current or len(tables["runs"]) < stored:  # An older release's, or a killed sweep's.
         tables = derive_tables(folder, scenarios)
     results = _with_later_tables(folder, scenarios, tables)

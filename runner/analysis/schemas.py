@@ -118,6 +118,10 @@ TABLES: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
         | {"exact": pl.Boolean, "seed": _WHOLE, "model": _TEXT}
         | _OF_PLAN,
     ),
+    "cross": (
+        {"planned_for": _TEXT, "scenario": _TEXT},
+        {"caches": _WHOLE} | _reals("objective regret regret_share"),
+    ),
     "study_runs": (
         {"setting": _TEXT} | _COUNT | {"seed": _WHOLE},
         _PEAKS | {"sites": _IDS} | _EFFORT,

@@ -8,6 +8,7 @@ import polars as pl
 
 from runner.analysis.proofs import proof_columns
 from runner.analysis.schemas import PORTS_GBPS, conform
+from runner.analysis.variants.columns import with_variants
 from runner.store.folder import SWEEP_TABLES, Folder
 from runner.store.records import PROOF_SEED, BaselinesRecord, Columns, RunRecord, Summary
 from runner.store.scenario_store import ScenarioStore
@@ -37,7 +38,8 @@ def derive_tables(folder: Folder, scenarios: list[Scenario]) -> dict[str, pl.Dat
                     scenario=pl.lit(scenario.name)
                 )
             ]
-    return {name: conform(name, frames[name]) for name in SWEEP_TABLES}
+    tables = {name: conform(name, frames[name]) for name in SWEEP_TABLES}
+    return with_variants(tables, folder.variants)
 
 
 class _Found(NamedTuple):

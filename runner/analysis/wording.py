@@ -100,3 +100,10 @@ def duration_in_words(seconds: float) -> str:
         if seconds >= 2 * length:
             return counted(round(min(seconds / length, 10**6)), unit)
     return counted(max(1, round(seconds)), "second")
+
+
+def value_in_words(value: object) -> str:
+    """Write a key's value as `--vary` takes it."""
+    if isinstance(value, bool | None):
+        return str(value).lower()
+    return f"{value:.15g}" if isinstance(value, float) else str(value)

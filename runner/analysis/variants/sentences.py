@@ -1,0 +1,101 @@
+"""The overview of some variants, as a few lines and one table."""
+
+from collections import Counter
+
+from runner.analysis.findings import Findings
+from runner.analysis.sentences import Line
+from runner.analysis.variants.crossing import SAMPLED
+from runner.analysis.variants.overview import Family, Safest
+from runner.analysis.wording import Listing, caches_in_words, counted, only_if, sites_in_words
+from solver.api.inputs import objective_of
+
+_SITE_ROOM = 120
+
+
+def lines_about(family: Family) -> list[Line]:
+    lines = [("Matters most", _matters_most(family)), ("In every plan", _common_sites(family))]
+    return lines + [("Least regret", _least_regret(family, each)) for each in family.safest]
+
+
+def left_out_in_words(left_out: Counter[str]) -> list[Line]:
+    parts = [f"{counted(pairs, 'pair')} where {reason}" for reason, pairs in left_out.items()]
+    return [("Not crossed", f"{'; '.join(parts)}.")] if parts else []
+
+
+def table_of(family: Family, room: int = 10**6) -> Listing:
+    """List the variants. If they do not all fit, take some evenly from lowest to highest."""
+    variants = family.variants
+    title = f"The recommended plan of each of {len(variants):,} variants"
+    if len(variants) > room:
+        ranked = sorted(variants, key=lambda each: each.best["objective"])
+        variants = [ranked[round(at * (len(ranked) - 1) / (room - 1))] for at in range(room)]
+        title = f"{room} of {len(ranked):,} variants, from the lowest to the highest"
+    has_cuts = any(each.best["unserved_share"] for each in variants)
+    subject = family.objective.subject.capitalize() if family.objective else "Objective"
+    headers = ["Variant", "Caches", subject, *(["Cut off"] if has_cuts else []), "Worst regret"]
+    return Listing(title, headers, [_row(family, each, has_cuts) for each in variants])
+
+
+def _row(family: Family, variant: Findings, has_cuts: bool) -> list[str]:
+    best = variant.best
+    amount = objective_of(variant.scenario).amount
+    worst = family.worst_regrets.get(variant.scenario.name)
+    return [
+        family.label_of(variant),
+        str(best["caches"]),
+        amount(best["objective"]),
+        *([f"{best['unserved_share']:.1%}"] if has_cuts else []),
+        _regret_amount(family, *worst) if worst else "–",
+    ]
+
+
+def _regret_amount(family: Family, regret: float, under: str) -> str:
+    """Word it in the unit of the variant where it arises, whose streams may be of another size."""
+    return objective_of(family.named[under].scenario).amount(regret)
+
+
+def _matters_most(family: Family) -> str:
+    objective = family.objective
+    if objective is None:
+        return "The variants minimise different things, so their results are not compared."
+    if not family.effects:
+        return "No two variants differ in just one key, so no key can be singled out."
+    sizes = {
+        key: objective.amount(size / objective.per_unit) for key, size in family.effects.items()
+    }
+    first, *others = sizes
+    untold = [key for key in family.keys if key not in sizes]
+    caveat = only_if(untold, f" The part of {', '.join(untold)} cannot be told apart.")
+    if not any(size > 1e-12 for size in family.effects.values()):
+        return f"None: the {objective.subject} does not change with {' or '.join(sizes)}.{caveat}"
+    mean = only_if(len(family.keys) > 1, ", on average")
+    text = f"{first}: alone it moves the {objective.subject} by {sizes[first]}{mean}"
+    return "; ".join([text, *(f"{key} by {sizes[key]}" for key in others)]) + f".{caveat}"
+
+
+def _common_sites(family: Family) -> str:
+    sites = family.common_sites
+    if not sites:
+        return "No site."
+    names = sites_in_words(family.variants[0].scenario, sites, _SITE_ROOM)
+    return f"{counted(len(sites), 'site')}: {names}."
+
+
+def _least_regret(family: Family, safest: Safest) -> str:
+    scope = "every variant"
+    if len(safest.among) < len(family.variants):
+        first = family.label_of(safest.among[0])
+        scope = f"all {len(safest.among)} variants with the network of {first}"
+    sample = only_if(safest.is_of_a_sample, f" Only a sample of up to {SAMPLED} plans was tried.")
+    if safest.plan is None or safest.under is None:
+        return f"No plan that was tried can serve {scope}.{sample}"
+    plan = f"The plan for {family.label_of(safest.plan)}, with "
+    plan += caches_in_words(safest.plan.best["caches"])
+    if safest.regret <= 0:
+        return f"{plan}. Under {scope} it does as well as the variant's own plan.{sample}"
+    amount = _regret_amount(family, safest.regret, safest.under.scenario.name)
+    worst = family.label_of(safest.under)
+    return (
+        f"{plan}. Under {scope} it is within {amount} of the variant's own plan; "
+        f"{worst} is the hardest for it.{sample}"
+    )
