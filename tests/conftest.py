@@ -35,6 +35,9 @@ SLOW = (
     "libraries",
     "exact",
     "prove",
+    "variants",
+    "library",
+    "python_api",
 )
 
 

@@ -56,7 +56,7 @@ def evaluate(
       runner evaluate --scenario mine.toml --sites A,A,C --assignment fluid
       runner evaluate --job mine/job.toml --plan our-plan.csv
     """
-    from runner.sweep.request import finished
+    from runner.sweep.scenarios import finished
     from solver.api import work
 
     if sites is not None and plan is not None:

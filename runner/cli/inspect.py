@@ -57,7 +57,8 @@ def inspect(
 
 
 def one_draft(keys: dict[str, Any], job: Path | None) -> Draft:
-    from runner.sweep.request import SWEEP_GROUPS, read_drafts, with_job
+    from runner.sweep.request import SWEEP_GROUPS, with_job
+    from runner.sweep.scenarios import read_drafts
 
     keys = with_job(keys, job, SWEEP_GROUPS, warn)
     if len(keys.get("scenario", [])) > 1:

@@ -29,18 +29,20 @@ _MAIN = (
     "cache_gbps",
     "gateways",
     "caches",
+    "vary",
     "protect",
     "objective",
     "assignment",
     "forecast_error",
     "out",
 )
+_ONLY_IN_FILES = ("providers", "variants")
 _PANELS = {
     "Prices and limits": "cache_cost site_cost port_gbps port_cost utilisation_limit failure_limit "
     "max_unserved transit_cost cache_yearly_cost site_yearly_cost port_yearly_cost",
     "Forecast and years": "periods shared_error confidence years growth background_growth "
     "discount_rate",
-    "Other traffic": "traffic failed_background",
+    "Other traffic": "traffic video_share failed_background",
     "Reading the files": "columns merge_by link_rows network_sheet nodes_sheet traffic_sheet "
     "provider_demand_sheet percentile whole_streams encoding decimal largest_component",
 }
@@ -67,12 +69,9 @@ def with_flags(*groups: tuple[Any, str]) -> Callable[[Command], Command]:
 
     def decorate(command: Command) -> Command:
         own = [p for name, p in inspect.signature(command).parameters.items() if name != "keys"]
-        keys = [
-            (each, _panel(each, "Model"))
-            for each in fields(ScenarioKeys)
-            if each.name != "providers"
-        ]
+        keys = [(each, _panel(each, "Model")) for each in fields(ScenarioKeys)]
         keys += [(each, _panel(each, panel)) for group, panel in groups for each in fields(group)]
+        keys = [pair for pair in keys if pair[0].name not in _ONLY_IN_FILES]
         keys.sort(key=lambda pair: _MAIN.index(pair[0].name) if pair[1] is None else len(_MAIN))
         added = [_parameter(each.name, _flag(each, panel)) for each, panel in keys]
         added.append(_parameter("scenario", Scenarios))

@@ -96,8 +96,9 @@ def _bring_up_to_date(results: "Results", scenarios: list[Scenario]) -> None:
 
 def _conclude(results: "Results", scenarios: list[Scenario], goals: "list[Goal]") -> None:
     """Store any better plans, write the tables afresh, and say what is proven now."""
-    from runner.analysis.findings import write_findings
+    from runner.analysis.findings import Findings
     from runner.analysis.results import rebuild_results
+    from runner.analysis.variants.overview import write_overview
     from runner.proof.proving import store_better_plan
     from runner.report.page import write_report
     from runner.sweep.calls import Wanted
@@ -116,12 +117,13 @@ def _conclude(results: "Results", scenarios: list[Scenario], goals: "list[Goal]"
             say(
                 f"{goal}: found {amount(goal.best.value)}, beside {amount(goal.plan['objective'])}."
             )
-    every = write_findings(rebuild_results(folder))
-    for findings in (each for each in every if each.scenario in scenarios):
-        say(f"{findings.scenario.name}: {proofs_in_words(findings)}")
+    results = rebuild_results(folder)
+    overview = write_overview(results)
+    for scenario in scenarios:
+        say(f"{scenario.name}: {proofs_in_words(Findings(results, scenario))}")
     say_path("Tables", folder.path)
     if (folder.path / "report.html").exists():
-        say_path("Report", write_report(every))
+        say_path("Report", write_report(overview))
 
 
 def proofs_in_words(findings: "Findings") -> str:

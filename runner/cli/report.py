@@ -40,6 +40,9 @@ def report(
     caches: Annotated[
         int | None, typer.Option(help="Present this count, and not the recommended one.")
     ] = None,
+    scenario: Annotated[
+        list[str] | None, typer.Option(help="A scenario or variant to present. Default: all.")
+    ] = None,
 ) -> None:
     """Print the findings and write report.html, from a results folder alone.
 
@@ -49,6 +52,7 @@ def report(
       runner report outputs/mine --target-gbps 20 --availability 0.9
     """
     from runner.analysis.findings import Target, findings_of
+    from runner.analysis.variants.overview import Overview, overview_of
     from runner.report import export, page, workbook
     from runner.terminal.summary import print_findings
 
@@ -58,12 +62,13 @@ def report(
         raise InputError(f"--target-gbps is {target_gbps:g}. Give a load above 0.")
     target = None if target_gbps is None else Target(target_gbps, availability)
     with opened(folder) as results:
-        findings = findings_of(results, caches)
-        paths = {"Report": page.write_report(findings, target)}
-        paths |= {"Workbook": workbook.save_workbook(findings)} if xlsx else {}
-        paths |= {"Figures": export.save_figures(findings)} if figures else {}
+        findings = findings_of(results, caches, scenario)
+        overview = Overview.without_families(findings) if scenario else overview_of(findings)
+        paths = {"Report": page.write_report(overview, target)}
+        paths |= {"Workbook": workbook.save_workbook(overview.presented)} if xlsx else {}
+        paths |= {"Figures": export.save_figures(overview)} if figures else {}
         paths |= {"CSV": export.save_csv(results)} if csv else {}
-        print_findings(findings, target, details)
+        print_findings(overview, target, details)
         for label, path in paths.items():
             say_path(label, path)
 

@@ -5,16 +5,18 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from runner.analysis.wording import Listing, format_counts
+from runner.analysis.wording import Listing, counted, format_counts, only_if
 from runner.cli.parameters import Job, with_flags
 from runner.sweep.flags import ExecutionOptions, SweepOptions
 from runner.terminal.console import say, say_path, show, warn
 from solver import SearchSettings
 
 if TYPE_CHECKING:
+    from runner.analysis.variants.overview import Overview
     from runner.store.folder import Folder
     from runner.sweep.request import Sweep
 
+_MOST_ROWS = 100
 Overwrite = Annotated[
     bool,
     typer.Option(
@@ -42,6 +44,7 @@ def sweep(
       runner sweep --caches 15..42 --seeds 3
       runner sweep --network core.graphml --nodes pops.csv --cache-gbps 80
       runner sweep --job mine/job.toml --protect link,site --objective cost
+      runner sweep --job mine/job.toml --vary demand_scale=1,1.2,1.5
     """
     from runner.sweep import request
     from runner.sweep.earlier_folders import with_its_folder
@@ -59,23 +62,20 @@ def sweep(
         run_sweep(wanted, folder, execution, overwrite, TERMINAL, conclude)
 
 
-def _conclude(folder: "Folder", options: SweepOptions, is_complete: bool) -> None:
-    """The files are written before anything is printed."""
-    from runner.analysis.findings import Target, write_findings
-    from runner.analysis.results import rebuild_results
+def _conclude(folder: "Folder", options: SweepOptions, overview: "Overview") -> None:
+    """Write the report before anything is printed."""
+    from runner.analysis.findings import Target
     from runner.terminal.summary import print_findings
 
-    results = rebuild_results(folder)
-    if is_complete and results.scenarios:
-        target = Target(options.target_gbps, None) if options.target_gbps else None
-        findings, paths = write_findings(results), {"Tables": folder.path}
-        if options.report:
-            from runner.report.page import write_report
+    target = Target(options.target_gbps, None) if options.target_gbps else None
+    paths = {"Tables": folder.path}
+    if options.report:
+        from runner.report.page import write_report
 
-            paths["Report"] = write_report(findings, target)
-        print_findings(findings, target, options.details)
-        for label, path in paths.items():
-            say_path(label, path)
+        paths["Report"] = write_report(overview, target)
+    print_findings(overview, target, options.details)
+    for label, path in paths.items():
+        say_path(label, path)
 
 
 def _counts(counts: list[int | None]) -> str:
@@ -97,7 +97,12 @@ def _print_outlook(wanted: "Sweep", folder: "Folder", overwrite: bool) -> None:
         for scenario, to_do, complete, runs, stored in dry_run(wanted, folder, overwrite)
     ]
     headers = ["Scenario", "Counts to do", "Counts complete", "Runs to do", "Runs stored"]
-    show(Listing("Dry run", headers, rows, text_columns=3))
+    if wanted.variants:
+        to_do = sum(int(row[3]) for row in rows)
+        stored = sum(int(row[4]) for row in rows)
+        say(f"{counted(len(rows), 'variant')}: {counted(to_do, 'run')} to do, {stored:,} stored.")
+    title = "Dry run" + only_if(len(rows) > _MOST_ROWS, f", the first {_MOST_ROWS}")
+    show(Listing(title, headers, rows[:_MOST_ROWS], text_columns=3))
     say()
     if None in wanted.counts.values():
         say("Further counts are chosen as the results come in.")

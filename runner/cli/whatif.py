@@ -89,6 +89,7 @@ def _plans(
 ) -> Iterator[tuple["Results", dict[Scenario, dict[str, Any]]]]:
     """The plans to examine. Afterwards, the report is brought up to date."""
     from runner.analysis.findings import Findings, findings_of
+    from runner.analysis.variants.overview import overview_of
     from runner.report.page import write_report
 
     with opened(path) as results:
@@ -100,7 +101,7 @@ def _plans(
         yield results, {each: Findings(results, each, caches).best for each in wanted}
         for table in tables:
             say_path("Table", results.folder.table_path(table))
-        say_path("Report", write_report(findings_of(results)))
+        say_path("Report", write_report(overview_of(findings_of(results))))
 
 
 def _print(scenario: Scenario, text: str, listings: list[Listing]) -> None:

@@ -11,12 +11,12 @@ from matplotlib.ticker import MaxNLocator
 
 from runner.analysis.claims import COST_PARTS
 from runner.analysis.findings import Findings
-from runner.analysis.results import Results
 from runner.analysis.wording import caches_in_words
 from runner.report.style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SERIES, SKY, new_chart
 from solver import Scenario
 from solver.api.inputs import objective_of
 
+_MOST_IN_A_LEGEND = 12
 _BESIDE_THE_PLAN = {
     "unprotected_objective": ("Placed for a normal day", RED, "--"),
     "largest_demands_objective": ("At the largest demands", PURPLE, ":"),
@@ -29,7 +29,7 @@ _BESIDE_THE_PLAN = {
 def tradeoff(findings: Findings) -> Figure:
     """The objective against the count, beside the baselines and the bound."""
     scenario, curve = findings.scenario, findings.curve
-    figure, axes = new_chart("Caches", _load_label(scenario), (10.8, 4.2))
+    figure, axes = new_chart("Caches", load_label(scenario), (10.8, 4.2))
     counts, scale = curve["caches"], objective_of(scenario).per_unit
     is_priced = objective_of(scenario).is_priced
     best = curve["objective"] * scale
@@ -103,7 +103,7 @@ def gains(findings: Findings) -> Figure:
 
 
 def availability(findings: Findings) -> Figure:
-    figure, axes = new_chart("Availability (cache hit ratio)", _load_label(findings.scenario))
+    figure, axes = new_chart("Availability (cache hit ratio)", load_label(findings.scenario))
     counts = sorted(
         {findings.fewest["caches"], findings.best["caches"], findings.curve["caches"][-1]}
     )
@@ -134,7 +134,7 @@ def search_progress(findings: Findings) -> Figure:
         .agg(pl.min("best"), pl.mean("mean", "diversity"))
         .sort("generation")
     )
-    figure, axes = new_chart("Generation", _load_label(scenario), (10.8, 3.0))
+    figure, axes = new_chart("Generation", load_label(scenario), (10.8, 3.0))
     scale, marker = objective_of(scenario).per_unit, "o" if len(rows) == 1 else None
     axes.plot(
         rows["generation"],
@@ -158,20 +158,39 @@ def search_progress(findings: Findings) -> Figure:
     return figure
 
 
-def side_by_side(results: Results) -> Figure:
-    has_costs = any(scenario.cache_cost != 1 for scenario in results.scenarios)
+def side_by_side(every: list[Findings]) -> Figure:
+    has_costs = any(each.scenario.cache_cost != 1 for each in every)
     across = "cost" if has_costs else "caches"
     figure, axes = new_chart(across.capitalize(), "Busiest link, Gb/s", (10.8, 3.4))
     lines = []
-    for scenario, colour, marker in zip(results.scenarios, cycle(SERIES), cycle("os^Dv")):
-        curve = results.table("tradeoff", scenario)
+    for findings, colour, marker in zip(every, cycle(SERIES), cycle("os^Dv")):
+        curve = findings.curve
         lines += axes.plot(
             curve[across], curve["max_link_gbps"], marker=marker, markersize=4, color=colour
         )
     axes.set_ylim(bottom=0)
     _whole_numbers(axes)
-    figure.legend(lines, [each.name for each in results.scenarios], loc="outside right upper")
+    figure.legend(lines, [each.scenario.name for each in every], loc="outside right upper")
     return figure
+
+
+def draw_curves(every: list[Findings], axes: Axes) -> Axes:
+    """Draw each scenario's objective against the count, and ring the plans that are proven."""
+    lines = []
+    for findings, marker in zip(every, cycle("os^Dv")):
+        scale = objective_of(findings.scenario).per_unit
+        curve = findings.curve
+        [line] = axes.plot(curve["caches"], curve["objective"] * scale, marker=marker, ms=4)
+        proven = curve.filter("proven_optimal")
+        axes.scatter(proven["caches"], proven["objective"] * scale, 80, "none", edgecolors=GREY)
+        lines.append(line)
+    labels = dict.fromkeys(load_label(each.scenario) for each in every)
+    axes.set(xlabel="Caches", ylabel=" or ".join(labels))
+    axes.set_ylim(bottom=0)
+    _whole_numbers(axes)
+    if 1 < len(every) <= _MOST_IN_A_LEGEND:
+        axes.legend(lines, [each.scenario.name for each in every], fontsize="x-small")
+    return axes
 
 
 def charts_of(findings: Findings) -> dict[str, Figure]:
@@ -184,7 +203,7 @@ def charts_of(findings: Findings) -> dict[str, Figure]:
     return charts | {"progress": search_progress(findings)}
 
 
-def _load_label(scenario: Scenario) -> str:
+def load_label(scenario: Scenario) -> str:
     objective = objective_of(scenario)
     return f"{objective.subject.capitalize()}, {objective.unit}".rstrip(", ")
 

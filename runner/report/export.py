@@ -5,27 +5,32 @@ from pathlib import Path
 
 import polars as pl
 
-from runner.analysis.findings import Findings
 from runner.analysis.results import Results
+from runner.analysis.variants.overview import Overview
 from runner.analysis.wording import only_if
 from runner.report.charts import charts_of, side_by_side
 from runner.report.network_map import map_figure
 from runner.report.plan_charts import plan_charts_of
-from runner.report.style import save
+from runner.report.style import save, styled
+from runner.report.variant_charts import variant_charts_of
 from runner.store.files import slug, write_atomically
 
 
-def save_figures(all_findings: list[Findings]) -> Path:
-    results = all_findings[0].results
-    folder, slugs = results.folder.path / "figures", [slug(s.name) for s in results.scenarios]
-    for at, findings in enumerate(all_findings):
-        prefix = slugs[at] + only_if(slugs.count(slugs[at]) > 1, f"-{at + 1}")
-        for name, figure in (
-            charts_of(findings) | plan_charts_of(findings) | {"map": map_figure(findings)}
-        ).items():
-            save(figure, folder, f"{prefix}-{name}")
-    if len(results.scenarios) > 1:
-        save(side_by_side(results), folder, "scenarios")
+def save_figures(overview: Overview) -> Path:
+    every = overview.presented
+    folder = every[0].results.folder.path / "figures"
+    slugs = [slug(each.scenario.name) for each in every]
+    with styled():
+        for at, findings in enumerate(every):
+            prefix = slugs[at] + only_if(slugs.count(slugs[at]) > 1, f"-{at + 1}")
+            charts = charts_of(findings) | plan_charts_of(findings) | {"map": map_figure(findings)}
+            for name, figure in charts.items():
+                save(figure, folder, f"{prefix}-{name}")
+        for family in overview.families:
+            for name, figure in variant_charts_of(family).items():
+                save(figure, folder, f"{slug(family.base)}-{slug(name)}")
+        if len(every) > 1:
+            save(side_by_side(every), folder, "scenarios")
     return folder
 
 

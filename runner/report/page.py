@@ -12,34 +12,55 @@ from runner.analysis import link_listings, listings
 from runner.analysis.claiming import claims_of
 from runner.analysis.findings import Findings, Target
 from runner.analysis.sentences import in_words
+from runner.analysis.variants.overview import Family, Overview
+from runner.analysis.variants.sentences import left_out_in_words, lines_about, table_of
 from runner.analysis.whatif_findings import describe_failures, describe_rollout
 from runner.analysis.wording import Listing, caches_in_words, case_in_words, only_if
 from runner.report.charts import charts_of, side_by_side
 from runner.report.network_map import map_data
 from runner.report.plan_charts import plan_charts_of
-from runner.report.style import LOADS, render
+from runner.report.style import render, styled
+from runner.report.variant_charts import variant_charts_of
 from runner.store.files import write_atomically
+from solver.api.drawing import LOADS
 from solver.api.inputs import BUNDLED, Case, objective_of
 
+_MOST_VARIANTS = 200
 
-def write_report(findings: list[Findings], target: Target | None = None) -> Path:
-    """Into the results folder."""
+
+def write_report(overview: Overview, target: Target | None = None) -> Path:
+    """Write it into the results folder."""
+    path = overview.presented[0].results.folder.path / "report.html"
+    with styled():
+        write_atomically(path, _page(overview, target).encode())
+    return path
+
+
+def _page(overview: Overview, target: Target | None) -> str:
+    findings = overview.presented
     environment = Environment(
         loader=PackageLoader("runner.report"), autoescape=True, undefined=StrictUndefined
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     results = findings[0].results
-    page = environment.get_template("report.html").render(
+    return environment.get_template("report.html").render(
+        families=[_family(each, overview) for each in overview.families],
         sections=[_section(each, target) for each in findings],
-        comparison=len(findings) > 1 and (_image(side_by_side(results)), _comparison(findings)),
+        comparison=len(findings) > 1 and (_image(side_by_side(findings)), _comparison(findings)),
         colours=[to_hex(LOADS(index)) for index in range(LOADS.N)],
         method=listings.method(findings),
-        has_bornholm=any(scenario.name in BUNDLED for scenario in results.scenarios),
+        has_bornholm=any(each.name.partition(" ")[0] in BUNDLED for each in results.scenarios),
         manifest=results.folder.manifest(),
     )
-    path = results.folder.path / "report.html"
-    write_atomically(path, page.encode())
-    return path
+
+
+def _family(family: Family, overview: Overview) -> dict[str, Any]:
+    return {
+        "base": family.base,
+        "lines": lines_about(family) + left_out_in_words(overview.left_out),
+        "table": table_of(family, _MOST_VARIANTS),
+        "charts": {name: _image(each) for name, each in variant_charts_of(family).items()},
+    }
 
 
 def _section(findings: Findings, target: Target | None) -> dict[str, Any]:

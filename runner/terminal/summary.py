@@ -6,14 +6,32 @@ from runner.analysis import link_listings, listings
 from runner.analysis.claiming import claims_of
 from runner.analysis.findings import Findings, Target
 from runner.analysis.sentences import Line, in_words
+from runner.analysis.variants.overview import Overview
+from runner.analysis.variants.sentences import left_out_in_words, lines_about, table_of
 from runner.terminal.console import out, plain, say, show
 
 _LINES = 21  # Of 24, before the paths of the tables and the report, and the prompt.
 _TABLE_FRAME, _FEWEST_ROWS = 4, 3
+_FEWEST_VARIANTS = 12
 _SITE_ROOM, _LABEL_ROOM = 120, 16
 
 
-def print_findings(all_findings: list[Findings], target: Target | None, details: bool) -> None:
+def print_findings(overview: Overview, target: Target | None, details: bool) -> None:
+    for family in overview.families:
+        is_last = family is overview.families[-1]
+        lines = lines_about(family) + (left_out_in_words(overview.left_out) if is_last else [])
+        out.rule(plain(family.base, "bold"), align="left")
+        print_labelled(lines)
+        room = max(_FEWEST_VARIANTS, _LINES - 2 - _height(lines) - _TABLE_FRAME)
+        show(table_of(family, 10**6 if details else room))
+        say()
+    if overview.families:
+        say("`runner report DIR --scenario NAME` gives the findings of one variant.", "dim")
+    if overview.alone:
+        _print_scenarios(overview.alone, target, details)
+
+
+def _print_scenarios(all_findings: list[Findings], target: Target | None, details: bool) -> None:
     """A screen gets as many of the most important findings as fit. A file gets them all."""
     for findings in all_findings:
         lines = in_words(

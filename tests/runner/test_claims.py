@@ -43,7 +43,7 @@ def swept(scenario, folder):
     counts = range(max(1, fewest_caches(scenario)), scenario.max_caches + 1)
     flags = [] if scenario.objective == "cost" else ["--caches", f"{counts[0]}..{counts[-1]}"]
     with (
-        patch("runner.sweep.request.finished", lambda *_: scenario),
+        patch("runner.sweep.scenarios.finished", lambda *_: scenario),
         patch("solver.common.tuning.USUAL_DRAWS", 20),
     ):
         runner("sweep --scenario bornholm-ring --seeds 1 --backend local --out", folder, flags)

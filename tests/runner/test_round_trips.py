@@ -29,7 +29,7 @@ QUICK = "--seeds 1 --backend local --no-report --no-bounds --no-baselines --gene
 def standing_in(scenario):
     """Every command then reads this scenario, whatever it is told."""
     with (
-        patch("runner.sweep.request.finished", lambda *_, **__: scenario),
+        patch("runner.sweep.scenarios.finished", lambda *_, **__: scenario),
         patch("solver.common.tuning.USUAL_DRAWS", 20),
     ):
         yield

@@ -1,0 +1,95 @@
+"""The objective against each key that was varied, and a heat map for two."""
+
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+import polars as pl
+from matplotlib.figure import Figure
+
+from runner.analysis.variants.columns import PREFIX
+from runner.analysis.variants.overview import Family
+from runner.analysis.wording import value_in_words
+from runner.report.charts import load_label
+from runner.report.style import BLUE, SERIES, new_chart
+from solver.api.drawing import LOADS
+
+_MOST_LABELS = 12  # Along one axis.
+
+
+def variant_charts_of(family: Family) -> dict[str, Figure]:
+    if family.objective is None:
+        return {}
+    charts = {f"by-{key}": against(family, key) for key in family.keys}
+    if len(family.effects) > 1:
+        charts["heat-map"] = heat_map(family, *list(family.effects)[:2])
+    return charts
+
+
+def against(family: Family, key: str) -> Figure:
+    """Draw a line for each value of the other keys, or where those are many, their range."""
+    figure, axes = new_chart(key, load_label(family.variants[0].scenario))
+    column = family.frame[PREFIX + key]
+    values = _values_of(column)
+    is_scale = column.dtype.is_numeric() and not column.null_count()
+    places = column if is_scale else [values.index(each) for each in column]
+    frame = family.frame.with_columns(place=pl.Series(places)).sort("place")
+    others = [each for each in family.keys if each != key]
+    lines = frame.partition_by([PREFIX + each for each in others], as_dict=True) if others else {}
+    style = "-" if is_scale else ":"
+    if 0 < len(lines) <= len(SERIES):
+        for (own, line), colour, marker in zip(lines.items(), SERIES, cycle("os^Dv")):
+            label = ", ".join(map(value_in_words, own))
+            axes.plot(line["place"], line["result"], style, marker=marker, c=colour, label=label)
+        axes.legend(title=", ".join(others), fontsize="small", title_fontsize="small")
+    else:
+        result = pl.col("result")
+        spread = frame.group_by("place", maintain_order=True).agg(
+            result.mean(), low=result.min(), high=result.max()
+        )
+        axes.plot(spread["place"], spread["result"], style, marker="o", c=BLUE, label="Mean")
+        if others:
+            axes.vlines(
+                spread["place"], spread["low"], spread["high"], BLUE, alpha=0.4, label="Range"
+            )
+            axes.legend()
+    if not is_scale:
+        axes.set_xticks(*_ticks(values))
+    axes.set_ylim(bottom=0)
+    axes.yaxis.set_major_formatter("{x:,.10g}")
+    return figure
+
+
+def heat_map(family: Family, across: str, up: str) -> Figure:
+    """Any further keys are averaged."""
+    figure, axes = new_chart(across, up)
+    columns = _values_of(family.frame[PREFIX + across])
+    rows = _values_of(family.frame[PREFIX + up])
+    cells = np.full((len(rows), len(columns)), np.nan)
+    means = family.frame.group_by(PREFIX + up, PREFIX + across).agg(pl.mean("result"))
+    for row, column, result in means.rows():
+        cells[rows.index(row), columns.index(column)] = result
+    image = axes.imshow(cells, cmap=LOADS, origin="lower", aspect="auto")
+    axes.set_xticks(*_ticks(columns))
+    axes.set_yticks(*_ticks(rows))
+    axes.grid(False)
+    label = load_label(family.variants[0].scenario)
+    figure.colorbar(image, label=f"{label} (mean)" if len(family.keys) > 2 else label)
+    dark_from = np.nanmin(cells) + 0.4 * (np.nanmax(cells) - np.nanmin(cells))
+    if max(cells.shape) <= _MOST_LABELS // 2:
+        for row, column in np.argwhere(~np.isnan(cells)):
+            value = cells[row, column]
+            ink = "white" if value > dark_from else "black"
+            text = f"{value:,.0f}" if value >= 1000 else f"{value:.3g}"
+            axes.text(column, row, text, ha="center", va="center", color=ink)
+    return figure
+
+
+def _values_of(column: pl.Series) -> list[Any]:
+    distinct = column.unique(maintain_order=True)
+    return (distinct.sort() if column.dtype.is_numeric() else distinct).to_list()
+
+
+def _ticks(values: list[Any]) -> tuple[list[int], list[str]]:
+    places = list(range(0, len(values), -(-len(values) // _MOST_LABELS)))
+    return places, [value_in_words(values[at]) for at in places]
