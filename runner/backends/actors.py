@@ -90,6 +90,12 @@ class ActorPool:
         if self._is_shared:
             self._wanted = min(workers, self._most or workers)
 
+    def close(self) -> None:
+        """End our actors, on a Ray that goes on without us."""
+        busy = [actor for actor, _ in self._busy.values()]
+        for actor in (*self._starting.values(), *busy, *self._idle, *self._unusable):
+            ray.kill(actor.handle)
+
     def has_idle(self) -> bool:
         return bool(self._idle)
 

@@ -1,12 +1,23 @@
 """Opening the back end that was asked for."""
 
+import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from importlib.util import find_spec
 
 from runner.backends.cores import usable_cores
 from runner.backends.pool import Pool
 from solver import InputError
+
+
+def has_callers_ray() -> bool:
+    """Say whether the program that calls us has started or joined a Ray."""
+    ray = sys.modules.get("ray")
+    return bool(ray and ray.is_initialized())
+
+
+def needs_own_ray(backend: str) -> bool:
+    return backend == "ray" and not has_callers_ray() and find_spec("ray") is not None
 
 
 @contextmanager
@@ -25,6 +36,12 @@ def open_pool(
         from runner.backends.local import LocalPool
 
         yield LocalPool()
+        return
+    if has_callers_ray():
+        from runner.backends.actors import ActorPool
+
+        with closing(ActorPool(workers, True, warn)) as pool:
+            yield pool
         return
     from runner.backends.connection import joined_ray, private_ray
 

@@ -26,6 +26,7 @@ winding_down = threading.Event()
 
 
 _may_abandon = threading.Event()
+_is_command = threading.Event()  # Or else we are part of a caller's program, which must live on.
 
 
 class Abandoned(BaseException):
@@ -47,6 +48,8 @@ def stop_requests() -> Iterator[threading.Event]:
     requested, others = threading.Event(), _children()
 
     def handle(number: int, frame: object) -> None:
+        if requested.is_set() and not _is_command.is_set():
+            raise KeyboardInterrupt
         if requested.is_set():
             _stop_at_once(others)
         requested.set()
@@ -54,7 +57,9 @@ def stop_requests() -> Iterator[threading.Event]:
             _may_abandon.clear()
             raise Abandoned
 
-    before = {number: signal.signal(number, handle) for number in _SIGNALS}
+    heeded = _SIGNALS if _is_command.is_set() else (signal.SIGINT,)
+    may_handle = threading.current_thread() is threading.main_thread()
+    before = {number: signal.signal(number, handle) for number in heeded if may_handle}
     try:
         yield requested
     finally:
@@ -78,6 +83,7 @@ def watchdog() -> Iterator[None]:
         listening.close()
 
     winding_down.clear()
+    _is_command.set()
     ringing.setblocking(False)
     before = signal.set_wakeup_fd(ringing.fileno(), warn_on_full_buffer=False)
     threading.Thread(target=watch, daemon=True).start()
@@ -85,6 +91,7 @@ def watchdog() -> Iterator[None]:
         yield
     finally:
         signal.set_wakeup_fd(before)
+        _is_command.clear()
         is_over.set()
         ringing.close()
 
