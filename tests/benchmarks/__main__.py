@@ -32,6 +32,7 @@ PARTS = (
     "move_time",
     "balanced",
     "sweeps",
+    "variants",
     "release",
     "release_cost",
     "cost_sweeps",

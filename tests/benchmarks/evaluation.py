@@ -1,8 +1,10 @@
-"""The speed of one evaluation beside a plain compiled loop."""
+"""The speed of one evaluation beside a plain compiled loop, and through the public API."""
 
 import numpy as np
 
+from solver import evaluate_many
 from tests.benchmarks.tools import fastest, scenario, title
+from tests.networks import referee_of
 from tests.plain_loop import ours, plain, random_placements
 
 
@@ -15,8 +17,22 @@ def one_move_away(name, caches, count):
     return placements
 
 
+def through_the_api(name, caches, count):
+    """Each repeat has placements of its own, so that neither finds any in its memo."""
+    batches = np.split(random_placements(scenario(name), caches, 8 * count), 8)
+    for_api = iter(batches)
+    for_search = iter(batches)
+    referee = referee_of(scenario(name), caches)
+    api_time, search_time = fastest(
+        lambda: evaluate_many(scenario(name), next(for_api)),
+        lambda: referee.scored(next(for_search)),
+    )
+    return f"{search_time / api_time:.2f}× the search's rate ({api_time / count * 1e6:.0f} µs)"
+
+
 def rows():
     for name, caches, count in (("bornholm-ring", 15, 2000), ("kdl", 100, 200)):
+        yield f"{title(name, caches)}, `evaluate_many`", through_the_api(name, caches, count)
         for kind, placements in (
             ("at random", random_placements(scenario(name), caches, count)),
             ("one move apart", one_move_away(name, caches, count)),

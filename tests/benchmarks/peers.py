@@ -5,12 +5,14 @@ from itertools import count, product
 
 import numpy as np
 
+from tests.benchmarks import public_pymoo
 from tests.benchmarks.peer_searches import PEERS, Kit
-from tests.benchmarks.tools import on_all_cores, run
+from tests.benchmarks.tools import on_all_cores, run, scenario
 from tests.networks import best_known
 
 POINTS = [("bornholm-ring", 15), ("bornholm-double-ring", 16), ("surfnet", 28)]
 SEEDS, SECONDS, BUDGETS = range(10), 3.0, (2_000, 20_000)
+PUBLIC = "pymoo, on the public API"
 SCHEDULES = list(product((5_000, 20_000, 80_000), (0.02, 0.06, 0.2)))  # Steps, first temperature.
 
 
@@ -28,6 +30,9 @@ def attempt(method, name, caches, seed, budget, schedule):
             lowest, spent = min(lowest, result.plan.objective), spent + result.cpu_seconds
             if budget or lowest <= target or spent >= SECONDS:
                 return lowest, spent
+    if method == PUBLIC:
+        limits = (budget or np.inf, SECONDS * (3 if budget else 1))
+        return public_pymoo.search(scenario(name), caches, seed, target, *limits)
     options = schedule if method == "annealer" else ()
     next(PEERS[method](Kit(name, caches, seed, 300, 0), *options))  # Compiles.
     kit = Kit(name, caches, seed, budget or 1 << 60, target)
@@ -53,7 +58,7 @@ def rows():
 
     tuned = min(SCHEDULES, key=slowness)
     yield "The annealer's best schedule, on other seeds", "{:,} steps from {}".format(*tuned)
-    for method in ("ours", *PEERS):
+    for method in ("ours", *PEERS, PUBLIC):
         times = attempts(method, SEEDS, None, tuned)[1]
         gaps = (attempts(method, SEEDS, b, (min(b, tuned[0]), tuned[1]))[0].mean() for b in BUDGETS)
         text = (

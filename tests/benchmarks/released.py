@@ -84,15 +84,15 @@ class Measured(NamedTuple):
     seconds: float
 
 
-def measured(code, *words):
-    """Run a command in one process, and give its CPU seconds, megabytes and seconds."""
-    printed, seconds = python(code, "-c", _TIMED, *words, "--backend", "local")
+def measured(code, *words, backend="local"):
+    """Run a command, and give its own process's CPU seconds, megabytes and seconds."""
+    printed, seconds = python(code, "-c", _TIMED, *words, "--backend", backend)
     return *map(float, printed.split()[-2:]), seconds
 
 
-def measured_sweep(code, flags):
+def measured_sweep(code, flags, backend="local"):
     out = Path(tempfile.mkdtemp(dir=scratch()))
-    return Measured(out, *measured(code, "sweep", *flags.split(), "--out", out))
+    return Measured(out, *measured(code, "sweep", *flags.split(), "--out", out, backend=backend))
 
 
 def cpu_of_sweep(code, flags):
