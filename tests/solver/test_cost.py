@@ -7,6 +7,8 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from solver import InputError, SearchSettings, evaluate, load_scenario, solve
+from solver.bounds.cost import find_bound
+from solver.planning.evaluation import problem_of
 from tests.exact_programme import least_cost
 from tests.networks import (
     best_known,
@@ -34,6 +36,7 @@ def test_the_cost_is_that_of_the_reference_to_the_last_digit(seed):
 
 @settings(max_examples=30)
 @given(seeds)
+@example(160)  # Steering beats the proven optimum.
 def test_the_bound_and_every_claim_of_optimality_hold(seed):
     scenario, placement = random_priced(seed, 5, 3)
     caches, steered = len(placement), replace(scenario, assignment="balanced")
@@ -41,7 +44,10 @@ def test_the_bound_and_every_claim_of_optimality_hold(seed):
     assert solve(scenario, caches, settings=SEARCHING).plan.total_cost >= optimum
     result = solve(scenario, caches)
     assert (result.plan.total_cost, result.proven_optimal) == (optimum, True)
-    assert result.lower_bound <= solve(steered, caches).plan.total_cost <= optimum
+    # A proof holds for the rule alone, but the relaxation's bound holds for steering too.
+    relaxed = find_bound(problem_of(scenario).model, caches).value
+    assert relaxed <= result.lower_bound <= optimum
+    assert relaxed <= solve(steered, caches).plan.total_cost <= optimum
 
 
 @settings(max_examples=25)
