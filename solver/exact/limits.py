@@ -27,6 +27,7 @@ class Limits(Struct):
     slots_per_node: int
     caches: Ints  # [slot]
     vacancies: Ints  # [position]
+    pinned: Ints
     fewest_before: Ints  # [position]
     most_before: Ints
     fewest_between: Ints  # [position, earlier position]. Empty if there are no stretches.
@@ -56,6 +57,8 @@ def limits_of(problem: Problem, count: int, best: Best, may_tie: bool) -> Limits
     own, rest = caches_needed(problem, may_tie, count, value * slack, may_tie)
     vacancies = model.vacancies[regions.order].astype(np.int64)
     room_before = np.concatenate([[0], vacancies.cumsum()])
+    pinned = model.pinned_at[regions.order].astype(np.int64)
+    pinned_from = np.append(pinned[::-1].cumsum()[::-1], 0)
     most = _closure(regions, room_before, own, count - rest, count)
     stretches = len(regions.stretches)
     kinds = [(kind, year) for year in problem.years for kind in range(len(model.cache_streams))]
@@ -67,8 +70,9 @@ def limits_of(problem: Problem, count: int, best: Best, may_tie: bool) -> Limits
         slots_per_node=len(kinds),
         caches=packed(slots),
         vacancies=vacancies,
+        pinned=pinned,
         fewest_before=count - (room_before[-1] - room_before),
-        most_before=np.minimum(count, room_before),
+        most_before=np.minimum(count - pinned_from, room_before),
         fewest_between=-most,
         most_between=np.ascontiguousarray(most.T),
         **_other_sets(regions, own[stretches:], count - rest[stretches:], count),

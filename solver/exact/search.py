@@ -13,10 +13,11 @@ from solver.common import tuning
 from solver.exact.limits import SAME_VALUE, limits_of
 from solver.exact.tree import Path, descend, empty_path, find_candidate, probe
 from solver.search.best import NO_PLAN, Best
+from solver.search.pinning import pinned_space
 from solver.search.problem import Problem
 from solver.search.randomness import state_from
 from solver.search.referee import Referee
-from solver.search.space import placement_in, space_of
+from solver.search.space import placement_in
 
 Choices = tuple[int, ...]  # Those of the first slots. They name a subtree.
 Steer = Callable[[Problem, tuple[int, ...]], tuple[Best, float]]
@@ -113,7 +114,7 @@ class ExactSearch:
         exact = replace(self._problem, draws=0)
         counts = range(self._count, self._count + 1)
         referee = Referee(
-            exact, space_of(exact.model, counts, exact.years, np.random.default_rng(0))
+            exact, pinned_space(exact.model, counts, exact.years, np.random.default_rng(0))
         )
         if self._best != NO_PLAN and exact.case_count > len(exact.years):
             referee.check(self._best.placement)  # Its worst cases are the first to try on others.
@@ -141,6 +142,8 @@ class ExactSearch:
     def _judged(self, placement: tuple[int, ...], path: Path) -> tuple[Best, float]:
         """Give a placement's true figures, or as much as shows that they are too high."""
         problem = self._problem
+        if not problem.has_pins(placement):
+            return NO_PLAN, math.inf
         if self._steer:
             return self._steer(problem, placement)
         if self._is_screened:

@@ -188,7 +188,7 @@ def _caches_up_to(limits: Limits, path: Path, position: int) -> tuple[int, int]:
     slots = limits.slots_per_node
     after = unsigned(position + 1)
     before = path.placed[unsigned(position * slots)]
-    lowest = limits.fewest_before[after]
+    lowest = max(limits.fewest_before[after], before + limits.pinned[unsigned(position)])
     highest = min(limits.most_before[after], before + limits.vacancies[unsigned(position)])
     for start in range(min(position + 1, len(limits.most_between))):
         earlier = path.placed[unsigned(start * slots)]

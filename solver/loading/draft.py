@@ -8,6 +8,7 @@ from solver.assignments import assignment_of
 from solver.common.errors import InputError
 from solver.common.fields import field_names
 from solver.loading.keys import ScenarioKeys
+from solver.loading.pinning import with_pins
 from solver.loading.providers import cache_size
 from solver.objectives import objective_of
 from solver.scenario.cases import MAX_CASES, count_cases
@@ -29,6 +30,8 @@ class Draft:
     parts: list[list[int]]
     notes: list[str]  # What the model's own rules did to the input.
     warnings: list[str]  # What was guessed or left out.
+    currencies: set[str]  # That the tables' prices show.
+    currency: str | None = None
 
     @property
     def name(self) -> str:
@@ -70,13 +73,13 @@ class Draft:
             for name in ("nodes", "links", "gateways", "traffic", "providers")
         }
         own |= {"name": self.name, "cache_streams": self.cache_streams or 1}
+        own |= {"pinned": (), "forbidden": (), "currency": self.currency}
         own["failed_background"] = options.failed_background or "reroute"
         own["background_growth"] = (
             options.growth if options.background_growth is None else options.background_growth
         )
-        return Scenario(
-            **{key: getattr(options, key) for key in field_names(Scenario) if key not in own} | own
-        )
+        plain = {key: getattr(options, key) for key in field_names(Scenario) if key not in own}
+        return with_pins(Scenario(**plain | own), options.pinned, options.forbidden)
 
     def finish(self, is_for_planning: bool = True) -> Scenario:
         """The scenario, if its objective and assignment can work with it."""

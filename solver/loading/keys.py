@@ -46,6 +46,10 @@ class ScenarioKeys:
     gateways: tuple[str | tuple[float, float], ...] = option(
         (), "Nodes where uncached content enters: 19,22 or a position, @55.1,14.7. Repeatable."
     )
+    pinned: tuple[str | tuple[str | None, ...], ...] = option(
+        (), "New caches that every plan must have: A,A,C, or A:model:year. Repeatable."
+    )
+    forbidden: tuple[str, ...] = option((), "Nodes that get no new cache: A,C. Repeatable.")
     metric: Metric = option("hops", "What a shortest path minimises.")
     paths: Paths = option(
         None,
@@ -79,6 +83,7 @@ class ScenarioKeys:
     demand_scale: float = option(1.0, "Multiplies every demand.", measure="share", gt=0)
     whole_streams: bool = option(True, "Round each demand to whole streams. Only fluid need not.")
     cache_cost: float = option(1.0, "Price of one new cache.", ge=0, le=1e15)
+    currency: str | None = option(None, "What amounts are labelled with. Default: as the prices.")
     site_cost: float | None = option(None, "Price of a node's first caches.", ge=0, le=1e15)
     port_gbps: float | None = option(
         None, "What one port adds to a link.", measure="Gb/s", ge=1e-6, le=1e9
@@ -132,8 +137,9 @@ class ScenarioKeys:
 
     def __post_init__(self) -> None:
         """Tidy the keys, fill in the defaults that depend on others, and check them."""
-        if isinstance(self.gateways, str | int):
-            object.__setattr__(self, "gateways", (self.gateways,))
+        for name in ("gateways", "pinned", "forbidden"):
+            if isinstance(getattr(self, name), str | int):
+                object.__setattr__(self, name, (getattr(self, name),))
         for name in ("protect", "periods"):
             object.__setattr__(self, name, _listed(getattr(self, name)))
         given: object = self.columns

@@ -130,6 +130,12 @@ class Model:
     def vacancies(self) -> Ints:
         return np.array(self.scenario.vacancies(), np.int32)
 
+    @cached_property
+    def pinned_at(self) -> Ints:
+        """Count the pinned caches at each node."""
+        nodes = np.array([pin.node for pin in self.scenario.pinned], np.int64)
+        return np.bincount(nodes, minlength=self.size).astype(np.int32)
+
     @property
     def size(self) -> int:
         return len(self.scenario.nodes)

@@ -141,9 +141,10 @@ def _cost(scenario: Scenario, link: int, way: Direction, unit: int) -> int:
     )
 
 
-def path_between(routes: Routes, source: int, node: int) -> list[int]:
-    """The single intact path from a source to a node; under ECMP it is one of several."""
-    path, arc_into, position = [node], routes.parent_arc[source], routes.position[source]
+def path_between(routes: Routes, source: int, node: int, row: int | None = None) -> list[int]:
+    """Give a shortest path: the intact one, unless a `row` has the source's tree after a cut."""
+    row = source if row is None else row
+    path, arc_into, position = [node], routes.parent_arc[row], routes.position[row]
     while path[-1] != source:
         path.append(int(routes.tail[arc_into[position[path[-1]]]]))
     return path[::-1]

@@ -35,12 +35,15 @@ class Cost(Objective):
     """Buys the least. Of plans that cost the same, the one with the lower utilisation is better."""
 
     name = "cost"
-    unit = ""  # That of the prices.
     subject = "total cost"
     gauge = NEED
     style = tuning.COST_STYLE
     needs_capacities = True
     is_priced = True
+
+    @property
+    def unit(self) -> str:  # type: ignore[override]
+        return self.scenario.currency or ""
 
     @property
     def level(self) -> Objective:
@@ -54,7 +57,8 @@ class Cost(Objective):
         scenario, nodes = self.scenario, self.scenario.nodes
         if not scenario.gateways:
             yield "objective = 'cost' needs `gateways` (--gateways), to serve what caches do not."
-        sites = [n for n in nodes if scenario.rack_space(n) and n.candidate and not n.existing]
+        vacancies = scenario.vacancies()
+        sites = [node for at, node in enumerate(nodes) if vacancies[at] and not node.existing]
         links = {f"{nodes[k.source].id}–{nodes[k.target].id}": k for k in scenario.links}
         for key, items in (
             ("site_cost", {n.id: n for n in sites}),

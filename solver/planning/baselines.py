@@ -21,7 +21,7 @@ from solver.search.space import space_of
 
 def largest_demands(problem: Problem, new_caches: int) -> list[int]:
     """Each new cache goes to the node with the most demand that its own caches do not cover."""
-    placed: list[int] = []
+    placed = [pin.node for pin in problem.model.scenario.pinned]
     while len(placed) < new_caches:
         placed.append(int(_by_unmet_demand(problem, placed)[0]))
     return placed
@@ -66,7 +66,7 @@ def best_unprotected(problem: Problem, caches: int, settings: SearchSettings) ->
 @lru_cache(maxsize=2)
 def _greedy_so_far(problem: Problem) -> list[int]:
     """Kept between counts, since each greedy placement extends the one before."""
-    return []
+    return [pin.node for pin in problem.model.scenario.pinned]
 
 
 def _by_unmet_demand(problem: Problem, placed: list[int]) -> Ints:

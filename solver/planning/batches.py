@@ -68,7 +68,7 @@ def rows_from_positions(scenario: Scenario, positions: Ints) -> Ints:
             f"Placement {number} has the position {positions[number, at]}, and {scenario.name} has "
             f"nodes 0 to {size - 1}."
         )
-    if not positions.size or len(scenario.models) > 1:
+    if not positions.size or len(scenario.models) > 1 or scenario.pinned:
         return rows_from_entries(scenario, (_ids(scenario, row) for row in positions))
     rows = np.sort(positions.astype(np.int32), axis=1)
     existing = np.bincount([cache.node for cache in scenario.existing], minlength=size)

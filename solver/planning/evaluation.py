@@ -9,7 +9,7 @@ from solver.assignments.base import Assignment
 from solver.common.errors import InputError
 from solver.common.units import exact_sum
 from solver.model.model import Model
-from solver.model.outcome import outcome_of, to_whole_streams
+from solver.model.outcome import Outcome, outcome_of, to_whole_streams
 from solver.model.survey import SAME, Survey, survey
 from solver.model.tariff import added_by, tariff_of
 from solver.model.unserved import unserved_in
@@ -18,6 +18,7 @@ from solver.planning import tabulation
 from solver.planning.plan import Plan
 from solver.planning.purchases import cache_purchases, priced_purchases
 from solver.scenario.cases import Case, cases_of
+from solver.scenario.pins import pin_in_words, unmet_pins
 from solver.scenario.placements import Entry, caches_of, entry_of
 from solver.scenario.providers import Cache
 from solver.scenario.scenario import Scenario
@@ -43,7 +44,8 @@ def fewest_caches(scenario: Scenario) -> int:
     may_be_short = (
         objective_of(scenario).is_priced or not assignment_of(scenario).rule.counts_whole_streams
     )
-    return scenario.existing_caches if may_be_short and scenario.gateways else scenario.min_caches
+    given = scenario.existing_caches + len(scenario.pinned)
+    return given if may_be_short and scenario.gateways else scenario.min_caches
 
 
 def checked_caches(scenario: Scenario, sites: Iterable[Entry]) -> list[Cache]:
@@ -52,7 +54,13 @@ def checked_caches(scenario: Scenario, sites: Iterable[Entry]) -> list[Cache]:
     entries = list(sites)
     if not entries and fewest == scenario.existing_caches:
         return list(scenario.existing)
-    return caches_of(scenario, entries, fewest)
+    caches = caches_of(scenario, entries, fewest)
+    for pin in unmet_pins(scenario, caches):
+        raise InputError(
+            f"{scenario.name}: the plan lacks the pinned cache {pin_in_words(scenario, pin)}. Add "
+            "it, or take it out of `pinned`."
+        )
+    return caches
 
 
 def counts_of(scenario: Scenario, caches: int | None) -> range:
@@ -111,12 +119,17 @@ def plan_for(
 
 def normal_day(model: Model, caches: list[Cache], year: int) -> Plan:
     """Judged on the intact network in the main period alone, and on today's links."""
-    scenario, outcome = model.scenario, outcome_of(model, caches, Case(year=year))
+    outcome = outcome_of(model, caches, Case(year=year))
     if model.rule.counts_whole_streams:
         tabulation.check_flows(model, caches, outcome)
-    links = tabulation.link_loads(
-        scenario, outcome._replace(capacity=model.network.capacity.reshape(-1, 2))
-    )
+    today = outcome._replace(capacity=model.network.capacity.reshape(-1, 2))
+    return plan_in(model, caches, today)
+
+
+def plan_in(model: Model, caches: list[Cache], outcome: Outcome) -> Plan:
+    """Tabulate one case."""
+    scenario = model.scenario
+    links = tabulation.link_loads(scenario, outcome)
     peak = max((link.total_streams for link in links), default=0.0)
     fullest = tabulation.max_utilisation(links)
     return Plan(

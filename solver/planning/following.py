@@ -8,6 +8,7 @@ from itertools import cycle, islice
 from solver.common.errors import InputError
 from solver.planning.evaluation import checked_caches
 from solver.planning.run import Run
+from solver.scenario.pins import unmet_pins
 from solver.scenario.placements import Entry, caches_of, entry_of
 from solver.scenario.providers import Cache
 from solver.scenario.scenario import Scenario
@@ -65,6 +66,10 @@ def starting_caches(scenario: Scenario, start: Iterable[Entry], count: int | Non
     if len(entries) > count:
         raise InputError(f"`start` has {len(entries)} caches, and the plan is to have {count}.")
     caches = caches_of(scenario, entries) if entries else list(scenario.existing)
+    caches += [Cache(p.node, p.model or 0, p.year or 0) for p in unmet_pins(scenario, caches)]
+    if len(caches) > count:
+        raise InputError(f"`start` and the pinned caches make more than the plan's {count}.")
+    caches = caches_of(scenario, [entry_of(scenario, cache) for cache in caches])
     taken = Counter(cache.node for cache in caches)
     vacancies = scenario.vacancies()
     slots = [

@@ -20,10 +20,10 @@ from solver.planning.run import Result
 from solver.scenario.placements import Entry, new_among, read_entries
 from solver.scenario.scenario import Scenario
 from solver.search.best import Best
+from solver.search.pinning import pinned_space
 from solver.search.postponing import postponed
 from solver.search.problem import Problem
 from solver.search.referee import Referee
-from solver.search.space import space_of
 
 Subtree = tuple[int, Choices]  # With its count of new caches.
 
@@ -101,7 +101,7 @@ def result_of(problem: Problem, placement: tuple[int, ...]) -> Result:
     """Make a result of a placement that a proof has met, with what can wait put off."""
     if len(problem.years) > 1:
         counts = range(len(placement), len(placement) + 1)
-        space = space_of(problem.model, counts, problem.years, np.random.default_rng(0))
+        space = pinned_space(problem.model, counts, problem.years, np.random.default_rng(0))
         placement = postponed(Referee(problem, space), placement).placement
     plan = plan_for(problem, problem.caches_with(placement))
     return Result(plan, None, False, 0, 0, "proof", 0.0)

@@ -25,12 +25,14 @@ from solver.scenario.providers import Cache
 from solver.scenario.scenario import Scenario
 from solver.search.genetic import GeneticSearch
 from solver.search.island import Epoch, Evolved, Generation, Island, evolve
+from solver.search.pinning import with_pins
 from solver.search.postponing import bought_at_once
 from solver.search.problem import Problem
 from solver.search.settings import SearchSettings
 from solver.search.stage import Part, Stage
 
 INTERRUPTED = "interrupted"  # The `stop_reason` of a run that has not finished.
+EDITED = "edited"  # That of a plan that was made by hand.
 
 
 @dataclass(frozen=True)
@@ -104,6 +106,7 @@ class Run:
             smallest = min(model.streams for model in scenario.models)
             useful = 2 * int(scenario.planned_streams // smallest + 1)
             useful += len(scenario.nodes) * len(scenario.models)
+            useful += len(scenario.pinned)
             counts = counts[: max(1, max(useful, tuning.COUNTS_KEPT) + 1 - counts[0])]
         return cls(settings, counts, seed, bound, GeneticSearch(settings, counts, seed), proves)
 
@@ -244,7 +247,7 @@ class Run:
     def caches_so_far(self, problem: Problem) -> list[Cache]:
         placement = self.state.best.placement
         if self.genetic.years != problem.years:
-            placement = bought_at_once(placement)
+            placement = with_pins(problem.model, problem.years, bought_at_once(placement))
         return problem.caches_with(placement)
 
     def result_so_far(self, problem: Problem, assignment: Assignment | None = None) -> Result:

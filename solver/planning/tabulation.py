@@ -9,7 +9,7 @@ from solver.common.arrays import Floats
 from solver.model.flows import CACHED, FETCHED
 from solver.model.model import Model
 from solver.model.outcome import Outcome, demand_in, loads_of, to_whole_streams
-from solver.model.routes import path_between
+from solver.model.routes import enter, path_between, true_row
 from solver.planning.plan import Flow, LinkLoad, ProviderLoad, SiteLoad
 from solver.scenario.providers import Cache
 from solver.scenario.scenario import Scenario
@@ -62,13 +62,15 @@ def site_loads(model: Model, caches: list[Cache], outcome: Outcome) -> Iterator[
 
 
 def flows_in(model: Model, outcome: Outcome) -> Iterator[Flow]:
-    """From the caches of an intact network. Those of less than half a stream are left out."""
+    """List those from the caches, but none of less than half a stream."""
     routes, ids = model.network.routes, [node.id for node in model.scenario.nodes]
+    enter(routes, model.network.numbers.get(outcome.case[:2], 0))
     for node, site, _, provider, amount in sorted(outcome.cached.tolist()):
         streams = to_whole_streams(amount)
         if streams:
-            path = tuple(ids[step] for step in path_between(routes, site, node))
-            cost = int(routes.distance[site, node]) / routes.cost_unit
+            row = true_row(routes, site) if routes.network else site
+            path = tuple(ids[step] for step in path_between(routes, site, node, row))
+            cost = int(routes.distance[row, node]) / routes.cost_unit
             name = model.scenario.all_providers[provider].name
             yield Flow(ids[node], ids[site], streams, path, cost, name)
 

@@ -36,7 +36,7 @@ class Siting(Programme):
         """With no number of `new_caches`, any will do. `within` limits those at each node."""
         super().__init__()
         self.model, self.unit = model, stream_unit(model.scenario.planned_streams)
-        fewest, most = within or (0, model.vacancies)
+        fewest, most = within or (model.pinned_at, model.vacancies)
         self.placed = self.variables(model.size, cost, fewest, most, whole=True)
         self.count: Term = (self.placed, np.ones((1, model.size)))
         if new_caches is not None:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from solver.common.errors import listing, suggestion
@@ -58,7 +59,13 @@ class Direction(NamedTuple):
         """Add to its capacity, if that is known."""
         if self.capacity_gbps is None:
             return self
-        return self._replace(capacity_gbps=exact_sum([self.capacity_gbps, gbps]))
+        return self._replace(capacity_gbps=_sum_of(self.capacity_gbps, gbps))
+
+
+@lru_cache(maxsize=1024)
+def _sum_of(capacity: float, gbps: float) -> float:
+    """Add exactly. That is slow, and the links of a network have few different sizes."""
+    return exact_sum([capacity, gbps])
 
 
 class Circuit(NamedTuple):

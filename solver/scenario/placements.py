@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 
 from solver.common.errors import InputError, listing, suggestion
 from solver.common.units import MAX_CACHES
-from solver.scenario.network import Node, closest_node
-from solver.scenario.providers import Cache
+from solver.scenario.network import Node
+from solver.scenario.providers import Cache, Pin
 from solver.scenario.scenario import Scenario
 
 Entry = str | int | Sequence[str | int | None]
@@ -25,6 +25,11 @@ def objection_to(scenario: Scenario, caches: int, fewest: int) -> str | None:
         return (
             f"{scenario.existing_caches} existing caches count toward the total, so {caches} is "
             f"too few; at least {fewest} are needed"
+        )
+    if caches < scenario.existing_caches + len(scenario.pinned) <= fewest:
+        return (
+            f"{len(scenario.pinned)} pinned and {scenario.existing_caches} existing caches count "
+            f"toward the total, so {caches} is too few; at least {fewest} are needed"
         )
     if caches < fewest:
         return (
@@ -65,17 +70,31 @@ def caches_of(scenario: Scenario, entries: Iterable[Entry], fewest: int = 0) -> 
 
 def read_entries(scenario: Scenario, entries: Iterable[Entry]) -> list[Cache]:
     """Each entry as a cache. A model may be left out if there is only one, and so may the year."""
-    numbers, caches = {node.id: at for at, node in enumerate(scenario.nodes)}, []
-    for entry in entries:
-        parts = list(entry) if isinstance(entry, tuple | list) else [entry]
-        if not 1 <= len(parts) <= 3:
-            raise InputError(f"{entry!r} is no cache. Give a site, (site, model) or add the year.")
-        site, model, year = (*parts, None, None)[:3]
-        if (site := str(site).strip()) not in numbers:
-            hint = closest_node(site, scenario.nodes)
-            raise InputError(f"{scenario.name} has no node {site!r}.{hint}")
-        caches.append(Cache(numbers[site], _model(scenario, site, model), _year(scenario, year)))
+    caches = []
+    for site, model, year in map(_parts_of, entries):
+        node = scenario.number_of(site)
+        caches.append(Cache(node, _model(scenario, site, model), _year(scenario, year)))
     return caches
+
+
+def read_pin(scenario: Scenario, entry: Entry) -> Pin:
+    """Leave open the model or the year that an entry does not give, if there is any choice."""
+    site, model, year = _parts_of(entry)
+    has_open_model = model is None and len(scenario.models) > 1
+    has_open_year = year is None and len(scenario.years) > 1
+    return Pin(
+        scenario.number_of(site),
+        None if has_open_model else _model(scenario, site, model),
+        None if has_open_year else _year(scenario, year),
+    )
+
+
+def _parts_of(entry: Entry) -> tuple[str, object, object]:
+    parts = list(entry) if isinstance(entry, tuple | list) else [entry]
+    if not 1 <= len(parts) <= 3:
+        raise InputError(f"{entry!r} is no cache. Give a site, (site, model) or add the year.")
+    site, model, year = (*parts, None, None)[:3]
+    return str(site).strip(), model, year
 
 
 def entry_of(scenario: Scenario, cache: Cache) -> tuple[str, str | None, int | None]:
@@ -108,6 +127,8 @@ def _year(scenario: Scenario, year: object) -> int:
 
 
 def _no_room(scenario: Scenario, node: Node, caches: int) -> str:
+    if scenario.number_of(node.id) in scenario.forbidden:
+        return f"node {node.label} is forbidden; choose another site"
     if not node.candidate:
         return f"node {node.label} is not a candidate for a new cache; choose another site"
     key = "max_per_site" if node.max_caches is None else "its max_caches"

@@ -37,3 +37,15 @@ class Cache(NamedTuple):
     node: int
     model: int = 0
     year: int = 0
+
+
+class Pin(NamedTuple):
+    """A new cache that every plan must have. A model or a year of None is left to the search."""
+
+    node: int
+    model: int | None
+    year: int | None
+
+    def admits(self, other: "Cache | Pin") -> bool:
+        """Say whether a cache, or any cache that meets another pin, meets this one."""
+        return all(own in (None, theirs) for own, theirs in zip(self, other, strict=True))

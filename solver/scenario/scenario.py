@@ -7,10 +7,11 @@ from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any, Literal
 
+from solver.common.errors import InputError
 from solver.common.fields import without_defaults
 from solver.common.units import MAX_CACHES, shares
-from solver.scenario.network import Circuit, Direction, Link, Node, Traffic
-from solver.scenario.providers import Cache, CacheModel, Provider
+from solver.scenario.network import Circuit, Direction, Link, Node, Traffic, closest_node
+from solver.scenario.providers import Cache, CacheModel, Pin, Provider
 
 Metric = Literal["hops", "km", "weight"]
 Paths = Literal["single", "ecmp"]
@@ -35,7 +36,7 @@ class Scenario:
         nodes: Each has the node table's columns. A node's number is its position here.
         links: Each has the link table's columns, with node numbers as `source` and `target`.
         cache_streams: The streams that one cache serves; with `providers`, the largest.
-        gateways: Node numbers.
+        gateways, forbidden: Node numbers.
         total_streams: The demand of all nodes.
         min_caches: The fewest caches that can serve the demand.
         max_caches: The most caches that the sites can hold.
@@ -86,6 +87,9 @@ class Scenario:
     port_yearly_cost: float = 0.0
     ranks: Ranks = "nearest"
     max_unserved: float = 1.0
+    pinned: tuple[Pin, ...] = ()
+    forbidden: tuple[int, ...] = ()
+    currency: str | None = None
 
     @cached_property
     def all_providers(self) -> tuple[Provider, ...]:
@@ -202,6 +206,16 @@ class Scenario:
             found[link.target].append(number)
         return list(map(tuple, found))
 
+    @cached_property
+    def _numbers(self) -> dict[str, int]:
+        return {node.id: at for at, node in enumerate(self.nodes)}
+
+    def number_of(self, node: str) -> int:
+        """Give the position in `nodes` of the node with this id."""
+        if node not in self._numbers:
+            raise InputError(f"{self.name} has no node {node!r}.{closest_node(node, self.nodes)}")
+        return self._numbers[node]
+
     def ends(self, link: int) -> tuple[str, str]:
         """The ids of a link's source and target."""
         return self.nodes[self.links[link].source].id, self.nodes[self.links[link].target].id
@@ -229,7 +243,7 @@ class Scenario:
             for provider, asked in zip(self.all_providers, self.asked_streams, strict=True)
             if provider.models
         )
-        return max(1, self.existing_caches, int(sum(needed)))
+        return max(1, self.existing_caches + len(self.pinned), int(sum(needed)))
 
     @cached_property
     def max_caches(self) -> int:
@@ -242,7 +256,11 @@ class Scenario:
 
     def vacancies(self) -> list[int]:
         """How many new caches each node can take."""
-        return [(self.rack_space(node) - node.existing) * node.candidate for node in self.nodes]
+        closed = set(self.forbidden)
+        return [
+            self.rack_space(node) - node.existing if node.candidate and at not in closed else 0
+            for at, node in enumerate(self.nodes)
+        ]
 
     def rack_space(self, node: Node) -> int:
         return self.max_per_site if node.max_caches is None else node.max_caches
@@ -271,6 +289,7 @@ class Scenario:
         parts = {
             "nodes": tuple(Node(**node) for node in data["nodes"]),
             "links": links,
+            "pinned": tuple(Pin(*pin) for pin in data.get("pinned", ())),
             "traffic": tuple(Traffic(*entry) for entry in data.get("traffic", ())),
             "providers": tuple(
                 Provider(**each | {"models": tuple(CacheModel(*m) for m in each["models"])})
@@ -281,7 +300,9 @@ class Scenario:
 
     @cached_property
     def fingerprint(self) -> str:
-        return hashlib.sha256(json.dumps(self.to_dict(), sort_keys=True).encode()).hexdigest()[:16]
+        data = self.to_dict()
+        data.pop("currency", None)  # It only labels amounts, so a folder may change it.
+        return hashlib.sha256(json.dumps(data, sort_keys=True).encode()).hexdigest()[:16]
 
     # Comparing and hashing by fingerprint keeps look-ups cheap on large networks.
     def __eq__(self, other: object) -> bool:

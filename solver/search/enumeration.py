@@ -19,12 +19,13 @@ def few_placements(problem: Problem, counts: range, most: int) -> list[tuple[int
     kinds = packed(Cache(0, model, year) for year in problem.years for model in models).tolist()
     if count_placements(vacancies, counts, len(kinds), most + 1) > most:
         return None
-    return [
+    every = [
         tuple(sorted(chain(*filling)))
         for count in counts
         for nodes in _choices_of_nodes(vacancies, count)
         for filling in _fillings(nodes, kinds)
     ]
+    return list(filter(problem.has_pins, every))
 
 
 def count_placements(vacancies: Ints, counts: range, kinds: int, ceiling: int) -> int:

@@ -18,13 +18,14 @@ from solver.search.best import NO_PLAN, Best
 from solver.search.enumeration import count_placements
 from solver.search.island import Epoch, Evolved, Generation, Island, evolve
 from solver.search.migration import migrate
+from solver.search.pinning import pinned_space, with_pins
 from solver.search.population import Population
 from solver.search.postponing import bought_at_once, postponed
 from solver.search.problem import Problem
 from solver.search.referee import Referee
 from solver.search.scaling import scaled
 from solver.search.settings import SearchSettings
-from solver.search.space import placement_in, rows_of, space_of
+from solver.search.space import placement_in, rows_of
 from solver.search.stopping import (
     LIMITS,
     Effort,
@@ -244,7 +245,7 @@ class GeneticSearch:
         return "bound" if self.best.value <= self._at_bound else "target"
 
     def _referee(self, problem: Problem, suspects: tuple[Case, ...] = ()) -> Referee:
-        space = space_of(problem.model, self.counts, problem.years, np.random.default_rng(0))
+        space = pinned_space(problem.model, self.counts, problem.years, np.random.default_rng(0))
         return Referee(problem, space, problem.objective.style.smoothings[0], suspects)
 
     def _carry_over(self, problem: Problem, earlier: "GeneticSearch") -> None:
@@ -253,7 +254,9 @@ class GeneticSearch:
         is_longer = problem.years != earlier.years
 
         def adapted(placement: tuple[int, ...]) -> tuple[int, ...]:
-            return bought_at_once(placement) if is_longer else placement
+            if not is_longer:
+                return placement
+            return with_pins(problem.model, problem.years, bought_at_once(placement))
 
         start = adapted(earlier.best.placement)
         self.best = postponed(referee, start) if is_longer else referee.check(start)

@@ -17,12 +17,13 @@ from solver.search.best import NO_PLAN, Best
 from solver.search.crossover import CROSSOVERS
 from solver.search.move_table import bound_to, moves_for
 from solver.search.mutation import hypermutate, interchange, interchange_weights
+from solver.search.pinning import pinned_space, restore_pins
 from solver.search.population import Population
 from solver.search.problem import Problem
 from solver.search.referee import Referee
 from solver.search.selection import select
 from solver.search.settings import SearchSettings
-from solver.search.space import diversity, placement_in, rows_of, space_of
+from solver.search.space import diversity, placement_in, rows_of
 from solver.search.starts import first_placements, greedy_placements
 from solver.search.walk import Walk, improve
 
@@ -145,7 +146,7 @@ class Breeder:
         cases = problem.case_count
         stream = [epoch.counts[-1], epoch.seed, island.number, epoch.generations.start]
         self.rng = np.random.default_rng(stream)
-        self.space = space_of(problem.model, epoch.counts, problem.years, self.rng)
+        self.space = pinned_space(problem.model, epoch.counts, problem.years, self.rng)
         # Without walks, the value alone guides.
         smoothing = style.smoothings[island.number % len(style.smoothings)] if steps else 0.0
         self.referee = Referee(
@@ -200,6 +201,7 @@ class Breeder:
         if settings.start == "demand":
             greedy = greedy_placements(model, self.space, self.rng, settings.population)
             members = np.vstack([greedy, members])
+        restore_pins(self.space, members)
         self.referee.check(placement_in(members[0]))  # So that the working set is not empty.
         if settings.start == "demand":
             members = self.referee.scored(members).best(settings.population, distinct=True).members
@@ -216,6 +218,7 @@ class Breeder:
         children, fathers = chosen[:count], chosen[count:]
         CROSSOVERS[settings.crossover](self.space, children[:crossed], fathers)
         interchange(self.space, children[crossed:], interchange_weights(settings), self.reshaping)
+        restore_pins(self.space, children)
         if settings.mutation == "hypermutation":
             share = min(count, math.ceil(tuning.HYPERMUTATED_SHARE * settings.population))
             for child in np.argsort(self.rng.random(count))[:share]:

@@ -6,6 +6,7 @@ from solver.model.gauges import UTILISATION
 from solver.model.survey import limits_of, survey
 from solver.scenario.cases import cases_of
 from solver.search.best import Best
+from solver.search.pinning import with_pins
 from solver.search.problem import Problem
 from solver.search.referee import Referee
 
@@ -16,7 +17,7 @@ def postponed(referee: Referee, placement: tuple[int, ...]) -> Best:
     start = referee.check(placement)
     if not all(_keeps_limits(problem, placement, year) for year in problem.years):
         # The worst year alone sets a level, so the search may have let the others wait for nothing.
-        at_once = referee.check(bought_at_once(placement))
+        at_once = referee.check(with_pins(problem.model, problem.years, bought_at_once(placement)))
         start = at_once if at_once.is_as_good_as(start) else start
         if not all(_keeps_limits(problem, start.placement, year) for year in problem.years):
             return start  # Waiting would make the earlier years as bad as the worst one.

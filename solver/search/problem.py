@@ -19,6 +19,7 @@ from solver.scenario.draws import padded_factors, work_of
 from solver.scenario.placements import new_among
 from solver.scenario.providers import Cache
 from solver.search.objective import Objective, Scoresheet
+from solver.search.pinning import with_pins
 
 
 class Assessment(NamedTuple):
@@ -111,6 +112,11 @@ class Problem:
     def caches_with(self, placement: tuple[int, ...] | Ints) -> list[Cache]:
         """A placement's caches, and the existing ones."""
         return unpacked([*self.model.existing, *placement])
+
+    def has_pins(self, placement: tuple[int, ...]) -> bool:
+        """Say whether a placement needs no mending to have the pinned caches."""
+        placement = tuple(sorted(placement))
+        return with_pins(self.model, self.years, placement) == placement
 
     def scoresheet(self, smoothing: float) -> Scoresheet:
         model = self.model

@@ -122,6 +122,8 @@ class Referee:
     def check(self, placement: tuple[int, ...], expected: Best | None = None) -> Best:
         """The true score. Unless it is as expected, the cases that decide it join the set."""
         problem = self.problem
+        if len(self.scorer.space.pins) and not problem.has_pins(placement):
+            return NO_PLAN
         found = problem.assess(problem.caches_with(placement), smoothing=self.sheet.smoothing)
         truth = Best.of(found, placement)
         self.best, self.cases_checked = (

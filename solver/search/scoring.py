@@ -26,6 +26,7 @@ from solver.search.cut_off import (
     with_penalty,
 )
 from solver.search.objective import Scoresheet, rounded
+from solver.search.pinning import keeps_pins
 from solver.search.space import Space, key_of, load, placed, store
 from solver.search.working_set import (
     WorkingSet,
@@ -146,6 +147,8 @@ def _measure(measurer: Measurer, limit: float, leeway: float) -> tuple[float, fl
     working = measurer.working
     is_walking = 0 < limit < math.inf
     measurer.tally.evaluations += 1
+    if not keeps_pins(measurer.space):
+        return math.inf, math.inf
     apply(measurer.evaluator, installed.caches[: installed.count])
     is_ruled_out = _score_cases(measurer, limit, leeway, is_walking and len(working.cases) > 1)
     value = math.inf if is_ruled_out else rounded(measurer.sheet.value)

@@ -23,6 +23,8 @@ from solver.model.ranking import Ranking
 from solver.search.randomness import below, state_from, uniform
 
 EMPTY = -1
+# So many caches must be like this one in the bits of the mask. See `pinning.py`.
+PIN = np.dtype([("mask", "i8"), ("cache", "i8"), ("needed", "i8")])
 _HINT = np.dtype([("node", "i2"), ("source", "i2"), ("provider", "i4"), ("running_weight", "f8")])
 
 
@@ -39,6 +41,7 @@ class Space(Struct):
     most: int
     first_year: int
     last_year: int
+    pins: Records
     random: Keys
 
     installed: Installed  # The existing caches, and then the placement.
@@ -56,7 +59,9 @@ class Space(Struct):
     scratch: Ints  # [2, most]
 
 
-def space_of(model: Model, counts: range, years: range, rng: np.random.Generator) -> Space:
+def space_of(
+    model: Model, counts: range, years: range, rng: np.random.Generator, pins: Records | None = None
+) -> Space:
     """Make a space for placements with one of these `counts` of new caches."""
     size = model.size
     provider_of = np.array(model.scenario.provider_of, np.int32)
@@ -73,6 +78,7 @@ def space_of(model: Model, counts: range, years: range, rng: np.random.Generator
         most=counts[-1],
         first_year=years[0],
         last_year=years[-1],
+        pins=np.zeros(0, PIN) if pins is None else pins,
         random=state_from(rng),
         installed=Installed(caches=caches, count=len(model.existing)),
         first=len(model.existing),

@@ -53,7 +53,7 @@ class CostSearch(Stage):
             run.best.placement,
             *(each.placement for each in run.by_count[: tuning.FEWEST_CURVE_COUNTS]),
         ]
-        if len(relaxed) in run.counts:
+        if len(relaxed) in run.counts and problem.has_pins(relaxed):
             likely.append(relaxed)
         return cls(replace(state, by_count=[]), every or list(dict.fromkeys(likely)), bool(every))
 
@@ -107,7 +107,7 @@ def _replaced_region(
     sites = tuning.REGION_SITES // min(len(cases), 1 + tuning.REGION_FAILURES)
     region = model.network.ranking.preference[rng.choice(best or model.size), :sites]
     is_free = np.isin(np.arange(model.size), region)
-    within = held * ~is_free, np.where(is_free, model.vacancies, held)
+    within = np.where(is_free, model.pinned_at, held), np.where(is_free, model.vacancies, held)
     price = float(tariff_of(model.scenario).cache.min())
     siting = Siting(
         model, len(best) if len(run.counts) == 1 else None, price * (len(run.counts) > 1), within

@@ -19,8 +19,9 @@ from solver.search.best import NO_PLAN, Best
 from solver.search.enumeration import few_placements
 from solver.search.genetic import GeneticSearch
 from solver.search.island import Generation
+from solver.search.pinning import pinned_space, with_pins
 from solver.search.problem import Problem
-from solver.search.space import load, space_of
+from solver.search.space import load
 from solver.search.stage import Part, Stage
 from solver.search.stopping import progress
 from solver.steering.cuts import Cuts
@@ -61,14 +62,16 @@ class LevelSearch(Stage):
         )
         worth = problem.model.size**2 // tuning.BRANCH_WORK
         branches = max(1, min(worth, tuning.MOST_BRANCHES, run.settings.islands))
-        starts = [run.best.placement, relaxed] if relaxed else [run.best.placement]
+        starts = [run.best.placement]
+        if relaxed:
+            starts.append(with_pins(problem.model, problem.years, relaxed))
         return cls(state, starts, effort.evaluations, branches)
 
     def advance(self, problem: Problem) -> list[Generation]:
         if parts := self.parts():
             return self.absorb([part(problem) for part in parts], 1)
         generation, cpu_started = self.state.effort.generation + 1, time.process_time()
-        if self._has_stopped():
+        if self.cuts is not None and self._has_stopped():  # The starts are always solved.
             self._round_contenders(problem)
             history, self.is_finished = [], True
         else:
@@ -227,7 +230,7 @@ class LevelSearch(Stage):
             wanted = math.floor(wanted) + 1e-3
         worst = leader.value / per_stream * (1 + 1e-10) if self.is_breaking_ties else wanted
         ticks, best = wanted / self.cuts.tick, np.array(leader.placement, np.int32)
-        space = space_of(problem.model, self.state.counts, problem.years, rng)
+        space = pinned_space(problem.model, self.state.counts, problem.years, rng)
         at_start = np.bincount(best, minlength=problem.model.size)
         for attempt in range(tuning.PROPOSAL_ATTEMPTS * (wanted > 0)):
             # Later attempts are hotter, so they stray farther from the best placement.

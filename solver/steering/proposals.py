@@ -4,6 +4,7 @@ from solver.common import tuning
 from solver.common.arrays import Ints
 from solver.common.compiled import inline_kernel, kernel
 from solver.model.caches import node_of
+from solver.search.pinning import keeps_pins
 from solver.search.randomness import below, uniform
 from solver.search.space import Space, any_vacancy, move, nearby_vacancy, placed
 
@@ -31,7 +32,10 @@ def find_allowed(
         after, luck = _violation_after(gains, excess, origin, node), uniform(space.random)
         if after + tie * strays <= violation + heat * luck * luck * luck * (1 - step / steps):
             _shift(space, gains, excess, cache, node)
-            violation = after
+            if keeps_pins(space):
+                violation = after
+            else:
+                _shift(space, gains, excess, cache, origin)
     return violation == 0
 
 

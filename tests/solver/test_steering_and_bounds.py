@@ -148,6 +148,12 @@ def test_a_run_that_meets_its_bound_stops():
     assert result.generations < 60
 
 
+def test_a_steered_run_of_no_generations_has_a_plan():
+    steered = named("bornholm-ring", assignment="balanced")
+    result = solve(steered, 16, settings=SearchSettings(generations=0), bounds=False)
+    assert len(result.plan.sites) == 16
+
+
 def test_a_plan_above_its_bound_is_not_called_optimal():
     result = solve(named("bornholm-double-ring"), 25, settings=SearchSettings(generations=3))
     assert (result.lower_bound, result.proven_optimal) == (542, False)
