@@ -45,6 +45,10 @@ def evaluate(
     availability: Annotated[
         float | None, share_option("availability", "Cache hit ratio. Default: as planned.")
     ] = None,
+    fail: Annotated[
+        list[str] | None,
+        typer.Option(help="Show the loads with this lost: A–B, site:C, node:C. Repeatable."),
+    ] = None,
     job: Job = None,
     as_json: Json = False,
 ) -> None:
@@ -54,7 +58,7 @@ def evaluate(
     Examples:
       runner evaluate --network links.csv --growth 0.2
       runner evaluate --scenario mine.toml --sites A,A,C --assignment fluid
-      runner evaluate --job mine/job.toml --plan our-plan.csv
+      runner evaluate --job mine/job.toml --plan our-plan.csv --fail A–B --fail site:C
     """
     from runner.sweep.scenarios import finished
     from solver.api import work
@@ -74,6 +78,9 @@ def evaluate(
         found = solver.evaluate(scenario, listed_caches(scenario, sites), availability=availability)
     else:
         found = work.plan_of_today(scenario, availability)
+    if fail:
+        _show_outage(scenario, work.plan_after(scenario, found, fail), as_json)
+        return
     built = work.Built.of(scenario, found.caches, map(vars, found.purchases))
     built = work.Built(built.quick.at_availability(found.availability), built.caches)
     forecast = work.try_forecasts(built)
@@ -90,6 +97,19 @@ def evaluate(
     _print(scenario, found)
     _print_risks(built, forecast, dates and (dates[0], dates[1] if dates[0] != dates[1] else None))
     _print_tables(scenario, found, gateways)
+
+
+def _show_outage(scenario: solver.Scenario, plan: "Plan", as_json: bool) -> None:
+    if as_json:
+        print(json.dumps(_as_json(scenario, plan), indent=2))
+        return
+    say(f"With the loss of {plan.worst_case}:")
+    _print(scenario, plan, "with the plan's ports" if plan.total_cost else "with no port added")
+    if plan.unserved_streams:
+        say(f"{plan.unserved_streams:,} streams go unserved.", "bold")
+    if plan.lost_gbps:
+        say(f"{plan.lost_gbps:,.4g} Gb/s of other traffic is lost.", "bold")
+    _print_tables(scenario, plan, [])
 
 
 def _as_json(scenario: solver.Scenario, plan: "Plan") -> dict[str, Any]:
@@ -142,6 +162,8 @@ def _print_risks(
     scenario = built.scenario
     risk = assess_risk(built)
     said = list(claiming.blackout_in(scenario, risk, is_least_found=False))
+    if any(link.capacity_gbps for link in scenario.links):
+        said.append(claiming.verdict_on(scenario, risk, forecast))
     said += [
         c
         for c in claiming.risks_of(scenario, risk, forecast)
@@ -158,7 +180,7 @@ def _print_risks(
             show(table)
 
 
-def _print(scenario: solver.Scenario, plan: "Plan") -> None:
+def _print(scenario: solver.Scenario, plan: "Plan", ports: str = "with no port added") -> None:
     year = "".join(f" in {year}" for year in scenario.years[-1:])
     hit_ratio = f"availability (cache hit ratio) {plan.availability:g}"
     if scenario.providers:
@@ -171,9 +193,9 @@ def _print(scenario: solver.Scenario, plan: "Plan") -> None:
         "bold",
     )
     if plan.max_utilisation is not None:
-        say(f"Utilisation {plan.max_utilisation:.1%} on the fullest link, with no port added.")
+        say(f"Utilisation {plan.max_utilisation:.1%} on the fullest link, {ports}.")
     if plan.total_cost is not None:
-        say(f"The plan costs {objective_of(scenario).figure(plan.total_cost)}.", "bold")
+        say(f"The plan costs {objective_of(scenario).amount(plan.total_cost)}.", "bold")
     if plan.overflow_streams:
         say(f"{plan.overflow_streams:,} streams that the caches hold come from gateways.")
 

@@ -31,6 +31,7 @@ from solver.search.problem import Problem
 from solver.search.settings import SearchSettings
 from solver.whatif.built import Built
 from solver.whatif.forecast import try_forecasts
+from solver.whatif.outage import plan_after
 
 
 def solve(
@@ -125,6 +126,7 @@ def evaluate(
     *,
     availability: float | None = None,
     rule: AssignmentRule | None = None,
+    fail: Iterable[str] = (),
 ) -> Plan:
     """Work out the loads of a given placement.
 
@@ -135,6 +137,8 @@ def evaluate(
             entries at all stands for the existing caches.
         availability: The share of the demand that the caches hold. By default, as planned.
         rule: An assignment rule of your own, in place of the scenario's.
+        fail: Things that fail together, such as "A–B", "site:C" or "node:D". The loads are then
+            those of that outage, on the links with any ports that the plan buys.
 
     Returns:
         The plan, with its assignment and the load of every link.
@@ -154,6 +158,11 @@ def evaluate(
     assignment = _assignment(scenario, rule)
     problem = problem_of(scenario, assignment, (cache.node for cache in caches))
     plan = plan_for(at_availability(problem, availability), caches, assignment)
+    failures = [fail] if isinstance(fail, str) else list(fail)
+    if failures and rule:
+        raise InputError("`fail` cannot be combined with a rule of your own.")
+    if failures:
+        plan = plan_after(scenario, plan, failures)
     return _handed_over(scenario, plan, rule)
 
 

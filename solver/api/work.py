@@ -26,7 +26,7 @@ from solver.planning.evaluation import (
 )
 from solver.planning.plan import Plan
 from solver.planning.proving import Attempt, Subtree, has_window_bound
-from solver.planning.run import INTERRUPTED, Result, Run
+from solver.planning.run import EDITED, INTERRUPTED, Result, Run
 from solver.planning.snapshots import decode, encode
 from solver.planning.tabulation import max_utilisation
 from solver.scenario.draws import planning_draws
@@ -36,6 +36,7 @@ from solver.scenario.scenario import Scenario
 from solver.search.best import Best
 from solver.search.island import Generation
 from solver.search.objective import Objective
+from solver.search.pinning import with_pins
 from solver.search.settings import SearchSettings
 from solver.search.stage import Part
 from solver.whatif.alternatives import Alternative, alternatives
@@ -51,13 +52,15 @@ from solver.whatif.forecast import (
 )
 from solver.whatif.gateways import GatewayLoad, gateway_loads
 from solver.whatif.headroom import Headroom, link_headroom
-from solver.whatif.next_year import next_year
+from solver.whatif.next_year import job_of, next_year
+from solver.whatif.outage import plan_after
 from solver.whatif.risk import USUAL_FAILURES, Day, Overload, Risk, assess_risk
 from solver.whatif.rollout import Rollout, plan_rollout
 from solver.whatif.run_out import RunOut, has_growth, run_out, run_outs
 from solver.whatif.shortfalls import shortfalls_of
 
 __all__ = [
+    "EDITED",
     "INTERRUPTED",
     "USUAL_FAILURES",
     "Alternative",
@@ -92,9 +95,11 @@ __all__ = [
     "gateway_loads",
     "has_growth",
     "has_window_bound",
+    "job_of",
     "link_headroom",
     "max_utilisation",
     "next_year",
+    "plan_after",
     "plan_rollout",
     "run_out",
     "run_outs",
@@ -138,7 +143,11 @@ def baseline_plans(scenario: Scenario, caches: int, settings: SearchSettings) ->
     """With `protect`, one of them is the plan that a search for the intact network finds."""
     problem, new = shared_problem(scenario), caches - scenario.existing_caches
     rules = BASELINES if len(scenario.models) == 1 else {}
-    plans = {name: problem.caches_with(tuple(place(problem, new))) for name, place in rules.items()}
+    placed = {name: tuple(place(problem, new)) for name, place in rules.items()}
+    plans = {
+        name: problem.caches_with(with_pins(problem.model, problem.years, placement))
+        for name, placement in placed.items()
+    }
     if scenario.protect:
         plans["unprotected"] = best_unprotected(problem, caches, settings)
     return {name: plan_for(problem, each) for name, each in plans.items()}

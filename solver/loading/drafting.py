@@ -42,7 +42,7 @@ def _as_written(
         options.metric == "weight",
         options.percentile,
         warnings,
-        in_memory,
+        in_memory=in_memory,
     )
     nodes, links, rates, rows = assemble(options, reading, notes)
     parts = connected_parts(nodes, links)
@@ -75,7 +75,18 @@ def _as_written(
         )
     if options.metric == "km" and may_be_degrees(nodes):
         warnings.append("x and y were read as metres. If they are degrees, name them lon and lat.")
-    draft = Draft(options, nodes, links, gateways, traffic, providers, parts, notes, warnings)
+    draft = Draft(
+        options,
+        nodes,
+        links,
+        gateways,
+        traffic,
+        providers,
+        parts,
+        notes,
+        warnings,
+        reading.currencies,
+    )
     if fault := next(faults_of(draft), None):
         raise InputError(f"{draft.name}: {fault}")
     return draft

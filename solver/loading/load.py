@@ -3,11 +3,13 @@
 import os
 import warnings
 from copy import deepcopy
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from solver.common.errors import InputError, suggestion
 from solver.common.fields import check_keys, field_names
+from solver.loading.currency import currency_of
 from solver.loading.doubts import doubts_about_keys
 from solver.loading.draft import Draft
 from solver.loading.drafting import read_draft
@@ -80,12 +82,12 @@ def keys_of(source: Source, keys: dict[str, Any], notes: list[str]) -> dict[str,
 
 
 def settled(key: str, value: Any) -> Any:
-    """Give a path as text, and a copy of a frame or a graph."""
+    """Give a path as text, a copy of a frame or a graph, and NumPy's values as Python's."""
     if isinstance(value, os.PathLike):
         return os.fspath(value)
     if key in FILE_KEYS and not isinstance(value, str | None):
         return copy_of(value, key)
-    return value
+    return value.tolist() if hasattr(value, "tolist") else value
 
 
 def draft_from(keys: dict[str, Any], notes: list[str]) -> Draft:
@@ -97,7 +99,7 @@ def draft_from(keys: dict[str, Any], notes: list[str]) -> Draft:
         named["name"] = "network"
     draft = read_draft(ScenarioKeys(**named), notes, in_memory)
     draft.warnings.extend(doubts_about_keys(draft, keys))
-    return draft
+    return replace(draft, currency=currency_of(keys, draft.currencies, draft.warnings))
 
 
 def _keys_behind(scenario: Scenario) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Iterable, Sequence
+from decimal import Decimal
 from pathlib import Path
 
 from solver.common.errors import InputError
@@ -33,6 +34,8 @@ def typed_grid(path: Path, rows: Iterable[Sequence[object]]) -> Grid:
 
 
 def _cell(value: object) -> object:
+    if isinstance(value, Decimal):  # As text, 3.000 could be three thousand.
+        return float(value) if abs(value) < 10**15 else str(value)
     if not isinstance(value, list):
         return value
     entries = [shown(tidy(each)) for each in value]

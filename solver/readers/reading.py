@@ -17,6 +17,7 @@ class Reading:
     needs_weights: bool = False  # Then a format's stand-in for a weight is read too.
     percentile: float = 100.0  # Of samples over time.
     notes: list[str] = field(default_factory=list)
+    currencies: set[str] = field(default_factory=set)  # That the tables' prices show.
     # Frames and graphs, by the names that stand for their paths.
     in_memory: Mapping[str, object] = field(default_factory=dict)
     headers_found: set[str] = field(default_factory=set)  # Our columns that `headers` has placed.

@@ -34,6 +34,9 @@ def read_table(
         follow_direction_column(table, path, reading)
     reduce_samples(table, kind, path, reading)
     note_gaps(table, path, reading)
+    for column in {"site_cost", "port_cost"} & set(table.headers):
+        units = (record.split(column)[1] for record in table.records)
+        reading.currencies.update(unit.currency for unit in units if unit)
     if table.unused:
         reading.notes.append(
             f"{path.name}: columns not used: {listing(map(str.strip, table.unused))}."

@@ -32,15 +32,21 @@ class Alternative(NamedTuple):
     least_without: float | None  # Of all plans of this count with no new cache there, if known.
 
 
-def alternatives(problem: Problem, caches: list[Cache]) -> Iterator[Alternative]:
-    """The search's rule and the exact forecast draw up a short list, which is worked out."""
+def alternatives(
+    problem: Problem, caches: list[Cache], only: int | None = None
+) -> Iterator[Alternative]:
+    """Find one for each site with no pin, or for `only` that node.
+
+    The search's rule and the exact forecast draw up a short list, which is worked out.
+    """
     model, quick = problem.model, replace(problem, draws=0)
     new = packed(new_among(model.scenario, caches)).tolist()
     held, counts = Counter(cache % MODEL_STEP for cache in new), range(len(new), len(new) + 1)
+    sites = [site for site in held if not model.pinned_at[site]] if only is None else [only]
     ids = [node.id for node in model.scenario.nodes]
     is_steered = assignment_of(model.scenario).is_steered
     listed = (
-        max(1, tuning.STEERED_WHAT_IF_WORK // (problem.work * max(1, len(held))))
+        max(1, tuning.STEERED_WHAT_IF_WORK // (problem.work * max(1, len(sites))))
         if is_steered
         else 1
     )
@@ -48,10 +54,10 @@ def alternatives(problem: Problem, caches: list[Cache]) -> Iterator[Alternative]
     every = (
         few_placements(problem, counts, PRESETS["memetic"]["enumerate_up_to"]) if is_exact else None
     )
-    checking = problem.work * len(held)
+    checking = problem.work * len(sites)
     is_valued = not problem.draws or checking <= tuning.ALTERNATIVES_DRAW_WORK
     suspects: list[Case] = []
-    tried, checks = _effort(quick, max(1, len(held)))
+    tried, checks = _effort(quick, max(1, len(sites)))
 
     def best_of(placements: list[tuple[int, ...]], checks: int | None = None) -> Best:
         space = space_of(model, counts, quick.years, np.random.default_rng(0))
@@ -60,7 +66,8 @@ def alternatives(problem: Problem, caches: list[Cache]) -> Iterator[Alternative]
         suspects[:] = referee.suspects
         return best
 
-    for site, count in held.items():
+    for site in sites:
+        count = held[site]
         nearby = model.network.ranking.preference[site].tolist()
         roomy = [n for n in nearby if n != site and model.vacancies[n] - held[n] >= count]
         moved = {
@@ -77,7 +84,7 @@ def alternatives(problem: Problem, caches: list[Cache]) -> Iterator[Alternative]
             found.append((score, moved.pop(best)))
         value, other = min(found, default=(None, None))
         without = [each for each in every or () if all(c % MODEL_STEP != site for c in each)]
-        least = None if every is None else best_of(without).value
+        least = None if every is None or only is not None else best_of(without).value
         place = None if other is None else ids[other]
         yield Alternative(ids[site], place, value if is_valued else None, least)
 

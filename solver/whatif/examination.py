@@ -22,8 +22,8 @@ class Examination(NamedTuple):
     All but `cases` are of the main period in the last year.
     """
 
-    # `links` are [link, load, utilisation, from caches, from gateways], where those differ from
-    # the year's first case, which is the intact network.
+    # `links` are each link's number and its `link_figures`, where those differ from the year's
+    # first case, which is the intact network.
     cases: list[dict[str, Any]]
     left_out: int  # The mildest cases of a large network.
     users: list[list[Any]]  # For each link, intact: [node, source, is a cache, load, provider].
@@ -40,7 +40,7 @@ def examine(built: Built) -> Examination:
         every, normal = built.cases(kinds, [year]), None
         chosen = built.affordable(every, tuning.CASES_SHOWN // (built.last_year + 1))
         for outcome in map(built.outcome, chosen):
-            figures = _figures(built, outcome)
+            figures = link_figures(built, outcome)
             cases.append(_described(built, outcome, figures, normal))
             normal = figures if normal is None else normal
         left_out += len(every) - len(chosen)
@@ -49,14 +49,24 @@ def examine(built: Built) -> Examination:
     steering, preferences = (
         ([], [*_preferences(built)]) if is_by_rank else ([*_steering(built, intact)], [])
     )
-    return Examination(cases, left_out, _users(built, intact), steering, preferences)
+    return Examination(cases, left_out, users_of(built, intact), steering, preferences)
 
 
-def _figures(built: Built, outcome: Outcome) -> Floats:
-    """The columns of `links` but the first. A link with no capacity has a utilisation of -1."""
+def link_figures(built: Built, outcome: Outcome) -> Floats:
+    """Give each link's load, its utilisation, and the load from caches and from gateways.
+
+    Then come its fuller direction (0 is forward), and that one's load and capacity. What needs a
+    capacity is -1 on a link that has none.
+    """
     streams = (outcome.totals, outcome.from_caches.sum(axis=1), outcome.from_gateways.sum(axis=1))
     total, *parts = (each * built.scenario.gbps(1) for each in streams)
-    return np.column_stack([total, np.nan_to_num(outcome.utilisation, nan=-1), *parts]).round(4)
+    sides = (outcome.loads / np.nan_to_num(outcome.capacity, nan=1)).argmax(axis=1)
+    fuller = (np.arange(len(sides)), sides)
+    load, capacity = (
+        each[fuller] * built.scenario.gbps(1) for each in (outcome.loads, outcome.capacity)
+    )
+    figures = np.column_stack([total, outcome.utilisation, *parts, sides, load, capacity])
+    return np.nan_to_num(figures, nan=-1).round(4)
 
 
 def _described(
@@ -72,10 +82,10 @@ def _described(
     }
 
 
-def _users(built: Built, intact: Outcome) -> list[list[Any]]:
+def users_of(built: Built, outcome: Outcome) -> list[list[Any]]:
     users: list[list[Any]] = [[] for _ in built.scenario.links]
-    for at, (node, source, kind, provider, _) in enumerate(intact.flows.tolist()):
-        loads = loads_of(built.model, intact.case, intact.flows[at : at + 1]).sum(axis=1)
+    for at, (node, source, kind, provider, _) in enumerate(outcome.flows.tolist()):
+        loads = loads_of(built.model, outcome.case, outcome.flows[at : at + 1]).sum(axis=1)
         for link in np.flatnonzero(loads).tolist():
             gbps = round(built.scenario.gbps(loads[link]), 4)
             users[link].append([node, source, int(kind == CACHED), gbps, provider])

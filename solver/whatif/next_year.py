@@ -1,4 +1,4 @@
-"""The scenario that a plan leaves once some of its years are built, as keys and tables."""
+"""A scenario as keys and tables: as it is, or once some of a plan's years are built."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -12,19 +12,38 @@ from solver.common.fields import field_names
 from solver.common.quantities import unit_in_header
 from solver.model.demand import growth_after
 from solver.scenario.network import Circuit
+from solver.scenario.pins import pin_in_words, unmet_pins
+from solver.scenario.placements import entry_of
 from solver.scenario.scenario import Scenario
 from solver.whatif.built import Built
 
 Row = dict[str, Any]
 _TRACE = 1e-9  # Of a stream.
-_IN_TABLES = {"nodes", "links", "traffic", "providers", "gateways", "years"}
+_IN_TABLES = {"nodes", "links", "traffic", "providers", "gateways", "years", "pinned"}
 
 
 def next_year(built: Built, year: int) -> tuple[Row, dict[str, list[Row]]]:
     """With what is bought up to the year of that number in place, and the next year's traffic."""
-    scenario, ids = built.scenario, [node.id for node in built.scenario.nodes]
-    years = scenario.years[year + 1 :] or (scenario.years[-1] + 1,)
-    growth = growth_after(scenario, np.array([years[0] - scenario.years[0]], float))
+    years = built.scenario.years
+    later = years[year + 1 :] or (years[-1] + 1,)
+    keys, tables = _job(built, year, later, later[0] - years[0])
+    return keys | {"whole_streams": False}, tables  # Rounding could change what a link needs.
+
+
+def job_of(scenario: Scenario) -> tuple[Row, dict[str, list[Row]]]:
+    """Give keys and tables that read back as a scenario with the same loads and costs."""
+    today = Built.of(scenario, (entry_of(scenario, cache) for cache in scenario.existing))
+    keys, tables = _job(today, 0, scenario.years, 0)
+    has_fractions = scenario.providers or any(node.exact_demands for node in scenario.nodes)
+    return keys | {"whole_streams": not has_fractions}, tables
+
+
+def _job(
+    built: Built, year: int, years: tuple[int, ...], elapsed: int
+) -> tuple[Row, dict[str, list[Row]]]:
+    scenario = built.scenario
+    ids = [node.id for node in scenario.nodes]
+    growth = growth_after(scenario, np.array([elapsed], float))
     demand, other = built.quick.demand.streams * growth["growth"], float(growth["other_growth"][0])
     held = Counter((cache.node, cache.model) for cache in built.caches if cache.year <= year)
     keys = {key: getattr(scenario, key) for key in field_names(Scenario) if key not in _IN_TABLES}
@@ -36,7 +55,9 @@ def next_year(built: Built, year: int) -> tuple[Row, dict[str, list[Row]]]:
     }
     keys |= {"years": years, "gateways": [ids[at] for at in scenario.gateways]}
     keys |= {key: _share(keys[key]) for key in ("growth", "background_growth")}
-    keys["whole_streams"] = False  # Rounding the grown demand could change what a link needs.
+    unmet = unmet_pins(scenario, (cache for cache in built.caches if cache.year <= year))
+    keys["forbidden"] = tuple(ids[at] for at in scenario.forbidden)
+    keys["pinned"] = tuple(pin_in_words(scenario, pin) for pin in unmet)
     nodes = [
         _node(scenario, at, demand[:, :, at], held[at, 0])
         for at in range(len(ids))

@@ -42,15 +42,19 @@ class Risk(NamedTuple):
     planned_cut_off: Day  # and over the planned cases alone.
     with_fixed_ranks: Day | None  # The utilisation, if a link is then past its limit.
     fullest_by_year: list[tuple[int, Day]]  # The link, and its level, in the planned cases.
-    overload: Overload | None  # Of a plan with years.
+    overload: Overload | None  # In the planned cases,
+    unplanned_overload: Overload | None  # and in the others.
+    planned_link: int  # Those that have the levels of `planned` and `unplanned`.
+    unplanned_link: int | None
 
 
 def assess_risk(built: Built) -> Risk:
     scenario, planned = built.scenario, built.deciding(built.cases())
-    other = built.deciding(
-        built.cases(kind for kind in USUAL_FAILURES if kind not in scenario.protect)
-    )
+    other_cases = built.cases(kind for kind in USUAL_FAILURES if kind not in scenario.protect)
+    other = built.deciding(other_cases)
     failures = np.flatnonzero(other.cases["kind"])
+    worst = Day(*planned.worst())
+    unplanned = Day(*other.worst(among=failures)) if len(failures) else None
     normal = Day(*built.deciding([Case(year=built.last_year)]).worst())
     bare = Built(built.quick.at_availability(0), built.caches)
 
@@ -60,15 +64,18 @@ def assess_risk(built: Built) -> Risk:
     return Risk(
         normal,
         bare.deciding([normal.case]).worst()[0] if scenario.gateways else None,
-        Day(*planned.worst()),
-        Day(*other.worst(among=failures)) if len(failures) else None,
+        worst,
+        unplanned,
         worst_of_all("unserved"),
         worst_of_all("lost"),
         cut_off=max(_cut_off(built, planned), _cut_off(built, other), key=lambda day: day.value),
         planned_cut_off=_cut_off(built, planned),
         with_fixed_ranks=_worst_with_fixed_ranks(built),
         fullest_by_year=[_fullest(built, planned, year) for year in range(len(scenario.years))],
-        overload=_first_overload(built) if scenario.years and scenario.has_capacities else None,
+        overload=_first_overload(built, built.cases()),
+        unplanned_overload=_first_overload(built, [c for c in other_cases if not c.is_intact]),
+        planned_link=highest_link(built, worst.case),
+        unplanned_link=highest_link(built, unplanned.case) if unplanned else None,
     )
 
 
@@ -97,17 +104,24 @@ def _worst_with_fixed_ranks(built: Built) -> Day | None:
 
 def _fullest(built: Built, found: Survey, year: int) -> tuple[int, Day]:
     day = Day(*found.worst(among=np.flatnonzero(found.cases["year"] == year)))
-    outcome = built.outcome(day.case)
-    return int((outcome.totals if built.gauge.fold else outcome.utilisation).argmax()), day
+    return highest_link(built, day.case), day
 
 
-def _first_overload(built: Built) -> Overload | None:
-    found = survey(built.model, UTILISATION, built.caches, built.cases())
+def highest_link(built: Built, case: Case) -> int:
+    """Find the link that sets a case's level."""
+    outcome = built.outcome(case)
+    return int((outcome.totals if built.gauge.fold else outcome.utilisation).argmax())
+
+
+def _first_overload(built: Built, cases: list[Case]) -> Overload | None:
+    if not cases or not any(link.capacity_gbps for link in built.scenario.links):
+        return None
+    found = survey(built.model, UTILISATION, built.caches, built.affordable(cases))
     excess, years = found.levels / limits_of(built.model, found.cases), found.cases["year"]
     if not (excess > 1).any():
         return None
     at = (excess * (years == years[excess > 1].min())).argmax()
     outcome = built.outcome(found.case(at))
-    link = int(outcome.utilisation.argmax())
+    link = int(np.nanargmax(outcome.utilisation))
     other = (outcome.other / outcome.capacity)[link].max() * excess[at] / found.levels[at]
     return Overload(link, Day(float(found.levels[at]), outcome.case), bool(other > 1))

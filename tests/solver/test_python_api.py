@@ -59,6 +59,13 @@ def test_a_frame_is_read_as_its_file_is(frame, tmp_path):
         load_scenario(network="ring", nodes=frame({"node": ["a", "b"], "gbps": [1, -5]}))
 
 
+def test_a_column_of_decimals_holds_numbers():
+    nodes = pl.DataFrame({"node": ["a", "b"], "streams": [3, 4]}).cast(
+        {"streams": pl.Decimal(9, 3)}
+    )
+    assert with_remarks(network="ring", nodes=nodes, decimal="comma")[0].streams_in(0) == [3, 4]
+
+
 def test_a_pandas_index_holds_ids():
     nodes = pd.DataFrame({"node": [0, 1, 2], "streams": [5, "1k", 7]}).set_index("node")
     square = pd.DataFrame([[0, 1, 2], [1, 0, 3], [2, 3, 0]])
