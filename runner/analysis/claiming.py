@@ -14,6 +14,7 @@ from runner.store.records import entries_of
 from solver import Scenario
 from solver.api.inputs import assignment_of, exact_sum, is_past_limit, objective_of
 from solver.api.work import (
+    EDITED,
     INTERRUPTED,
     USUAL_FAILURES,
     Forecast,
@@ -31,6 +32,7 @@ def claims_of(findings: Findings, target: Target | None = None) -> list[c.Claim]
         claims.append(c.MayBeWrong(counts_by_reason(doubts)))
     is_least_found = is_past_limit(scenario, findings.recommended)
     claims += blackout_in(scenario, review.risk, is_least_found)
+    claims.append(verdict_on(scenario, review.risk, review.forecast))
     if target:
         row, is_met = findings.meeting(target)
         claims.append(
@@ -101,6 +103,17 @@ def _what_to_buy(findings: Findings) -> Iterator[c.Claim]:
         )
 
 
+def verdict_on(scenario: Scenario, risk: Risk, forecast: Forecast | None) -> c.Verdict:
+    is_past = is_past_limit(scenario, {"unserved_share": risk.planned_cut_off.value})
+    return c.Verdict(risk, forecast, is_past)
+
+
+def headlines_first(claims: list[c.Claim]) -> tuple[list[c.Claim], list[c.Claim]]:
+    """Part the claims into those of the first screen and the rest."""
+    first = [claim for claim in claims if isinstance(claim, c.HEADLINES)]
+    return first, [claim for claim in claims if not isinstance(claim, c.HEADLINES)]
+
+
 def blackout_in(scenario: Scenario, risk: Risk, is_least_found: bool) -> Iterator[c.Claim]:
     day = risk.planned_cut_off
     is_past = is_past_limit(scenario, {"unserved_share": day.value})
@@ -110,7 +123,7 @@ def blackout_in(scenario: Scenario, risk: Risk, is_least_found: bool) -> Iterato
 
 def risks_of(scenario: Scenario, risk: Risk, forecast: Forecast) -> Iterator[c.Claim]:
     """Whether a plan holds, and what breaks first."""
-    if risk.overload:
+    if risk.overload and scenario.years and scenario.has_capacities:
         yield c.FailsInYear(risk.overload)
     yield c.Holds(forecast, risk.cut_off)
     has_cases = bool(scenario.protect or scenario.periods or len(scenario.years) > 1)
@@ -120,6 +133,8 @@ def risks_of(scenario: Scenario, risk: Risk, forecast: Forecast) -> Iterator[c.C
         risk.planned if has_cases else None,
         risk.unplanned if is_open else None,
         is_approximate and not scenario.traffic,
+        risk.planned_link,
+        risk.unplanned_link,
     )
     if risk.with_fixed_ranks:
         yield c.WithFixedRanks(risk.with_fixed_ranks)
@@ -215,7 +230,13 @@ def _bottleneck(findings: Findings) -> Iterator[c.Claim]:
                 level(row["total_streams"], row["utilisation"]), best["objective"]
             )
             is_its_excess = math.isclose(excess, row["cache_gbps"] + row["gateway_gbps"])
-            if is_busiest and is_its_excess and held[node.id] == node.existing + most[node.id]:
+            is_all_video = not row["background_gbps"]
+            if (
+                is_busiest
+                and is_its_excess
+                and is_all_video
+                and held[node.id] == node.existing + most[node.id]
+            ):
                 yield c.Bottleneck(node.id, links[ends], excess)
                 return
 
@@ -223,7 +244,8 @@ def _bottleneck(findings: Findings) -> Iterator[c.Claim]:
 def _quality(findings: Findings) -> Iterator[c.Claim]:
     best = findings.best
     curve = findings.contenders
-    yield _best_possible(findings)
+    if not (findings.run and findings.run.stop_reason == EDITED):
+        yield _best_possible(findings)
     yield from _bottleneck(findings)
     if best["total_cost"] is not None and len(curve) > 1:
         near = curve.filter(pl.col("total_cost") <= pl.min("total_cost") * (1 + c.NEAR + 1e-12))

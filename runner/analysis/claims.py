@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from solver.api.inputs import Case
-from solver.api.work import Day, Forecast, Headroom, Overload, RunOut
+from solver.api.work import Day, Forecast, Headroom, Overload, Risk, RunOut
 
 NEAR = 0.02
 SMALL_GAP = 0.1  # A larger one says more of the bound than of the plan.
@@ -14,6 +14,15 @@ COST_PARTS = ("caches", "sites", "ports", "running", "transit")
 @dataclass(frozen=True)
 class Claim:
     """One thing that the findings say of a plan."""
+
+
+@dataclass(frozen=True)
+class Verdict(Claim):
+    """Whether the plan holds: in the cases that it was made for, and if things go otherwise."""
+
+    risk: Risk
+    forecast: Forecast | None  # None while it is still being worked out.
+    is_past_limit: bool  # Of `max_unserved`.
 
 
 @dataclass(frozen=True)
@@ -117,6 +126,8 @@ class WorstDay(Claim):
     planned: Day | None
     unplanned: Day | None
     is_approximate: bool  # Whether it reroutes link loads whose true ends are not known.
+    planned_link: int = 0  # Those that have these levels.
+    unplanned_link: int | None = None
 
 
 @dataclass(frozen=True)
@@ -249,6 +260,24 @@ class Overexplained(Claim):
     """The links on which the model puts more than was measured."""
 
     links: list[int]
+
+
+# What the first screen says. The rest is further down, or under --details.
+HEADLINES: tuple[type[Claim], ...] = (
+    MayBeWrong,
+    Verdict,
+    Blackout,
+    MeetsTarget,
+    Unfinished,
+    OrderNow,
+    Bought,
+    Where,
+    Costs,
+    WorstDay,
+    StillGaining,
+    BestPossible,
+    Bottleneck,
+)
 
 
 def first_to_run_out(found: RunOut) -> tuple[int, int, Case | None] | None:

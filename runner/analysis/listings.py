@@ -177,7 +177,8 @@ def shopping_list(scenario: Scenario, purchases: list[Row]) -> Listing:
                 money(row["spent"] or row["cost"]),
             ]
         )
-    return Listing("To buy", ["Item", "Where", "Needed for", "Quantity", "Cost"], rows, 3)
+    cost = "Cost" + only_if(scenario.currency, f", {scenario.currency}")
+    return Listing("To buy", ["Item", "Where", "Needed for", "Quantity", cost], rows, 3)
 
 
 def port_reason(scenario: Scenario, row: Row) -> str:

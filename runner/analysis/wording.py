@@ -17,6 +17,12 @@ class Listing(NamedTuple):
     rows: list[list[str]]
     text_columns: int = 1  # These come first, and are set flush left.
 
+    def without_empty_columns(self) -> "Listing":
+        kept = [at for at in range(len(self.headers)) if any(row[at] for row in self.rows)]
+        rows = [[row[at] for at in kept] for row in self.rows]
+        text_columns = sum(1 for at in kept if at < self.text_columns)
+        return Listing(self.title, [self.headers[at] for at in kept], rows, text_columns)
+
 
 def percent(share: float | None) -> str:
     return "" if share is None else f"{share:,.0%}"

@@ -29,6 +29,16 @@ class Command(TyperCommand):
         return _without_types_for_switches(super().get_params(ctx))
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        self._warn_of_repeats(args)
+        if any(parameter.name == "help_all" for parameter in self.params):
+            # The options that most people need stand in no panel.
+            for parameter in self.params:
+                is_rare = getattr(parameter, "rich_help_panel", None)
+                parameter.hidden = bool(is_rare) and "--help-all" not in args  # type: ignore[attr-defined]
+            args = ["--help"] if "--help-all" in args else args
+        return super().parse_args(ctx, args)
+
+    def _warn_of_repeats(self, args: list[str]) -> None:
         """Warn of a flag that takes one value and is given several, since only the last counts."""
         flags = [word.partition("=")[0] for word in args]
         for parameter in self.params:
@@ -37,4 +47,3 @@ class Command(TyperCommand):
             is_repeated_switch = getattr(parameter, "is_flag", False) and len(set(given)) == 1
             if len(given) > 1 and not parameter.multiple and not is_repeated_switch:
                 warn(f"{given[-1]} is given {len(given)} times, and only the last counts.")
-        return super().parse_args(ctx, args)

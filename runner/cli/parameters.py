@@ -29,19 +29,18 @@ _MAIN = (
     "cache_gbps",
     "gateways",
     "caches",
+    "seeds",
     "vary",
     "protect",
     "objective",
-    "assignment",
-    "forecast_error",
     "out",
 )
 _ONLY_IN_FILES = ("providers", "variants")
 _PANELS = {
     "Prices and limits": "cache_cost site_cost port_gbps port_cost utilisation_limit failure_limit "
-    "max_unserved transit_cost cache_yearly_cost site_yearly_cost port_yearly_cost",
-    "Forecast and years": "periods shared_error confidence years growth background_growth "
-    "discount_rate",
+    "currency max_unserved transit_cost cache_yearly_cost site_yearly_cost port_yearly_cost",
+    "Forecast and years": "forecast_error periods shared_error confidence years growth "
+    "background_growth discount_rate",
     "Other traffic": "traffic video_share failed_background",
     "Reading the files": "columns merge_by link_rows network_sheet nodes_sheet traffic_sheet "
     "provider_demand_sheet percentile whole_streams encoding decimal largest_component",

@@ -23,6 +23,7 @@ Overwrite = Annotated[
         "--overwrite", help="Replace the results that the folder holds.", rich_help_panel="Sweep"
     ),
 ]
+HelpAll = Annotated[bool, typer.Option("--help-all", help="Show every option, and exit.")]
 DryRun = Annotated[
     bool,
     typer.Option(
@@ -33,7 +34,11 @@ DryRun = Annotated[
 
 @with_flags((SweepOptions, "Sweep"), (ExecutionOptions, "Where"), (SearchSettings, "Search"))
 def sweep(
-    keys: dict[str, Any], job: Job = None, dry_run: DryRun = False, overwrite: Overwrite = False
+    keys: dict[str, Any],
+    job: Job = None,
+    dry_run: DryRun = False,
+    overwrite: Overwrite = False,
+    help_all: HelpAll = False,
 ) -> None:
     """Find where the caches should go, for each number of caches.
 

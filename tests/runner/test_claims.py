@@ -141,6 +141,25 @@ class Truth:
         assert needs_no_video == (alone > self.plain.limit(day))
 
     @check.register
+    def _(self, claim: c.Verdict):
+        def is_over(days):
+            return any(
+                used > self.plain.limit(day) * (1 + 1e-9)
+                for day in days
+                for used in self.plain.utilisations(day, self.ports).values()
+            )
+
+        risk = claim.risk
+        others = [day for name, day in self.all_days.items() if name not in self.days]
+        assert bool(risk.overload) == is_over(self.days.values())
+        assert bool(risk.unplanned_overload) == is_over(others)
+        for link, (used, case), _ in filter(None, (risk.overload, risk.unplanned_overload)):
+            ends = (self.scenario.links[link].source, self.scenario.links[link].target)
+            day = self.all_days[case.name(self.scenario)]
+            assert self.plain.utilisations(day, self.ports)[ends] == close(used)
+        self.is_worst(risk.cut_off, self.shares_unserved(self.all_days))
+
+    @check.register
     def _(self, claim: c.PriceOfSafety):
         exact = Plain(replace(self.scenario, forecast_error=0))
         counts = self.counts if self.ports else [len(self.caches)]

@@ -45,6 +45,27 @@ def test_help_imports_nothing_heavy():
     assert not imported & {"ray", "numba", "numpy", "polars", "pyarrow", "networkx"}
 
 
+def test_help_has_the_usual_options_and_help_all_the_rest():
+    usual, every = (runner("sweep", flag).stdout for flag in ("--help", "--help-all"))
+    assert "--caches" in usual and "--islands" not in usual and usual.count("│ --") < 20
+    assert "--islands" in every and "--caches" in every
+
+
+def test_evaluate_fails_several_things_at_once():
+    flags = "evaluate --sites", ",".join(map(str, range(42))), "--fail 25-26 --fail 26–27"
+    assert json.loads(runner(*flags, "--json").stdout)["worst_case"] == "link 25–26 and link 26–27"
+    assert "3,005 streams go unserved" in runner(*flags, "--fail site:26").stdout
+
+
+def test_amounts_have_the_currency_that_the_prices_show(write):
+    nodes = write("n.csv", "node,streams,site_cost (EUR)\na,5,2\nb,9,2\nc,1,2")
+    flags = "--network ring --cache-streams 9 --gateways a --objective cost --link-gbps 1 --sites b"
+    flags = "evaluate --port-gbps 1 --port-cost 5 --nodes", nodes, flags
+    assert "costs 3 EUR." in runner(*flags).stdout
+    assert "costs 3 DKK." in runner(*flags, "--currency DKK").stdout
+    assert "EUR, USD" in runner(*flags, "--cache-cost $1").stderr
+
+
 def test_inspect():
     facts = json.loads(runner("inspect --json").stdout)
     names = ("nodes", "links", "total_streams", "cache_streams", "min_caches")

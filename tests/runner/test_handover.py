@@ -43,14 +43,14 @@ def test_the_walk_through_gives_the_figures_that_it_shows():
 
 
 @pytest.mark.parametrize("fixture", ["swept", "priced"])
-def test_a_scenarios_findings_fit_on_one_screen(fixture, request, monkeypatch):
+def test_the_findings_fit_on_one_screen(fixture, request, monkeypatch):
     shutil.copytree(request.getfixturevalue(fixture).folder, OUT)
     screen = Console(width=80, force_terminal=True, record=True, markup=False)
     for module in (console, summary):
         monkeypatch.setattr(module, "out", screen)
     runner("report o")
-    last = re.split(r"(?m)^(?=\S+ ─)", screen.export_text())[-1]
-    assert 15 < len(last.splitlines()) <= 24
+    lines = screen.export_text().splitlines()
+    assert 15 < len(lines) <= 24 and lines[1].startswith("Verdict")
 
 
 def test_counts_share_a_row_only_if_they_share_its_figures_and_the_method_is_said_once(swept):
@@ -137,7 +137,7 @@ def test_the_version_and_the_help():
     )
     shown = runner("sweep --help").stdout
     first = re.findall(r"(?m)^│ (--[a-z-]+)", shown.split("╰")[0])
-    assert first[:2] == ["--network", "--nodes"] and len(first) < 14
+    assert first[:2] == ["--network", "--nodes"] and len({*first} - {"--help-all"}) < 14
 
 
 def test_a_long_sweep_says_so(monkeypatch):

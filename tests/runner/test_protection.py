@@ -1,5 +1,6 @@
 """Sweeps that plan for failures, and what an unprotected one says of them."""
 
+import re
 from pathlib import Path
 
 import polars as pl
@@ -15,7 +16,9 @@ def test_an_unprotected_sweep_owns_up_to_its_worst_failure():
     shown = runner(*SWEEP, "--caches 10").stdout
     runner("failures o --caches 10")
     worst = table(OUT, "failures").filter(pl.col("kind") != "cache")["objective"].max()
-    assert worst > 1 and f"{100 * worst:.2f}% of capacity, with the loss of" in shown
+    assert worst > 1 and re.search(
+        rf"{100 * worst:.2f}% of capacity on \S+, with the loss of", shown
+    )
     assert "--protect link,site" in shown and "Holds in" in shown
     assert "--protect link,site" in (OUT / "report.html").read_text()
 

@@ -1,12 +1,13 @@
 """The one place where a claim is put into words, for the terminal, the page and the workbook.
 
-Each type of claim has a function in `purchases`, `risks` or `quality`, registered with `line_of`.
+Each type of claim has a function in `verdict`, `purchases`, `risks` or `quality`,
+which is registered with `line_of`.
 """
 
 from collections.abc import Iterable
 
 from runner.analysis.claims import Claim
-from runner.analysis.sentences import purchases, quality, risks  # noqa: F401
+from runner.analysis.sentences import purchases, quality, risks, verdict  # noqa: F401
 from runner.analysis.sentences.base import Line, Wording, line_of
 from solver import Scenario
 

@@ -30,7 +30,7 @@ def _order_now(claim: c.OrderNow, words: Wording) -> Line:
     where = sites_in_words(words.scenario, claim.caches, words.site_room // 2)
     caches = only_if(claim.caches, f"{caches_in_words(len(claim.caches))} at {where}")
     items = joined(", and ", caches, _ports(claim.ports)) or "nothing"
-    cost = "" if claim.spent is None else f"; the year costs {money(claim.spent)}"
+    cost = "" if claim.spent is None else f"; the year costs {words.money(claim.spent)}"
     return "Order now", f"For {claim.year}: {items}{cost}."
 
 
@@ -59,20 +59,23 @@ def _where(claim: c.Where, words: Wording) -> Line:
 @line_of.register
 def _costs(claim: c.Costs, words: Wording) -> Line:
     if claim.without_caches is None:
-        return "Cost", f"{claim.total:,.10g} for the new caches."
+        return "Cost", joined(
+            " ", f"{claim.total:,.10g}", words.scenario.currency or "", "for the new caches."
+        )
     parts = ", ".join(
         f"{part} {money(cost)}"
         for part, cost in claim.parts.items()
         if cost or part in c.COST_PARTS[:3]
     )
     discounted = only_if(words.scenario.discount_rate and words.scenario.years[1:], " discounted")
-    text = f"{money(claim.total)}{discounted}: {parts}."
+    text = f"{words.money(claim.total)}{discounted}: {parts}."
     saved = claim.without_caches - claim.total
     if saved > 1e-12 * claim.total:
         share = percent(saved / claim.without_caches)
-        text += f" That saves {money(saved)} ({share}) against buying only ports."
+        text += f" That saves {words.money(saved)} ({share}) against buying only ports."
     elif saved < -1e-12 * claim.total:
-        text += f" Buying only ports costs less: {money(claim.without_caches)}."
+        text += f" Buying only ports costs less: {words.money(claim.without_caches)}"
+        text += only_if(words.scenario.max_unserved < 1, ", but max_unserved comes first") + "."
     return "Cost", text
 
 
@@ -81,7 +84,7 @@ def _in_year(claim: c.InYear, words: Wording) -> Line:
     year, link = str(claim.year), link_in_words(words.scenario, claim.link)
     case = words.case(claim.day).removesuffix(f" in {year}").removesuffix(f", {year}")
     worst = f"{words.level.subject} {link} {words.short(claim.day.value)}, with {case}."
-    spend = "" if claim.spent is None else f"spend {money(claim.spent)}; "
+    spend = "" if claim.spent is None else f"spend {words.money(claim.spent)}; "
     return year, capital(spend + worst)
 
 
@@ -93,14 +96,15 @@ def _hosting(claim: c.Hosting, words: Wording) -> Line:
     text += f", serving {percent(claim.share_served)} of its traffic"
     if claim.saved:
         verb = "saves" if claim.saved > 0 else "costs"
-        text += f"; hosting {verb} {money(abs(claim.saved))}"
+        text += f"; hosting {verb} {words.money(abs(claim.saved))}"
+        text += only_if(len(words.scenario.providers) > 1, ", given the others' caches")
     return claim.provider, f"{text}."
 
 
 @line_of.register
 def _saved_transit(claim: c.SavedTransit, words: Wording) -> Line:
     cost = claim.yearly_cost
-    worth = only_if(cost, f", worth {money(cost)} a year")
+    worth = only_if(cost, f", worth {words.money(cost)} a year")
     return "Transit", f"The caches save {claim.gbps:,.1f} Gb/s{words.in_last_year}{worth}."
 
 

@@ -3,7 +3,7 @@
 import math
 
 from runner.analysis import claims as c
-from runner.analysis.sentences.base import Line, Wording, line_of
+from runner.analysis.sentences.base import Line, Wording, conditions_of, line_of
 from runner.analysis.wording import (
     caches_in_words,
     counted,
@@ -14,7 +14,7 @@ from runner.analysis.wording import (
     only_if,
     percent,
 )
-from solver.api.inputs import listing, money
+from solver.api.inputs import listing
 
 _LONGER_SEARCH = {
     "generations": "A higher --generations",
@@ -30,22 +30,22 @@ def _best_possible(claim: c.BestPossible, words: Wording) -> Line:
         return "Best possible", _proven(claim, words)
     gap = 1.0 if claim.bound is None else 1 - claim.bound / (claim.objective or 1)
     if claim.bound is None or gap >= c.SMALL_GAP:
-        agreed = f"; {claim.agreeing} of {counted(claim.seeds, 'seed')} found this result"
-        return (
-            "Best possible",
-            f"Not proven{only_if(claim.agreeing, agreed)}. `runner prove` tries.",
-        )
+        agreed = f"; {claim.agreeing} of {claim.seeds} seeds found this result"
+        agreed = only_if(claim.agreeing and claim.seeds > 1, agreed)
+        return "Best possible", f"Not proven{agreed}. Try runner prove."
     unit = words.objective.per_unit
     text = "No plan at all costs less than"
     if claim.caches is not None:
         text = f"No plan with {caches_in_words(claim.caches)} is below"
     bound = words.objective.amount(_down(claim.bound * unit) / unit)
-    return "Best possible", f"{text} {bound}, {percent(gap) if gap >= 0.01 else 'under 1%'} less."
+    text += f" {bound}, {percent(gap) if gap >= 0.01 else 'under 1%'} less"
+    is_pinned = words.scenario.pinned or words.scenario.forbidden
+    return "Best possible", f"{text}{only_if(is_pinned, conditions_of(words.scenario))}."
 
 
 def _proven(claim: c.BestPossible, words: Wording) -> str:
     count = "" if claim.caches is None else caches_in_words(claim.caches)
-    caveat = only_if(words.scenario.max_unserved < 1, ", with max_unserved put first")
+    caveat = conditions_of(words.scenario)
     if words.scenario.has_forecast_error:
         better = "is cheaper" if words.objective.is_priced else "does better"
         return (
@@ -87,7 +87,7 @@ def _protection(claim: c.Protection, words: Wording) -> Line:
     if claim.is_the_plan:
         text = "No better sites were found for a normal day."
     elif words.objective.is_priced:
-        cost = money(claim.objective)
+        cost = words.money(claim.objective)
         text = f"As many caches, placed for a normal day, can need {cost} in all."
     else:
         intact, worst = words.short(claim.intact), words.short(claim.objective)

@@ -12,7 +12,7 @@ from runner.analysis.wording import (
     quarter_in_words,
 )
 from solver import Scenario
-from solver.api.inputs import assignment_of, money
+from solver.api.inputs import assignment_of
 from solver.api.work import USUAL_FAILURES, Day, Forecast, RunOut, to_whole_streams
 
 _DRAWS_FOR_NO_MARGIN = 1000
@@ -31,16 +31,19 @@ def _fails_in_year(claim: c.FailsInYear, words: Wording) -> Line:
 @line_of.register
 def _holds(claim: c.Holds, words: Wording) -> Line:
     scenario, forecast = words.scenario, claim.forecast
-    forecasts, left_out = f"forecasts that are {_errors(words.scenario)}", forecast.cases_left_out
+    forecasts, left_out = (
+        f"forecasts that are {errors_in_words(words.scenario)}",
+        forecast.cases_left_out,
+    )
     aside = only_if(left_out, f" (its {left_out} mildest cases aside)")
     if forecast.holds_in is None:
         low, _, high = map(words.short, forecast.levels)
         level = f"the {words.level.subject} is {low.removesuffix(' Gb/s')} to {high}"
         return "Forecast", f"In 9 of 10 {forecasts}, {level}{aside}."
-    margin = _margin(forecast)
+    margin = margin_of(forecast)
     doubt = only_if(forecast.draws < _DRAWS_FOR_NO_MARGIN, f" ± {math.ceil(100 * margin)}")
-    text = f"Holds in {_share(forecast.holds_in)}{doubt} of {forecasts}{aside}"
-    text += _but_cuts_off(claim.cut_off, words)
+    text = f"Holds in {share_in_words(forecast.holds_in)}{doubt} of {forecasts}{aside}"
+    text += but_cuts_off(claim.cut_off, words)
     if forecast.first_link is None or forecast.first_case is None:
         return "Forecast", f"{text}."
     link, case = link_in_words(scenario, forecast.first_link), forecast.first_case
@@ -60,11 +63,11 @@ def _holds(claim: c.Holds, words: Wording) -> Line:
 def _worst_day(claim: c.WorstDay, words: Wording) -> Line:
     scenario, said = words.scenario, []
     if day := claim.planned:
-        said.append(f"{words.level.amount(day.value)}, with {words.case(day)}.")
+        said.append(f"{words.on_link(day, claim.planned_link)}.")
     if day := claim.unplanned:
         kinds = ",".join(dict.fromkeys([*USUAL_FAILURES, *scenario.protect]))
         remedy = "use" if scenario.gateways else "name the gateways and use"
-        said.append(f"Unplanned: {words.level.amount(day.value)}, with {words.case(day)}.")
+        said.append(f"Unplanned: {words.on_link(day, claim.unplanned_link or 0)}.")
         said.append(f"To plan for that, {remedy} --protect {kinds}.")
     reroutes = claim.unplanned or set(scenario.protect) - {"cache", "site"}
     if claim.is_approximate and reroutes:
@@ -85,15 +88,17 @@ def _cut_off(claim: c.CutOff, words: Wording) -> Line:
 
 @line_of.register
 def _safety(claim: c.PriceOfSafety, words: Wording) -> Line:
-    holds = "" if claim.exact_holds_in is None else f"holds in {_share(claim.exact_holds_in)}"
-    holds += only_if(holds, _but_cuts_off(claim.exact_cut_off, words))
+    holds = (
+        "" if claim.exact_holds_in is None else f"holds in {share_in_words(claim.exact_holds_in)}"
+    )
+    holds += only_if(holds, but_cuts_off(claim.exact_cut_off, words))
     exact = "plan for the exact forecast"
     if words.objective.is_priced:
         more = claim.objective - claim.exact_objective
-        price = f"This costs {money(more) if more > 0 else 'no'} more than the {exact}"
+        price = f"This costs {words.money(more) if more > 0 else 'no'} more than the {exact}"
         return (
             "Safety",
-            f"{price}, which costs {money(claim.exact_objective)} and {holds}.",
+            f"{price}, which costs {words.money(claim.exact_objective)} and {holds}.",
         )
     share = f"{100 * words.scenario.confidence:g}% of the forecasts planned for"
     other = joined(", and ", f"has {words.short(claim.exact_objective)} in that one", holds)
@@ -165,12 +170,12 @@ def _cuts_off(day: Day, words: Wording) -> str:
     return f"{words.case(day)} cuts off {share} of viewers"
 
 
-def _but_cuts_off(day: Day, words: Wording) -> str:
+def but_cuts_off(day: Day, words: Wording) -> str:
     """Video that is cut off loads no link, so it must be named wherever a plan is said to hold."""
     return f", but {_cuts_off(day, words)}" if day.value else ""
 
 
-def _errors(scenario: Scenario) -> str:
+def errors_in_words(scenario: Scenario) -> str:
     shared = f"{100 * scenario.shared_error:g}%"
     most = max(scenario.forecast_errors) if scenario.has_forecast_error else 0.1
     if not most:
@@ -189,12 +194,12 @@ def _run_out(scenario: Scenario, found: RunOut) -> str:
     return f"{text} {quarter_in_words(scenario, quarter)}"
 
 
-def _margin(forecast: Forecast) -> float:
+def margin_of(forecast: Forecast) -> float:
     """Agresti and Coull's, which is not 0 where every draw goes the same way."""
     middle = ((forecast.holds_in or 0) * forecast.draws + 2) / (forecast.draws + 4)
     return 2 * math.sqrt(middle * (1 - middle) / (forecast.draws + 4))
 
 
-def _share(share: float) -> str:
+def share_in_words(share: float) -> str:
     """Rounded down, so that 100% means all."""
     return "under 1%" if 0 < share < 0.01 else f"{math.floor(100 * share + 1e-9)}%"
