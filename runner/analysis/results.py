@@ -64,11 +64,16 @@ class Results:
         return [known[self._meant_by(name, known)] for name in names or known]
 
     def _meant_by(self, name: str, known: dict[str, Scenario]) -> str:
-        """A variant may go by its label alone, as the findings print it."""
+        """A variant may go by its label alone, with its keys in any order."""
         if name in known:
             return name
         variants = self.folder.variants
-        meant = [n for n in known if n in variants and n == f"{variants[n]['base']} {name}"]
+        words = set(name.split())
+        meant = [
+            each
+            for each in known.keys() & variants.keys()
+            if set(each.split()) == words | set(variants[each]["base"].split())
+        ]
         if len(meant) != 1:
             raise InputError(f"{self.folder.path} has no scenario {name!r}, only {listing(known)}.")
         return meant[0]

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 def prove(
     folder: ResultsFolder,
     caches: Annotated[
-        str | None, typer.Option(help="The counts to prove: 20 or 15..20. Default: all.")
+        str | None, typer.Option(help="The counts to prove: 20 or 15..20. Default: as swept.")
     ] = None,
     scenario: Annotated[
         list[str] | None, typer.Option(help="A scenario in the folder. Default: all.")
@@ -59,7 +59,7 @@ def prove(
         goals = [goal for each in scenarios for goal in goals_of(results, each, asked)]
         with open_executor(execution, PROVING, stop) as executor:
             Prover(executor, goals, time_limit).run()
-        _conclude(results, scenarios, goals)
+        _conclude(results, scenarios, goals, out_of_time)
         is_interrupted = stop.is_set() and not out_of_time.is_set()
     if is_interrupted:
         raise StoppedError(f"Stopped. What has finished is in {folder}. The same command goes on.")
@@ -94,44 +94,68 @@ def _bring_up_to_date(results: "Results", scenarios: list[Scenario]) -> None:
     folder.admit(manifest["settings"], scenarios, {})
 
 
-def _conclude(results: "Results", scenarios: list[Scenario], goals: "list[Goal]") -> None:
+def _conclude(
+    results: "Results", scenarios: list[Scenario], goals: "list[Goal]", out_of_time: threading.Event
+) -> None:
     """Store any better plans, write the tables afresh, and say what is proven now."""
     from runner.analysis.findings import Findings
     from runner.analysis.results import rebuild_results
     from runner.analysis.variants.overview import write_overview
-    from runner.proof.proving import store_better_plan
     from runner.report.page import write_report
-    from runner.sweep.calls import Wanted
-    from runner.sweep.request import availabilities_in
 
     folder = results.folder
-    manifest = folder.manifest()
-    assert manifest is not None
-    settings = manifest["settings"]
-    for goal in goals:
-        wanted = Wanted(
-            availabilities_in(settings["availability"], goal.scenario), settings["baselines"]
-        )
-        if store_better_plan(goal, wanted):
-            amount = objective_of(goal.scenario).amount
-            say(
-                f"{goal}: found {amount(goal.best.value)}, beside {amount(goal.plan['objective'])}."
-            )
+    changed = {goal.scenario for goal in goals if _store_if_better(results, goal)}
     results = rebuild_results(folder)
-    overview = write_overview(results)
     for scenario in scenarios:
         say(f"{scenario.name}: {proofs_in_words(Findings(results, scenario))}")
     say_path("Tables", folder.path)
-    if (folder.path / "report.html").exists():
+    report = folder.path / "report.html"
+    for scenario in changed:
+        if out_of_time.is_set():  # A new plan's forecast and failures can take long.
+            report.unlink(missing_ok=True)
+            log("No time is left to examine the new plans. `runner report` does that.")
+            return
+        _ = Findings(results, scenario).review
+    overview = write_overview(results)
+    if report.exists():
         say_path("Report", write_report(overview))
 
 
+def _store_if_better(results: "Results", goal: "Goal") -> bool:
+    from runner.proof.proving import store_better_plan
+    from runner.sweep.calls import Wanted
+    from runner.sweep.request import availabilities_in
+
+    manifest = results.folder.manifest()
+    assert manifest is not None
+    settings = manifest["settings"]
+    availabilities = availabilities_in(settings["availability"], goal.scenario)
+    if not store_better_plan(goal, Wanted(availabilities, settings["baselines"])):
+        return False
+    amount = objective_of(goal.scenario).amount
+    before = goal.plan["objective"]
+    reason = only_if(goal.best.value >= before, ", which cuts off more viewers")
+    say(f"{goal}: found {amount(goal.best.value)}, in place of {amount(before)}{reason}.")
+    for name in ("failures", "rollout"):
+        if len(results.table(name, goal.scenario, caches=goal.plan["caches"])):
+            log(f"The table `{name}` is about the earlier plan. Run `runner {name}` again.")
+    return True
+
+
 def proofs_in_words(findings: "Findings") -> str:
+    from runner.analysis.sentences.base import conditions_of
+
     curve = findings.curve
+    scenario = findings.scenario
+    caveat = only_if(scenario.has_forecast_error, " on these draws")
+    caveat += conditions_of(scenario)
+    best = caches_in_words(findings.best["caches"])
+    overall = only_if(findings.is_best_of_all, f"No count does better than {best}{caveat}.")
+    if overall and curve["free_count"].any():
+        return overall
     proven = curve.filter("proven_optimal")["caches"].to_list()
     others = [count for count in curve["caches"] if count not in proven]
-    claim = "best on these draws" if findings.scenario.has_forecast_error else "proven optimal"
-    text = f"{len(proven)} of {counted(len(curve), 'count')} {claim}."
+    claim = "best" if scenario.has_forecast_error else "proven optimal"
+    text = f"{len(proven)} of {counted(len(curve), 'count')} {claim}{caveat}."
     text += only_if(proven and others, f" Not proven: {format_counts(others)}.")
-    best = caches_in_words(findings.best["caches"])
-    return text + only_if(findings.is_best_of_all, f" No count does better than {best}.")
+    return f"{text} {overall}".strip()

@@ -42,6 +42,8 @@ class Variant(TypedDict):
 
     base: str  # The name of the scenario that it varies.
     values: dict[str, Any]  # By key.
+    grid: list[str]  # Those of the keys that `vary` gave.
+    family: str  # A digest of the input that it shares with the others of its sweep.
 
 
 class Manifest(TypedDict):
@@ -146,7 +148,12 @@ class Folder:
                 self.warn(f"{error}, so {name} is left out. Sweep it again to mend that.")
         return scenarios
 
-    def check_fits(self, settings: dict[str, Any], scenarios: Sequence[Scenario]) -> None:
+    def check_fits(
+        self,
+        settings: dict[str, Any],
+        scenarios: Sequence[Scenario],
+        variants: dict[str, Variant] | None = None,
+    ) -> None:
         """Refuse to mix results that were not made alike."""
         manifest = self.manifest()
         if manifest is None:
@@ -156,11 +163,22 @@ class Folder:
             for scenario in scenarios:
                 stored = manifest["scenarios"].get(scenario.name)
                 differences += self._changes_to(scenario, stored) if stored else []
+            differences += self._changes_beside(variants or {})
         if differences:
             raise InputError(
                 f"{self.path} holds results of other settings or input: "
                 f"{listing(differences, 5)}. Choose another --out, or add --overwrite."
             )
+
+    def _changes_beside(self, variants: dict[str, Variant]) -> list[str]:
+        """A further value must join variants that differ from it in nothing else."""
+        stored = {(v["base"], *v["grid"]): v["family"] for v in self.variants.values()}
+        asked = {(v["base"], *v["grid"]): v["family"] for v in variants.values()}
+        return [
+            f"the variants of {grid[0]} had other files, or other keys beside those that vary"
+            for grid, family in asked.items()
+            if stored.get(grid, family) != family
+        ]
 
     def _changes_to(self, scenario: Scenario, fingerprint: str) -> list[str]:
         try:
@@ -247,6 +265,7 @@ def _flat(scenario: Scenario) -> dict[str, Any]:
     """Each value under a name that a message can use."""
     data, ids = scenario.to_dict(), [node.id for node in scenario.nodes]
     nodes, links = data.pop("nodes"), data.pop("links")
+    data.pop("currency", None)
     data |= {
         "failed_background": scenario.failed_background,
         "traffic": data.get("traffic") and f"matrix {digest(data['traffic'])}",

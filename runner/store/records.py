@@ -216,7 +216,7 @@ class CrossRecord(Record):
 
     file = "cross"
 
-    outcomes: dict[str, float | str]  # By a plan's caches: its objective, or why it has none.
+    outcomes: dict[str, list[float] | str]  # By a plan's caches.
 
 
 @dataclass(frozen=True)

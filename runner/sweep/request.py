@@ -57,7 +57,6 @@ class Sweep:
     remarks: dict[str, list[str]]  # On each scenario's files, by its name.
     has_report: bool = False
     variants: dict[str, Variant] = field(default_factory=dict)  # By the name of its scenario.
-    families: tuple[str, ...] = ()  # A digest of what the variants of each scenario share.
 
     @property
     def settings(self) -> Keys:
@@ -89,7 +88,7 @@ class Sweep:
         inputs = sorted(scenario.fingerprint for scenario in self.counts)
         if self.variants:
             names = [*sorted({slug(each["base"]) for each in self.variants.values()}), "variants"]
-            inputs = sorted(self.families)
+            inputs = sorted({each["family"] for each in self.variants.values()})
         return Path("outputs") / f"{'+'.join(names)[:60]}-{digest([inputs, self.settings, *more])}"
 
 
@@ -165,7 +164,6 @@ def plan_sweep(keys: Keys, warn: Warn) -> Sweep:
         {each.scenario.name: each.remarks for each in read},
         options.report,
         variants,
-        tuple({each.family for each in read}),
     )
 
 

@@ -31,7 +31,6 @@ class Read(NamedTuple):
     scenario: Scenario
     remarks: list[str]
     variant: Variant | None = None
-    family: str = ""  # A digest of all that the variants of its base share.
 
 
 def read_drafts(keys: Keys, defaults: Sequence[str]) -> list[Draft]:
@@ -103,7 +102,7 @@ def _variants_of(
         name = base
         try:
             keys = changed(shared, change.values)
-            name, variant = variation.described(base, change, keys)
+            name, variant = variation.described(base, family, change, keys)
             draft = draft_from(keys | {"name": name}, list(notes))
             scenario = draft.finish()
         except InputError as error:
@@ -111,7 +110,7 @@ def _variants_of(
             raise InputError(f"In the variant {_as_written(change)} of {base}: {fault}") from None
         if seen.get(name) != scenario:  # 80% and 0.8 are one variant.
             seen[name] = scenario
-            yield Read(scenario, draft.remarks, variant, family)
+            yield Read(scenario, draft.remarks, variant)
 
 
 def _as_written(change: Change) -> str:

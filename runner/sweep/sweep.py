@@ -42,7 +42,7 @@ def run_sweep(
                 executor.start()
                 executor.raise_if_stopped(folder.path)
                 folder.clear()
-            folder.check_fits(sweep.settings, list(sweep.counts))
+            folder.check_fits(sweep.settings, list(sweep.counts), sweep.variants)
             set_aside_doubtful_runs(sweep, folder)
             folder.admit(sweep.settings, list(sweep.counts), sweep.remarks, sweep.variants)
             backlog = Backlog(sweep, folder, executor.progress)
@@ -119,7 +119,7 @@ class Outlook(NamedTuple):
 def dry_run(sweep: Sweep, folder: Folder, overwrite: bool) -> Iterator[Outlook]:
     """What `run_sweep` would do. Nothing is written."""
     if not overwrite:
-        folder.check_fits(sweep.settings, list(sweep.counts))
+        folder.check_fits(sweep.settings, list(sweep.counts), sweep.variants)
     for scenario, counts in sweep.counts.items():
         # A folder that is to be replaced is as good as one that is not there.
         looked_at = Folder(folder.path / "absent", folder.warn) if overwrite else folder

@@ -3,6 +3,7 @@
 import hashlib
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from copy import deepcopy
 from dataclasses import Field, dataclass, fields
 from pathlib import Path
@@ -28,6 +29,7 @@ from solver.api.inputs import (
 
 MAX_VARIANTS = 10_000
 Keys = dict[str, Any]
+_SETS = ("gateways", "pinned", "forbidden")  # Lists whose order means nothing.
 _NOT_VARIED = {
     "caches": "Give several counts with --caches.",
     "seeds": "Give their number with --seeds.",
@@ -78,14 +80,14 @@ class Variation:
 
     def from_job(self, folder: Path) -> Keys:
         """Give it back as keys, with its relative paths made to work from anywhere."""
-        axes = {
-            key: [with_paths_from(folder, {key: each})[key] for each in values]
-            for key, values in self.axes.items()
-        }
-        named = [{"name": n} | with_paths_from(folder, own) for n, own in self.named.items()]
+        axes = {key: [_located(folder, key, v) for v in own] for key, own in self.axes.items()}
+        named = [
+            {"name": name} | {key: _located(folder, key, value) for key, value in own.items()}
+            for name, own in self.named.items()
+        ]
         return {"vary": axes, "variants": named}
 
-    def described(self, base: str, change: Change, keys: Keys) -> tuple[str, Variant]:
+    def described(self, base: str, family: str, change: Change, keys: Keys) -> tuple[str, Variant]:
         """Give a variant's name and its row of `variants`, from all its `keys`."""
         stand_ins: Keys = {key: "file" for key in FILE_KEYS if keys.get(key) is not None}
         checked = ScenarioKeys(**keys | stand_ins)
@@ -96,25 +98,41 @@ class Variation:
         # In one order and spelling, so that the same variant is known again in a later sweep.
         parts = [f"{key}={value_in_words(values[key])}" for key in sorted(self.axes)]
         name = " ".join(filter(None, [base, change.name, *parts]))
-        return name, Variant(base=base, values=values)
+        return name, Variant(base=base, values=values, grid=sorted(self.axes), family=family)
 
     def _file_label(self, key: str, given: object) -> str | None:
-        """Name a file by as much of its path as tells it from the others, and a frame by number."""
+        """Name a file as it was written, and a frame by its number."""
+        if isinstance(given, str):
+            return Path(given.written if isinstance(given, _FromJob) else given).as_posix()
         every = [*self.axes.get(key, []), *(own[key] for own in self.named.values() if key in own)]
-        if not isinstance(given, str):
-            numbers = (f"#{at}" for at, each in enumerate(every, 1) if each is given)
-            return next(numbers, None if given is None else "#0")
-        parts = Path(given).parts
-        others = {Path(each).parts for each in every if isinstance(each, str)} - {parts}
-        lengths = range(1, len(parts) + 1)
-        enough = (n for n in lengths if all(other[-n:] != parts[-n:] for other in others))
-        return Path(*parts[-next(enough, len(parts)) :]).as_posix()
+        numbers = (f"#{at}" for at, each in enumerate(every, 1) if each is given)
+        return next(numbers, None if given is None else "#0")
 
     def family_of(self, keys: Keys) -> str:
         """Make a digest of what all the variants share, which further values leave as it is."""
-        fixed = {key: value for key, value in keys.items() if key not in self.axes}
-        contents = {key: _contents(fixed[key]) for key in FILE_KEYS if key in fixed}
-        return digest(repr([sorted((fixed | contents).items()), sorted(self.axes)]))
+        fixed = {key: value for key, value in keys.items() if key not in (*self.axes, "currency")}
+        fixed |= {key: _contents(fixed[key]) for key in FILE_KEYS if key in fixed}
+        with suppress(InputError):  # The keys may be valid only with a variant's values.
+            checked = ScenarioKeys(**fixed)
+            fixed = {key: getattr(checked, key) for key in fixed}
+        defaults = {each.name: each.default for each in fields(ScenarioKeys)}
+        chosen = sorted((key, value) for key, value in fixed.items() if value != defaults[key])
+        return digest(repr([chosen, sorted(self.axes)]))
+
+
+class _FromJob(str):
+    """A path that works from anywhere, and that knows how its job has written it."""
+
+    written: str
+
+
+def _located(folder: Path, key: str, value: Any) -> Any:
+    found = with_paths_from(folder, {key: value})[key]
+    if found is value:
+        return value
+    path = _FromJob(found)
+    path.written = value
+    return path
 
 
 def changed(keys: Keys, values: Point) -> Keys:
@@ -179,7 +197,9 @@ def _value(key: str, given: Any) -> Any:
     """Commas part the values of a key, so a + joins the members of one that is itself a list."""
     field = _field_of(key)
     is_list = get_origin(field.type) is tuple or field.name == "gateways"
-    return given.split("+") if is_list and isinstance(given, str) else settled(key, given)
+    if not is_list or not isinstance(given, str):
+        return settled(key, given)
+    return [] if given.lower() == "none" else given.split("+")
 
 
 def _chosen(tables: Mapping[str, Any], name: str, key: str, noun: str) -> dict[str, Any]:
@@ -207,7 +227,8 @@ def _typed(checked: ScenarioKeys, key: str) -> Any:
             owner = next((each for each in models or () if each.name == model), None)
     value = getattr(owner, last, None)
     if isinstance(value, tuple | list):
-        return "+".join(map(str, value)) or "none"
+        members = [str(each) for each in value]
+        return "+".join(sorted(members) if last in _SETS else members) or "none"
     return str(value) if isinstance(value, dict) else value
 
 

@@ -86,6 +86,22 @@ def test_a_sweep_names_the_cause_of_a_level_that_no_count_lowers(swept):
     assert ring["proven_optimal"].all()
 
 
+def test_a_node_is_not_blamed_for_a_level_that_other_traffic_sets():
+    rows = "source,target,capacity,background_gbps\na,b,100,90\nb,a,100,0\n"
+    Path("l.csv").write_text(rows)
+    Path("n.csv").write_text("node,streams\na,35\nb,0\n")
+    flags = "--stream-mbps 1000 --cache-streams 30 --objective utilisation --link-rows directions"
+    shown = runner("sweep --network l.csv --nodes n.csv --backend local --no-report", flags).stdout
+    assert "90.00%" in shown and "room to cache" not in shown
+
+
+def test_a_proof_names_the_pins_that_it_takes_as_given():
+    flags = "--caches 41 --seeds 1 --pinned 1 --forbidden 2 --backend local --no-report --out o"
+    given = "with the pins kept and no new cache at a forbidden node."
+    assert given in runner("sweep --scenario bornholm-ring", flags).stdout
+    assert given in runner("prove o --backend local").stdout
+
+
 def test_the_starter_says_that_no_placement_is_cheaper(starter):
     assert "No other placement is cheaper on these draws." in starter.stdout
 

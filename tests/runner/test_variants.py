@@ -103,6 +103,26 @@ def test_a_further_value_computes_only_what_is_new(job):
     assert before.items() < stored_runs(folder).items() and len(table(folder, "cross")) == 9
 
 
+def test_a_further_value_is_refused_once_the_rest_has_changed(job):
+    sweep = job(), QUICK, "--caches 6 --out o"
+    runner(*sweep, "--max-per-site 1 --vary demand_scale=1")
+    assert (
+        "other keys" in runner(*sweep, "--max-per-site 2 --vary demand_scale=1.1", status=2).stderr
+    )
+    runner(*sweep, "--vary demand_scale=1.1")
+    shown = runner(*sweep, "--vary plan_availability=0.5,1 --target-gbps 0.001").stdout
+    assert (
+        shown.count("Matters most") == shown.count("No count stays under 0.001 Gb/s in 2 of") == 2
+    )
+    Path("mine/n.csv").write_text(Path("mine/n.csv").read_text().replace("40", "41"))
+    assert "other files" in runner(*sweep, "--vary demand_scale=1.2", status=2).stderr
+
+
+def test_variants_whose_plans_do_not_hold_are_named(job):
+    shown = runner(job(), QUICK, "--caches 3 --vary link_gbps=0.01,1 --out o").stdout
+    assert "DOES NOT HOLD in 1 of 2 variants: link_gbps=0.01." in shown
+
+
 def test_a_job_names_variants_and_varies_files_providers_and_lists(job):
     shutil.copy("mine/n.csv", "mine/m.csv")
     more = """

@@ -15,14 +15,17 @@ from runner.backends.pool import Call
 from runner.store.records import CrossRecord, entries_of
 from solver import InputError, Scenario
 from solver.api import work
-from solver.api.inputs import is_past_limit
+from solver.api.inputs import rank_of
 
 MOST_CROSSED = 36  # With more variants of one network, only some plans are tried under the others.
 SAMPLED = 12
 OTHER_NETWORK = "the network is another"
 TOO_FEW = "the plan has too few caches for the demand"
-NO_FIT = "the plan's sites, models or years do not fit"
+NO_FIT = "the plan's sites, models, years or pins do not fit"
 CUTS_OFF = "the plan cuts off more than max_unserved allows"
+Outcome = (
+    list[float] | str
+)  # Any excess over `max_unserved` and the objective, or why there is none.
 
 
 @dataclass(frozen=True)
@@ -50,11 +53,11 @@ class Crossing:
     def _plans(self) -> dict[str, Any]:
         return {_key_of(each): entries_of(each.best) for each in self.tried}
 
-    def outcomes_under(self, target: Findings) -> Asking[dict[str, float | str]]:
+    def outcomes_under(self, target: Findings) -> Asking[dict[str, Outcome]]:
         """Try the plans that are not stored for this variant yet. Its own needs no trial."""
         record = target.store.read(CrossRecord, None)
         known = record.outcomes if record else {}
-        own = {_key_of(target): target.best["objective"]}
+        own = {_key_of(target): _rank(target.scenario, target.best)}
         new = [each for each in self._plans if each not in known | own]
         if new:
             plans = [self._plans[each] for each in new]
@@ -63,12 +66,12 @@ class Crossing:
             target.store.write(CrossRecord(known), None, wait_for_disk=False)
         return known | own
 
-    def pairs(self) -> Iterator[tuple[Findings, Findings, float | str]]:
+    def pairs(self) -> Iterator[tuple[Findings, Findings, Outcome]]:
         """Give whose plan it is, the variant that it is tried under, and the outcome."""
         keyed = [(each, _key_of(each)) for each in self.tried]
         for target in self.variants:
             outcomes = answered_here(self.outcomes_under(target))
-            yield target, target, target.best["objective"]
+            yield target, target, outcomes[_key_of(target)]
             yield from ((each, target, outcomes[key]) for each, key in keyed if each is not target)
 
 
@@ -87,18 +90,19 @@ def cross_table(crossings: list[Crossing]) -> tuple[pl.DataFrame, Counter[str]]:
     left_out = Counter({OTHER_NETWORK: sum(sizes) ** 2 - sum(size**2 for size in sizes)})
     rows = []
     for owner, target, outcome in (pair for each in crossings for pair in each.pairs()):
-        if isinstance(outcome, str):
-            left_out[outcome] += 1
+        own_excess, own = _rank(target.scenario, target.best)
+        if isinstance(outcome, str) or outcome[0] > own_excess:
+            left_out[outcome if isinstance(outcome, str) else CUTS_OFF] += 1
             continue
-        own = target.best["objective"]
-        regret = 0.0 if abs(outcome - own) <= 1e-9 * own else outcome - own
+        value = outcome[1]
+        regret = 0.0 if abs(value - own) <= 1e-9 * own else value - own
         share = regret / own if own else (None if regret else 0.0)
         rows.append(
             (
                 owner.scenario.name,
                 target.scenario.name,
                 owner.best["caches"],
-                outcome,
+                value,
                 regret,
                 share,
             )
@@ -108,20 +112,23 @@ def cross_table(crossings: list[Crossing]) -> tuple[pl.DataFrame, Counter[str]]:
     return conform("cross", [frame]), +left_out
 
 
-def try_plans(scenario: Scenario, plans: list[Any]) -> list[float | str]:
-    """Give each plan's objective, or the reason why it has none that can be compared."""
+def try_plans(scenario: Scenario, plans: list[Any]) -> list[Outcome]:
+    """Work out each plan as `evaluate` does."""
     return [_outcome(scenario, entries) for entries in plans]
 
 
-def _outcome(scenario: Scenario, entries: Any) -> float | str:
+def _outcome(scenario: Scenario, entries: Any) -> Outcome:
     try:
         work.checked_caches(scenario, entries)
     except InputError:
         return TOO_FEW if len(entries) < work.fewest_caches(scenario) else NO_FIT
     if not entries and scenario.existing_caches:
         return NO_FIT
-    plan = work.plan_of(scenario, entries)
-    return CUTS_OFF if is_past_limit(scenario, vars(plan)) else plan.objective
+    return _rank(scenario, vars(work.plan_of(scenario, entries)))
+
+
+def _rank(scenario: Scenario, plan: dict[str, Any]) -> list[float]:
+    return [rank_of(scenario, plan)[0], plan["objective"]]
 
 
 def _key_of(findings: Findings) -> str:

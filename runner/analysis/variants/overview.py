@@ -164,10 +164,13 @@ def overview_of(every: list[Findings]) -> Overview:
     crossings = crossings_of(variants)
     cross, left_out = cross_table(crossings)
     results.tables["cross"] = cross
-    by_base: dict[str, list[Findings]] = {}
+    by_sweep: dict[tuple[str, str], list[Findings]] = {}
     for each in variants:
-        by_base.setdefault(known[each.scenario.name]["base"], []).append(each)
-    families = [Family(b, own, cross, crossings) for b, own in by_base.items() if len(own) > 1]
+        variant = known[each.scenario.name]
+        by_sweep.setdefault((variant["base"], variant["family"]), []).append(each)
+    families = [
+        Family(b, own, cross, crossings) for (b, _), own in by_sweep.items() if len(own) > 1
+    ]
     in_a_family = {each.scenario.name for family in families for each in family.variants}
     return Overview(families, [f for f in every if f.scenario.name not in in_a_family], left_out)
 

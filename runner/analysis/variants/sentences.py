@@ -1,19 +1,21 @@
 """The overview of some variants, as a few lines and one table."""
 
 from collections import Counter
+from collections.abc import Iterator
 
-from runner.analysis.findings import Findings
+from runner.analysis.findings import Findings, Target
 from runner.analysis.sentences import Line
 from runner.analysis.variants.crossing import SAMPLED
 from runner.analysis.variants.overview import Family, Safest
 from runner.analysis.wording import Listing, caches_in_words, counted, only_if, sites_in_words
-from solver.api.inputs import objective_of
+from solver.api.inputs import is_past_limit, listing, objective_of
 
 _SITE_ROOM = 120
 
 
-def lines_about(family: Family) -> list[Line]:
-    lines = [("Matters most", _matters_most(family)), ("In every plan", _common_sites(family))]
+def lines_about(family: Family, target: Target | None) -> list[Line]:
+    lines = [*_verdict(family), *_target(family, target)]
+    lines += [("Matters most", _matters_most(family)), ("In every plan", _common_sites(family))]
     return lines + [("Least regret", _least_regret(family, each)) for each in family.safest]
 
 
@@ -52,6 +54,30 @@ def _row(family: Family, variant: Findings, has_cuts: bool) -> list[str]:
 def _regret_amount(family: Family, regret: float, under: str) -> str:
     """Word it in the unit of the variant where it arises, whose streams may be of another size."""
     return objective_of(family.named[under].scenario).amount(regret)
+
+
+def _verdict(family: Family) -> Iterator[Line]:
+    failing = [
+        each
+        for each in family.variants
+        if each.review.risk.overload or is_past_limit(each.scenario, each.best)
+    ]
+    if failing:
+        passes = "passes a link's limit or max_unserved"
+        yield "Verdict", f"DOES NOT HOLD in {_some(family, failing)}. There the plan {passes}."
+
+
+def _target(family: Family, target: Target | None) -> Iterator[Line]:
+    if target:
+        missing = [each for each in family.variants if not each.meeting(target)[1]]
+        goal = f"under {target.gbps:g} Gb/s"
+        text = f"No count stays {goal} in {_some(family, missing)}."
+        yield "Target", text if missing else f"Every variant has a count that stays {goal}."
+
+
+def _some(family: Family, variants: list[Findings]) -> str:
+    names = listing(map(family.label_of, variants), 3)
+    return f"{len(variants):,} of {len(family.variants):,} variants: {names}"
 
 
 def _matters_most(family: Family) -> str:
