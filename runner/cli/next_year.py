@@ -1,10 +1,8 @@
 """`runner next-year`."""
 
-import csv
-import io
 from pathlib import Path
 from shlex import quote
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -53,8 +51,7 @@ def next_year(
 
 def write_job(plan: "Built", year: int, folder: Path) -> list[str]:
     """Write the job that follows a year's purchases, and return the names of its files."""
-    import tomli_w
-
+    from runner.report.jobs import job_files
     from solver.api import work
 
     keys, tables = work.next_year(plan, plan.scenario.years.index(year))
@@ -62,16 +59,6 @@ def write_job(plan: "Built", year: int, folder: Path) -> list[str]:
         f"# The purchases up to {year} are in place, and the traffic is that of "
         f"{keys['years'][0]}.\n"
     )
-    files = {"job.toml": (heading + tomli_w.dumps(keys)).encode()}
-    files |= {f"{name}.csv": _csv(rows) for name, rows in tables.items()}
+    files = job_files(heading, keys, tables)
     write_new_files(folder, files)
     return list(files)
-
-
-def _csv(rows: list[dict[str, Any]]) -> bytes:
-    text = io.StringIO()
-    columns = [c for c in rows[0] if any(row[c] not in (None, "") for row in rows)]
-    writer = csv.DictWriter(text, columns, extrasaction="ignore", lineterminator="\n")
-    writer.writeheader()
-    writer.writerows(rows)
-    return text.getvalue().encode()

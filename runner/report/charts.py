@@ -41,9 +41,11 @@ def tradeoff(findings: Findings) -> Figure:
         label = "Best on these draws" if scenario.has_forecast_error else "Proven optimal"
         levels = proven["objective"] * scale
         axes.plot(proven["caches"], levels, "s", color=BLUE, mfc="none", ms=11, label=label)
-    axes.fill_between(counts, best, worst, color=BLUE, alpha=0.2, label="Spread over seeds")
+    if (worst > best).any():
+        axes.fill_between(counts, best, worst, color=BLUE, alpha=0.2, label="Spread over seeds")
     for column, (label, colour, dashes) in _BESIDE_THE_PLAN.items():
-        if curve[column].null_count() < len(curve):
+        # A line that hides behind the plan's says nothing.
+        if (curve[column] != curve["objective"]).any():
             axes.plot(
                 counts, curve[column] * scale, ".", linestyle=dashes, color=colour, label=label
             )
@@ -196,11 +198,13 @@ def draw_curves(every: list[Findings], axes: Axes) -> Axes:
 def charts_of(findings: Findings) -> dict[str, Figure]:
     """Those that have something to show."""
     charts = {"tradeoff": tradeoff(findings)}
-    if len(findings.curve) > 1:
+    if findings.curve["objective"].n_unique() > 2:
         charts["gains"] = gains(findings)
     if len(findings.levels) > len(findings.curve) and not objective_of(findings.scenario).is_priced:
         charts["availability"] = availability(findings)
-    return charts | {"progress": search_progress(findings)}
+    if findings.run and findings.run.generations > 1:
+        charts["progress"] = search_progress(findings)
+    return charts
 
 
 def load_label(scenario: Scenario) -> str:

@@ -12,8 +12,9 @@ from runner.analysis.findings import Findings
 from runner.analysis.listings import port_reason
 from runner.analysis.schemas import PORTS_GBPS
 from runner.analysis.wording import caches_in_words, only_if
+from runner.report.front_end import network_data
 from runner.store.records import entries_of
-from solver.api.drawing import LOADS, draw_network, load_scale, positions
+from solver.api.drawing import LOADS, draw_network, load_scale
 from solver.api.inputs import objective_of
 
 
@@ -21,7 +22,6 @@ def map_data(findings: Findings) -> dict[str, Any]:
     """Nodes go by number, and links by their position in the scenario."""
     scenario, results = findings.scenario, findings.results
     numbers = {node.id: number for number, node in enumerate(scenario.nodes)}
-    points, is_geographic = positions(scenario)
     plans: dict[int, dict[str, Any]] = {
         caches: {"loads": {}, "sites": [], "flows": [], "upgrades": []}
         for caches in findings.curve["caches"]
@@ -34,6 +34,7 @@ def map_data(findings: Findings) -> dict[str, Any]:
     links = links.sort("caches", "availability", "at")
     for (caches, share), rows in links.partition_by("caches", "availability", as_dict=True).items():
         kinds = {kind: rows[f"{kind}_gbps"] for kind in ("cache", "gateway", "total")}
+        kinds["used"] = rows["utilisation"].fill_null(-1)
         plans[caches]["loads"][f"{share:g}"] = {k: v.round(4).to_list() for k, v in kinds.items()}
     for row in results.table("sites", scenario).iter_rows(named=True):
         site = [numbers[row["site"]], row["caches_there"], row["streams"], round(row["fill"], 4)]
@@ -62,17 +63,8 @@ def map_data(findings: Findings) -> dict[str, Any]:
             [link, port_reason(scenario, {"for_error": None, "quantity": 0} | row), *cells]
         )
     sized = ["Load, Gb/s", "Capacity", *(f"{size}G ports" for size in PORTS_GBPS)]
-    ends = links.head(len(scenario.links)).select("source", "target", "capacity_gbps")
-    return {
-        "geographic": is_geographic,
-        "nodes": [
-            {"id": node.id, "label": node.label, "streams": node.streams, "x": x, "y": y}
-            for node, (x, y) in zip(scenario.nodes, points.round(5).tolist(), strict=True)
-        ],
-        "gateways": sorted({at for each in scenario.all_providers for at in each.gateways}),
-        "providers": [each.name for each in scenario.providers],
-        "years": scenario.years,
-        "links": [[numbers[a], numbers[b], capacity] for a, b, capacity in ends.iter_rows()],
+    return network_data(scenario) | {
+        "limit": scenario.utilisation_limit,
         "upgradeHeaders": [
             "Link",
             "Needed for",

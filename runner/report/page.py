@@ -4,25 +4,25 @@ from base64 import b64encode
 from pathlib import Path
 from typing import Any
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
-from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 
 from runner.analysis import link_listings, listings
-from runner.analysis.claiming import claims_of
+from runner.analysis.claiming import claims_of, headlines_first
+from runner.analysis.claims import Verdict
 from runner.analysis.findings import Findings, Target
 from runner.analysis.sentences import in_words
+from runner.analysis.sentences.verdict import status_of
 from runner.analysis.variants.overview import Family, Overview
 from runner.analysis.variants.sentences import left_out_in_words, lines_about, table_of
 from runner.analysis.whatif_findings import describe_failures, describe_rollout
 from runner.analysis.wording import Listing, caches_in_words, case_in_words, only_if
 from runner.report.charts import charts_of, side_by_side
+from runner.report.front_end import template
 from runner.report.network_map import map_data
 from runner.report.plan_charts import plan_charts_of
 from runner.report.style import render, styled
 from runner.report.variant_charts import variant_charts_of
 from runner.store.files import write_atomically
-from solver.api.drawing import LOADS
 from solver.api.inputs import BUNDLED, Case, objective_of
 
 _MOST_VARIANTS = 200
@@ -38,26 +38,21 @@ def write_report(overview: Overview, target: Target | None = None) -> Path:
 
 def _page(overview: Overview, target: Target | None) -> str:
     findings = overview.presented
-    environment = Environment(
-        loader=PackageLoader("runner.report"), autoescape=True, undefined=StrictUndefined
-    )
-    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     results = findings[0].results
-    return environment.get_template("report.html").render(
-        families=[_family(each, overview) for each in overview.families],
+    return template("report.html").render(
+        families=[_family(each, overview, target) for each in overview.families],
         sections=[_section(each, target) for each in findings],
         comparison=len(findings) > 1 and (_image(side_by_side(findings)), _comparison(findings)),
-        colours=[to_hex(LOADS(index)) for index in range(LOADS.N)],
         method=listings.method(findings),
         has_bornholm=any(each.name.partition(" ")[0] in BUNDLED for each in results.scenarios),
         manifest=results.folder.manifest(),
     )
 
 
-def _family(family: Family, overview: Overview) -> dict[str, Any]:
+def _family(family: Family, overview: Overview, target: Target | None) -> dict[str, Any]:
     return {
         "base": family.base,
-        "lines": lines_about(family) + left_out_in_words(overview.left_out),
+        "lines": lines_about(family, target) + left_out_in_words(overview.left_out),
         "table": table_of(family, _MOST_VARIANTS),
         "charts": {name: _image(each) for name, each in variant_charts_of(family).items()},
     }
@@ -71,6 +66,8 @@ def _section(findings: Findings, target: Target | None) -> dict[str, Any]:
         table = results.table(name, scenario)
         counts = table["caches"].unique().sort().to_list() if len(table) else []
         examined[name] = [describe(results, scenario, caches) for caches in counts]
+    first, rest = headlines_first(claims_of(findings, target))
+    verdict = next(claim for claim in first if isinstance(claim, Verdict))
     return {
         "scenario": scenario,
         "findings": findings,
@@ -78,7 +75,11 @@ def _section(findings: Findings, target: Target | None) -> dict[str, Any]:
             name: _image(figure)
             for name, figure in (charts_of(findings) | plan_charts_of(findings)).items()
         },
-        "decision": in_words(scenario, claims_of(findings, target), site_room=300),
+        "status": status_of(verdict, scenario),
+        "verdict": in_words(scenario, [verdict])[0][1],
+        "headlines": in_words(scenario, (c for c in first if c is not verdict), site_room=200),
+        "further": in_words(scenario, rest),
+        "rises": _rises(findings),
         "measured": link_listings.measurements(scenario),
         "gateways": link_listings.gateways(scenario, findings.rows("gateways")),
         "run_out": [
@@ -97,6 +98,18 @@ def _section(findings: Findings, target: Target | None) -> dict[str, Any]:
         ],
         "planned": f"{scenario.plan_availability:g}",
     } | examined
+
+
+def _rises(findings: Findings) -> str:
+    """Explain a curve on which a further cache makes things worse."""
+    if not (findings.curve["objective"].diff() > 1e-9 * findings.curve["objective"]).any():
+        return ""
+    if objective_of(findings.scenario).is_priced:
+        return "The curve rises where a further cache costs more than it saves."
+    return (
+        "The curve can rise. Every cache must go somewhere and draws the demand near it, which may "
+        "fill a link that was quieter before. Where a plan is not proven, a better one may exist."
+    )
 
 
 def _what_if(findings: Findings) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from runner.analysis.claiming import claims_of
 from runner.analysis.findings import Findings, Row
 from runner.analysis.listings import choices
 from runner.analysis.sentences import in_words
-from runner.analysis.wording import only_if
+from runner.analysis.wording import case_in_words, only_if
 from runner.store.records import entries_of
 from solver.api.inputs import Case, exact_sum, objective_of
 
@@ -19,6 +19,7 @@ BUDGET_KINDS = {
     "Running": ("cache_running", "site_running", "port_running"),
     "Transit": ("transit",),
 }
+_ITEMS = {f"{item}_running": f"running cost of a {item}" for item in ("cache", "site", "port")}
 _ASSUMED = {
     "fixed": "These ranks stay after any failure",
     "nearest": "After a cut, ranks follow the new distances",
@@ -54,7 +55,7 @@ def _summary(findings: Findings) -> Iterator[Row]:
     for provider in scenario.providers:
         figures.append((f"Cache hit ratio of {provider.name}", 100 * provider.hit_ratio, "%"))
     if not scenario.providers:
-        figures.append(("Availability (cache hit ratio)", 100 * scenario.plan_availability, "%"))
+        figures.append(("Cache hit ratio", 100 * scenario.plan_availability, "%"))
     yield from ({"Item": i, "Value": v, "Unit": u} for i, v, u in figures if v is not None)
 
 
@@ -96,12 +97,18 @@ def _purchases(findings: Findings) -> Iterator[Row]:
         "To": "target",
         "Quantity": "quantity",
     }
-    names |= {"Each adds (Gb/s)": "port_gbps", "Cost (as the prices)": "cost", "Needed for": "case"}
+    names |= {
+        "Each adds (Gb/s)": "port_gbps",
+        f"Cost ({scenario.currency or 'as the prices'})": "cost",
+        "Needed for": "case",
+    }
     names |= {"Provider": "provider", "Model": "model"} if scenario.providers else {}
     names |= {"Year": "year", "Not discounted": "spent"} if scenario.years else {}
     names |= {"Only for the forecast's error": "for_error"} if scenario.has_forecast_error else {}
     for row in sorted(bought, key=lambda row: row.get("year") or 0):
-        yield {header: row.get(column) for header, column in names.items()}
+        case = row.get("case") and case_in_words(scenario, row["case"])
+        shown = row | {"item": _ITEMS.get(row["item"], row["item"]), "case": case}
+        yield {header: shown.get(column) for header, column in names.items()}
 
 
 def _links(findings: Findings) -> Iterator[Row]:
@@ -112,7 +119,7 @@ def _links(findings: Findings) -> Iterator[Row]:
     for case in cases[1:]:
         for link, gbps, used, *_ in case["links"]:
             loads[link].append((gbps, used, case))
-    for (at, gbps, used, cached, fetched), link in zip(
+    for (at, gbps, used, cached, fetched, *_), link in zip(
         cases[0]["links"], scenario.links, strict=True
     ):
         _, fullest, worst = max(loads[at], key=lambda each: each[1] if used >= 0 else each[0])
@@ -124,7 +131,7 @@ def _links(findings: Findings) -> Iterator[Row]:
             "Normal utilisation (%)": 100 * used if used >= 0 else None,
             "Worst load, both ways (Gb/s)": max(each[0] for each in loads[at]),
             "Worst utilisation (%)": 100 * fullest if used >= 0 else None,
-            "Worst case": Case(*(worst[field] for field in Case._fields)).name(scenario),
+            "Worst case": case_in_words(scenario, Case(*(worst[f] for f in Case._fields))),
             "From caches (Gb/s)": cached,
             "From gateways (Gb/s)": fetched,
             "Other traffic (Gb/s)": max(0.0, round(gbps - cached - fetched, 3)),
@@ -194,7 +201,7 @@ def _gateways(findings: Findings) -> Iterator[Row]:
             | {
                 "Normal load (Gb/s)": row["normal_gbps"],
                 "Worst load (Gb/s)": row["worst_gbps"],
-                "Worst case": row["case"],
+                "Worst case": case_in_words(findings.scenario, row["case"]),
             }
         )
 

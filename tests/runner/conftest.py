@@ -1,8 +1,10 @@
+import shutil
 from types import SimpleNamespace
 
 import pytest
+from playwright.sync_api import sync_playwright
 
-from tests.commands import runner
+from tests.commands import OFFLINE, runner
 from tests.networks import ROOT
 
 
@@ -55,3 +57,11 @@ def starter(tmp_path_factory):
 @pytest.fixture(scope="session")
 def providers(tmp_path_factory):
     return started(tmp_path_factory, "--providers")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not (chromium := shutil.which("chromium") or shutil.which("google-chrome")):
+        pytest.skip("needs Chromium on the PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium, args=OFFLINE)

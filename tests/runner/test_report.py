@@ -5,27 +5,18 @@ from itertools import combinations
 from pathlib import Path
 
 import pytest
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect
 
 from runner.analysis.wording import case_in_words
 from runner.store.folder import Folder
-from tests.commands import runner, table
+from tests.commands import click, runner, table
 
 OUT = Path("o")
-OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 
 
 @pytest.fixture
 def moved(swept):
     shutil.copytree(swept.folder, OUT)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not (chromium := shutil.which("chromium") or shutil.which("google-chrome")):
-        pytest.skip("needs Chromium on the PATH")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium, args=OFFLINE)
 
 
 @pytest.fixture
@@ -37,6 +28,7 @@ def open_report(browser):
 
     def open_report(folder):
         page.goto((folder / "report.html").resolve().as_uri())
+        page.evaluate("document.querySelectorAll('details').forEach(each => each.open = true)")
         return page
 
     yield open_report
@@ -45,7 +37,7 @@ def open_report(browser):
 
 def test_the_controls_change_the_map_and_the_tables(swept, open_report):
     page = open_report(swept.folder)
-    assert "with no caches, 91.19 Gb/s" in page.inner_text(".answer")
+    assert "91.19 Gb/s with no caches" in page.inner_text(".answer")
     assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
     ring = page.locator(".explorer").first
     caption, caches = ring.locator(".after figcaption"), ring.locator(".after circle.cache")
@@ -59,33 +51,31 @@ def test_the_controls_change_the_map_and_the_tables(swept, open_report):
     assert "91.19" in caption.inner_text()
     assert not ring.locator(".upgrades").count()  # No link has a capacity.
     colours = "lines => lines.map(line => line.getAttribute('stroke'))"
-    assert ring.locator(".after line").evaluate_all(colours) == ring.locator(
-        ".before line"
-    ).evaluate_all(colours)
+    after, before = (ring.locator(f".{each} .link") for each in ("after", "before"))
+    assert after.evaluate_all(colours) == before.evaluate_all(colours) != []
     before = caches.first.get_attribute("cx")
-    ring.locator("[name=zoom]").fill("2")
-    assert caches.first.get_attribute("cx") != before
+    ring.locator(".after").get_by_title("Zoom in").click()
+    expect(caches.first).not_to_have_attribute("cx", before)
     assert (swept.folder / "report.html").stat().st_size < 5e6
 
 
 def test_a_click_fails_a_site_or_a_link_and_shows_who_loads_it(moved, open_report):
     runner("failures o --caches 21 --scenario bornholm-ring")
     cases, panel = table(OUT, "failures"), open_report(OUT).locator(".what-if").first
-    assert "4.84 Gb/s. Overloaded links: none" in panel.locator(".outcome").inner_text()
+    assert "4.84 Gb/s." in panel.locator(".outcome").inner_text()
     site = cases.filter(kind="site").top_k(1, by="objective").row(0, named=True)
-    panel.locator(f"circle[data-node='{site['failed']}']").dispatch_event("click")
+    click(panel.locator(f"circle[data-node='{site['failed']}']"))
     assert f"{site['max_link_gbps']:.2f} Gb/s" in panel.locator(".outcome").inner_text()
     assert (
-        panel.locator("path.over").count() == panel.locator("td:text-is('overloaded')").count() > 0
+        panel.locator(".loads td:last-child").first.inner_text() == f"{site['max_link_gbps']:.2f}"
     )
     link = table(OUT, "links").filter(scenario="bornholm-ring", caches=21, availability=1)
     busiest = link.top_k(1, by="total_gbps").row(0, named=True)
-    panel.locator("line").filter(
-        has_text=re.compile(rf"^{busiest['source']} .* – {busiest['target']} ")
-    ).dispatch_event("click")
+    name = re.compile(rf"^{busiest['source']} .* – {busiest['target']} ")
+    click(panel.locator(".handle").filter(has_text=name))
     assert (
         "the loss of link" in panel.locator(".outcome").inner_text()
-        and panel.locator("line.lost").count() == 1
+        and panel.locator(".link.lost").count() == 1
     )
     shares = panel.locator(".users td:last-child").all_inner_texts()
     assert sum(map(float, shares)) == pytest.approx(4.84, abs=0.03)
@@ -123,7 +113,7 @@ def test_the_map_and_the_port_table_agree_with_the_shopping_list(priced, open_re
         [case_in_words(scenario, case), f"{n} × 100G"]
         for case, n in ports["case", "quantity"].rows()
     ]
-    assert page.locator(".after .upgrade").count() == len(ports) > 0
+    assert page.locator(".after svg .upgrade").count() == len(ports) > 0
 
 
 def test_the_port_table_allows_for_the_limits_and_the_protected_cases(write, open_report):
@@ -152,10 +142,28 @@ def test_names_stay_text_in_the_page_and_in_a_spreadsheet(write, open_report):
     runner("report o --csv --figures")
     page = open_report(OUT)
     assert attack in page.inner_text("h2") and attack in page.inner_text(".sites")
-    assert "graph layout" in page.inner_text(".explorer")
+    assert "graph layout" in page.inner_text(".what-if")
     with (OUT / "csv" / "sites.csv").open(encoding="utf-8-sig") as file:
         assert {row["site"] for row in csv.DictReader(file)} == {"'=1+1", "'@b", "x;'=1+1;"}
     assert {path.suffix for path in OUT.glob("figures/*-map.*")} == {".png", ".svg"}
+
+
+def test_a_plan_that_does_not_hold_is_marked_and_links_are_coloured_by_their_limit(
+    write, open_report
+):
+    links = write("l.csv", "source,target,capacity\na,b,100\nb,c,10\nc,d,10")
+    nodes = write("n.csv", "node,gbps,candidate\na,0,yes\nb,30,no\nc,9,no\nd,0,no")
+    flags = "--gateways a --cache-gbps 70 --caches 1 --backend local --stream-mbps 10 --out o"
+    shown = runner("sweep --network", links, "--nodes", nodes, flags).stdout
+    verdict = "DOES NOT HOLD: b–c reaches 90.0% with the intact network, against a limit of 80%."
+    page = open_report(OUT)
+    assert verdict in shown and page.inner_text(".verdict[data-status=fails]") == verdict
+    panel = page.locator(".what-if")
+    assert panel.locator(".loads tbody tr").first.inner_text().split("\t") == [
+        "b → c", "over its limit", "9.00", "10", "90%", "9.00"
+    ]  # fmt: skip
+    colours = panel.locator(".link").evaluate_all("all => all.map(k => k.getAttribute('stroke'))")
+    assert colours == ["#b9c8d6", "#b9c8d6", "#d55e00"]
 
 
 def test_targets(moved):

@@ -1,5 +1,15 @@
-// Drawing the network.
-const SIDE = 520, MARGIN = 24, MOST_LABELS = 24, LINE = 13;
+// Drawing the network, for the report and the explorer.
+const MARGIN = 34, MOST_LABELS = 24, LINE = 14, DRAG_PIXELS = 5, MOST_ZOOM = 64;
+
+// One fixed scale, by a link's load as a share of its limit. Lightness and width tell the steps
+// apart for any reader, and only a link that is past its limit is not blue.
+const STEPS = [
+  { below: 0.5, colour: "#b9c8d6", width: 2.5, text: "under 50%" },
+  { below: 0.75, colour: "#6baed6", width: 3.5, text: "50–75%" },
+  { below: 0.9, colour: "#2171b5", width: 4.5, text: "75–90%" },
+  { below: 1 + 1e-4, colour: "#08306b", width: 5.5, text: "90–100%" },
+  { below: Infinity, colour: "#d55e00", width: 7, text: "over" },
+];
 
 function shape(tag, attributes, ...children) {
   const element = document.createElementNS("http://www.w3.org/2000/svg", tag);
@@ -8,118 +18,235 @@ function shape(tag, attributes, ...children) {
   return element;
 }
 
-const linkName = (data, link) => data.links[link].slice(0, 2).map((node) => data.nodes[node].label).join(" – ");
-
-const linkIds = (data, link) => data.links[link].slice(0, 2).map((node) => data.nodes[node].id).join("–");
+const linkName = (data, link) => data.links[link].map((node) => data.nodes[node].label).join(" – ");
 
 // From caches that begin with their node, each site and its number of them.
-const sitesOf = (caches) => [...caches.reduce((held, [node]) => held.set(node, 1 + (held.get(node) ?? 0)), new Map())];
+function sitesOf(caches) {
+  const held = new Map();
+  for (const [node] of caches) held.set(node, 1 + (held.get(node) ?? 0));
+  return [...held];
+}
 
-// The maps in `root` share one view, which follows its zoom control and dragging.
-function sharedView(root, data, redraw) {
-  const wide = largest(data.nodes.map((node) => node.x)), tall = largest(data.nodes.map((node) => node.y));
-  const pixels = SIDE - 2 * MARGIN, zoom = root.querySelector("[name=zoom]");
-  const view = { x: wide / 2, y: tall / 2, zoom: 1, pixels, height: Math.max(300, tall * pixels + 2 * MARGIN) };
-  zoom.addEventListener("input", () => { view.zoom = 2 ** zoom.value; redraw(); });
-  for (const svg of root.querySelectorAll("svg")) {
-    svg.addEventListener("pointermove", (event) => {
-      if (event.buttons !== 1 || view.zoom === 1) return;
-      const perPixel = SIDE / svg.clientWidth / pixels / view.zoom;
-      view.x = Math.min(wide, Math.max(0, view.x - event.movementX * perPixel));
-      view.y = Math.min(tall, Math.max(0, view.y + event.movementY * perPixel));
-      redraw();
+// A map that pans and zooms. `on.click` is told of a node or a link, and `on.drop` of a dragged site.
+class NetworkMap {
+  constructor(holder, data, on = {}) {
+    this.data = data;
+    this.on = on;
+    this.svg = shape("svg", { role: "img", "aria-label": "The network, with the load of each link" });
+    this.legend = html("div.legend");
+    const zooming = html("div.zooming",
+      button("+", () => this.zoomBy(1.6), "Zoom in"),
+      button("−", () => this.zoomBy(1 / 1.6), "Zoom out"),
+      button("Fit", () => this.fit(), "Show the whole network"));
+    holder.append(html("div.canvas", this.svg, zooming), this.legend);
+    this.extent = ["x", "y"].map((axis) => largest(data.nodes.map((node) => node[axis])));
+    this.fit();
+    this.followPointers();
+    new ResizeObserver(() => this.draw()).observe(this.svg);
+  }
+
+  // A picture has each link's `loads` in Gb/s and its utilisation as `used`, which is -1 with no
+  // capacity; the `limit`; the `sites`; and lists of the links and nodes to mark.
+  show(picture) {
+    this.picture = { sites: [], upgraded: [], lost: [], lostNodes: [], pinned: [], forbidden: [], ...picture };
+    this.draw();
+    this.drawLegend();
+  }
+
+  fit() {
+    this.view = { x: this.extent[0] / 2, y: this.extent[1] / 2, zoom: 1 };
+    this.draw();
+  }
+
+  centreOn(node) {
+    const { x, y } = this.data.nodes[node];
+    const zoom = Math.max(this.view.zoom, Math.sqrt(this.data.nodes.length / 40));
+    if (zoom > 1) this.view = { x, y, zoom };
+    this.draw();
+  }
+
+  // The point at `about`, in pixels from the middle, stays where it is.
+  zoomBy(factor, about = [0, 0]) {
+    const before = this.pixels;
+    this.view.zoom = Math.min(MOST_ZOOM, Math.max(1, this.view.zoom * factor));
+    const shift = 1 / before - 1 / this.pixels;
+    this.panBy(about[0] * shift, -about[1] * shift);
+  }
+
+  panBy(east, north) {
+    this.view.x = Math.min(this.extent[0], Math.max(0, this.view.x + east));
+    this.view.y = Math.min(this.extent[1], Math.max(0, this.view.y + north));
+    this.drawSoon();
+  }
+
+  get size() {
+    return [this.svg.clientWidth || 600, this.svg.clientHeight || 400];
+  }
+
+  get pixels() {
+    const fitting = this.size.map((side, axis) => (side - 2 * MARGIN) / (this.extent[axis] || 1e-3));
+    return Math.min(...fitting) * this.view.zoom;
+  }
+
+  fromMiddle(event) {
+    const box = this.svg.getBoundingClientRect();
+    return [event.clientX - box.left - box.width / 2, event.clientY - box.top - box.height / 2];
+  }
+
+  nodeNear(event) {
+    const box = this.svg.getBoundingClientRect();
+    const apart = this.at.map(([x, y]) => Math.hypot(x - event.clientX + box.left, y - event.clientY + box.top));
+    const nearest = apart.indexOf(Math.min(...apart));
+    return apart[nearest] < 24 ? nearest : undefined;
+  }
+
+  followPointers() {
+    const pointers = new Map();
+    let press;
+    this.svg.addEventListener("wheel", (event) => {
+      // In a long page the wheel must still scroll.
+      if (!this.on.drop && !event.ctrlKey) return;
+      event.preventDefault();
+      this.zoomBy(Math.exp(-event.deltaY / 400), this.fromMiddle(event));
+    }, { passive: false });
+    this.svg.addEventListener("pointerdown", (event) => {
+      pointers.set(event.pointerId, this.fromMiddle(event));
+      const isCarrying = this.on.drop && event.target.matches(".node.cache");
+      press = { ...event.target.dataset, from: this.fromMiddle(event), isCarrying, hasMoved: pointers.size > 1 };
+      this.svg.setPointerCapture(event.pointerId);
+    });
+    this.svg.addEventListener("pointermove", (event) => {
+      const before = pointers.get(event.pointerId);
+      if (!before) return;
+      const now = this.fromMiddle(event);
+      press.hasMoved ||= Math.hypot(now[0] - press.from[0], now[1] - press.from[1]) > DRAG_PIXELS;
+      if (!press.hasMoved) return;
+      pointers.set(event.pointerId, now);
+      const other = [...pointers].find(([id]) => id !== event.pointerId)?.[1];
+      if (other) {
+        const apart = ([x, y]) => Math.hypot(x - other[0], y - other[1]) || 1;
+        this.zoomBy(apart(now) / apart(before), other);
+      } else if (press.isCarrying) {
+        this.carry(now);
+      } else {
+        this.panBy((before[0] - now[0]) / this.pixels, (now[1] - before[1]) / this.pixels);
+      }
+    });
+    const release = (event) => {
+      if (!pointers.delete(event.pointerId)) return;
+      this.svg.querySelector(".carried")?.remove();
+      if (event.type !== "pointerup") return;
+      const target = this.nodeNear(event);
+      if (!press.hasMoved && press.node) this.on.click?.({ node: +press.node });
+      else if (!press.hasMoved && press.link) this.on.click?.({ link: +press.link });
+      else if (press.hasMoved && press.isCarrying && target !== undefined) this.on.drop(+press.node, target);
+    };
+    this.svg.addEventListener("pointerup", release);
+    this.svg.addEventListener("pointercancel", release);
+  }
+
+  carry([x, y]) {
+    const [width, height] = this.size;
+    this.svg.querySelector(".carried")?.remove();
+    this.svg.append(shape("circle", { class: "carried", cx: width / 2 + x, cy: height / 2 + y, r: 9 }));
+  }
+
+  drawSoon() {
+    this.frame ??= requestAnimationFrame(() => {
+      this.frame = undefined;
+      this.draw();
     });
   }
-  root.querySelector(".ramp").style.background = `linear-gradient(to right, ${COLOURS})`;
-  return view;
-}
 
-// `marks` has the links to underlay, by the class to give them.
-function drawMap(svg, data, view, { loads, top, sites = [], marks = {}, lost = [], lostNode }) {
-  const ink = Math.min(1, (8 * Math.sqrt(view.zoom)) / Math.sqrt(data.nodes.length));
-  const at = data.nodes.map((node) => [
-    SIDE / 2 + (node.x - view.x) * view.pixels * view.zoom,
-    view.height / 2 - (node.y - view.y) * view.pixels * view.zoom,
-  ]);
-  const ends = (link) => data.links[link].slice(0, 2).map((node) => at[node]);
-  const drawing = shape("g", {});
-  for (const [kind, links] of Object.entries(marks)) {
-    for (const link of links) drawing.append(shape("path", { class: kind, d: `M${ends(link).join("L")}`, "stroke-width": 5 + 10 * ink }));
-  }
-  // The busiest links are drawn last, so that nothing hides them.
-  for (const link of [...loads.keys()].sort((a, b) => loads[a] - loads[b])) {
-    const [[x1, y1], [x2, y2]] = ends(link), level = Math.sqrt(Math.min(1, loads[link] / top));
-    drawing.append(shape("line", {
-      x1, y1, x2, y2, "data-link": link, class: lost.includes(link) ? "lost" : "",
-      stroke: COLOURS[Math.round(level * (COLOURS.length - 1))],
-      "stroke-width": Math.max(0.5, ink) * (3 + 5 * level),
-    }, shape("title", {}, `${linkName(data, link)}: ${fixed(loads[link])} Gb/s`)));
-  }
-  const held = new Map(sites), most = largest(data.nodes.map((node) => node.streams));
-  const radii = data.nodes.map(({ streams }, node) => ink * 2 + 2 * held.has(node) + Math.max(0.6, ink) * 6 * Math.sqrt(streams / most));
-  for (const node of [...at.keys()].sort((a, b) => held.has(a) - held.has(b) || radii[b] - radii[a])) {
-    const { label, streams } = data.nodes[node], caches = held.get(node);
-    const tip = `${label}: ${fixed(streams, 0)} streams` + (caches ? `; caches: ${caches}` : "");
-    drawing.append(shape("circle", {
-      cx: at[node][0], cy: at[node][1], r: radii[node], "data-node": node, "stroke-width": Math.max(0.4, ink),
-      class: "node" + (caches ? " cache" : "") + (node === lostNode ? " lost" : ""),
-    }, shape("title", {}, tip)));
-  }
-  for (const node of data.gateways) {
-    drawing.append(shape("path", { class: "gateway", d: `M${at[node]} m0,-12 l12,12 l-12,12 l-12,-12 z` }));
-  }
-  drawing.append(...labels(data, at, radii, held, view));
-  svg.setAttribute("viewBox", `0 0 ${SIDE} ${view.height}`);
-  svg.replaceChildren(drawing);
-}
-
-const ruler = Object.assign(html("canvas").getContext("2d"), { font: "11px system-ui, sans-serif" });
-
-// Whether the start of the line from one point toward another runs through the box.
-function crosses(box, [x1, y1], [x2, y2]) {
-  const length = Math.hypot(x2 - x1, y2 - y1);
-  return [12, 24, 48].some((far) => {
-    const x = x1 + ((x2 - x1) * far) / length - box.x, y = y1 + ((y2 - y1) * far) / length - box.y;
-    return far < length && x > 0 && x < box.w && y > 0 && y < box.h;
-  });
-}
-
-// Sites first and then the largest nodes, each on a side where it covers no label and no large node,
-// and if possible none of its own links. A site in a crowd goes by its id, or stands off on a line.
-function labels(data, at, radii, held, view) {
-  const boxOf = (n) => ({ x: at[n][0] - radii[n], y: at[n][1] - radii[n], w: 2 * radii[n], h: 2 * radii[n] });
-  const taken = [...held.keys()].map(boxOf), others = [...at.keys()].filter((n) => !held.has(n) && radii[n] > 2).map(boxOf);
-  const isClear = (a, boxes) => !boxes.some((b) => a.x < b.x + b.w && b.x < a.x + a.w && a.y < b.y + b.h && b.y < a.y + a.h);
-  const isFree = (a) => a.x > 0 && a.x + a.w < SIDE && a.y > 0 && a.y + a.h < view.height && isClear(a, taken);
-  const rank = (a, b) => held.has(b) - held.has(a) || data.nodes[b].streams - data.nodes[a].streams;
-  const placed = [], leaders = [], h = LINE + 2;
-
-  function beside(node, text, gap) {
-    const [x, y] = at[node], w = ruler.measureText(text).width + 5, slant = 0.7 * gap;
-    const sides = [[gap, -h / 2], [-gap - w, -h / 2], ...[-w / 2, 0, -w].flatMap((dx) => [[dx, -gap - h], [dx, gap]])];
-    sides.push(...[slant, -slant - w].flatMap((dx) => [[dx, -slant - h], [dx, slant]]));
-    const free = sides.map(([dx, dy]) => ({ x: x + dx, y: y + dy, w, h, text, gap })).filter(isFree);
-    const clear = free.filter((side) => isClear(side, others));
-    const own = clear.length ? data.links.filter(([a, b]) => a === node || b === node) : [];
-    return clear.find((side) => !own.some(([a, b]) => crosses(side, at[node], at[a + b - node]))) ?? clear[0] ?? (held.has(node) ? free[0] : undefined);
+  draw() {
+    if (!this.picture) return;
+    const { nodes } = this.data;
+    const [width, height] = this.size;
+    const pixels = this.pixels;
+    this.at = nodes.map(({ x, y }) => [width / 2 + (x - this.view.x) * pixels, height / 2 - (y - this.view.y) * pixels]);
+    // A large network is drawn more finely until the reader zooms in.
+    this.ink = Math.min(1, (8 * this.view.zoom ** 0.7) / Math.sqrt(nodes.length));
+    const held = new Map(this.picture.sites);
+    const most = largest(nodes.map((node) => node.streams)) || 1;
+    const radii = nodes.map(({ streams }, node) =>
+      3.5 * this.ink + (held.has(node) ? 2.5 : 0) + Math.max(0.6, this.ink) * 6 * Math.sqrt(streams / most));
+    this.svg.setAttribute("viewBox", `0 0 ${width} ${height}`);
+    this.svg.replaceChildren(shape("g", {}, ...this.links(), ...this.nodes(held, radii), ...labels(this, radii, held)));
   }
 
-  for (const node of [...at.keys()].sort(rank)) {
-    const [x, y] = at[node], { id, label } = data.nodes[node], count = held.get(node) > 1 ? ` ×${held.get(node)}` : "";
-    if (x < 0 || x > SIDE || y < 0 || y > view.height || (!held.has(node) && placed.length >= MOST_LABELS)) continue;
-    const short = id.slice(0, 24) + count, gap = radii[node] + 3;
-    let box = beside(node, held.size > MOST_LABELS ? short : label.slice(0, 24) + count, gap);
-    for (let far = gap; !box && held.has(node) && far < SIDE / 2; far += 8) box = beside(node, short, far);
-    if (!box) continue;
-    taken.push(box);
-    placed.push(shape("text", { x: box.x + 1, y: box.y + LINE - 2, "data-label": node }, box.text));
-    const end = [Math.min(box.x + box.w, Math.max(box.x, x)), Math.min(box.y + h, Math.max(box.y, y))];
-    if (box.gap > gap) leaders.push(shape("path", { class: "leader", d: `M${at[node]}L${end}` }));
+  get isByLoad() {
+    return this.picture.used.every((used) => used < 0);
   }
-  return [...leaders, ...placed];
-}
 
-function showScale(root, top) {
-  root.querySelector(".ticks").replaceChildren(
-    ...[0, 1, 2, 3, 4].map((step) => html("span", fixed(top * (step / 4) ** 2, 1) + (step === 4 ? " Gb/s" : ""))));
+  penOf(link) {
+    const { loads, used, limit, top } = this.picture;
+    if (!this.isByLoad) {
+      if (used[link] < 0) return { colour: "#dddddd", width: 2 };
+      return STEPS.find((step) => used[link] / limit < step.below);
+    }
+    const level = Math.sqrt(Math.min(1, loads[link] / (top || 1)));
+    return { colour: LOAD_COLOURS[Math.round(level * (LOAD_COLOURS.length - 1))], width: 2.5 + 5 * level };
+  }
+
+  links() {
+    const { loads, used, upgraded, lost, chosen } = this.picture;
+    const pathOf = (link) => `M${this.data.links[link].map((node) => this.at[node]).join("L")}`;
+    const under = (kind, link) => shape("path", { class: kind, d: pathOf(link), "stroke-width": 6 + 9 * this.ink });
+    const drawn = upgraded.map((link) => under("upgrade", link));
+    if (chosen?.link !== undefined) drawn.push(under("chosen", chosen.link));
+    // The fullest links are drawn last, so that nothing hides them.
+    for (const link of [...loads.keys()].sort((a, b) => used[a] - used[b] || loads[a] - loads[b])) {
+      const { colour, width } = this.penOf(link);
+      const share = used[link] < 0 ? "" : `; the fuller way is at ${fixed(100 * used[link], 0)}% of capacity`;
+      const tip = shape("title", {}, `${linkName(this.data, link)}: ${fixed(loads[link])} Gb/s both ways${share}`);
+      const kind = lost.includes(link) ? "link lost" : "link";
+      drawn.push(shape("path", { class: kind, d: pathOf(link), stroke: colour, "stroke-width": Math.max(0.45, this.ink) * width }));
+      drawn.push(shape("path", { class: "handle", d: pathOf(link), "data-link": link, "stroke-width": 4 + 9 * this.ink }, tip));
+    }
+    return drawn;
+  }
+
+  nodes(held, radii) {
+    const { lostNodes, pinned, forbidden, chosen } = this.picture;
+    const drawn = this.data.gateways.map((node) => {
+      const far = radii[node] + 7;
+      return shape("path", { class: "gateway", d: `M${this.at[node]} m0,${-far} l${far},${far} l${-far},${far} l${-far},${-far} z` });
+    });
+    for (const node of [...this.at.keys()].sort((a, b) => held.has(a) - held.has(b) || radii[b] - radii[a])) {
+      const { label, streams } = this.data.nodes[node];
+      const marks = { cache: held.has(node), lost: lostNodes.includes(node), pinned: pinned.includes(node), forbidden: forbidden.includes(node) };
+      const kinds = Object.keys(marks).filter((kind) => marks[kind]);
+      const tip = `${label}: ${fixed(streams, 0)} streams` + (held.has(node) ? `; caches: ${held.get(node)}` : "");
+      const [cx, cy] = this.at[node];
+      if (chosen?.node === node) drawn.push(shape("circle", { class: "chosen", cx, cy, r: radii[node] + 4, "stroke-width": 5 }));
+      drawn.push(shape("circle", { cx, cy, r: radii[node], "data-node": node, class: ["node", ...kinds].join(" ") }, shape("title", {}, tip)));
+    }
+    return drawn;
+  }
+
+  drawLegend() {
+    const { top, limit, upgraded, lost, pinned, forbidden } = this.picture;
+    const swatch = ({ colour, width, text }) => {
+      const line = html("i");
+      line.style.cssText = `background: ${colour}; height: ${width}px`;
+      return html("span", line, text);
+    };
+    const byLoad = [0.04, 0.25, 0.5, 1].map((share) => ({
+      colour: LOAD_COLOURS[Math.round(Math.sqrt(share) * (LOAD_COLOURS.length - 1))],
+      width: 2.5 + 5 * Math.sqrt(share),
+      text: fixed(share * top, 1),
+    }));
+    const title = this.isByLoad ? "Gb/s, both ways:" : `Of the ${fixed(100 * limit, 0)}% limit:`;
+    const mark = (kind, sign, text, isShown = true) => (isShown ? [html("span", html(`b.${kind}`, sign), ` ${text}`)] : []);
+    this.legend.replaceChildren(
+      html("div", html("span", title), ...(this.isByLoad ? byLoad : STEPS).map(swatch)),
+      html("div",
+        ...mark("cache", "●", "cache"),
+        ...mark("plain", "◇", "gateway", this.data.gateways.length),
+        ...mark("plain", "○", "node, by demand"),
+        ...mark("upgrade", "▬", "new ports", upgraded.length),
+        ...mark("plain", "┅", "failed", lost.length),
+        ...mark("plain", "◉", "pinned", pinned.length),
+        ...mark("plain", "◌", "forbidden", forbidden.length)));
+  }
 }

@@ -1,0 +1,34 @@
+"""What the report and the explorer share: their templates, and the network as the map takes it."""
+
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined, Template
+from matplotlib.colors import to_hex
+
+from solver import Scenario
+from solver.api.drawing import LOADS, positions
+
+
+def template(name: str) -> Template:
+    environment = Environment(
+        loader=PackageLoader("runner.report"), autoescape=True, undefined=StrictUndefined
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    environment.globals["load_colours"] = [to_hex(LOADS(index)) for index in range(LOADS.N)]
+    return environment.get_template(name)
+
+
+def network_data(scenario: Scenario) -> dict[str, Any]:
+    """Nodes go by number, and links by their position in the scenario."""
+    points, is_geographic = positions(scenario)
+    return {
+        "geographic": is_geographic,
+        "nodes": [
+            {"id": node.id, "label": node.label, "streams": node.streams, "x": x, "y": y}
+            for node, (x, y) in zip(scenario.nodes, points.round(5).tolist(), strict=True)
+        ],
+        "links": [[link.source, link.target] for link in scenario.links],
+        "gateways": sorted({at for each in scenario.all_providers for at in each.gateways}),
+        "providers": [each.name for each in scenario.providers],
+        "years": scenario.years,
+    }
