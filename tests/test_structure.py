@@ -32,7 +32,7 @@ def imported_by(importers, imported):
 def test_runner_uses_solver_through_its_api_alone():
     assert imported_by("runner", "solver") == {
         "solver",
-        *(f"solver.api.{m}" for m in ("drawing", "inputs", "work")),
+        *(f"solver.api.{m}" for m in ("drawing", "exploring", "inputs", "work")),
     }
     assert not imported_by("solver", "runner")
 

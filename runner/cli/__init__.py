@@ -13,6 +13,7 @@ from runner.backends.scratch import clear_abandoned_folders
 from runner.cli import (
     compare,
     evaluate,
+    explore,
     init,
     inspect,
     next_year,
@@ -39,6 +40,7 @@ app = typer.Typer(
 for command in (
     init.init,
     sweep.sweep,
+    explore.explore,
     prove.prove,
     inspect.inspect,
     evaluate.evaluate,

@@ -1,0 +1,38 @@
+"""The explorer's page, with all that it needs inside."""
+
+from dataclasses import replace
+
+from runner.explorer.state import Entry
+from runner.report.front_end import network_data, template
+from solver import Scenario
+from solver.api.inputs import entry_of, objective_of
+
+
+def page_of(scenario: Scenario, caches: list[Entry], nonce: str) -> str:
+    objective = objective_of(scenario)
+    pinned = [
+        (
+            scenario.nodes[pin.node].id,
+            None if pin.model is None else scenario.models[pin.model].name,
+            None if pin.year is None or not scenario.years else scenario.years[pin.year],
+        )
+        for pin in scenario.pinned
+    ]
+    forbidden = [scenario.nodes[at].id for at in scenario.forbidden]
+    data = network_data(scenario) | {
+        "key": scenario.fingerprint,
+        "start": {"caches": caches, "pinned": pinned, "forbidden": forbidden},
+        "existing": [entry_of(scenario, cache) for cache in scenario.existing],
+        "vacancies": replace(scenario, forbidden=()).vacancies(),
+        "models": [model.name for model in scenario.models],
+        "portSize": scenario.port_gbps or any(link.port_gbps for link in scenario.links),
+        "isPriced": objective.is_priced,
+        "gbpsPerStream": scenario.gbps(1),
+    }
+    subject = objective.subject.capitalize()
+    has_cases = scenario.protect or scenario.periods or len(scenario.years) > 1
+    if has_cases and not objective.is_priced:
+        subject += ", as planned for"
+    return template("explorer.html").render(
+        scenario=scenario, data=data, nonce=nonce, subject=subject
+    )

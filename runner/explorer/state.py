@@ -1,0 +1,123 @@
+"""The edits that the page holds, and the scenario and plan that they make."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from solver import InputError, Plan, Scenario
+from solver.api import exploring, work
+from solver.api.inputs import Case
+
+Entry = tuple[str, str | None, int | None]
+Factor = Annotated[float, Field(ge=0, le=1000)]
+Size = Annotated[float, Field(ge=1e-6, le=1e9)]
+
+
+class Checked(BaseModel):
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
+
+
+class LinkEdit(Checked):
+    source: str
+    target: str
+    weight: Size | None = None
+    capacity_gbps: Size | None = None
+    ports: int = Field(0, ge=0, le=10_000)
+
+
+class Failure(Checked):
+    kind: Literal["link", "site", "node"]
+    ends: list[str] = Field(min_length=1, max_length=2)  # A node, or the two of a link.
+
+
+class State(Checked):
+    """All that a user has changed. Nodes go by their ids."""
+
+    caches: list[Entry]  # Existing ones too.
+    failed: list[Failure] = []
+    scale: Factor = 1
+    node_scales: dict[str, Factor] = {}
+    links: list[LinkEdit] = []
+    pinned: list[Entry] = []
+    forbidden: list[str] = []
+    period: int = Field(0, ge=0)  # That the map shows. 0 is the main one.
+    year: int | None = None  # That the map shows. None is the last.
+
+
+@dataclass(frozen=True)
+class Edited:
+    """A scenario with a state's edits. Its pins bind only a search, so they are left out here."""
+
+    original: Scenario
+    state: State
+
+    @cached_property
+    def scenario(self) -> Scenario:
+        state = self.state
+        scenario = exploring.with_pins(self.original, (), ())
+        scenario = exploring.with_demand(scenario, state.scale, state.node_scales)
+        edits = [exploring.LinkEdit(**edit.model_dump()) for edit in state.links]
+        return exploring.with_links(scenario, edits)
+
+    @cached_property
+    def caches(self) -> list[exploring.Cache]:
+        """Check them, but allow too few: the gateways then serve the rest."""
+        return exploring.caches_of(self.scenario, self.state.caches)
+
+    @cached_property
+    def year(self) -> int:
+        years = self.scenario.years
+        if self.state.year is not None and self.state.year not in years:
+            raise InputError(f"{self.state.year} is no year of the plan.")
+        return (
+            len(self.scenario.elapsed) - 1
+            if self.state.year is None
+            else years.index(self.state.year)
+        )
+
+    def link_between(self, ends: list[str]) -> int:
+        wanted = sorted(map(self.scenario.number_of, ends))
+        for at, link in enumerate(self.scenario.links):
+            if [link.source, link.target] == wanted:
+                return at
+        raise InputError(f"There is no link {'–'.join(ends)}.")
+
+    @cached_property
+    def failures(self) -> list[Case]:
+        """A site that has no cache yet, or none any more, has nothing to lose."""
+        sites = {cache.node for cache in self.caches if cache.year <= self.year}
+        cases = [
+            Case("link", self.link_between(each.ends))
+            if each.kind == "link"
+            else Case(each.kind, self.scenario.number_of(each.ends[0]))
+            for each in self.state.failed
+        ]
+        return [case for case in cases if case.kind != "site" or case.failed in sites]
+
+    def planned(self, caches: list[exploring.Cache] | None = None) -> tuple[Plan, work.Built]:
+        """Work out the plan on every case, and build it with the ports that it then needs."""
+        caches = self.caches if caches is None else caches
+        problem = exploring.problem_of(self.scenario, sites=(cache.node for cache in caches))
+        plan = exploring.plan_for(problem, caches)
+        purchases = map(vars, plan.purchases)
+        return plan, work.Built.of(self.scenario, plan.caches, purchases, problem.model)
+
+    @property
+    def when(self) -> Case:
+        """Give the year and the period that the map shows."""
+        if self.state.period > len(self.scenario.periods):
+            raise InputError(f"There is no period {self.state.period}.")
+        return Case(period=self.state.period, year=self.year)
+
+    def with_bans_that_hold(self) -> Scenario:
+        """Forbid those of the forbidden nodes at which the plan has no new cache."""
+        scenario = self.scenario
+        sites = {cache.node for cache in exploring.new_among(scenario, self.caches)}
+        banned = set(map(scenario.number_of, self.state.forbidden))
+        return replace(scenario, forbidden=tuple(sorted(banned - sites)))
+
+    def with_pins(self) -> Scenario:
+        forbidden = [(node,) for node in self.state.forbidden]
+        return exploring.with_pins(self.scenario, self.state.pinned, forbidden)
