@@ -4,8 +4,9 @@ import io
 import os
 import subprocess
 import sys
+import threading
 import time
-from contextlib import redirect_stderr, redirect_stdout, suppress
+from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
 from unittest.mock import patch
 
 import openpyxl
@@ -14,9 +15,11 @@ import psutil
 from polars.testing import assert_frame_equal
 
 from runner.cli import main
+from runner.explorer.server import Explorer, Server
 from runner.store.folder import SWEEP_TABLES
 
 QUICK = "--scenario bornholm-ring --generations 2 --local-search 20 --no-report"
+OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 
 
 def words_of(parts):
@@ -121,3 +124,23 @@ def assert_same_tables(folder, expected):
         )
         assert len(theirs) or name in ("purchases", "shortfalls", "providers", "provider_links")
         assert_frame_equal(ours, theirs, check_exact=True)
+
+
+def click(shape):
+    """Click on a map's node or link, even if another lies over it."""
+    page = shape.page
+    page.evaluate("() => { Element.prototype.setPointerCapture = () => {}; }")
+    for event in ("pointerdown", "pointerup"):
+        shape.dispatch_event(event)
+
+
+@contextmanager
+def serving(scenario, caches):
+    server = Server.of(Explorer(scenario, caches), 0)
+    thread = threading.Thread(target=server.run)
+    thread.start()
+    try:
+        yield server.address
+    finally:
+        server.server.should_exit = True
+        thread.join()
