@@ -4,28 +4,31 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
-from tests.commands import runner
+from runner import open_results
+from tests.commands import OFFLINE, runner, serving
 from tests.networks import ROOT
-from tests.runner.test_report import OFFLINE
 
 IMAGES = ROOT / "docs" / "images"
 
 
-def report(home):
-    """The starter's, in its worst failure."""
+def explorer(home):
+    """The starter's plan in its worst failure, and why one of its sites is there."""
     runner("init", home / "mine")
     runner("sweep --backend local --job", home / "mine/job.toml", "--out", home / "plan")
-    with sync_playwright() as playwright:
+    results = open_results(home / "plan")
+    [scenario] = results.scenarios.values()
+    with serving(scenario, results.plan().caches) as address, sync_playwright() as playwright:
         chromium = playwright.chromium.launch(
             executable_path=shutil.which("chromium"), args=OFFLINE
         )
-        page = chromium.new_page(viewport={"width": 1100, "height": 800})
-        page.goto((home / "plan/report.html").as_uri())
-        panel = page.locator(".what-if").first
-        panel.locator("[name=case]").select_option(index=1)
-        panel.screenshot(path=IMAGES / "report.png")
+        page = chromium.new_page(viewport={"width": 1366, "height": 800})
+        page.goto(address)
+        page.locator("[name=worst]").click()
+        page.locator(f"circle[data-node='{scenario.number_of('ODE')}']").click()
+        expect(page.locator(".pending")).to_have_count(0, timeout=60_000)
+        page.screenshot(path=IMAGES / "explorer.png")
 
 
 def curve(home):
@@ -36,5 +39,5 @@ def curve(home):
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
-        report(Path(folder))
+        explorer(Path(folder))
         curve(Path(folder))

@@ -33,6 +33,7 @@ PARTS = (
     "balanced",
     "sweeps",
     "variants",
+    "explorer",
     "release",
     "release_cost",
     "cost_sweeps",
