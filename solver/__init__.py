@@ -10,13 +10,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from solver.common.errors import InputError
-from solver.scenario.scenario import Scenario
+from solver.input.scenario.scenario import Scenario
 from solver.search.settings import SearchSettings
 
 if TYPE_CHECKING:
+    from solver.api.loading import load_scenario
     from solver.api.public import evaluate, evaluate_many, solve
-    from solver.assignments.custom import AssignmentProblem, AssignmentRule
-    from solver.loading.load import load_scenario
+    from solver.planning.assignments.custom import AssignmentProblem, AssignmentRule
     from solver.planning.following import Progress
     from solver.planning.plan import Plan
     from solver.planning.run import Result
@@ -38,14 +38,14 @@ __all__ = [
 
 # Imported on first use, so that `runner --help` and workers load only what they need.
 _HOMES = {
-    "AssignmentProblem": "assignments.custom",
-    "AssignmentRule": "assignments.custom",
+    "AssignmentProblem": "planning.assignments.custom",
+    "AssignmentRule": "planning.assignments.custom",
     "Plan": "planning.plan",
     "Progress": "planning.following",
     "Result": "planning.run",
     "evaluate": "api.public",
     "evaluate_many": "api.public",
-    "load_scenario": "loading.load",
+    "load_scenario": "api.loading",
     "solve": "api.public",
 }
 

@@ -12,12 +12,12 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial import distance_matrix
 
 from solver import Scenario, load_scenario
+from solver.input.scenario.failures import KINDS
+from solver.input.scenario.network import Circuit, Direction, Link, Node, Traffic, merged
+from solver.input.scenario.placements import entry_of
+from solver.input.scenario.providers import Cache, CacheModel, Provider
 from solver.planning.evaluation import problem_of
-from solver.scenario.failures import KINDS
-from solver.scenario.network import Circuit, Direction, Link, Node, Traffic, merged
-from solver.scenario.placements import entry_of
-from solver.scenario.providers import Cache, CacheModel, Provider
-from solver.search.referee import Referee
+from solver.search.checking import Referee
 from solver.search.space import space_of
 
 ROOT = Path(__file__).parents[1]

@@ -10,7 +10,7 @@ import pytest
 
 from solver.common.kernel_cache import remove_old_caches
 from solver.common.version import modules_in
-from solver.programme.programme import Programme
+from solver.exact.programme.programme import Programme
 from tests.commands import runner, table
 from tests.networks import ROOT
 
@@ -34,7 +34,7 @@ def test_a_programme_that_highs_has_refused_a_part_of_is_not_called_optimal():
 def test_a_callers_threaded_highs_works_before_and_after_ours(order):
     done = python(f"""
 import highspy
-from solver.programme.programme import Programme
+from solver.exact.programme.programme import Programme
 
 def ours():
     programme = Programme()

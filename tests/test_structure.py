@@ -37,6 +37,14 @@ def test_runner_uses_solver_through_its_api_alone():
     assert not imported_by("solver", "runner")
 
 
+def test_a_folder_of_solver_imports_only_those_before_it():
+    order = ["common", "input", "model", "search", "exact", "planning", "questions", "api"]
+    assert {module.split(".")[1] for module in FILES if module.startswith("solver.")} == set(order)
+    for at, folder in enumerate(order):
+        later = tuple(f"solver.{each}" for each in order[at + 1 :])
+        assert not imported_by(f"solver.{folder}", later), folder
+
+
 def test_a_sweep_is_handed_its_display():
     assert not imported_by("runner.sweep", "runner.terminal")
 

@@ -12,7 +12,7 @@ from runner.analysis.wording import Listing
 from runner.cli.parameters import Job, Json, with_flags
 from runner.terminal.console import say, show, warn
 from solver import InputError
-from solver.api.inputs import Draft, listing, objection_to
+from solver.api.inputs import Draft, listing, objection_to, scenario_from
 
 
 @with_flags()
@@ -71,7 +71,7 @@ def _facts(draft: Draft) -> dict[str, Any]:
     from solver.api.work import fewest_caches
 
     needs = draft.needs()
-    scenario = None if needs else draft.finish()
+    scenario = None if needs else scenario_from(draft)
     if scenario and (
         shortfall := objection_to(scenario, fewest := fewest_caches(scenario), fewest)
     ):

@@ -19,6 +19,7 @@ from solver.api.inputs import (
     keys_of,
     load_draft,
     origin_of,
+    scenario_from,
 )
 
 Warn = Callable[[str], None]
@@ -42,7 +43,7 @@ def read_drafts(keys: Keys, defaults: Sequence[str]) -> list[Draft]:
 def finished(draft: Draft, warn: Warn, is_for_planning: bool = True) -> Scenario:
     for remark in draft.remarks:
         warn(f"{draft.name}: {remark}")
-    return draft.finish(is_for_planning)
+    return scenario_from(draft, is_for_planning)
 
 
 def read_scenarios(keys: Keys, warn: Warn) -> list[Read]:
@@ -104,7 +105,7 @@ def _variants_of(
             keys = changed(shared, change.values)
             name, variant = variation.described(base, family, change, keys)
             draft = draft_from(keys | {"name": name}, list(notes))
-            scenario = draft.finish()
+            scenario = scenario_from(draft)
         except InputError as error:
             fault = str(error).removeprefix(f"{name}: ")
             raise InputError(f"In the variant {_as_written(change)} of {base}: {fault}") from None

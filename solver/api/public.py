@@ -8,12 +8,14 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.assignments import assignment_of
-from solver.assignments.base import Assignment
-from solver.assignments.custom import AssignmentRule, Custom
 from solver.common.errors import InputError
-from solver.objectives import objective_of
+from solver.input.scenario.placements import Entry, check_count, new_among
+from solver.input.scenario.scenario import Scenario
+from solver.planning.assignments import assignment_of
+from solver.planning.assignments.base import Assignment
+from solver.planning.assignments.custom import AssignmentRule, Custom
 from solver.planning.batches import objectives_of, rows_from_entries, rows_from_positions
+from solver.planning.built import Built
 from solver.planning.evaluation import (
     at_availability,
     checked_caches,
@@ -22,16 +24,14 @@ from solver.planning.evaluation import (
     problem_of,
 )
 from solver.planning.following import Progress, progress_of, starting_caches
+from solver.planning.objectives import objective_of
 from solver.planning.plan import Plan, rank_of
 from solver.planning.proving import bound_for, level_for_any_count
 from solver.planning.run import Result, Run
-from solver.scenario.placements import Entry, check_count, new_among
-from solver.scenario.scenario import Scenario
+from solver.questions.forecast import try_forecasts
+from solver.questions.outage import plan_after
 from solver.search.problem import Problem
 from solver.search.settings import SearchSettings
-from solver.whatif.built import Built
-from solver.whatif.forecast import try_forecasts
-from solver.whatif.outage import plan_after
 
 
 def solve(

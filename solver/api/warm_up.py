@@ -12,10 +12,10 @@ import numpy as np
 
 from solver.api.public import evaluate, solve
 from solver.common.kernel_cache import cache_folder
-from solver.exact.proofs import quick_proof
+from solver.exact.proofs.settling import quick_proof
+from solver.input.scenario.network import Link, Node
+from solver.input.scenario.scenario import Scenario
 from solver.planning.evaluation import problem_of
-from solver.scenario.network import Link, Node
-from solver.scenario.scenario import Scenario
 from solver.search.best import NO_PLAN
 from solver.search.crossover import region
 from solver.search.move_table import MOVES, bound_to

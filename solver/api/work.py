@@ -5,16 +5,20 @@ from dataclasses import replace
 from typing import Any
 
 from solver.api.warm_up import compile_kernels, uncompiled, warm_up
-from solver.assignments import assignment_of
-from solver.assignments.balanced import Balanced
-from solver.assignments.base import Assignment
-from solver.bounds.bound import Bound
-from solver.bounds.relaxation import can_be_bounded
-from solver.exact.search import Explored
+from solver.exact.bounds.relaxation import can_be_bounded
+from solver.exact.proofs.search import Explored
+from solver.input.scenario.draws import planning_draws
+from solver.input.scenario.placements import Entry, new_among, read_entries
+from solver.input.scenario.providers import Cache
+from solver.input.scenario.scenario import Scenario
 from solver.model.outcome import to_whole_streams
 from solver.model.survey import Survey, in_parts, joined
 from solver.planning import proving
+from solver.planning.assignments import assignment_of
+from solver.planning.assignments.balanced import Balanced
+from solver.planning.assignments.base import Assignment
 from solver.planning.baselines import BASELINES, best_unprotected, unprotected
+from solver.planning.built import Built
 from solver.planning.evaluation import (
     at_availability,
     checked_caches,
@@ -29,35 +33,31 @@ from solver.planning.proving import Attempt, Subtree, has_window_bound
 from solver.planning.run import EDITED, INTERRUPTED, Result, Run
 from solver.planning.snapshots import decode, encode
 from solver.planning.tabulation import max_utilisation
-from solver.scenario.draws import planning_draws
-from solver.scenario.placements import Entry, new_among, read_entries
-from solver.scenario.providers import Cache
-from solver.scenario.scenario import Scenario
-from solver.search.best import Best
-from solver.search.island import Generation
-from solver.search.objective import Objective
-from solver.search.pinning import with_pins
-from solver.search.settings import SearchSettings
-from solver.search.stage import Part
-from solver.whatif.alternatives import Alternative, alternatives
-from solver.whatif.built import Built
-from solver.whatif.examination import Examination, examine
-from solver.whatif.failures import Failure, single_failures
-from solver.whatif.forecast import (
+from solver.questions.alternatives import Alternative, alternatives
+from solver.questions.examination import Examination, examine
+from solver.questions.failures import Failure, single_failures
+from solver.questions.forecast import (
     Forecast,
     costs_by_confidence,
     testing_parts,
     try_draws,
     try_forecasts,
 )
-from solver.whatif.gateways import GatewayLoad, gateway_loads
-from solver.whatif.headroom import Headroom, link_headroom
-from solver.whatif.next_year import job_of, next_year
-from solver.whatif.outage import plan_after
-from solver.whatif.risk import USUAL_FAILURES, Day, Overload, Risk, assess_risk
-from solver.whatif.rollout import Rollout, plan_rollout
-from solver.whatif.run_out import RunOut, has_growth, run_out, run_outs
-from solver.whatif.shortfalls import shortfalls_of
+from solver.questions.gateways import GatewayLoad, gateway_loads
+from solver.questions.headroom import Headroom, link_headroom
+from solver.questions.next_year import job_of, next_year
+from solver.questions.outage import plan_after
+from solver.questions.risk import USUAL_FAILURES, Day, Overload, Risk, assess_risk
+from solver.questions.rollout import Rollout, plan_rollout
+from solver.questions.run_out import RunOut, has_growth, run_out, run_outs
+from solver.questions.shortfalls import shortfalls_of
+from solver.search.best import Best
+from solver.search.bound import Bound
+from solver.search.island import Generation
+from solver.search.objective import Objective
+from solver.search.pinning import with_pins
+from solver.search.settings import SearchSettings
+from solver.search.stage import Part
 
 __all__ = [
     "EDITED",

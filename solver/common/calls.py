@@ -13,7 +13,7 @@ import numba
 import numpy as np
 
 from solver.common.arrays import Ints
-from solver.common.compiled import InnerKernel, inline_kernel, kernel
+from solver.common.kernels import InnerKernel, inline_kernel, kernel
 from solver.common.numba_internals import StructType, call_at, entry_of
 from solver.common.structs import Struct
 

@@ -1,7 +1,7 @@
 """A heap of (distance, node) pairs in a two-column array, since `heapq` would allocate."""
 
 from solver.common.arrays import Ints
-from solver.common.compiled import inline_kernel
+from solver.common.kernels import inline_kernel
 
 
 @inline_kernel

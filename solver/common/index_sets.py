@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.common.arrays import Flags, Ints, Keys
-from solver.common.compiled import inline_kernel, unsigned, view_kernel
+from solver.common.kernels import inline_kernel, unsigned, view_kernel
 from solver.common.structs import Struct
 
 

@@ -1,6 +1,6 @@
-"""The exact search: it decides site by site, and scores only what could beat the best plan.
+"""The methods that prove something, or that solve a part of the problem exactly.
 
-`regions` orders the nodes and finds sets of them in the graph. `limits` says how many caches each
-set must have in any better plan. `tree` lists the placements within those limits. Start reading at
-`search`, which scores them.
+`programme` builds linear and integer programmes for HiGHS. `bounds` uses them for values that no
+plan can beat, and `steering` for the best flows of a given placement. `proofs` is a tree search
+that shows a plan to be optimal. Start reading at `proofs.search`.
 """

@@ -8,9 +8,9 @@ from collections.abc import Iterable
 import numpy as np
 
 from solver.common.arrays import Ints
-from solver.common.compiled import inline_kernel
+from solver.common.kernels import inline_kernel
 from solver.common.structs import Struct
-from solver.scenario.providers import Cache
+from solver.input.scenario.providers import Cache
 
 MODEL_STEP, YEAR_STEP = 1 << 13, 1 << 21
 

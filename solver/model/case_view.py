@@ -9,17 +9,17 @@ import numpy as np
 
 from solver.common.arrays import Floats, Ints, Records
 from solver.common.calls import Call
+from solver.input.scenario.cases import Case
+from solver.input.scenario.failures import ALL_KINDS
+from solver.model.compiled import NEAREST, Model, Rule, case_of, in_whole_streams
 from solver.model.evaluator import apply, list_flows, load_case
 from solver.model.flows import CACHED, FLOW
 from solver.model.gauges import Gauge
 from solver.model.loads import other_growth, other_traffic
-from solver.model.model import NEAREST, Model, Rule, case_of, in_whole_streams
 from solver.model.outcome import demand_in, loads_of
 from solver.model.routes import UNREACHABLE, enter, true_row
 from solver.model.whole_streams.in_python import python_rule
 from solver.model.whole_streams.sites import Sites
-from solver.scenario.cases import Case
-from solver.scenario.failures import ALL_KINDS
 
 
 class Channels(NamedTuple):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.common.compiled import inline_kernel
+from solver.common.kernels import inline_kernel
 
 NOT_KEPT = -1
 CASE = np.dtype(

@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from solver.common.arrays import Flags, Floats, Ints
-from solver.common.compiled import inline_kernel, kernel, view_kernel
+from solver.common.kernels import inline_kernel, kernel, view_kernel
 from solver.common.structs import Struct
-from solver.scenario.draws import factors, planning_draws
-from solver.scenario.scenario import Scenario
+from solver.input.scenario.draws import factors, planning_draws
+from solver.input.scenario.scenario import Scenario
 
 
 class Demand(Struct):

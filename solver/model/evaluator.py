@@ -12,7 +12,7 @@ import numpy as np
 
 from solver.common.arrays import Ints, Records
 from solver.common.calls import Call, bind, call
-from solver.common.compiled import inline_kernel, inner_kernel, kernel
+from solver.common.kernels import inline_kernel, inner_kernel, kernel
 from solver.common.structs import Struct
 from solver.model.cases import CASE, NOT_KEPT
 from solver.model.loads import Loads, enter_case

@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.common.arrays import Floats, Records
-from solver.common.compiled import inline_kernel, inner_kernel, kernel, unsigned
+from solver.common.kernels import inline_kernel, inner_kernel, kernel, unsigned
 from solver.model.routes import Routes, known_row, true_row
 
 # The kinds of flow. All but the first come from a gateway.

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from solver.common.arrays import Floats, Ints
-from solver.common.compiled import inner_kernel, unsigned
+from solver.common.kernels import inner_kernel, unsigned
 from solver.common.structs import Struct
 from solver.model.loads import Loads, other_growth, other_traffic
 

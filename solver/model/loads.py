@@ -3,8 +3,8 @@
 import numpy as np
 
 from solver.common.arrays import Floats
-from solver.common.compiled import inline_kernel, view_kernel
 from solver.common.index_sets import IndexSet, index_set
+from solver.common.kernels import inline_kernel, view_kernel
 from solver.common.structs import Struct
 from solver.model.inputs import Inputs
 from solver.model.other_traffic import route_other_traffic

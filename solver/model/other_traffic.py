@@ -3,10 +3,10 @@
 import numpy as np
 
 from solver.common.arrays import Flags, Floats, Ints
-from solver.common.compiled import inline_kernel, kernel
+from solver.common.kernels import inline_kernel, kernel
 from solver.common.structs import Struct
+from solver.input.scenario.scenario import Scenario
 from solver.model.routes import BLOCKED, UNREACHABLE, Routes, damage_of, spare_row
-from solver.scenario.scenario import Scenario
 
 
 class OtherTraffic(Struct):

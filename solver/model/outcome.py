@@ -5,14 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.common.arrays import Floats, Records
+from solver.input.scenario.cases import INTACT, Case
+from solver.input.scenario.providers import Cache
+from solver.model.compiled import Model
 from solver.model.demand import split_demand
 from solver.model.evaluator import list_flows
 from solver.model.flows import CACHED, OVERFLOW, carry
 from solver.model.loads import UNSERVED, lost_traffic, other_growth, other_traffic
-from solver.model.model import Model
 from solver.model.routes import enter
-from solver.scenario.cases import INTACT, Case
-from solver.scenario.providers import Cache
 
 
 class Outcome(NamedTuple):

@@ -12,13 +12,13 @@ import numpy as np
 
 from solver.common import tuning
 from solver.common.arrays import Flags, Floats, Ints, Records
-from solver.common.compiled import inline_kernel, inner_kernel, kernel, unsigned, view_kernel
 from solver.common.heaps import pop, push
+from solver.common.kernels import inline_kernel, inner_kernel, kernel, unsigned, view_kernel
 from solver.common.structs import Struct
 from solver.common.units import exact, round_half_up
-from solver.scenario.failures import Damage
-from solver.scenario.network import Direction, metres_between
-from solver.scenario.scenario import Scenario
+from solver.input.scenario.failures import Damage
+from solver.input.scenario.network import Direction, metres_between
+from solver.input.scenario.scenario import Scenario
 
 UNREACHABLE = np.iinfo(np.int64).max // 4
 BLOCKED = UNREACHABLE + 1  # The cost of a lost arc.

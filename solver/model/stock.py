@@ -3,11 +3,11 @@
 import numpy as np
 
 from solver.common.arrays import Floats, Ints
-from solver.common.compiled import copy_into, inline_kernel, kernel, unsigned
+from solver.common.kernels import copy_into, inline_kernel, kernel, unsigned
 from solver.common.structs import Struct
+from solver.input.scenario.cases import ANY_MODEL
 from solver.model.caches import Installed, model_of, node_of, year_of
 from solver.model.inputs import Inputs
-from solver.scenario.cases import ANY_MODEL
 
 NO_SITE = -1
 

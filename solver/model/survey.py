@@ -7,13 +7,13 @@ import numpy as np
 from solver.common import tuning
 from solver.common.arrays import Floats, Ints, Records
 from solver.common.calls import Call, bind, call
-from solver.common.compiled import inline_kernel, kernel
+from solver.common.kernels import inline_kernel, kernel
+from solver.input.scenario.cases import Case
+from solver.input.scenario.providers import Cache
+from solver.model.compiled import Model, case_of
 from solver.model.evaluator import Evaluator, load_case
 from solver.model.gauges import Gauge, Meter
 from solver.model.loads import TRANSIT_COST, UNSERVED, lost_traffic
-from solver.model.model import Model, case_of
-from solver.scenario.cases import Case
-from solver.scenario.providers import Cache
 
 SAME = 1 + 1e-12  # Sums that differ only in their order tie.
 _FIGURES = np.dtype([(name, "f8") for name in ("level", "unserved", "lost", "transit_cost")])

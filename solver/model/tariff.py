@@ -6,10 +6,10 @@ from functools import lru_cache
 import numpy as np
 
 from solver.common.arrays import Floats, Ints
-from solver.common.compiled import inline_kernel, kernel
+from solver.common.kernels import inline_kernel, kernel
 from solver.common.structs import Struct
 from solver.common.units import exact
-from solver.scenario.scenario import Scenario
+from solver.input.scenario.scenario import Scenario
 
 AT_THE_LIMIT = 1e-9  # Of a port. A load that is over by no more than rounding needs none.
 

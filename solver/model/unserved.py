@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.common.arrays import Floats, Records
-from solver.common.compiled import inline_kernel
-from solver.model.model import Model
+from solver.common.kernels import inline_kernel
+from solver.model.compiled import Model
 from solver.model.survey import Survey
 
 _STEPS = 10_000.0  # To a stream. Less than one step is the rounding of a sum.

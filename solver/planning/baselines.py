@@ -7,14 +7,14 @@ import numpy as np
 
 from solver.common import tuning
 from solver.common.arrays import Ints
+from solver.input.scenario.cases import Case
+from solver.input.scenario.providers import Cache
 from solver.model.case_view import view_of
 from solver.model.demand import demand_of
-from solver.objectives import objective_of
+from solver.planning.objectives import objective_of
 from solver.planning.run import Run
-from solver.scenario.cases import Case
-from solver.scenario.providers import Cache
+from solver.search.checking import Referee
 from solver.search.problem import Problem
-from solver.search.referee import Referee
 from solver.search.settings import SearchSettings
 from solver.search.space import space_of
 

@@ -6,16 +6,16 @@ from functools import lru_cache
 
 import numpy as np
 
-from solver.assignments import assignment_of
 from solver.common.arrays import Floats, Ints
 from solver.common.errors import InputError
+from solver.input.scenario.placements import Entry, new_among
+from solver.input.scenario.providers import Cache
+from solver.input.scenario.scenario import Scenario
 from solver.model.caches import packed
+from solver.planning.assignments import assignment_of
 from solver.planning.evaluation import checked_caches, fewest_caches, plan_for, problem_of
-from solver.scenario.placements import Entry, new_among
-from solver.scenario.providers import Cache
-from solver.scenario.scenario import Scenario
+from solver.search.checking import Referee
 from solver.search.problem import Problem
-from solver.search.referee import Referee
 from solver.search.space import placement_in, rows_of, space_of
 
 _ONE_AT_A_TIME = threading.Lock()  # An evaluator keeps its latest solution.

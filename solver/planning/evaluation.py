@@ -4,24 +4,24 @@ from collections.abc import Iterable
 from dataclasses import replace
 from functools import lru_cache
 
-from solver.assignments import assignment_of
-from solver.assignments.base import Assignment
 from solver.common.errors import InputError
 from solver.common.units import exact_sum
-from solver.model.model import Model
+from solver.input.scenario.cases import Case, cases_of
+from solver.input.scenario.pins import pin_in_words, unmet_pins
+from solver.input.scenario.placements import Entry, caches_of, entry_of
+from solver.input.scenario.providers import Cache
+from solver.input.scenario.scenario import Scenario
+from solver.model.compiled import Model
 from solver.model.outcome import Outcome, outcome_of, to_whole_streams
 from solver.model.survey import SAME, Survey, survey
 from solver.model.tariff import added_by, tariff_of
 from solver.model.unserved import unserved_in
-from solver.objectives import objective_of
 from solver.planning import tabulation
+from solver.planning.assignments import assignment_of
+from solver.planning.assignments.base import Assignment
+from solver.planning.objectives import objective_of
 from solver.planning.plan import Plan
 from solver.planning.purchases import cache_purchases, priced_purchases
-from solver.scenario.cases import Case, cases_of
-from solver.scenario.pins import pin_in_words, unmet_pins
-from solver.scenario.placements import Entry, caches_of, entry_of
-from solver.scenario.providers import Cache
-from solver.scenario.scenario import Scenario
 from solver.search.problem import Problem
 
 

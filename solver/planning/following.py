@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from itertools import cycle, islice
 
 from solver.common.errors import InputError
+from solver.input.scenario.pins import unmet_pins
+from solver.input.scenario.placements import Entry, caches_of, entry_of
+from solver.input.scenario.providers import Cache
+from solver.input.scenario.scenario import Scenario
 from solver.planning.evaluation import checked_caches
 from solver.planning.run import Run
-from solver.scenario.pins import unmet_pins
-from solver.scenario.placements import Entry, caches_of, entry_of
-from solver.scenario.providers import Cache
-from solver.scenario.scenario import Scenario
 from solver.search.problem import Problem
 
 

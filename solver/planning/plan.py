@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from solver.common.errors import InputError, listing
 from solver.common.summaries import as_html
-from solver.scenario.scenario import Scenario
+from solver.input.scenario.scenario import Scenario
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -178,7 +178,7 @@ class Plan:
         Returns:
             The axes.
         """
-        from solver.drawing.network import draw_network  # Brings in Matplotlib.
+        from solver.planning.drawing.network import draw_network  # Brings in Matplotlib.
 
         if "_scenario" not in vars(self):
             raise InputError("Only a plan from `solve` or `evaluate` can be drawn, and no copy.")

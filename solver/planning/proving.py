@@ -6,24 +6,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.assignments import assignment_of
-from solver.bounds.bound import Bound
-from solver.bounds.relaxation import can_be_bounded
-from solver.bounds.window import window_bound
 from solver.common import tuning
-from solver.exact.proofs import searches_for
-from solver.exact.search import Choices, ExactSearch, Explored
+from solver.exact.bounds.relaxation import can_be_bounded
+from solver.exact.bounds.window import window_bound
+from solver.exact.proofs.search import Choices, ExactSearch, Explored
+from solver.exact.proofs.settling import searches_for
+from solver.input.scenario.placements import Entry, new_among, read_entries
+from solver.input.scenario.scenario import Scenario
 from solver.model.caches import packed
-from solver.objectives import objective_of
+from solver.planning.assignments import assignment_of
 from solver.planning.evaluation import counts_of, plan_for
+from solver.planning.objectives import objective_of
 from solver.planning.run import Result
-from solver.scenario.placements import Entry, new_among, read_entries
-from solver.scenario.scenario import Scenario
 from solver.search.best import Best
+from solver.search.bound import Bound
+from solver.search.checking import Referee
 from solver.search.pinning import pinned_space
 from solver.search.postponing import postponed
 from solver.search.problem import Problem
-from solver.search.referee import Referee
 
 Subtree = tuple[int, Choices]  # With its count of new caches.
 

@@ -9,17 +9,17 @@ import numpy as np
 
 from solver.common.arrays import Ints
 from solver.common.units import exact
+from solver.input.scenario.cases import Case
+from solver.input.scenario.failures import PORT
+from solver.input.scenario.placements import new_among
+from solver.input.scenario.providers import Cache
+from solver.input.scenario.scenario import Scenario
+from solver.model.compiled import Model
 from solver.model.flows import CACHED
-from solver.model.model import Model
 from solver.model.outcome import outcome_of
 from solver.model.survey import by_draw
 from solver.model.tariff import AT_THE_LIMIT, Tariff, ports_for, prices_of, tariff_of
 from solver.planning.plan import Purchase
-from solver.scenario.cases import Case
-from solver.scenario.failures import PORT
-from solver.scenario.placements import new_among
-from solver.scenario.providers import Cache
-from solver.scenario.scenario import Scenario
 from solver.search.problem import Assessment
 
 Item = tuple[Purchase, int, int]

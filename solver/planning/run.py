@@ -9,20 +9,20 @@ from typing import Any
 
 import numpy as np
 
-from solver.assignments import assignment_of
-from solver.assignments.base import Assignment
-from solver.bounds.bound import Bound, is_refuted
 from solver.common import tuning
 from solver.common.summaries import as_html
-from solver.exact.proofs import best_of_each_count, quick_proof, searches_for
+from solver.exact.proofs.settling import best_of_each_count, quick_proof, searches_for
+from solver.input.scenario.draws import planning_draws, work_of
+from solver.input.scenario.placements import caches_of
+from solver.input.scenario.providers import Cache
+from solver.input.scenario.scenario import Scenario
 from solver.model.caches import packed
 from solver.model.survey import Survey
+from solver.planning.assignments import assignment_of
+from solver.planning.assignments.base import Assignment
 from solver.planning.evaluation import counts_of, plan_for
 from solver.planning.plan import Plan, rank_of
-from solver.scenario.draws import planning_draws, work_of
-from solver.scenario.placements import caches_of
-from solver.scenario.providers import Cache
-from solver.scenario.scenario import Scenario
+from solver.search.bound import Bound, is_refuted
 from solver.search.genetic import GeneticSearch
 from solver.search.island import Epoch, Evolved, Generation, Island, evolve
 from solver.search.pinning import with_pins

@@ -5,18 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from solver.bounds.bound import Bound
+from solver.exact.steering.cost_search import CostSearch
+from solver.exact.steering.cuts import Cuts
+from solver.exact.steering.level_search import LevelSearch
+from solver.input.scenario.cases import Case
 from solver.planning.run import Run
-from solver.scenario.cases import Case
 from solver.search.best import Best
+from solver.search.bound import Bound
 from solver.search.genetic import GeneticSearch
 from solver.search.island import Generation, Island
 from solver.search.population import Population
 from solver.search.settings import SearchSettings
 from solver.search.stopping import Effort
-from solver.steering.cost_search import CostSearch
-from solver.steering.cuts import Cuts
-from solver.steering.level_search import LevelSearch
 
 _PARTS = (Run, SearchSettings, Bound, GeneticSearch, Effort, Island, Population, Best, Case)
 _KINDS: dict[str, Any] = {

@@ -6,13 +6,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from solver.common.arrays import Floats
+from solver.input.scenario.providers import Cache
+from solver.input.scenario.scenario import Scenario
+from solver.model.compiled import Model
 from solver.model.flows import CACHED, FETCHED
-from solver.model.model import Model
 from solver.model.outcome import Outcome, demand_in, loads_of, to_whole_streams
 from solver.model.routes import enter, path_between, true_row
 from solver.planning.plan import Flow, LinkLoad, ProviderLoad, SiteLoad
-from solver.scenario.providers import Cache
-from solver.scenario.scenario import Scenario
 
 
 def link_loads(scenario: Scenario, outcome: Outcome) -> tuple[LinkLoad, ...]:

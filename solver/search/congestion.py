@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.common import tuning
 from solver.common.calls import call
-from solver.common.compiled import inline_kernel, inner_kernel, unsigned
+from solver.common.kernels import inline_kernel, inner_kernel, unsigned
 from solver.model.caches import model_of, node_of, year_of
 from solver.model.evaluator import list_flows
 from solver.model.flows import CACHED, OVERFLOW

@@ -1,7 +1,7 @@
 """Crossovers. Each turns the mothers into children, in place. A fixed count stays as it is."""
 
 from solver.common.arrays import Ints
-from solver.common.compiled import copy_into, inline_kernel, kernel
+from solver.common.kernels import copy_into, inline_kernel, kernel
 from solver.model.caches import node_of
 from solver.search.randomness import below
 from solver.search.space import EMPTY, Space, add, length_of, load, placed, store

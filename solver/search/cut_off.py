@@ -4,7 +4,7 @@ import math
 
 from solver.common import tuning
 from solver.common.arrays import Floats
-from solver.common.compiled import inline_kernel, unsigned
+from solver.common.kernels import inline_kernel, unsigned
 from solver.common.structs import Struct
 from solver.model.unserved import without_noise
 

@@ -8,8 +8,8 @@ from math import comb
 import numpy as np
 
 from solver.common.arrays import Ints
+from solver.input.scenario.providers import Cache
 from solver.model.caches import packed
-from solver.scenario.providers import Cache
 from solver.search.problem import Problem
 
 

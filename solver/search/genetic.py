@@ -11,10 +11,11 @@ from itertools import groupby
 
 import numpy as np
 
-from solver.bounds.bound import TOLERANCE, is_refuted
 from solver.common import tuning
-from solver.scenario.cases import Case
+from solver.input.scenario.cases import Case
 from solver.search.best import NO_PLAN, Best
+from solver.search.bound import TOLERANCE, is_refuted
+from solver.search.checking import Referee
 from solver.search.enumeration import count_placements
 from solver.search.island import Epoch, Evolved, Generation, Island, evolve
 from solver.search.migration import migrate
@@ -22,7 +23,6 @@ from solver.search.pinning import pinned_space, with_pins
 from solver.search.population import Population
 from solver.search.postponing import bought_at_once, postponed
 from solver.search.problem import Problem
-from solver.search.referee import Referee
 from solver.search.scaling import scaled
 from solver.search.settings import SearchSettings
 from solver.search.space import placement_in, rows_of

@@ -12,15 +12,15 @@ import numpy as np
 
 from solver.common import tuning
 from solver.common.arrays import Ints
-from solver.scenario.cases import Case
+from solver.input.scenario.cases import Case
 from solver.search.best import NO_PLAN, Best
+from solver.search.checking import Referee
 from solver.search.crossover import CROSSOVERS
 from solver.search.move_table import bound_to, moves_for
 from solver.search.mutation import hypermutate, interchange, interchange_weights
 from solver.search.pinning import pinned_space, restore_pins
 from solver.search.population import Population
 from solver.search.problem import Problem
-from solver.search.referee import Referee
 from solver.search.selection import select
 from solver.search.settings import SearchSettings
 from solver.search.space import diversity, placement_in, rows_of

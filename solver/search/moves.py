@@ -3,7 +3,7 @@
 from solver.common import tuning
 from solver.common.arrays import Floats
 from solver.common.calls import Call, call_one
-from solver.common.compiled import inline_kernel, inner_kernel
+from solver.common.kernels import inline_kernel, inner_kernel
 from solver.common.structs import Struct
 from solver.model.caches import (
     MODEL_STEP,

@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.common.arrays import Floats, Ints
-from solver.common.compiled import kernel
+from solver.common.kernels import kernel
 from solver.model.caches import node_of
 from solver.search.moves import Moves, make_a_move
 from solver.search.randomness import below, weighted

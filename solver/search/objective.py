@@ -7,18 +7,16 @@ from typing import ClassVar
 
 import numpy as np
 
-from solver.bounds.bound import Bound as LowerBound
-from solver.bounds.level import find_bound
-from solver.bounds.relaxation import can_be_bounded
 from solver.common import tuning
 from solver.common.arrays import Flags, Floats, Ints
 from solver.common.calls import Call, bind
-from solver.common.compiled import inline_kernel, inner_kernel
+from solver.common.kernels import inline_kernel, inner_kernel
 from solver.common.structs import Struct
+from solver.input.scenario.scenario import Scenario
 from solver.model.caches import Installed
+from solver.model.compiled import Model
 from solver.model.gauges import Gauge
-from solver.model.model import Model
-from solver.scenario.scenario import Scenario
+from solver.search.bound import Bound
 
 
 class Scoresheet(Struct):
@@ -91,10 +89,9 @@ class Objective:
         """The entries of an envelope that decide the value."""
         return np.asarray(np.arange(envelope.size).reshape(envelope.shape) == envelope.argmax())
 
-    def bound(self, model: Model, caches: int | None) -> LowerBound | None:
-        """None if there is no way to one."""
-        assert caches is not None
-        return find_bound(model, self.gauge, caches) if can_be_bounded(self.scenario) else None
+    def bound(self, model: Model, caches: int | None) -> Bound | None:
+        """Give a value that no plan with so many caches is below, if there is a way to one."""
+        return None
 
     def least_streams(self, bound: float) -> float | None:
         """What a bound on the value says about the busiest link."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.common import tuning
-from solver.common.compiled import inline_kernel
+from solver.common.kernels import inline_kernel
 from solver.model.caches import model_of, node_of
 from solver.search.randomness import below, happens, uniform
 from solver.search.space import Space, has_vacancy, is_site, nearby_vacancy, placed

@@ -6,10 +6,10 @@ A move that loses one is refused when it is scored. Starts, children and mutants
 import numpy as np
 
 from solver.common.arrays import Ints, Records
-from solver.common.compiled import inline_kernel, kernel
+from solver.common.kernels import inline_kernel, kernel
+from solver.input.scenario.providers import Cache, Pin
 from solver.model.caches import MODEL_STEP, YEAR_STEP, node_of, packed
-from solver.model.model import Model
-from solver.scenario.providers import Cache, Pin
+from solver.model.compiled import Model
 from solver.search.randomness import below
 from solver.search.space import (
     PIN,

@@ -1,14 +1,14 @@
 """Putting off each purchase for as long as that makes the plan no worse."""
 
 from solver.common import tuning
+from solver.input.scenario.cases import cases_of
 from solver.model.caches import YEAR_STEP
 from solver.model.gauges import UTILISATION
 from solver.model.survey import limits_of, survey
-from solver.scenario.cases import cases_of
 from solver.search.best import Best
+from solver.search.checking import Referee
 from solver.search.pinning import with_pins
 from solver.search.problem import Problem
-from solver.search.referee import Referee
 
 
 def postponed(referee: Referee, placement: tuple[int, ...]) -> Best:

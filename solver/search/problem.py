@@ -10,14 +10,14 @@ import numpy as np
 from solver.common import tuning
 from solver.common.arrays import Floats, Ints
 from solver.common.calls import run
+from solver.input.scenario.cases import Case, cases_of, count_cases
+from solver.input.scenario.draws import padded_factors, work_of
+from solver.input.scenario.placements import new_among
+from solver.input.scenario.providers import Cache
 from solver.model.caches import unpacked
-from solver.model.model import Model
+from solver.model.compiled import Model
 from solver.model.survey import Survey, by_draw, layered, sides_of, survey
 from solver.model.unserved import Unserved, unserved_in
-from solver.scenario.cases import Case, cases_of, count_cases
-from solver.scenario.draws import padded_factors, work_of
-from solver.scenario.placements import new_among
-from solver.scenario.providers import Cache
 from solver.search.objective import Objective, Scoresheet
 from solver.search.pinning import with_pins
 

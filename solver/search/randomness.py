@@ -6,7 +6,7 @@ NumPy's generators can be passed to Numba too, but a draw from them costs severa
 import numpy as np
 
 from solver.common.arrays import Floats, Keys
-from solver.common.compiled import inline_kernel, scramble
+from solver.common.kernels import inline_kernel, scramble
 
 RandomState = Keys
 

@@ -11,8 +11,8 @@ import numpy as np
 from solver.common import tuning
 from solver.common.arrays import Floats, Ints, Keys, Records
 from solver.common.calls import Call, bind, call
-from solver.common.compiled import inline_kernel, inner_kernel, kernel, unsigned
 from solver.common.index_sets import members
+from solver.common.kernels import inline_kernel, inner_kernel, kernel, unsigned
 from solver.common.structs import Struct
 from solver.model.evaluator import Evaluator, apply, is_kept, load_case, undo
 from solver.model.loads import TRANSIT_COST, UNSERVED

@@ -8,7 +8,7 @@ import numpy as np
 
 from solver.common import tuning
 from solver.common.arrays import Floats, Ints, Keys, Records
-from solver.common.compiled import (
+from solver.common.kernels import (
     inline_kernel,
     inner_kernel,
     kernel,
@@ -18,7 +18,7 @@ from solver.common.compiled import (
 )
 from solver.common.structs import Struct
 from solver.model.caches import Installed, node_of
-from solver.model.model import Model
+from solver.model.compiled import Model
 from solver.model.ranking import Ranking
 from solver.search.randomness import below, state_from, uniform
 

@@ -4,9 +4,9 @@ import numpy as np
 
 from solver.common import tuning
 from solver.common.arrays import Floats, Ints
-from solver.common.compiled import inline_kernel, kernel
+from solver.common.kernels import inline_kernel, kernel
 from solver.model.caches import cache_number, model_of, node_of
-from solver.model.model import Model
+from solver.model.compiled import Model
 from solver.search.randomness import weighted
 from solver.search.space import EMPTY, Space, add, any_vacancy, has_vacancy, load, store
 

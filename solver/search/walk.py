@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.common import tuning
 from solver.common.arrays import Floats, Ints, Keys
-from solver.common.compiled import inline_kernel, kernel
+from solver.common.kernels import inline_kernel, kernel
 from solver.common.structs import Struct
 from solver.search.congestion import find_hints
 from solver.search.moves import Moves, make_a_move

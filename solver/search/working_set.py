@@ -7,7 +7,7 @@ last. That lets a walk give up a move long before it has seen every case.
 import numpy as np
 
 from solver.common.arrays import Flags, Floats, Ints, Records
-from solver.common.compiled import copy_into, inline_kernel, unsigned
+from solver.common.kernels import copy_into, inline_kernel, unsigned
 from solver.common.structs import Struct
 
 NONE = -1

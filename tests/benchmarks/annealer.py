@@ -8,12 +8,12 @@ import numpy as np
 
 from solver import SearchSettings
 from solver.api.work import Run
+from solver.input.scenario.cases import cases_of
+from solver.input.scenario.providers import Cache
 from solver.model.caches import MODEL_STEP, YEAR_STEP, node_of
 from solver.planning.evaluation import problem_of
-from solver.scenario.cases import cases_of
-from solver.scenario.providers import Cache
+from solver.search.checking import Referee
 from solver.search.randomness import below, uniform
-from solver.search.referee import Referee
 from solver.search.scoring import is_done, score, score_as_start
 from solver.search.space import (
     add,

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from itertools import permutations
 
-from solver.scenario.network import Traffic
+from solver.input.scenario.network import Traffic
 from tests.benchmarks.priced import beside_annealer, beside_known, known, new_record, unseen
 from tests.benchmarks.tools import in_a_fresh_process, peak_megabytes, run, runs, scenario, title
 

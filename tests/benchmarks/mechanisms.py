@@ -9,7 +9,7 @@ from unittest.mock import patch
 import numpy as np
 
 from solver.common import tuning
-from solver.objectives.cost import Cost
+from solver.planning.objectives.cost import Cost
 from solver.search import move_table
 from solver.search.objective import Objective
 from solver.search.problem import Problem

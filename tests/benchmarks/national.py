@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver.scenario.network import Link
+from solver.input.scenario.network import Link
 from tests.benchmarks.priced import made_up
 from tests.benchmarks.released import python, saved, side_by_side
 from tests.networks import INSTANCES, best_national

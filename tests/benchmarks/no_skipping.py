@@ -9,10 +9,10 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
-from solver.bounds.relaxation import intact_cases
+from solver.exact.bounds.relaxation import intact_cases
+from solver.exact.programme.tolls import route_columns
 from solver.model.case_view import view_of
 from solver.planning.evaluation import problem_of
-from solver.programme.tolls import route_columns
 
 _INFEASIBLE = 2
 

@@ -18,10 +18,10 @@ from pymoo.core.problem import Problem
 
 from solver import SearchSettings
 from solver.planning.evaluation import shared_problem
+from solver.search.checking import Referee
 from solver.search.crossover import exchange
 from solver.search.move_table import bound_to
 from solver.search.mutation import interchange, interchange_weights
-from solver.search.referee import Referee
 from solver.search.scoring import score
 from solver.search.space import key_of, load, space_of
 from tests.benchmarks.annealer import anneal

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from solver import evaluate
-from solver.scenario.providers import CacheModel, Provider
+from solver.input.scenario.providers import CacheModel, Provider
 from tests.benchmarks.priced import (
     beside_annealer,
     beside_known,

@@ -11,7 +11,7 @@ from dataclasses import replace
 from itertools import permutations
 
 from solver.api.work import Built
-from solver.scenario.network import Traffic
+from solver.input.scenario.network import Traffic
 from tests.networks import synthetic
 
 _THEIRS = """

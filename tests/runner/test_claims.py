@@ -16,7 +16,7 @@ from runner.store.folder import Folder
 from runner.store.records import entries_of
 from solver.api.inputs import read_entries
 from solver.api.work import fewest_caches
-from solver.scenario.draws import factors
+from solver.input.scenario.draws import factors
 from tests.commands import runner
 from tests.fluid_reference import Plain
 from tests.networks import every_plan, random_fluid, random_priced, random_protected

@@ -13,7 +13,7 @@ from runner.cli.next_year import write_job
 from solver import evaluate, load_scenario
 from solver.api import work
 from solver.api.inputs import read_entries
-from solver.scenario.failures import KINDS
+from solver.input.scenario.failures import KINDS
 from tests.commands import runner, sheets, table
 from tests.fluid_reference import Plain
 from tests.networks import entries, random_fluid, random_growing, random_priced, random_protected

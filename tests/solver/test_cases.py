@@ -133,6 +133,6 @@ def test_refusals(load, write, monkeypatch):
     ):
         with pytest.raises(InputError, match=complaint):
             load(**keys)
-    monkeypatch.setattr("solver.loading.draft.MAX_CASES", 5)
+    monkeypatch.setattr("solver.input.loading.draft.MAX_CASES", 5)
     with pytest.raises(InputError, match="up to 7 cases, and the limit is 5"):
         load(protect="link,node")

@@ -7,7 +7,7 @@ import pytest
 from solver import InputError, SearchSettings, evaluate, load_scenario, solve
 from solver.api import work
 from solver.api.inputs import read_entries
-from solver.scenario.cases import INTACT
+from solver.input.scenario.cases import INTACT
 from tests.fluid_reference import Plain
 from tests.networks import entries, random_fluid, random_growing
 

@@ -7,7 +7,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from solver import InputError, SearchSettings, evaluate, load_scenario, solve
-from solver.bounds.cost import find_bound
+from solver.exact.bounds.cost import find_bound
 from solver.planning.evaluation import problem_of
 from tests.exact_programme import least_cost
 from tests.networks import (

@@ -8,14 +8,14 @@ import numpy as np
 import pytest
 
 from solver.common import tuning
+from solver.input.scenario.cases import cases_of
+from solver.input.scenario.failures import KINDS
+from solver.input.scenario.providers import Cache
 from solver.model.caches import packed
 from solver.model.evaluator import apply, list_flows, load_case, undo
 from solver.model.loads import TRANSIT_COST, UNSERVED, other_growth, other_traffic
 from solver.model.outcome import loads_of
 from solver.planning.evaluation import problem_of
-from solver.scenario.cases import cases_of
-from solver.scenario.failures import KINDS
-from solver.scenario.providers import Cache
 from tests.fluid_reference import Plain
 from tests.networks import random_network
 

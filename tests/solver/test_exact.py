@@ -9,15 +9,15 @@ import pytest
 
 from solver import SearchSettings, evaluate, solve
 from solver.api import work
-from solver.bounds.window import window_bound
-from solver.exact.limits import limits_of
-from solver.exact.proofs import best_of_each_count, quick_proof
-from solver.exact.search import ExactSearch
-from solver.exact.tree import _next_placement, empty_path
+from solver.exact.bounds.window import window_bound
+from solver.exact.proofs.limits import limits_of
+from solver.exact.proofs.search import ExactSearch
+from solver.exact.proofs.settling import best_of_each_count, quick_proof
+from solver.exact.proofs.tree import _next_placement, empty_path
+from solver.input.scenario.placements import new_among
 from solver.model.caches import packed
 from solver.planning import proving
 from solver.planning.evaluation import counts_of, problem_of
-from solver.scenario.placements import new_among
 from solver.search.best import NO_PLAN, Best
 from tests.fluid_reference import Plain
 from tests.networks import (

@@ -11,10 +11,10 @@ import pytest
 from solver import SearchSettings, evaluate, solve
 from solver.common import tuning
 from solver.common.calls import bind
-from solver.common.compiled import inner_kernel
 from solver.common.kernel_cache import kernel_sources
+from solver.common.kernels import inner_kernel
+from solver.input.scenario.choices import OBJECTIVES
 from solver.model.gauges import LOAD
-from solver.objectives import OBJECTIVES
 from solver.search import move_table
 from solver.search.objective import Objective
 from solver.search.space import move
@@ -32,9 +32,6 @@ class Haulage(Objective):
     def rating(self, sheet):
         return bind(_add_up, sheet)
 
-    def bound(self, model, caches):
-        return None
-
 
 def test_an_objective_is_a_class_and_a_line_in_the_registry(monkeypatch):
     monkeypatch.setitem(OBJECTIVES, "haulage", f"{__name__}:Haulage")
@@ -45,7 +42,7 @@ def test_an_objective_is_a_class_and_a_line_in_the_registry(monkeypatch):
     assert solve(ring(demands, 25, objective="haulage"), 3, settings=search).plan.objective == least
 
 
-@pytest.mark.parametrize("changed", ["model/tariff.py", "scenario/cases.py"])
+@pytest.mark.parametrize("changed", ["model/tariff.py", "input/scenario/cases.py"])
 def test_a_change_to_what_kernels_use_makes_for_a_new_cache(changed, tmp_path):
     copy = shutil.copytree(ROOT / "solver", tmp_path / "s", ignore=shutil.ignore_patterns("__py*"))
     for path in copy.rglob("*.py"):

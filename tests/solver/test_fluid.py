@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 
 from solver import SearchSettings, evaluate, load_scenario, solve
 from solver.api.work import Built, assess_risk, find_bound
+from solver.input.scenario.network import Circuit, Link, Traffic
+from solver.input.scenario.providers import Provider
 from solver.model.outcome import to_whole_streams
-from solver.scenario.network import Circuit, Link, Traffic
-from solver.scenario.providers import Provider
 from tests.fluid_reference import Plain
 from tests.networks import INSTANCES, ROOT, entries, every_plan, line, named, random_fluid, small
 

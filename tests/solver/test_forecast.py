@@ -10,10 +10,10 @@ from solver import InputError, SearchSettings, evaluate, solve
 from solver.api import work
 from solver.api.work import Built, try_forecasts
 from solver.common import tuning
+from solver.input.scenario.draws import factors, planning_draws
+from solver.input.scenario.placements import read_entries
 from solver.model.survey import joined
 from solver.planning.evaluation import plan_for, problem_of
-from solver.scenario.draws import factors, planning_draws
-from solver.scenario.placements import read_entries
 from tests.fluid_reference import Plain
 from tests.networks import entries, every_plan, named, random_fluid, ring
 

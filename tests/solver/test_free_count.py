@@ -6,7 +6,7 @@ import pytest
 
 from solver import InputError, SearchSettings, evaluate, solve
 from solver.api.work import Built, run_out
-from solver.scenario.network import Link
+from solver.input.scenario.network import Link
 from tests.networks import entries, every_plan, line, named, random_fluid, random_priced
 
 SEARCHING = SearchSettings(enumerate_up_to=0, generations=10, local_search=60)

@@ -1,7 +1,7 @@
 import pytest
 
 from solver import InputError, Scenario, SearchSettings, evaluate, solve
-from solver.scenario.network import Link, Node
+from solver.input.scenario.network import Link, Node
 from tests.networks import (
     BALANCED_OPTIMA,
     BEST_15,

@@ -7,10 +7,10 @@ import pytest
 
 from solver import InputError, evaluate
 from solver.api import work
-from solver.scenario.cases import Case
-from solver.scenario.failures import KINDS
-from solver.whatif.edits import LinkEdit, weight_of, with_demand, with_links
-from solver.whatif.outage import failed
+from solver.input.scenario.cases import Case
+from solver.input.scenario.failures import KINDS
+from solver.questions.edits import LinkEdit, weight_of, with_demand, with_links
+from solver.questions.outage import failed
 from tests.networks import entries, named, random_fluid, random_priced, ring
 
 

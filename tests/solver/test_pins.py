@@ -8,12 +8,12 @@ import pytest
 
 from solver import InputError, Scenario, SearchSettings, evaluate, load_scenario, solve
 from solver.api import work
-from solver.loading.pinning import with_pins
+from solver.input.loading.pinning import with_pins
+from solver.input.scenario.pins import unmet_pins
+from solver.input.scenario.placements import entry_of, new_among, read_entries
 from solver.model.caches import packed, unpacked
 from solver.planning.evaluation import plan_for, problem_of
 from solver.planning.plan import rank_of
-from solver.scenario.pins import unmet_pins
-from solver.scenario.placements import entry_of, new_among, read_entries
 from solver.search import pinning
 from tests.networks import every_plan, named, random_fluid, random_priced, random_protected
 

@@ -6,7 +6,7 @@ import networkx as nx
 import pytest
 
 from solver import InputError, Scenario, load_scenario
-from solver.loading.load import load_draft
+from solver.api.loading import load_draft
 from tests.networks import named
 
 GRAPHML = """<?xml version="1.0" encoding="utf-8"?>

@@ -10,16 +10,16 @@ from hypothesis import strategies as st
 from solver import SearchSettings, evaluate, solve
 from solver.api.work import find_bound
 from solver.common import tuning
+from solver.exact.steering.cuts import Cuts
+from solver.exact.steering.proposals import take_back_strays
+from solver.exact.steering.steering import Steering
+from solver.input.scenario.cases import Case
+from solver.input.scenario.network import Link
 from solver.model.case_view import view_of
-from solver.objectives import objective_of
 from solver.planning.baselines import greedy, largest_demands
 from solver.planning.evaluation import problem_of
-from solver.scenario.cases import Case
-from solver.scenario.network import Link
+from solver.planning.objectives import objective_of
 from solver.search.space import load
-from solver.steering.cuts import Cuts
-from solver.steering.proposals import take_back_strays
-from solver.steering.steering import Steering
 from tests.networks import (
     BEST_15,
     every_placement,

@@ -12,12 +12,12 @@ import pytest
 import solver
 from solver.common.arrays import Floats, Ints
 from solver.common.calls import bind, bind_each, call, run
-from solver.common.compiled import InnerKernel, inner_kernel, kernel
+from solver.common.kernels import InnerKernel, inner_kernel, kernel
 from solver.common.structs import Struct
+from solver.input.scenario.cases import Case
 from solver.model.caches import node_of
 from solver.model.evaluator import apply, load_case
 from solver.planning.evaluation import problem_of
-from solver.scenario.cases import Case
 from tests.networks import ring
 
 

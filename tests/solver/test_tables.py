@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 
 from solver import InputError, Scenario, load_scenario
-from solver.loading.load import load_draft
+from solver.api.loading import load_draft
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 

@@ -8,9 +8,9 @@ import pytest
 from solver import evaluate
 from solver.api.work import Built, link_headroom
 from solver.common import tuning
-from solver.scenario.network import Link
-from solver.whatif.failures import single_failures
-from solver.whatif.rollout import plan_rollout
+from solver.input.scenario.network import Link
+from solver.questions.failures import single_failures
+from solver.questions.rollout import plan_rollout
 from tests.networks import ids, line, random_case, random_protected, ring
 
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from solver.common.arrays import Floats, Keys
 from solver.common.calls import Call, bind, call
-from solver.common.compiled import copy_into, inline_kernel, inner_kernel, unsigned
 from solver.common.index_sets import members, set_bit
+from solver.common.kernels import copy_into, inline_kernel, inner_kernel, unsigned
 from solver.common.structs import Struct
 from solver.model.fluid.detours import prepare_network
 from solver.model.fluid.difference import (

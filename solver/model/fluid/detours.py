@@ -8,9 +8,9 @@ import numpy as np
 
 from solver.common import tuning
 from solver.common.arrays import Floats, Ints, Records
-from solver.common.compiled import inline_kernel, inner_kernel, scramble, unsigned
 from solver.common.heaps import pop, push
 from solver.common.index_sets import IndexSet, empty, include, index_set, members
+from solver.common.kernels import inline_kernel, inner_kernel, scramble, unsigned
 from solver.common.structs import Struct
 from solver.model.flows import route_start
 from solver.model.routes import BLOCKED, UNREACHABLE, Routes, damage_of, find_intact_row

@@ -3,8 +3,8 @@
 import numpy as np
 
 from solver.common.arrays import Floats
-from solver.common.compiled import inline_kernel, inner_kernel, unsigned
 from solver.common.index_sets import IndexSet, empty, include, index_set, members
+from solver.common.kernels import inline_kernel, inner_kernel, unsigned
 from solver.common.structs import Struct
 from solver.model.demand import gateways_of
 from solver.model.flows import route_start

@@ -5,8 +5,8 @@ import numpy as np
 from solver.common import tuning
 from solver.common.arrays import Floats, Keys, Records
 from solver.common.calls import call
-from solver.common.compiled import copy_into, inline_kernel, inner_kernel, unsigned
 from solver.common.index_sets import empty, include, members
+from solver.common.kernels import copy_into, inline_kernel, inner_kernel, unsigned
 from solver.common.structs import Struct
 from solver.model.cases import NOT_KEPT
 from solver.model.demand import wanted_at

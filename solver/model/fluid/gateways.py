@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.common.arrays import Ints
-from solver.common.compiled import inline_kernel
+from solver.common.kernels import inline_kernel
 from solver.model.fluid.detours import Detours, crosses_damage, distance_now, find_detour
 from solver.model.fluid.parts import NO_LIMIT
 from solver.model.routes import UNREACHABLE

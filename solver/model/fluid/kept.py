@@ -10,7 +10,6 @@ import numpy as np
 
 from solver.common import tuning
 from solver.common.arrays import Flags, Floats, Ints, Keys, Records
-from solver.common.compiled import copy_into, inline_kernel, unsigned, view_kernel
 from solver.common.index_sets import (
     IndexSet,
     empty,
@@ -20,6 +19,7 @@ from solver.common.index_sets import (
     share_a_bit,
     words_for,
 )
+from solver.common.kernels import copy_into, inline_kernel, unsigned, view_kernel
 from solver.common.structs import Struct
 from solver.model.cases import CASE, have_same_forecast
 from solver.model.evaluator import Capacity

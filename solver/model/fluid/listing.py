@@ -3,8 +3,8 @@
 import numpy as np
 
 from solver.common.arrays import Records
-from solver.common.compiled import inline_kernel, inner_kernel
 from solver.common.index_sets import members
+from solver.common.kernels import inline_kernel, inner_kernel
 from solver.model.demand import gateways_of
 from solver.model.flows import CACHED, FETCHED, MISSED, OVERFLOW
 from solver.model.fluid.gateways import choose_gateways, is_chosen

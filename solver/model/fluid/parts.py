@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.common.arrays import Floats, Ints, Records
-from solver.common.compiled import inline_kernel, view_kernel
+from solver.common.kernels import inline_kernel, view_kernel
 from solver.common.structs import Struct
 from solver.model.demand import asked_share
 from solver.model.inputs import Inputs

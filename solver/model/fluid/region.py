@@ -9,8 +9,8 @@ import numpy as np
 
 from solver.common import tuning
 from solver.common.arrays import Floats, Ints, Records
-from solver.common.compiled import copy_into, inline_kernel, inner_kernel, unsigned
 from solver.common.index_sets import IndexSet, empty, include, index_set, members
+from solver.common.kernels import copy_into, inline_kernel, inner_kernel, unsigned
 from solver.common.structs import Struct
 from solver.model.demand import gateways_of
 from solver.model.fluid.parts import ALWAYS_CLOSED, NEVER, Solution, gateway_distances, is_open

@@ -10,8 +10,8 @@ closes when they have filled it. Any other site closes at the time that it is kn
 import numpy as np
 
 from solver.common.arrays import Floats, Ints, Records
-from solver.common.compiled import inline_kernel, inner_kernel, unsigned
 from solver.common.index_sets import IndexSet, empty, include, index_set, members
+from solver.common.kernels import inline_kernel, inner_kernel, unsigned
 from solver.common.structs import Struct
 from solver.model.demand import gateways_of
 from solver.model.fluid.detours import Detours, distance_now

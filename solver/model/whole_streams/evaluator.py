@@ -7,7 +7,7 @@ import numpy as np
 
 from solver.common.arrays import Floats, Records
 from solver.common.calls import Call, call
-from solver.common.compiled import copy_into, inline_kernel, inner_kernel, unsigned
+from solver.common.kernels import copy_into, inline_kernel, inner_kernel, unsigned
 from solver.common.structs import Struct
 from solver.model.demand import gateways_of, split_demand
 from solver.model.evaluator import Capacity, Evaluator, Operations, evaluator_of

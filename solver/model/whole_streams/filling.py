@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from solver.common.arrays import Ints
-from solver.common.compiled import inline_kernel, unsigned
+from solver.common.kernels import inline_kernel, unsigned
 
 NO_END = 2**31 - 1
 _narrow: Any = np.int32  # Numba would widen each sum, and fit half as many in a vector register.

@@ -10,7 +10,7 @@ of entries. Each is a key followed by the answer, and the newest overwrite the o
 import numpy as np
 
 from solver.common.arrays import Ints
-from solver.common.compiled import inline_kernel, scramble, unsigned
+from solver.common.kernels import inline_kernel, scramble, unsigned
 
 _INDEX_BITS = 12
 _RING_START = 1 + (1 << _INDEX_BITS)

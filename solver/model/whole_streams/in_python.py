@@ -9,7 +9,7 @@ from numba import objmode
 
 from solver.common.arrays import Ints, Records
 from solver.common.calls import Call, bind
-from solver.common.compiled import kernel_calling_python
+from solver.common.kernels import kernel_calling_python
 from solver.common.structs import Struct
 from solver.model.cases import CASE
 from solver.model.flows import CACHED

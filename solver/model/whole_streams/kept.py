@@ -6,7 +6,7 @@ Each kept result stands beside the case that it is of, and is used only if that 
 import numpy as np
 
 from solver.common.arrays import Flags, Floats, Ints, Records
-from solver.common.compiled import inline_kernel
+from solver.common.kernels import inline_kernel
 from solver.common.structs import Struct
 from solver.model.cases import CASE, NOT_KEPT, have_same_demand, have_same_forecast
 from solver.model.evaluator import Capacity

@@ -9,7 +9,7 @@ import numpy as np
 
 from solver.common.arrays import Ints, Records
 from solver.common.calls import Call, bind
-from solver.common.compiled import inline_kernel, inner_kernel, unsigned
+from solver.common.kernels import inline_kernel, inner_kernel, unsigned
 from solver.common.structs import Struct
 from solver.model.cases import CASE
 from solver.model.demand import half_up

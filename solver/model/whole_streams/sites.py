@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.common.arrays import Floats, Ints, Records
-from solver.common.compiled import inline_kernel, unsigned
+from solver.common.kernels import inline_kernel, unsigned
 from solver.common.structs import Struct
 from solver.model.flows import CACHED, FLOW
 from solver.model.ranking import Ranking

@@ -1,0 +1,157 @@
+"""Scoring what the limits leave, to find the best placement or to show that none is better."""
+
+import heapq
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.common import tuning
+from solver.exact.proofs.limits import SAME_VALUE, limits_of
+from solver.exact.proofs.tree import Path, descend, empty_path, find_candidate, probe
+from solver.search.best import NO_PLAN, Best
+from solver.search.checking import Referee
+from solver.search.pinning import pinned_space
+from solver.search.problem import Problem
+from solver.search.randomness import state_from
+from solver.search.space import placement_in
+
+Choices = tuple[int, ...]  # Those of the first slots. They name a subtree.
+Steer = Callable[[Problem, tuple[int, ...]], tuple[Best, float]]
+"""Gives a placement's figures under `balanced`, and a value that no other steering can beat."""
+
+_ENDLESS = 1 << 62
+
+
+class Explored(NamedTuple):
+    """What a search of a subtree has shown."""
+
+    best: Best
+    least: float  # No placement there that ranks as high by `max_unserved` has a lower value.
+    is_finished: bool
+    placements: int  # That were scored.
+    steps: int
+
+
+class ExactSearch:
+    """For one count of new caches. Its work is counted in *steps* of the tree."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        count: int,
+        best: Best,
+        steer: Steer | None = None,
+        may_tie: bool = False,
+    ) -> None:
+        """Look for a lower value than the `best` has, or with `may_tie` for any higher rank."""
+        self._problem = problem
+        self._count = count
+        self._best = best
+        self._steer = steer
+        self._may_tie = may_tie
+        self._limits = limits_of(problem, count, best, may_tie)
+        # A few cases of the exact forecast can rule a placement out, since ports must carry that
+        # too. They say nothing of a level over the draws, nor of one after steering.
+        self._is_screened = not steer and (problem.objective.is_priced or not problem.draws)
+        self._steps_to_check = tuning.STEPS_PER_CHECK + problem.work
+        if steer:
+            self._steps_to_check *= tuning.STEERING_WORK
+        cases = min(problem.case_count, tuning.CASES_TO_RULE_OUT)
+        self._steps_each = problem.model.size * cases if self._is_screened else self._steps_to_check
+
+    def likely_steps(self, choices: Choices = ()) -> float:
+        """Guess the work of a subtree."""
+        path, _ = self._path_to(choices)
+        if path.is_finished:
+            return 0.0
+        random = state_from(np.random.default_rng(0))
+        placements, steps = probe(self._limits, path, random, tuning.PROBES)
+        return 2 * steps + placements * self._steps_each
+
+    def subtrees(self, most_steps: float) -> list[Choices]:
+        """Split the tree into parts of at most about so much work."""
+        waiting = [(-self.likely_steps(), Choices())]
+        parts = []
+        while waiting:
+            negated_steps, choices = heapq.heappop(waiting)
+            path, options = self._path_to(choices)
+            if -negated_steps > most_steps and options:
+                for below in ((*choices, option) for option in options):
+                    heapq.heappush(waiting, (-self.likely_steps(below), below))
+            elif not path.is_finished:
+                parts.append(choices)
+        return parts
+
+    def explore(self, choices: Choices = (), most_steps: float = math.inf) -> Explored:
+        """Search a subtree to its end, or until the steps run out."""
+        path, _ = self._path_to(choices)
+        least = math.inf
+        for placement in self._candidates(path, int(min(most_steps, _ENDLESS))):
+            found, floor = self._judged(placement, path)
+            if found.excess <= self._best.excess:
+                least = min(least, floor)
+            if found.figures < self._bar.figures:
+                self._best = found
+                self._limits = limits_of(self._problem, self._count, found, self._may_tie)
+                path.is_finished = not self._limits.is_possible
+        least = min(least, self._best.value) if self._steer else self._best.value
+        return Explored(self._best, least, path.is_finished, path.placements, path.steps)
+
+    @property
+    def _bar(self) -> Best:
+        """Give the figures that a placement must be below."""
+        if self._may_tie:
+            return self._best
+        value = self._best.value * (1 - SAME_VALUE)
+        return self._best._replace(value=value, unserved=-math.inf, tie=-math.inf)
+
+    @cached_property
+    def _referee(self) -> Referee:
+        exact = replace(self._problem, draws=0)
+        counts = range(self._count, self._count + 1)
+        referee = Referee(
+            exact, pinned_space(exact.model, counts, exact.years, np.random.default_rng(0))
+        )
+        if self._best != NO_PLAN and exact.case_count > len(exact.years):
+            referee.check(self._best.placement)  # Its worst cases are the first to try on others.
+        return referee
+
+    def _path_to(self, choices: Choices) -> tuple[Path, range]:
+        path = empty_path(self._limits)
+        if path.is_finished:
+            return path, range(0)
+        fewest, most = descend(self._limits, path, np.array(choices, np.int64))
+        return path, range(fewest, most + 1)
+
+    def _candidates(self, path: Path, most_steps: int) -> Iterator[tuple[int, ...]]:
+        while not path.is_finished:
+            referee = self._referee
+            referee.best = self._bar
+            if self._problem.draws:  # The ties of the exact forecast are not those of the draws.
+                referee.best = referee.best._replace(tie=math.inf if self._may_tie else -math.inf)
+            referee.forget_favourite()
+            arguments = (self._is_screened, self._steps_each, most_steps)
+            if not find_candidate(self._limits, path, referee.scorer, *arguments):
+                return
+            yield placement_in(path.caches)
+
+    def _judged(self, placement: tuple[int, ...], path: Path) -> tuple[Best, float]:
+        """Give a placement's true figures, or as much as shows that they are too high."""
+        problem = self._problem
+        if not problem.has_pins(placement):
+            return NO_PLAN, math.inf
+        if self._steer:
+            return self._steer(problem, placement)
+        if self._is_screened:
+            referee = self._referee
+            path.steps += tuning.STEPS_PER_CHECK + referee.problem.work
+            found = referee.check(placement, referee.favourite)
+            if not problem.draws or found[:2] > self._bar[:2]:
+                return found, found.value
+            path.steps += self._steps_to_check
+        found = Best.of(problem.assess(problem.caches_with(placement), smoothing=1.0), placement)
+        return found, found.value

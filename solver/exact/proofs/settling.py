@@ -1,0 +1,55 @@
+"""The exact search over all of a run's counts: for small problems, and to prove a search's best."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from solver.common import tuning
+from solver.exact.proofs.limits import SAME_VALUE
+from solver.exact.proofs.search import ExactSearch, Steer
+from solver.model.tariff import tariff_of
+from solver.search.best import NO_PLAN, Best
+from solver.search.problem import Problem
+
+
+class Settled(NamedTuple):
+    """The best placement of each count, and how many were scored to find them."""
+
+    by_count: list[Best]
+    placements: int
+
+
+def best_of_each_count(problem: Problem, counts: range) -> Settled:
+    """Solve a problem with few placements outright, ties and all."""
+    explored = [ExactSearch(problem, count, NO_PLAN, may_tie=True).explore() for count in counts]
+    return Settled([each.best for each in explored], sum(each.placements for each in explored))
+
+
+def searches_for(
+    problem: Problem, counts: range, best: Best, steer: Steer | None = None
+) -> Iterator[tuple[int, ExactSearch]]:
+    """Give a search for each count whose caches alone cost less than the best plan."""
+    for count in counts:
+        if problem.objective.is_priced and not best.excess:
+            tariff = tariff_of(problem.model.scenario)
+            if count * tariff.cache.min() * tariff.unit > best.value * (1 - SAME_VALUE):
+                return
+        yield count, ExactSearch(problem, count, best, steer)
+
+
+def quick_proof(problem: Problem, counts: range, best: Best) -> tuple[Best, bool]:
+    """Spend a little work, if that may do. Give the best, and whether it is proven."""
+    likely = 0.0
+    wanted = []
+    for count, search in searches_for(problem, counts, best):
+        likely += search.likely_steps()
+        wanted.append(count)
+        if likely > tuning.QUICK_PROOF_STEPS:
+            return best, False
+    left = tuning.QUICK_PROOF_LEEWAY * tuning.QUICK_PROOF_STEPS
+    for count in wanted:
+        explored = ExactSearch(problem, count, best).explore(most_steps=left)
+        best = explored.best
+        left -= explored.steps
+        if not explored.is_finished:
+            return best, False
+    return best, True

@@ -1,0 +1,65 @@
+"""The operator steers each node's demand to the sites that are best for the network."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from solver.exact.proofs.search import Steer
+from solver.exact.steering.cost_search import CostSearch, priced
+from solver.exact.steering.level_search import LevelSearch, rounded_levels
+from solver.exact.steering.ports import steered_for_ports
+from solver.exact.steering.shortlist import deciding_cases
+from solver.exact.steering.whole_streams import steered
+from solver.input.scenario.cases import Case
+from solver.input.scenario.providers import Cache
+from solver.input.scenario.scenario import Scenario
+from solver.model.compiled import Model
+from solver.model.gauges import Gauge
+from solver.planning.assignments.base import Assignment
+from solver.search.best import Best
+from solver.search.genetic import GeneticSearch
+from solver.search.problem import Problem
+from solver.search.stage import Stage
+
+
+class Balanced(Assignment):
+    """Its genetic search goes by `nearest`, so it never ends behind that plan."""
+
+    is_steered = True
+
+    def faults(self, scenario: Scenario) -> Iterator[str]:
+        yield from super().faults(scenario)
+        if scenario.has_forecast_error:
+            yield "a forecast error needs assignment = 'fluid' or 'nearest', and not 'balanced'."
+
+    def final(self, problem: Problem, caches: list[Cache]) -> tuple[Problem, list[Case]]:
+        gauge, (_, cases) = problem.objective.gauge, super().final(problem, caches)
+        if problem.objective.is_priced:
+            return steered_for_ports(problem, caches), cases
+        model = steered(problem.model, gauge)
+        return replace(problem, model=model), deciding_cases(
+            problem.model, model, gauge, caches, cases
+        )
+
+    def applied(self, model: Model, gauge: Gauge) -> Model:
+        return steered(model, gauge)
+
+    def deciding(
+        self, model: Model, gauge: Gauge, caches: list[Cache], cases: list[Case]
+    ) -> list[Case]:
+        return deciding_cases(model, steered(model, gauge), gauge, caches, cases)
+
+    def steering(self) -> Steer | None:
+        return _steered
+
+    def next_stage(
+        self, problem: Problem, genetic: GeneticSearch, start: tuple[int, ...]
+    ) -> Stage | None:
+        kind = CostSearch if problem.objective.is_priced else LevelSearch
+        return kind.after(problem, genetic, start)
+
+
+def _steered(problem: Problem, placement: tuple[int, ...]) -> tuple[Best, float]:
+    """Under `cost` a heuristic chooses steering and ports, so other choices may be cheaper."""
+    if problem.objective.is_priced:
+        return priced(problem, placement), 0.0
+    return rounded_levels(problem, placement)

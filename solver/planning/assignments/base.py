@@ -1,0 +1,61 @@
+"""What every assignment knows."""
+
+from collections.abc import Iterator
+from typing import ClassVar
+
+from solver.exact.proofs.search import Steer
+from solver.input.scenario.cases import Case, cases_of
+from solver.input.scenario.providers import Cache
+from solver.input.scenario.scenario import Scenario
+from solver.model.compiled import NEAREST, Model, Rule
+from solver.model.gauges import Gauge
+from solver.search.genetic import GeneticSearch
+from solver.search.problem import Problem
+from solver.search.stage import Stage
+
+
+class Assignment:
+    """As it stands here, its `rule` both guides the search and gives the plan's loads."""
+
+    rule: Rule = NEAREST
+    remark: ClassVar[str] = ""  # What a reader of its trade-off curve should know.
+    # Whether it chooses the best flows. Those cost a programme, and beat those of its `rule`.
+    is_steered: ClassVar[bool] = False
+    depends_on_rows: ClassVar[bool] = False
+    skips_no_site: ClassVar[bool] = False  # Whether a node passes only sites that have no room.
+
+    def faults(self, scenario: Scenario) -> Iterator[str]:
+        """What the scenario asks that this assignment cannot do."""
+        asked = {
+            "`providers`": scenario.providers,
+            "`years`": scenario.years,
+            "ranks = 'fixed'": scenario.ranks == "fixed",
+            "whole_streams = false": any(node.exact_demands for node in scenario.nodes),
+        }
+        for key, is_given in asked.items():
+            if is_given and self.rule.counts_whole_streams:
+                yield f"{key} needs assignment = 'fluid'. Set that, or leave `assignment` out."
+
+    def final(self, problem: Problem, caches: list[Cache]) -> tuple[Problem, list[Case]]:
+        """The problem whose loads are the plan's, and enough of its cases to judge it by."""
+        return problem, cases_of(problem.model.scenario, caches, years=problem.years)
+
+    def applied(self, model: Model, gauge: Gauge) -> Model:
+        """The model whose loads are the plan's, on the links as the model has them."""
+        return model
+
+    def deciding(
+        self, model: Model, gauge: Gauge, caches: list[Cache], cases: list[Case]
+    ) -> list[Case]:
+        """Of these cases, the intact ones and at least all that may be the worst."""
+        return cases
+
+    def steering(self) -> Steer | None:
+        """Give the way to a placement's figures, if they are not those of its `rule`."""
+        return None
+
+    def next_stage(
+        self, problem: Problem, genetic: GeneticSearch, start: tuple[int, ...]
+    ) -> Stage | None:
+        """A search that goes on from the genetic one. `start` is worth trying too, or empty."""
+        return None

@@ -1,0 +1,26 @@
+"""The two assignments in which demand goes to the nearest source that has room."""
+
+from solver.model.compiled import FLUID
+from solver.planning.assignments.base import Assignment
+
+
+class Nearest(Assignment):
+    """The thesis's: nodes take turns, and any cache comes before a gateway."""
+
+    depends_on_rows = True
+    skips_no_site = True
+    remark = (
+        "Here each node uses the nearest site with room. The bound may allow steering too, so "
+        "that no choice of sites comes close to it. A further cache can make the plan worse."
+    )
+
+
+class Fluid(Assignment):
+    """What an operator gets by announcing prefixes in order of distance."""
+
+    rule = FLUID
+    skips_no_site = True
+    remark = (
+        "Here each stream comes from the nearest site with room, unless a gateway is nearer. The "
+        "bound may allow steering too, so that no choice of sites comes close to it."
+    )

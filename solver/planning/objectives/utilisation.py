@@ -1,0 +1,23 @@
+"""The largest ratio of a direction's load and background to its capacity."""
+
+from solver.model.gauges import UTILISATION
+from solver.planning.objectives.level import Level
+
+
+class Utilisation(Level):
+    """Keeps the fullest link low."""
+
+    name = "utilisation"
+    unit = "% of capacity"
+    subject = "fullest link"
+    gauge = UTILISATION
+    needs_capacities = True
+
+    @property
+    def per_unit(self) -> float:
+        return 100.0
+
+    def least_streams(self, bound: float) -> float | None:
+        # The fullest link carries at least the bound times the smallest capacity.
+        narrowest = min(link.capacity_gbps or 0 for link in self.scenario.links)
+        return bound * (narrowest * 1000 / self.scenario.stream_mbps)
