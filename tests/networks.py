@@ -17,7 +17,7 @@ from solver.input.scenario.network import Circuit, Direction, Link, Node, Traffi
 from solver.input.scenario.placements import entry_of
 from solver.input.scenario.providers import Cache, CacheModel, Provider
 from solver.planning.evaluation import problem_of
-from solver.search.checking import Referee
+from solver.search.checking import Checker
 from solver.search.space import space_of
 
 ROOT = Path(__file__).parents[1]
@@ -285,11 +285,11 @@ def every_placement(scenario, caches):
     return [[cache.node for cache in plan] for plan in every_plan(scenario, caches)]
 
 
-def referee_of(scenario, new_caches, seed=0):
+def checker_of(scenario, new_caches, seed=0):
     """With its scorer and its space, as an island has them."""
     problem, counts = problem_of(scenario), range(new_caches, new_caches + 1)
-    space = space_of(problem.model, counts, problem.years, np.random.default_rng(seed))
-    return Referee(problem, space)
+    space = space_of(problem.compiled, counts, problem.years, np.random.default_rng(seed))
+    return Checker(problem, space)
 
 
 def entries(scenario, caches):

@@ -5,7 +5,7 @@ import numpy as np
 
 from solver.model.routes import path_between
 from solver.planning.evaluation import problem_of
-from tests.networks import referee_of
+from tests.networks import checker_of
 
 
 @numba.njit
@@ -52,17 +52,17 @@ def random_placements(scenario, caches, count):
 
 
 def ours(scenario, placements):
-    referee = referee_of(scenario, placements.shape[1])
+    checker = checker_of(scenario, placements.shape[1])
 
     def run():
-        referee.scorer.memo["key"] = 0
-        return referee.scored(placements).values
+        checker.scorer.memo["key"] = 0
+        return checker.scored(placements).values
 
     return run
 
 
 def plain(scenario, placements):
-    routes = problem_of(scenario).model.network.routes
+    routes = problem_of(scenario).compiled.network.routes
     size, peaks = len(scenario.nodes), np.zeros(len(placements))
     links = {(k.source, k.target): at for at, k in enumerate(scenario.links)}
     toward, link_toward = np.zeros((2, size, size), np.int32)

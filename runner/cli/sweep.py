@@ -61,7 +61,7 @@ def sweep(
     may_adopt = not overwrite and keys.get("failed_background") != "reroute"
     wanted, folder = with_its_folder(wanted, execution.out, may_adopt, warn)
     if dry_run:
-        _print_outlook(wanted, folder, overwrite)
+        _print_workload(wanted, folder, overwrite)
     else:
         conclude = partial(_conclude, folder, request.pick(SweepOptions, keys))
         run_sweep(wanted, folder, execution, overwrite, TERMINAL, conclude)
@@ -88,7 +88,7 @@ def _counts(counts: list[int | None]) -> str:
     return "any" if None in counts else named or "none"
 
 
-def _print_outlook(wanted: "Sweep", folder: "Folder", overwrite: bool) -> None:
+def _print_workload(wanted: "Sweep", folder: "Folder", overwrite: bool) -> None:
     from runner.sweep.sweep import dry_run
 
     rows = [

@@ -102,7 +102,7 @@ class Edited:
         problem = exploring.problem_of(self.scenario, sites=(cache.node for cache in caches))
         plan = exploring.plan_for(problem, caches)
         purchases = map(vars, plan.purchases)
-        return plan, work.Built.of(self.scenario, plan.caches, purchases, problem.model)
+        return plan, work.Built.of(self.scenario, plan.caches, purchases, problem.compiled)
 
     @property
     def when(self) -> Case:

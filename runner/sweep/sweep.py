@@ -106,7 +106,7 @@ def _task(*askings: Generator[list[Call], list[Any], object]) -> Task:
     return None
 
 
-class Outlook(NamedTuple):
+class Workload(NamedTuple):
     """One scenario's part of a dry run. None stands for a free count."""
 
     scenario: Scenario
@@ -116,7 +116,7 @@ class Outlook(NamedTuple):
     runs_stored: int
 
 
-def dry_run(sweep: Sweep, folder: Folder, overwrite: bool) -> Iterator[Outlook]:
+def dry_run(sweep: Sweep, folder: Folder, overwrite: bool) -> Iterator[Workload]:
     """What `run_sweep` would do. Nothing is written."""
     if not overwrite:
         folder.check_fits(sweep.settings, list(sweep.counts), sweep.variants)
@@ -126,4 +126,4 @@ def dry_run(sweep: Sweep, folder: Folder, overwrite: bool) -> Iterator[Outlook]:
         backlog = Backlog(replace(sweep, counts={scenario: counts}), looked_at, Progress())
         missing = {count.caches: len(count.seeds) for count in backlog.take()}
         whole = list(backlog.counts[scenario] - set(missing))
-        yield Outlook(scenario, list(missing), whole, sum(missing.values()), backlog.runs_stored)
+        yield Workload(scenario, list(missing), whole, sum(missing.values()), backlog.runs_stored)

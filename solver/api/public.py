@@ -87,7 +87,7 @@ def solve(
     problem = problem_of(scenario, assignment)
     bound = None
     if bounds and rule:
-        bound = problem.objective.bound(problem_of(scenario).model, caches)
+        bound = problem.objective.bound(problem_of(scenario).compiled, caches)
     elif bounds:
         bound = bound_for(problem, caches, level_for_any_count(problem))
     run = Run.start(scenario, settings or SearchSettings(), caches, seed, bound, proves=bounds)

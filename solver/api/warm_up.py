@@ -99,9 +99,9 @@ def _breed(assignment: str, objective: str) -> None:
     """Compile the moves and the starts, which need no evaluator. The other process begins there."""
     problem = problem_of(_toy(assignment, objective))
     rng = np.random.default_rng(0)
-    space = space_of(problem.model, range(1, 3), problem.years, rng)
+    space = space_of(problem.compiled, range(1, 3), problem.years, rng)
     moves = bound_to(space, MOVES)
-    members = first_placements(problem.model, space, rng, "demand", 2)
-    region(space, members, greedy_placements(problem.model, space, rng, 2))
+    members = first_placements(problem.compiled, space, rng, "demand", 2)
+    region(space, members, greedy_placements(problem.compiled, space, rng, 2))
     interchange(space, members, np.ones(1), moves)
     diversity(space, members)

@@ -145,7 +145,7 @@ def baseline_plans(scenario: Scenario, caches: int, settings: SearchSettings) ->
     rules = BASELINES if len(scenario.models) == 1 else {}
     placed = {name: tuple(place(problem, new)) for name, place in rules.items()}
     plans = {
-        name: problem.caches_with(with_pins(problem.model, problem.years, placement))
+        name: problem.caches_with(with_pins(problem.compiled, problem.years, placement))
         for name, placement in placed.items()
     }
     if scenario.protect:
@@ -206,8 +206,8 @@ def plan_at(scenario: Scenario, plan: Plan, availability: float) -> Plan:
     if availability == plan.availability:
         return plan
     problem = at_availability(shared_problem(scenario), availability)
-    model = assignment_of(scenario).applied(problem.model, problem.objective.level.gauge)
-    return normal_day(model, _caches(scenario, plan.caches), problem.years[-1])
+    compiled = assignment_of(scenario).applied(problem.compiled, problem.objective.level.gauge)
+    return normal_day(compiled, _caches(scenario, plan.caches), problem.years[-1])
 
 
 def plan_of_today(scenario: Scenario, availability: float | None) -> Plan:
@@ -228,7 +228,7 @@ def built(
     scenario: Scenario, caches: Iterable[Entry], purchases: Iterable[Mapping[str, Any]]
 ) -> Built:
     """As `Built.of`, on the model that this process has for its runs."""
-    return Built.of(scenario, caches, purchases, shared_problem(scenario).model)
+    return Built.of(scenario, caches, purchases, shared_problem(scenario).compiled)
 
 
 def cost_without(scenario: Scenario, caches: Iterable[Entry], provider: int | None = None) -> float:

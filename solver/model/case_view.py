@@ -11,7 +11,7 @@ from solver.common.arrays import Floats, Ints, Records
 from solver.common.calls import Call
 from solver.input.scenario.cases import Case
 from solver.input.scenario.failures import ALL_KINDS
-from solver.model.compiled import NEAREST, Model, Rule, case_of, in_whole_streams
+from solver.model.compiled import NEAREST, CompiledScenario, Rule, case_of, in_whole_streams
 from solver.model.evaluator import apply, list_flows, load_case
 from solver.model.flows import CACHED, FLOW
 from solver.model.gauges import Gauge
@@ -25,7 +25,7 @@ from solver.model.whole_streams.sites import Sites
 class Channels(NamedTuple):
     """A gauge as a linear function: a channel reads (base + streams from caches) × scale."""
 
-    fold: int
+    channel_shift: int
     base: Floats
     scale: Floats
 
@@ -33,20 +33,20 @@ class Channels(NamedTuple):
 class CaseView:
     """A *placement* here is the node of each cache. Amounts are in streams."""
 
-    def __init__(self, model: Model, case: Case) -> None:
-        self.model, self.case, self.routes = model, case, model.network.routes
-        self._record = model.records([case])
+    def __init__(self, compiled: CompiledScenario, case: Case) -> None:
+        self.compiled, self.case, self.routes = compiled, case, compiled.network.routes
+        self._record = compiled.records([case])
         self._record["lost_caches"] = 0  # `survivors` sees to those.
-        self.demand, self.missed = demand_in(model, case)
-        loads = model.install([]).loads
-        load_case(model.evaluator, self._record, 0)
+        self.demand, self.missed = demand_in(compiled, case)
+        loads = compiled.install([]).loads
+        load_case(compiled.evaluator, self._record, 0)
         self.other: Floats = other_traffic(loads) * other_growth(loads)
         self.today: Floats = loads.capacity.copy()  # Each arc's capacity without ports.
-        self.capacity: Floats = self.today + model.added[case.year]
-        gateways = model.demand.gateways
-        away = np.vstack([self.distance(gateways), np.full(model.size, UNREACHABLE - 1)])
+        self.capacity: Floats = self.today + compiled.added[case.year]
+        gateways = compiled.demand.gateways
+        away = np.vstack([self.distance(gateways), np.full(compiled.size, UNREACHABLE - 1)])
         self.gateway: Ints = np.append(gateways, -1)[away.argmin(axis=0)]  # The nearest, or -1.
-        self.cache_streams = int(model.cache_streams[0])
+        self.cache_streams = int(compiled.cache_streams[0])
 
     def rows(self, sources: Ints) -> Ints:
         """Enter the case's network, and find these sources' rows in it."""
@@ -72,7 +72,7 @@ class CaseView:
 
     def flows(self, placement: Ints) -> Ints:
         """Rows of (node, site, streams), under the model's own rule."""
-        evaluator = self.model.evaluator
+        evaluator = self.compiled.evaluator
         apply(evaluator, placement.astype(np.int32))
         every = evaluator.flows[: list_flows(evaluator, self._record, 0)]
         flows = every[every["kind"] == CACHED]
@@ -80,23 +80,23 @@ class CaseView:
 
     def channels(self, gauge: Gauge, from_gateways: Floats) -> Channels:
         """With the other traffic in their base, and each node's amount from its gateways."""
-        video = loads_of(self.model, self.case, self._fetches(from_gateways)).ravel()
-        if not gauge.fold:
+        video = loads_of(self.compiled, self.case, self._fetches(from_gateways)).ravel()
+        if not gauge.channel_shift:
             return Channels(0, video + self.other, 1 / self.capacity)
         base = video.reshape(-1, 2).sum(axis=1) + self.other.reshape(-1, 2).max(axis=1)
         return Channels(1, base, np.ones(len(base)))
 
     def _fetches(self, amounts: Floats) -> Records:
         """List the flows that bring each node its amount from its gateways."""
-        first, end = self.model.demand.first_gateway[:2]
-        gateways = self.model.demand.gateways[first:end]
+        first, end = self.compiled.demand.first_gateway[:2]
+        gateways = self.compiled.demand.gateways[first:end]
         away = self.distance(gateways)
         is_used = away == away.min(axis=0, initial=UNREACHABLE - 1)
-        if self.model.scenario.ranks == "fixed":
+        if self.compiled.scenario.ranks == "fixed":
             intact = self.routes.distance[gateways]
             is_own = (intact == intact.min(axis=0, initial=UNREACHABLE - 1)) & (away < UNREACHABLE)
             is_used = np.where(is_own.any(axis=0), is_own, is_used)
-        if self.model.rule.counts_whole_streams:
+        if self.compiled.rule.counts_whole_streams:
             is_used &= is_used.cumsum(axis=0) == 1
         rows, nodes = np.nonzero(is_used & (amounts > 0))
         flows = np.zeros(len(nodes), FLOW)
@@ -107,8 +107,8 @@ class CaseView:
 
 
 @lru_cache(maxsize=64)
-def view_of(model: Model, case: Case) -> CaseView:
-    return CaseView(model, case)
+def view_of(compiled: CompiledScenario, case: Case) -> CaseView:
+    return CaseView(compiled, case)
 
 
 def rule_from(assign: Callable[[CaseView, Ints], Ints]) -> Rule:
@@ -117,8 +117,8 @@ def rule_from(assign: Callable[[CaseView, Ints], Ints]) -> Rule:
     The view that the function is given has `nearest` as its own rule.
     """
 
-    def bound(model: Model, sites: Sites) -> Call[int]:
-        plain = replace(model, rule=NEAREST)
+    def bound(compiled: CompiledScenario, sites: Sites) -> Call[int]:
+        plain = replace(compiled, rule=NEAREST)
 
         @lru_cache(maxsize=4)  # A case is often asked for its loads, and then for its flows.
         def assigned(view: CaseView, caches: tuple[int, ...]) -> Ints:

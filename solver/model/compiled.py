@@ -35,26 +35,31 @@ _KIND_NAMES = ["none", *ALL_KINDS]
 class Rule(NamedTuple):
     """An assignment, as the way to make its evaluator."""
 
-    evaluator: Callable[["Model", Stock, Capacity], Evaluator]
+    evaluator: Callable[["CompiledScenario", Stock, Capacity], Evaluator]
     counts_whole_streams: bool  # And gives a tie between gateways to the lowest number.
     is_local: bool  # Whether a change redoes only what it touches.
 
 
-def in_whole_streams(assign: Callable[["Model", Sites], Call[int]], takes_nearest: bool) -> Rule:
+def in_whole_streams(
+    assign: Callable[["CompiledScenario", Sites], Call[int]], takes_nearest: bool
+) -> Rule:
     """Make a rule of a kernel that lists flows. It `takes_nearest` if it goes by distance alone."""
 
-    def evaluator(model: "Model", stock: Stock, capacity: Capacity) -> Evaluator:
-        sites = empty_sites(model.network.routes, model.network.ranking, capacity.flows)
-        return whole_streams_evaluator(stock, capacity, sites, assign(model, sites), takes_nearest)
+    def evaluator(compiled: "CompiledScenario", stock: Stock, capacity: Capacity) -> Evaluator:
+        sites = empty_sites(compiled.network.routes, compiled.network.ranking, capacity.flows)
+        return whole_streams_evaluator(
+            stock, capacity, sites, assign(compiled, sites), takes_nearest
+        )
 
     return Rule(evaluator, counts_whole_streams=True, is_local=False)
 
 
 NEAREST = in_whole_streams(
-    lambda model, sites: nearest_rule(sites, model.scenario.chunk_fraction), takes_nearest=True
+    lambda compiled, sites: nearest_rule(sites, compiled.scenario.chunk_fraction),
+    takes_nearest=True,
 )
 FLUID = Rule(
-    lambda model, stock, capacity: fluid_evaluator(stock, capacity, model.network.detours),
+    lambda compiled, stock, capacity: fluid_evaluator(stock, capacity, compiled.network.detours),
     counts_whole_streams=False,
     is_local=True,
 )
@@ -94,7 +99,7 @@ def network_of(scenario: Scenario, sites: Iterable[int] | None = None) -> Networ
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
+class CompiledScenario:
     """It holds working space, so one model and its variants serve one thread.
 
     Make a variant with `dataclasses.replace`, or with the methods here.
@@ -109,7 +114,9 @@ class Model:
     availability: float
 
     @classmethod
-    def of(cls, scenario: Scenario, rule: Rule, sites: Iterable[int] | None = None) -> "Model":
+    def of(
+        cls, scenario: Scenario, rule: Rule, sites: Iterable[int] | None = None
+    ) -> "CompiledScenario":
         sizes = np.array([model.streams for model in scenario.models], float)
         added = np.zeros((len(scenario.elapsed), 2 * len(scenario.links)))
         return cls(
@@ -145,11 +152,11 @@ class Model:
         """List, for each year, the links that have got new ports by then."""
         return [np.flatnonzero(added[::2]).tolist() for added in self.added]
 
-    def with_demand(self, **changes: Floats) -> "Model":
+    def with_demand(self, **changes: Floats) -> "CompiledScenario":
         """With other values for some fields of `Demand`."""
         return replace(self, demand=self.demand.replace(**changes))
 
-    def at_availability(self, availability: float) -> "Model":
+    def at_availability(self, availability: float) -> "CompiledScenario":
         """With the hit ratios in that proportion to the planned ones. At 0 no cache takes part."""
         ratios = self.demand.hit_ratio / self.scenario.plan_availability * availability
         fetching = self.demand.fetches_misses & (availability > 0)
@@ -212,6 +219,6 @@ class Model:
 
 
 def case_of(record: np.void) -> Case:
-    """The reverse of `Model.records`."""
+    """The reverse of `CompiledScenario.records`."""
     kind, *numbers = record.item()[: len(Case._fields)]
     return Case(_KIND_NAMES[kind], *numbers)

@@ -22,7 +22,7 @@ class Gauge(NamedTuple):
     """A kernel that reads the loads of some links, and the channels that it reads them for."""
 
     read: Callable[[Meter, Ints], None]
-    fold: int  # An arc's channel is arc >> fold.
+    channel_shift: int  # An arc's channel is arc >> channel_shift.
 
 
 @inner_kernel

@@ -7,7 +7,7 @@ import numpy as np
 from solver.common.arrays import Floats, Records
 from solver.input.scenario.cases import INTACT, Case
 from solver.input.scenario.providers import Cache
-from solver.model.compiled import Model
+from solver.model.compiled import CompiledScenario
 from solver.model.demand import split_demand
 from solver.model.evaluator import list_flows
 from solver.model.flows import CACHED, OVERFLOW, carry
@@ -48,19 +48,19 @@ class Outcome(NamedTuple):
         return np.asarray((self.loads / self.capacity).max(axis=1))
 
 
-def outcome_of(model: Model, caches: list[Cache], case: Case = INTACT) -> Outcome:
-    evaluator = model.install(caches)
-    count = list_flows(evaluator, model.records([case]), 0)
+def outcome_of(compiled: CompiledScenario, caches: list[Cache], case: Case = INTACT) -> Outcome:
+    evaluator = compiled.install(caches)
+    count = list_flows(evaluator, compiled.records([case]), 0)
     loads = evaluator.loads
     flows = evaluator.flows[:count].copy()
     is_cached = flows["kind"] == CACHED
     return Outcome(
         case,
         flows,
-        from_caches=loads_of(model, case, flows[is_cached]),
-        from_gateways=loads_of(model, case, flows[~is_cached]),
+        from_caches=loads_of(compiled, case, flows[is_cached]),
+        from_gateways=loads_of(compiled, case, flows[~is_cached]),
         other=other_traffic(loads).reshape(-1, 2) * other_growth(loads),
-        capacity=(loads.capacity + model.added[case.year]).reshape(-1, 2),
+        capacity=(loads.capacity + compiled.added[case.year]).reshape(-1, 2),
         overflow=float(flows["streams"][flows["kind"] == OVERFLOW].sum()),
         unserved=float(loads.video[UNSERVED]),
         lost=lost_traffic(loads),
@@ -72,19 +72,19 @@ def to_whole_streams(streams: float) -> int:
     return round(float(f"{streams:.10g}"))
 
 
-def demand_in(model: Model, case: Case) -> tuple[Floats, Floats]:
+def demand_in(compiled: CompiledScenario, case: Case) -> tuple[Floats, Floats]:
     """Give what the first provider's caches are asked for at each node, and the rest."""
-    asked = np.zeros(model.size)
-    missed = np.zeros(model.size)
-    [record] = model.records([case])
-    split_demand(model.demand, record, model.rule.counts_whole_streams, asked, missed)
+    asked = np.zeros(compiled.size)
+    missed = np.zeros(compiled.size)
+    [record] = compiled.records([case])
+    split_demand(compiled.demand, record, compiled.rule.counts_whole_streams, asked, missed)
     return asked, missed
 
 
-def loads_of(model: Model, case: Case, flows: Records) -> Floats:
+def loads_of(compiled: CompiledScenario, case: Case, flows: Records) -> Floats:
     """What some of a case's flows put on the links, as [link, direction]."""
-    routes = model.network.routes
-    enter(routes, model.network.numbers.get(case[:2], 0))
+    routes = compiled.network.routes
+    enter(routes, compiled.network.numbers.get(case[:2], 0))
     loads = np.zeros(len(routes.cost))
     carry(routes, flows, loads)
     return loads.reshape(-1, 2)

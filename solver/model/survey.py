@@ -10,7 +10,7 @@ from solver.common.calls import Call, bind, call
 from solver.common.kernels import inline_kernel, kernel
 from solver.input.scenario.cases import Case
 from solver.input.scenario.providers import Cache
-from solver.model.compiled import Model, case_of
+from solver.model.compiled import CompiledScenario, case_of
 from solver.model.evaluator import Evaluator, load_case
 from solver.model.gauges import Gauge, Meter
 from solver.model.loads import TRANSIT_COST, UNSERVED, lost_traffic
@@ -48,30 +48,32 @@ class Survey(NamedTuple):
         return [self.case(at) for at in np.argsort(-self.levels, kind="stable")]
 
 
-def meter_of(model: Model, gauge: Gauge) -> tuple[Meter, Call[None]]:
+def meter_of(compiled: CompiledScenario, gauge: Gauge) -> tuple[Meter, Call[None]]:
     """Make a meter on the model's loads, and bind the gauge to it."""
     meter = Meter(
-        loads=model.evaluator.loads,
-        utilisation_limit=model.scenario.utilisation_limit,
-        failure_limit=model.scenario.failure_limit,
-        readings=np.zeros(len(model.network.capacity) >> gauge.fold),
+        loads=compiled.evaluator.loads,
+        utilisation_limit=compiled.scenario.utilisation_limit,
+        failure_limit=compiled.scenario.failure_limit,
+        readings=np.zeros(len(compiled.network.capacity) >> gauge.channel_shift),
     )
-    return meter, bind(gauge.read, meter, every_link(model))
+    return meter, bind(gauge.read, meter, every_link(compiled))
 
 
-def every_link(model: Model) -> Ints:
-    return np.arange(len(model.scenario.links), dtype=np.int32)
+def every_link(compiled: CompiledScenario) -> Ints:
+    return np.arange(len(compiled.scenario.links), dtype=np.int32)
 
 
-def survey(model: Model, gauge: Gauge, caches: list[Cache], cases: Records | list[Case]) -> Survey:
+def survey(
+    compiled: CompiledScenario, gauge: Gauge, caches: list[Cache], cases: Records | list[Case]
+) -> Survey:
     """Gauge a plan in each case. Cases that are given as records go into the layers they name."""
-    records = model.records(cases) if isinstance(cases, list) else cases
-    meter, read = meter_of(model, gauge)
+    records = compiled.records(cases) if isinstance(cases, list) else cases
+    meter, read = meter_of(compiled, gauge)
     shape = (records["layer"].max() + 1, len(meter.readings))
     found = Survey(
         records, np.zeros(len(records), _FIGURES), np.zeros(shape), np.zeros(shape, np.int64)
     )
-    _survey(model.install(caches), read, every_link(model), meter.readings, *found)
+    _survey(compiled.install(caches), read, every_link(compiled), meter.readings, *found)
     return found
 
 
@@ -97,32 +99,34 @@ def in_parts(draws: range) -> list[range]:
     return [draws[start : start + size] for start in range(0, len(draws), size)]
 
 
-def layered(model: Model, cases: list[Case], draws: range = range(1)) -> Records:
+def layered(compiled: CompiledScenario, cases: list[Case], draws: range = range(1)) -> Records:
     """Each case in each draw, in layers of [draw, year, intact or failed]."""
-    records, years = np.tile(model.records(cases), len(draws)), len(model.added)
+    records, years = np.tile(compiled.records(cases), len(draws)), len(compiled.added)
     order = np.repeat(np.arange(len(draws)), len(cases))
     records["draw"] = np.array(draws)[order]
-    records["layer"] = (order * years + records["year"]) * sides_of(model) + (records["kind"] > 0)
+    records["layer"] = (order * years + records["year"]) * sides_of(compiled) + (
+        records["kind"] > 0
+    )
     return records
 
 
-def limits_of(model: Model, cases: Records) -> Floats:
+def limits_of(compiled: CompiledScenario, cases: Records) -> Floats:
     """The utilisation that each case allows, with room for the rounding of a sum."""
-    scenario = model.scenario
+    scenario = compiled.scenario
     return np.where(cases["kind"], scenario.failure_limit, scenario.utilisation_limit) * (1 + 1e-9)
 
 
-def sides_of(model: Model) -> int:
+def sides_of(compiled: CompiledScenario) -> int:
     """Intact cases and failures have limits of their own, and so an envelope each."""
-    return 1 + bool(model.scenario.protect)
+    return 1 + bool(compiled.scenario.protect)
 
 
-def by_draw(model: Model, layers: Any) -> Any:
+def by_draw(compiled: CompiledScenario, layers: Any) -> Any:
     """The envelope or the culprits of `layered` cases, as [draw, year, side, channel]."""
-    per_draw = len(model.added) * sides_of(model)
+    per_draw = len(compiled.added) * sides_of(compiled)
     missing = -len(layers) % per_draw
     whole: Any = np.pad(layers, ((0, missing), (0, 0))) if missing else layers
-    return whole.reshape(-1, len(model.added), sides_of(model), layers.shape[1])
+    return whole.reshape(-1, len(compiled.added), sides_of(compiled), layers.shape[1])
 
 
 @kernel

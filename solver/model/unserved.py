@@ -7,7 +7,7 @@ import numpy as np
 
 from solver.common.arrays import Floats, Records
 from solver.common.kernels import inline_kernel
-from solver.model.compiled import Model
+from solver.model.compiled import CompiledScenario
 from solver.model.survey import Survey
 
 _STEPS = 10_000.0  # To a stream. Less than one step is the rounding of a sum.
@@ -27,35 +27,35 @@ def without_noise(streams: float) -> float:
     return math.floor(streams * _STEPS + 0.5) / _STEPS
 
 
-def demand_in_cases(model: Model, cases: Records) -> Floats:
+def demand_in_cases(compiled: CompiledScenario, cases: Records) -> Floats:
     """Give the whole demand of each case's period and year."""
-    demand = model.demand
+    demand = compiled.demand
     totals = np.einsum("gpn,gyn,n->py", demand.streams, demand.growth, demand.factors[0])
     return np.asarray(totals[cases["period"], cases["year"]])
 
 
-def allowed_in(model: Model, cases: Records) -> Floats:
+def allowed_in(compiled: CompiledScenario, cases: Records) -> Floats:
     """Give the streams that each case may leave unserved."""
-    if model.scenario.max_unserved == 1:
+    if compiled.scenario.max_unserved == 1:
         return np.full(len(cases), np.inf)
-    return model.scenario.max_unserved * demand_in_cases(model, cases) + 0.5 / _STEPS
+    return compiled.scenario.max_unserved * demand_in_cases(compiled, cases) + 0.5 / _STEPS
 
 
-def shares_unserved(model: Model, found: Survey) -> Floats:
+def shares_unserved(compiled: CompiledScenario, found: Survey) -> Floats:
     """Give the share of its demand that each case of a survey leaves unserved."""
-    demand = demand_in_cases(model, found.cases)
+    demand = demand_in_cases(compiled, found.cases)
     streams = np.where(_streams(found) > 0, found.figures["unserved"], 0.0)
     return np.minimum(1, streams / np.where(demand > 0, demand, 1))
 
 
-def unserved_in(model: Model, found: Survey) -> Unserved:
+def unserved_in(compiled: CompiledScenario, found: Survey) -> Unserved:
     streams = _streams(found)
     worst = float(streams.max())
     if not worst:
         return Unserved(0.0, 0.0, 0.0, [])
-    past = np.flatnonzero(streams > allowed_in(model, found.cases))
+    past = np.flatnonzero(streams > allowed_in(compiled, found.cases))
     culprits = [int(streams.argmax()), *past[np.argsort(-streams[past], kind="stable")].tolist()]
-    share = float(shares_unserved(model, found).max())
+    share = float(shares_unserved(compiled, found).max())
     return Unserved(worst, share, worst if len(past) else 0.0, list(dict.fromkeys(culprits)))
 
 

@@ -14,7 +14,7 @@ from solver.input.scenario.scenario import Scenario
 from solver.model.caches import packed
 from solver.planning.assignments import assignment_of
 from solver.planning.evaluation import checked_caches, fewest_caches, plan_for, problem_of
-from solver.search.checking import Referee
+from solver.search.checking import Checker
 from solver.search.problem import Problem
 from solver.search.space import placement_in, rows_of, space_of
 
@@ -27,7 +27,7 @@ def objectives_of(scenario: Scenario, rows: Ints) -> Floats:
         problem = _problem_for(scenario)
         is_steered = assignment_of(scenario).is_steered
         if not (is_steered or scenario.protect or problem.draws):
-            return _referee_for(problem, rows.shape[1]).scored(rows).values
+            return _checker_for(problem, rows.shape[1]).scored(rows).values
         # Here the search scores only a few cases, which would flatter a placement.
         plans = (problem.caches_with(placement_in(row)) for row in rows)
         if is_steered:
@@ -41,9 +41,9 @@ def _problem_for(scenario: Scenario) -> Problem:
 
 
 @lru_cache(maxsize=1)
-def _referee_for(problem: Problem, most: int) -> Referee:
+def _checker_for(problem: Problem, most: int) -> Checker:
     rng = np.random.default_rng(0)
-    return Referee(problem, space_of(problem.model, range(most + 1), problem.years, rng))
+    return Checker(problem, space_of(problem.compiled, range(most + 1), problem.years, rng))
 
 
 def rows_from_entries(scenario: Scenario, placements: Iterable[Iterable[Entry]]) -> Ints:

@@ -13,7 +13,7 @@ from solver.input.scenario.cases import Case, cases_of
 from solver.input.scenario.placements import Entry, read_entries
 from solver.input.scenario.providers import Cache
 from solver.input.scenario.scenario import Scenario
-from solver.model.compiled import Model
+from solver.model.compiled import CompiledScenario
 from solver.model.gauges import Gauge
 from solver.model.outcome import Outcome, outcome_of
 from solver.model.survey import Survey, survey
@@ -23,9 +23,9 @@ from solver.planning.objectives import objective_of
 
 @dataclass(frozen=True)
 class Built:
-    """`quick` has the rule that the search goes by, and `model` the scenario's true assignment."""
+    """`quick` has the rule that the search goes by, and `compiled` the scenario's true assignment."""
 
-    quick: Model
+    quick: CompiledScenario
     caches: list[Cache]
 
     @classmethod
@@ -34,18 +34,20 @@ class Built:
         scenario: Scenario,
         entries: Iterable[Entry],
         purchases: Iterable[Mapping[str, Any]] = (),
-        model: Model | None = None,
+        compiled: CompiledScenario | None = None,
     ) -> "Built":
-        """`purchases` have the fields of `Purchase`. A `model` of the scenario saves making one."""
+        """`purchases` have the fields of `Purchase`. A `compiled` scenario saves making one."""
         caches = sorted(read_entries(scenario, entries))
-        model = model or Model.of(scenario, assignment_of(scenario).rule, (c.node for c in caches))
+        compiled = compiled or CompiledScenario.of(
+            scenario, assignment_of(scenario).rule, (c.node for c in caches)
+        )
         links = {scenario.ends(at): at for at in range(len(scenario.links))}
-        added = np.zeros_like(model.added)
+        added = np.zeros_like(compiled.added)
         for row in (row for row in purchases if row["item"] == "port"):
             year = scenario.years.index(row["year"]) if scenario.years else 0
             streams = row["quantity"] * (row["port_gbps"] * (1000 / scenario.stream_mbps))
             added.reshape(len(added), -1, 2)[year:, links[row["source"], row["target"]]] += streams
-        return cls(replace(model, added=added) if added.any() else model, caches)
+        return cls(replace(compiled, added=added) if added.any() else compiled, caches)
 
     @property
     def scenario(self) -> Scenario:
@@ -65,7 +67,7 @@ class Built:
         return assignment_of(self.scenario).is_steered
 
     @cached_property
-    def model(self) -> Model:
+    def compiled(self) -> CompiledScenario:
         return assignment_of(self.scenario).applied(self.quick, self.gauge)
 
     def with_demand(self, **changes: Floats) -> "Built":
@@ -77,12 +79,12 @@ class Built:
         return cases_of(self.scenario, self.caches, kinds, years, self.quick.upgraded)
 
     def outcome(self, case: Case) -> Outcome:
-        return outcome_of(self.model, self.caches, case)
+        return outcome_of(self.compiled, self.caches, case)
 
     def deciding(self, cases: list[Case]) -> Survey:
         """Of the intact ones, and at least all that may be the worst."""
         kept = assignment_of(self.scenario).deciding(self.quick, self.gauge, self.caches, cases)
-        return survey(self.model, self.gauge, self.caches, kept)
+        return survey(self.compiled, self.gauge, self.caches, kept)
 
     def affordable(self, cases: list[Case], most: int = 1 << 30) -> list[Case]:
         """The intact ones and the hardest others, up to so many. Steering can afford few."""

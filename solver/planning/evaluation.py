@@ -11,7 +11,7 @@ from solver.input.scenario.pins import pin_in_words, unmet_pins
 from solver.input.scenario.placements import Entry, caches_of, entry_of
 from solver.input.scenario.providers import Cache
 from solver.input.scenario.scenario import Scenario
-from solver.model.compiled import Model
+from solver.model.compiled import CompiledScenario
 from solver.model.outcome import Outcome, outcome_of, to_whole_streams
 from solver.model.survey import SAME, Survey, survey
 from solver.model.tariff import added_by, tariff_of
@@ -30,7 +30,7 @@ def problem_of(
 ) -> Problem:
     """`sites` narrows down where caches may be, which saves finding paths from elsewhere."""
     rule = (assignment or assignment_of(scenario)).rule
-    return Problem.of(Model.of(scenario, rule, sites), objective_of(scenario))
+    return Problem.of(CompiledScenario.of(scenario, rule, sites), objective_of(scenario))
 
 
 @lru_cache(maxsize=2)
@@ -77,19 +77,21 @@ def plan_for(
     checked: Survey | None = None,
 ) -> Plan:
     """The `caches` include the existing ones. They may have been `checked` on the draws already."""
-    scenario, objective = problem.model.scenario, problem.objective
+    scenario, objective = problem.compiled.scenario, problem.objective
     assignment, gauge = assignment or assignment_of(scenario), objective.level.gauge
     final, cases = assignment.final(problem, caches)
-    plan = normal_day(final.model, caches, problem.years[-1])
+    plan = normal_day(final.compiled, caches, problem.years[-1])
     found = final.rated(caches, checked) if checked else final.assess(caches, cases)
-    value, built = found.value, final.model
+    value, built = found.value, final.compiled
     if objective.is_priced:
-        rows, ports = priced_purchases(final.model, caches, found)
+        rows, ports = priced_purchases(final.compiled, caches, found)
         value = exact_sum(row.cost or 0 for row in rows)
         added = added_by(tariff_of(scenario), ports)
         plan = replace(plan, total_cost=value, purchases=tuple(rows))
         built = (
-            final.model if (added == final.model.added).all() else replace(final.model, added=added)
+            final.compiled
+            if (added == final.compiled.added).all()
+            else replace(final.compiled, added=added)
         )
     elif scenario.providers or scenario.years:
         plan = replace(
@@ -117,40 +119,40 @@ def plan_for(
     )
 
 
-def normal_day(model: Model, caches: list[Cache], year: int) -> Plan:
+def normal_day(compiled: CompiledScenario, caches: list[Cache], year: int) -> Plan:
     """Judged on the intact network in the main period alone, and on today's links."""
-    outcome = outcome_of(model, caches, Case(year=year))
-    if model.rule.counts_whole_streams:
-        tabulation.check_flows(model, caches, outcome)
-    today = outcome._replace(capacity=model.network.capacity.reshape(-1, 2))
-    return plan_in(model, caches, today)
+    outcome = outcome_of(compiled, caches, Case(year=year))
+    if compiled.rule.counts_whole_streams:
+        tabulation.check_flows(compiled, caches, outcome)
+    today = outcome._replace(capacity=compiled.network.capacity.reshape(-1, 2))
+    return plan_in(compiled, caches, today)
 
 
-def plan_in(model: Model, caches: list[Cache], outcome: Outcome) -> Plan:
+def plan_in(compiled: CompiledScenario, caches: list[Cache], outcome: Outcome) -> Plan:
     """Tabulate one case."""
-    scenario = model.scenario
+    scenario = compiled.scenario
     links = tabulation.link_loads(scenario, outcome)
     peak = max((link.total_streams for link in links), default=0.0)
     fullest = tabulation.max_utilisation(links)
     return Plan(
         sites=tuple(scenario.nodes[cache.node].id for cache in caches),
         caches=tuple(entry_of(scenario, cache) for cache in caches),
-        availability=model.availability,
+        availability=compiled.availability,
         objective=objective_of(scenario).value(peak, fullest),
         max_link_streams=peak,
         max_link_gbps=scenario.gbps(peak),
         max_utilisation=fullest,
         overflow_streams=to_whole_streams(outcome.overflow),
         links=links,
-        site_loads=tuple(tabulation.site_loads(model, caches, outcome)),
-        assignments=tuple(tabulation.flows_in(model, outcome)),
-        providers=tuple(tabulation.provider_loads(model, caches, outcome)),
+        site_loads=tuple(tabulation.site_loads(compiled, caches, outcome)),
+        assignments=tuple(tabulation.flows_in(compiled, outcome)),
+        providers=tuple(tabulation.provider_loads(compiled, caches, outcome)),
     )
 
 
 def at_availability(problem: Problem, availability: float | None) -> Problem:
     """With the caches holding that share of the demand, or as planned."""
-    scenario = problem.model.scenario
+    scenario = problem.compiled.scenario
     if availability is None:
         return problem
     if not 0 <= availability <= 1:
@@ -160,4 +162,4 @@ def at_availability(problem: Problem, availability: float | None) -> Problem:
             f"{scenario.name}: at availability {availability:g} some streams come from "
             "gateways, and there are none. Name them in `gateways` (--gateways)."
         )
-    return replace(problem, model=problem.model.at_availability(availability))
+    return replace(problem, compiled=problem.compiled.at_availability(availability))

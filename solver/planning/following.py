@@ -46,7 +46,7 @@ class Progress:
 
 def progress_of(run: Run, problem: Problem) -> Progress:
     state = run.state
-    caches = tuple(entry_of(problem.model.scenario, each) for each in run.caches_so_far(problem))
+    caches = tuple(entry_of(problem.compiled.scenario, each) for each in run.caches_so_far(problem))
     effort = state.effort
     return Progress(
         run.activity,

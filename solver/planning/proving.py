@@ -20,7 +20,7 @@ from solver.planning.objectives import objective_of
 from solver.planning.run import Result
 from solver.search.best import Best
 from solver.search.bound import Bound
-from solver.search.checking import Referee
+from solver.search.checking import Checker
 from solver.search.pinning import pinned_space
 from solver.search.postponing import postponed
 from solver.search.problem import Problem
@@ -44,15 +44,15 @@ def has_window_bound(scenario: Scenario) -> bool:
 
 def level_for_any_count(problem: Problem, is_long: bool = False) -> float:
     """Give a level that no plan is below, or 0."""
-    if not has_window_bound(problem.model.scenario):
+    if not has_window_bound(problem.compiled.scenario):
         return 0.0
     size, branches = tuning.LONG_WINDOW if is_long else tuning.QUICK_WINDOW
-    return window_bound(problem.model, problem.objective.gauge, size, branches)
+    return window_bound(problem.compiled, problem.objective.gauge, size, branches)
 
 
 def bound_for(problem: Problem, caches: int | None, level: float) -> Bound | None:
     """Give the count's own bound, or the `level` for any count where that is higher."""
-    bound = problem.objective.bound(problem.model, caches)
+    bound = problem.objective.bound(problem.compiled, caches)
     return bound and bound._replace(value=max(bound.value, level))
 
 
@@ -60,7 +60,7 @@ def size_up(
     problem: Problem, caches: int | None, plan: Iterable[Entry], most_seconds: float
 ) -> Attempt:
     """Guess how long it takes to prove a plan, and split the work if that is within the limit."""
-    scenario = problem.model.scenario
+    scenario = problem.compiled.scenario
     steer = assignment_of(scenario).steering()
     placement = tuple(sorted(packed(new_among(scenario, read_entries(scenario, plan))).tolist()))
     if steer:
@@ -93,7 +93,7 @@ def _seconds_per_step(search: ExactSearch) -> float:
 
 def explore(problem: Problem, subtree: Subtree, best: Best) -> Explored:
     count, choices = subtree
-    steer = assignment_of(problem.model.scenario).steering()
+    steer = assignment_of(problem.compiled.scenario).steering()
     return ExactSearch(problem, count, best, steer).explore(choices)
 
 
@@ -101,7 +101,7 @@ def result_of(problem: Problem, placement: tuple[int, ...]) -> Result:
     """Make a result of a placement that a proof has met, with what can wait put off."""
     if len(problem.years) > 1:
         counts = range(len(placement), len(placement) + 1)
-        space = pinned_space(problem.model, counts, problem.years, np.random.default_rng(0))
-        placement = postponed(Referee(problem, space), placement).placement
+        space = pinned_space(problem.compiled, counts, problem.years, np.random.default_rng(0))
+        placement = postponed(Checker(problem, space), placement).placement
     plan = plan_for(problem, problem.caches_with(placement))
     return Result(plan, None, False, 0, 0, "proof", 0.0)

@@ -14,7 +14,7 @@ from solver.input.scenario.failures import PORT
 from solver.input.scenario.placements import new_among
 from solver.input.scenario.providers import Cache
 from solver.input.scenario.scenario import Scenario
-from solver.model.compiled import Model
+from solver.model.compiled import CompiledScenario
 from solver.model.flows import CACHED
 from solver.model.outcome import outcome_of
 from solver.model.survey import by_draw
@@ -45,10 +45,14 @@ def cache_purchases(scenario: Scenario, caches: list[Cache]) -> Iterator[Item]:
 
 
 def priced_purchases(
-    model: Model, caches: list[Cache], found: Assessment
+    compiled: CompiledScenario, caches: list[Cache], found: Assessment
 ) -> tuple[list[Purchase], Ints]:
     """All the rows of a plan's cost, and its ports as [year, link]."""
-    scenario, tariff, prices = model.scenario, tariff_of(model.scenario), prices_of(model.scenario)
+    scenario, tariff, prices = (
+        compiled.scenario,
+        tariff_of(compiled.scenario),
+        prices_of(compiled.scenario),
+    )
     ports, rows = ports_for(tariff, found.envelope), list[Purchase]()
 
     def add(row: Purchase, spent: Fraction, year: int) -> None:
@@ -57,18 +61,20 @@ def priced_purchases(
 
     for row, number, bought in (
         *cache_purchases(scenario, caches),
-        *_port_purchases(model, ports, found),
+        *_port_purchases(compiled, ports, found),
     ):
         price, yearly = prices.items[row.item][number]
         add(row, row.quantity * exact(price), bought)
         for year in range(bought, len(ports) if yearly else 0):
             running = replace(row, item=f"{row.item}_running", case=None, for_error=None)
             add(running, row.quantity * exact(yearly), year)
-    for year in range(len(ports) if model.demand.transit_cost.any() else 0):
-        flows = (every := outcome_of(model, caches, Case(year=year)).flows)[every["kind"] != CACHED]
+    for year in range(len(ports) if compiled.demand.transit_cost.any() else 0):
+        flows = (every := outcome_of(compiled, caches, Case(year=year)).flows)[
+            every["kind"] != CACHED
+        ]
         costs = (
             np.bincount(flows["provider"], flows["streams"], len(scenario.all_providers))
-            * model.demand.transit_cost
+            * compiled.demand.transit_cost
         )
         for at in np.flatnonzero(costs):
             row = Purchase("transit", 1, None, provider=scenario.all_providers[at].name)
@@ -76,12 +82,12 @@ def priced_purchases(
     return sorted(rows, key=lambda row: row.year or 0), ports
 
 
-def _port_purchases(model: Model, ports: Ints, found: Assessment) -> Iterator[Item]:
+def _port_purchases(compiled: CompiledScenario, ports: Ints, found: Assessment) -> Iterator[Item]:
     """Each link's in the first year that needs them, with the case that does."""
-    scenario, tariff = model.scenario, tariff_of(model.scenario)
+    scenario, tariff = compiled.scenario, tariff_of(compiled.scenario)
     per_limit = np.array([tariff.per_intact, tariff.per_failed])[: found.envelope.shape[1], None]
     short = (found.envelope * per_limit - 1) * tariff.capacity
-    for_forecast = ports_for(tariff, by_draw(model, found.survey.envelope)[0].astype(float))
+    for_forecast = ports_for(tariff, by_draw(compiled, found.survey.envelope)[0].astype(float))
     new = np.diff(ports, axis=0, prepend=0)
     for year, link in np.argwhere(new).tolist():
         arcs = (year, slice(None), slice(2 * link, 2 * link + 2))

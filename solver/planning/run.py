@@ -137,7 +137,7 @@ class Run:
         if self.phase + 1 < len(phases):
             return self._begin_phase(problem)
         if self.stage is None:
-            assignment = assignment or assignment_of(problem.model.scenario)
+            assignment = assignment or assignment_of(problem.compiled.scenario)
             if phases[-1].is_padded:
                 before.least_enumerated = 0.0  # That was of the padded forecast.
             elif self.proves and assignment.skips_no_site:
@@ -188,7 +188,7 @@ class Run:
         with _timed(search):
             search.best, search.is_proven = quick_proof(problem, self.counts, search.best)
         search.note([search.best, *search.by_count])
-        every = counts_of(problem.model.scenario, None)
+        every = counts_of(problem.compiled.scenario, None)
         if len(self.counts) > 1 and any(
             searches_for(problem, every[len(self.counts) :], search.best)
         ):
@@ -230,14 +230,14 @@ class Run:
 
         They may have been `checked` on the draws already.
         """
-        finalists = self.finalists(problem.model.scenario)
+        finalists = self.finalists(problem.compiled.scenario)
         surveys: Sequence[Survey | None] = checked or [None] * len(finalists)
         plans = [
             plan_for(problem, problem.caches_with(placement), assignment, survey)
             for placement, survey in zip(finalists, surveys, strict=True)
         ]
         self._hold_against_search(problem, plans[0])
-        scenario = problem.model.scenario
+        scenario = problem.compiled.scenario
         plans.sort(key=lambda plan: rank_of(scenario, vars(plan)))
         result = self._result(scenario, plans[0])
         is_exhaustive = bool(self.state.least_enumerated)
@@ -247,18 +247,18 @@ class Run:
     def caches_so_far(self, problem: Problem) -> list[Cache]:
         placement = self.state.best.placement
         if self.genetic.years != problem.years:
-            placement = with_pins(problem.model, problem.years, bought_at_once(placement))
+            placement = with_pins(problem.compiled, problem.years, bought_at_once(placement))
         return problem.caches_with(placement)
 
     def result_so_far(self, problem: Problem, assignment: Assignment | None = None) -> Result:
         """Check the best plan of a run that has not finished. It must have one."""
         plan = plan_for(problem, self.caches_so_far(problem), assignment)
-        result = self._result(problem.model.scenario, plan)
+        result = self._result(problem.compiled.scenario, plan)
         return replace(result, proven_optimal=False, stop_reason=INTERRUPTED)
 
     def _hold_against_search(self, problem: Problem, plan: Plan) -> None:
         """Refuse a plan that is not what the search took it for."""
-        scenario = problem.model.scenario
+        scenario = problem.compiled.scenario
         best = self.state.best
         if len(caches_of(scenario, plan.caches)) - scenario.existing_caches not in self.counts:
             raise RuntimeError(f"the plan {plan.sites} has a count outside {self.counts}")

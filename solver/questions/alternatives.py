@@ -16,7 +16,7 @@ from solver.model.caches import MODEL_STEP, packed
 from solver.planning.assignments import assignment_of
 from solver.planning.evaluation import plan_for
 from solver.search.best import Best
-from solver.search.checking import Referee
+from solver.search.checking import Checker
 from solver.search.enumeration import few_placements
 from solver.search.problem import Problem
 from solver.search.settings import PRESETS
@@ -39,12 +39,12 @@ def alternatives(
 
     The search's rule and the exact forecast draw up a short list, which is worked out.
     """
-    model, quick = problem.model, replace(problem, draws=0)
-    new = packed(new_among(model.scenario, caches)).tolist()
+    compiled, quick = problem.compiled, replace(problem, draws=0)
+    new = packed(new_among(compiled.scenario, caches)).tolist()
     held, counts = Counter(cache % MODEL_STEP for cache in new), range(len(new), len(new) + 1)
-    sites = [site for site in held if not model.pinned_at[site]] if only is None else [only]
-    ids = [node.id for node in model.scenario.nodes]
-    is_steered = assignment_of(model.scenario).is_steered
+    sites = [site for site in held if not compiled.pinned_at[site]] if only is None else [only]
+    ids = [node.id for node in compiled.scenario.nodes]
+    is_steered = assignment_of(compiled.scenario).is_steered
     listed = (
         max(1, tuning.STEERED_WHAT_IF_WORK // (problem.work * max(1, len(sites))))
         if is_steered
@@ -60,16 +60,16 @@ def alternatives(
     tried, checks = _effort(quick, max(1, len(sites)))
 
     def best_of(placements: list[tuple[int, ...]], checks: int | None = None) -> Best:
-        space = space_of(model, counts, quick.years, np.random.default_rng(0))
-        referee = Referee(quick, space, suspects=suspects)
-        best = referee.best_among(placements, checks)
-        suspects[:] = referee.suspects
+        space = space_of(compiled, counts, quick.years, np.random.default_rng(0))
+        checker = Checker(quick, space, suspects=suspects)
+        best = checker.best_among(placements, checks)
+        suspects[:] = checker.suspects
         return best
 
     for site in sites:
         count = held[site]
-        nearby = model.network.ranking.preference[site].tolist()
-        roomy = [n for n in nearby if n != site and model.vacancies[n] - held[n] >= count]
+        nearby = compiled.network.ranking.preference[site].tolist()
+        roomy = [n for n in nearby if n != site and compiled.vacancies[n] - held[n] >= count]
         moved = {
             tuple(
                 sorted(cache + (node - site) * (cache % MODEL_STEP == site) for cache in new)

@@ -45,7 +45,7 @@ def examine(built: Built) -> Examination:
             normal = figures if normal is None else normal
         left_out += len(every) - len(chosen)
     intact = built.outcome(Case(year=built.last_year))
-    is_by_rank = not built.model.rule.counts_whole_streams
+    is_by_rank = not built.compiled.rule.counts_whole_streams
     steering, preferences = (
         ([], [*_preferences(built)]) if is_by_rank else ([*_steering(built, intact)], [])
     )
@@ -74,7 +74,9 @@ def _described(
 ) -> dict[str, Any]:
     changed = np.flatnonzero((figures != (np.nan if normal is None else normal)).any(axis=1))
     return outcome.case._asdict() | {
-        "level": float((outcome.totals if built.gauge.fold else outcome.utilisation).max()),
+        "level": float(
+            (outcome.totals if built.gauge.channel_shift else outcome.utilisation).max()
+        ),
         "unserved": to_whole_streams(outcome.unserved),
         "lost_gbps": built.scenario.gbps(outcome.lost),
         "lost": outcome.case.lost_links(built.scenario),
@@ -85,7 +87,7 @@ def _described(
 def users_of(built: Built, outcome: Outcome) -> list[list[Any]]:
     users: list[list[Any]] = [[] for _ in built.scenario.links]
     for at, (node, source, kind, provider, _) in enumerate(outcome.flows.tolist()):
-        loads = loads_of(built.model, outcome.case, outcome.flows[at : at + 1]).sum(axis=1)
+        loads = loads_of(built.compiled, outcome.case, outcome.flows[at : at + 1]).sum(axis=1)
         for link in np.flatnonzero(loads).tolist():
             gbps = round(built.scenario.gbps(loads[link]), 4)
             users[link].append([node, source, int(kind == CACHED), gbps, provider])
@@ -114,10 +116,10 @@ def _steering(built: Built, intact: Outcome) -> Iterator[list[Any]]:
 
 def _preferences(built: Built) -> Iterator[list[int]]:
     """Each node's sites by distance, down to its gateways. Those that tie have one rank."""
-    scenario, distance = built.scenario, built.model.network.routes.distance
+    scenario, distance = built.scenario, built.compiled.network.routes.distance
     for number, provider in enumerate(scenario.providers or scenario.all_providers):
         sites = sorted({c.node for c in built.caches if scenario.provider_of[c.model] == number})
-        for node in np.flatnonzero(built.model.demand.streams[number].any(axis=0)).tolist():
+        for node in np.flatnonzero(built.compiled.demand.streams[number].any(axis=0)).tolist():
             gateway = min((distance[at, node] for at in provider.gateways), default=UNREACHABLE - 1)
             near = [(distance[at, node], 0, at) for at in sites if distance[at, node] <= gateway]
             near += [(gateway, 1, at) for at in provider.gateways if distance[at, node] == gateway]

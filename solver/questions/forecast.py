@@ -56,16 +56,20 @@ def try_draws(built: Built, parts: list[range]) -> list[Tried]:
     scenario = built.scenario
     cases = built.affordable(built.cases())
     last_draw = testing_parts(scenario)[-1][-1]
-    model = built.with_demand(factors=factors(scenario, "testing", last_draw)).model
+    compiled = built.with_demand(factors=factors(scenario, "testing", last_draw)).compiled
     gauge = UTILISATION if scenario.has_capacities else built.gauge
-    limits = np.array([scenario.utilisation_limit, scenario.failure_limit])[: sides_of(model), None]
+    limits = np.array([scenario.utilisation_limit, scenario.failure_limit])[
+        : sides_of(compiled), None
+    ]
     tried = []
     for draws in parts:
-        records = layered(model, cases, draws)
-        found = survey(model, gauge, built.caches, records)
-        own = found if gauge is built.gauge else survey(model, built.gauge, built.caches, records)
-        used = _by_link(scenario, by_draw(model, found.envelope) / limits)
-        blamed = _by_link(scenario, by_draw(model, found.culprits))
+        records = layered(compiled, cases, draws)
+        found = survey(compiled, gauge, built.caches, records)
+        own = (
+            found if gauge is built.gauge else survey(compiled, built.gauge, built.caches, records)
+        )
+        used = _by_link(scenario, by_draw(compiled, found.envelope) / limits)
+        blamed = _by_link(scenario, by_draw(compiled, found.culprits))
         culprits = np.take_along_axis(blamed, used.argmax(axis=2)[..., None], 2)[..., 0]
         levels = own.levels.reshape(-1, len(cases)).max(axis=1)
         tried.append(Tried(levels, used.max(axis=2), culprits % len(cases)))

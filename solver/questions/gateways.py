@@ -7,7 +7,7 @@ import numpy as np
 from solver.common.arrays import Floats
 from solver.input.scenario.cases import Case
 from solver.input.scenario.providers import Cache
-from solver.model.compiled import Model
+from solver.model.compiled import CompiledScenario
 from solver.model.evaluator import list_flows
 from solver.model.flows import CACHED
 from solver.model.survey import SAME
@@ -40,7 +40,7 @@ def gateway_loads(built: Built) -> list[GatewayLoad]:
     if built.is_steered:  # Each case then costs a programme, so `nearest` picks the hardest.
         hardest = _sent(built.quick, built.caches, cases, pairs).argmax(axis=0)
         cases = [cases[at] for at in sorted({0, *hardest.tolist()})]
-    sent = _sent(built.model, built.caches, cases, pairs) * scenario.gbps(1)
+    sent = _sent(built.compiled, built.caches, cases, pairs) * scenario.gbps(1)
     loads = []
     for (provider, gateway), gbps in zip(pairs, sent.T, strict=True):
         worst = int((gbps * SAME >= gbps.max()).argmax())
@@ -51,16 +51,16 @@ def gateway_loads(built: Built) -> list[GatewayLoad]:
 
 
 def _sent(
-    model: Model, caches: list[Cache], cases: list[Case], pairs: list[tuple[int, int]]
+    compiled: CompiledScenario, caches: list[Cache], cases: list[Case], pairs: list[tuple[int, int]]
 ) -> Floats:
     """Give the streams as [case, pair of a provider and a gateway]."""
-    evaluator = model.install(caches)
-    records = model.records(cases)
-    wanted = [provider * model.size + gateway for provider, gateway in pairs]
+    evaluator = compiled.install(caches)
+    records = compiled.records(cases)
+    wanted = [provider * compiled.size + gateway for provider, gateway in pairs]
     sent = np.zeros((len(cases), len(pairs)))
     for number in range(len(cases)):
         flows = evaluator.flows[: list_flows(evaluator, records, number)]
-        senders = flows["provider"].astype(np.int64) * model.size + flows["source"]
+        senders = flows["provider"].astype(np.int64) * compiled.size + flows["source"]
         streams = np.where(flows["kind"] == CACHED, 0.0, flows["streams"])
         sent[number] = np.bincount(senders, streams, max(wanted) + 1)[wanted]
     return sent

@@ -11,7 +11,7 @@ import numpy as np
 from solver.common import tuning
 from solver.common.units import MAX_STREAMS
 from solver.input.scenario.cases import Case
-from solver.model.compiled import Model
+from solver.model.compiled import CompiledScenario
 from solver.model.gauges import UTILISATION
 from solver.model.survey import SAME, layered, survey
 from solver.planning.built import Built
@@ -60,11 +60,11 @@ def _grown(built: Built, percents: range) -> Built:
 
 
 def _fits(built: Built, case: Case, percent: int) -> bool:
-    model = _grown(built, range(percent, percent + 1)).model
-    return bool(survey(model, UTILISATION, built.caches, [case]).levels[0] <= SAME)
+    compiled = _grown(built, range(percent, percent + 1)).compiled
+    return bool(survey(compiled, UTILISATION, built.caches, [case]).levels[0] <= SAME)
 
 
-def _scan(built: Built, scanned: Model, case: Case, last: int) -> int:
+def _scan(built: Built, scanned: CompiledScenario, case: Case, last: int) -> int:
     """Percent by percent, since a link can be over and then fit again."""
 
     def first(percents: range, fitting: bool) -> int | None:

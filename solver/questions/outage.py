@@ -81,7 +81,7 @@ def plan_after(scenario: Scenario, plan: Plan, texts: Iterable[str]) -> Plan:
     state = failed(scenario, plan.caches, map(vars, plan.purchases), failures, Case(year=last_year))
     built = Built(state.built.quick.at_availability(plan.availability), state.built.caches)
     outcome = built.outcome(state.case)
-    loads = plan_in(built.model, built.caches, outcome)
+    loads = plan_in(built.compiled, built.caches, outcome)
     name = " and ".join(
         dict.fromkeys(each.name(scenario).removesuffix(each.when(scenario)) for each in failures)
     )

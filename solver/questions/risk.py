@@ -110,14 +110,14 @@ def _fullest(built: Built, found: Survey, year: int) -> tuple[int, Day]:
 def highest_link(built: Built, case: Case) -> int:
     """Find the link that sets a case's level."""
     outcome = built.outcome(case)
-    return int((outcome.totals if built.gauge.fold else outcome.utilisation).argmax())
+    return int((outcome.totals if built.gauge.channel_shift else outcome.utilisation).argmax())
 
 
 def _first_overload(built: Built, cases: list[Case]) -> Overload | None:
     if not cases or not any(link.capacity_gbps for link in built.scenario.links):
         return None
-    found = survey(built.model, UTILISATION, built.caches, built.affordable(cases))
-    excess, years = found.levels / limits_of(built.model, found.cases), found.cases["year"]
+    found = survey(built.compiled, UTILISATION, built.caches, built.affordable(cases))
+    excess, years = found.levels / limits_of(built.compiled, found.cases), found.cases["year"]
     if not (excess > 1).any():
         return None
     at = (excess * (years == years[excess > 1].min())).argmax()

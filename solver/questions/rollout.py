@@ -20,7 +20,7 @@ from solver.planning.built import Built
 from solver.planning.evaluation import plan_for
 from solver.planning.objectives import objective_of
 from solver.planning.plan import Entry, Plan
-from solver.search.checking import Referee
+from solver.search.checking import Checker
 from solver.search.problem import Problem
 from solver.search.space import rows_of, space_of
 
@@ -63,9 +63,9 @@ def plan_rollout(built: Built) -> Rollout:
 
 def _problem_at(built: Built, state: State) -> tuple[Problem, Fraction]:
     """With the demand for so many caches. Caches of several sizes count as their mean."""
-    scenario, model, count = built.scenario, built.quick, len(state) + len(built.quick.existing)
-    share, streams = Fraction(count, max(1, len(built.caches))), model.demand.streams
-    if model.rule.counts_whole_streams:
+    scenario, compiled, count = built.scenario, built.quick, len(state) + len(built.quick.existing)
+    share, streams = Fraction(count, max(1, len(built.caches))), compiled.demand.streams
+    if compiled.rule.counts_whole_streams:
         room, whole = count * scenario.cache_streams, streams[0].astype(int).tolist()
         share = min(Fraction(1), room / Fraction(max(1, scenario.planned_streams)))
         while True:
@@ -77,7 +77,9 @@ def _problem_at(built: Built, state: State) -> tuple[Problem, Fraction]:
     else:  # A cache need not fill, so the whole plan is what serves the whole demand.
         streams = streams * float(share)
     last = range(built.last_year, built.last_year + 1)
-    return Problem(model.with_demand(streams=streams), objective_of(scenario).level, last, 0), share
+    return Problem(
+        compiled.with_demand(streams=streams), objective_of(scenario).level, last, 0
+    ), share
 
 
 def _explore(
@@ -96,13 +98,13 @@ def _explore(
 def _score(problem: Problem, states: list[State], steers: bool) -> list[float]:
     if steers:
         return [plan_for(problem, problem.caches_with(state)).objective for state in states]
-    if problem.model.scenario.protect:
+    if problem.compiled.scenario.protect:
         return [problem.assess(problem.caches_with(state)).value for state in states]
     count = len(states[0])
     space = space_of(
-        problem.model, range(count, count + 1), problem.years, np.random.default_rng(0)
+        problem.compiled, range(count, count + 1), problem.years, np.random.default_rng(0)
     )
-    return list(Referee(problem, space).scored(rows_of(states, count)).values.tolist())
+    return list(Checker(problem, space).scored(rows_of(states, count)).values.tolist())
 
 
 def _without_one(state: State) -> list[State]:
@@ -136,7 +138,7 @@ def _steps(built: Built, path: list[State]) -> Iterator[Step]:
         if state or built.scenario.existing:
             problem, share = _problem_at(built, state)
             new = unpacked(Counter(state) - Counter(before))
-            demand, plan = problem.model.demand, plan_for(problem, problem.caches_with(state))
+            demand, plan = problem.compiled.demand, plan_for(problem, problem.caches_with(state))
             streams = round(float((demand.streams[:, 0] * demand.growth[:, -1]).sum()))
             yield Step(
                 entry_of(built.scenario, new[0]) if new else None, float(share), streams, plan

@@ -64,9 +64,9 @@ def run_out(built: Built) -> RunOut:
     }
     for quarter, year in enumerate(years):
         cases = timeline.cases((*USUAL_FAILURES, *scenario.protect), [quarter])
-        records = timeline.model.records(timeline.affordable(cases))
+        records = timeline.compiled.records(timeline.affordable(cases))
         records["layer"] = records["kind"] > 0
-        found = survey(timeline.model, UTILISATION, caches, records)
+        found = survey(timeline.compiled, UTILISATION, caches, records)
         used = found.envelope.reshape(2, links, 2)
         for side, link in np.argwhere((used.max(axis=2) > limits) & (when < 0)).tolist():
             when[side, link] = quarter
@@ -74,9 +74,11 @@ def run_out(built: Built) -> RunOut:
                 failures[link] = found.case(
                     found.culprits[1, 2 * link + used[1, link].argmax()]
                 )._replace(year=year)
-        room = room_at_sites(timeline.model, [cache for cache in caches if cache.year <= quarter])
+        room = room_at_sites(
+            timeline.compiled, [cache for cache in caches if cache.year <= quarter]
+        )
         for case in (case for case in cases if case.is_intact):
-            is_full = sent_by_sites(timeline.model, timeline.outcome(case)) >= room * (1 - 1e-9)
+            is_full = sent_by_sites(timeline.compiled, timeline.outcome(case)) >= room * (1 - 1e-9)
             for provider, node in np.argwhere(is_full & (room > 0)).tolist():
                 fills[node, provider] = (
                     quarter if fills[node, provider] is None else fills[node, provider]

@@ -22,13 +22,20 @@ class Shortfall(NamedTuple):
 
 def shortfalls_of(built: Built) -> list[Shortfall]:
     """Each link that is past its limit in some case, with the capacity that it lacks."""
-    scenario, model, capacity, rows = built.scenario, built.model, built.quick.network.capacity, []
+    scenario, compiled, capacity, rows = (
+        built.scenario,
+        built.compiled,
+        built.quick.network.capacity,
+        [],
+    )
     if np.isnan(capacity).all():
         return []
-    found = survey(model, NEED, built.caches, layered(model, built.cases()))
-    limits = np.array([scenario.utilisation_limit, scenario.failure_limit])[: sides_of(model), None]
-    excess = by_draw(model, found.envelope)[0] / limits - 1
-    culprits = by_draw(model, found.culprits)[0]
+    found = survey(compiled, NEED, built.caches, layered(compiled, built.cases()))
+    limits = np.array([scenario.utilisation_limit, scenario.failure_limit])[
+        : sides_of(compiled), None
+    ]
+    excess = by_draw(compiled, found.envelope)[0] / limits - 1
+    culprits = by_draw(compiled, found.culprits)[0]
     for link in np.unique(np.nonzero(excess > 1e-9)[2] // 2).tolist():
         arcs = (..., slice(2 * link, 2 * link + 2))
         short = np.nan_to_num(excess[arcs] * capacity[arcs[1]])

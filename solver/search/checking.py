@@ -26,7 +26,7 @@ from solver.search.space import Space, placement_in, rows_of
 from solver.search.working_set import WorkingSet, working_set_of
 
 
-class Referee:
+class Checker:
     """Holds the scorer, and keeps its favourite honest."""
 
     def __init__(
@@ -40,11 +40,11 @@ class Referee:
     ) -> None:
         """`suspects` are the cases to start the working set with, beside the intact ones."""
         self.problem, self.best, self.cases_checked = problem, best, 0
-        model, counts = problem.model, min(tuning.COUNTS_KEPT, space.most - space.fewest + 1)
-        self._intact = cases_of(model.scenario, (), (), problem.years[::-1])
-        self._is_complete = not (model.scenario.protect or problem.draws)
+        compiled, counts = problem.compiled, min(tuning.COUNTS_KEPT, space.most - space.fewest + 1)
+        self._intact = cases_of(compiled.scenario, (), (), problem.years[::-1])
+        self._is_complete = not (compiled.scenario.protect or problem.draws)
         self.sheet = problem.scoresheet(smoothing)
-        meter, read = meter_of(model, problem.objective.gauge)
+        meter, read = meter_of(compiled, problem.objective.gauge)
         self.tally = Tally(
             budget=1 << 62,
             target=-math.inf,
@@ -55,11 +55,11 @@ class Referee:
         working = self._working_set(suspects)
         measurer = Measurer(
             space=space,
-            evaluator=model.evaluator,
+            evaluator=compiled.evaluator,
             working=working,
-            cut_off=CutOff(allowed=allowed_in(model, working.cases)),
+            cut_off=CutOff(allowed=allowed_in(compiled, working.cases)),
             read=read,
-            links=every_link(model),
+            links=every_link(compiled),
             readings=meter.readings,
             rate=problem.objective.rating(self.sheet),
             sheet=self.sheet,
@@ -69,12 +69,12 @@ class Referee:
             tally=self.tally,
         )
         self.scorer = scorer_of(measurer, np.empty(tuning.SCORE_MEMO, MEMO))
-        forget(model.evaluator)
+        forget(compiled.evaluator)
         self.forget_favourite()
 
     @property
     def suspects(self) -> list[Case]:
-        """The working set's failures and draws, the most telling first."""
+        """The working set's failures and draws, the most decisive first."""
         order = self.scorer.measurer.working.order.tolist()
         return [self._cases[at] for at in order if at >= self._always]
 
@@ -131,9 +131,9 @@ class Referee:
             self.cases_checked + len(found.survey.cases),
         )
         if truth != expected:
-            telling = problem.objective.telling(found.envelope) & (found.envelope > 0)
-            hardest = np.argsort(-found.envelope[telling], kind="stable")
-            numbers = [*found.unserved.culprits, *found.culprits[telling][hardest].tolist()]
+            decisive = problem.objective.decisive(found.envelope) & (found.envelope > 0)
+            hardest = np.argsort(-found.envelope[decisive], kind="stable")
+            numbers = [*found.unserved.culprits, *found.culprits[decisive][hardest].tolist()]
             culprits = map(found.survey.case, dict.fromkeys(numbers))
             counted = set(found.draws.tolist())
             self.use([*culprits, *(case for case in self.suspects if case.draw in counted)])
@@ -141,7 +141,7 @@ class Referee:
 
     def use(self, suspects: Sequence[Case]) -> None:
         working = self._working_set(suspects)
-        cut_off = CutOff(allowed=allowed_in(self.problem.model, working.cases))
+        cut_off = CutOff(allowed=allowed_in(self.problem.compiled, working.cases))
         measurer = self.scorer.measurer.replace(working=working, cut_off=cut_off)
         self.scorer = scorer_of(measurer, self.scorer.memo)
         self.forget_favourite()
@@ -160,7 +160,7 @@ class Referee:
         return estimate
 
     def best_among(self, placements: list[tuple[int, ...]], checks: int | None = None) -> Best:
-        """Of these, each in order, and all that the referee has seen.
+        """Of these, each in order, and all that the checker has seen.
 
         With a limit on the `checks`, it is the best of those that were checked.
         """
@@ -175,13 +175,13 @@ class Referee:
 
     def _working_set(self, suspects: Sequence[Case]) -> WorkingSet:
         problem = self.problem
-        model = problem.model
-        scenario = model.scenario
+        compiled = problem.compiled
+        scenario = compiled.scenario
         always = self._intact
         if problem.scores_every_failure:
-            models = range(len(model.cache_streams))
+            models = range(len(compiled.cache_streams))
             anywhere = [
-                Cache(node, each) for node in model.network.sites.tolist() for each in models
+                Cache(node, each) for node in compiled.network.sites.tolist() for each in models
             ]
             always = cases_of(scenario, anywhere, years=problem.years[::-1])
         self._always = len(always)
@@ -189,14 +189,14 @@ class Referee:
         cases = list(dict.fromkeys([*always, *suspects]))[:most]
         # Under a lower limit for failures, an intact reading cannot stand in for theirs.
         is_sparse = (
-            model.rule.is_local
+            compiled.rule.is_local
             and bool(scenario.protect)
             and scenario.failure_limit >= scenario.utilisation_limit
         )
         intact = [Case(period=case.period, year=case.year, draw=case.draw) for case in cases]
         self._cases = list(dict.fromkeys([*cases, *intact])) if is_sparse else cases
         slots = {each: slot for slot, each in enumerate(dict.fromkeys(intact))}
-        records = layered(model, self._cases)
+        records = layered(compiled, self._cases)
         records["draw"] = [case.draw for case in self._cases]
         records["slot"] = [
             slots[Case(period=c.period, year=c.year, draw=c.draw)] for c in self._cases
@@ -205,4 +205,6 @@ class Referee:
         records["follows_site"][len(always) :] = True
         expected = self.sheet.envelope.reshape(-1)
         channels = len(self.sheet.emphasis)
-        return working_set_of(records, expected, channels, problem.objective.gauge.fold, is_sparse)
+        return working_set_of(
+            records, expected, channels, problem.objective.gauge.channel_shift, is_sparse
+        )

@@ -63,7 +63,9 @@ def _weight_of(measurer: Measurer, flow: np.record) -> float:
     busiest = 0.0
     full_links = 0
     while at:
-        reading = measurer.readings[unsigned(routes.parent_arc[row, at] >> measurer.working.fold)]
+        reading = measurer.readings[
+            unsigned(routes.parent_arc[row, at] >> measurer.working.channel_shift)
+        ]
         busiest = max(busiest, reading)
         if reading > tuning.NEARLY_FULL:
             full_links += 1

@@ -15,7 +15,7 @@ from solver.search.problem import Problem
 
 def few_placements(problem: Problem, counts: range, most: int) -> list[tuple[int, ...]] | None:
     """All those with one of these counts of new caches, each in order; None if there are more."""
-    vacancies, models = problem.model.vacancies, range(len(problem.model.cache_streams))
+    vacancies, models = problem.compiled.vacancies, range(len(problem.compiled.cache_streams))
     kinds = packed(Cache(0, model, year) for year in problem.years for model in models).tolist()
     if count_placements(vacancies, counts, len(kinds), most + 1) > most:
         return None

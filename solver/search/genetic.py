@@ -15,7 +15,7 @@ from solver.common import tuning
 from solver.input.scenario.cases import Case
 from solver.search.best import NO_PLAN, Best
 from solver.search.bound import TOLERANCE, is_refuted
-from solver.search.checking import Referee
+from solver.search.checking import Checker
 from solver.search.enumeration import count_placements
 from solver.search.island import Epoch, Evolved, Generation, Island, evolve
 from solver.search.migration import migrate
@@ -110,8 +110,8 @@ class GeneticSearch:
         settings = self.settings
         most = min(settings.enumerate_up_to, settings.max_evaluations or 10**9)
         most = max(1, most // (1 + problem.draws // 10))
-        kinds = len(problem.years) * len(problem.model.cache_streams)
-        return count_placements(problem.model.vacancies, self.counts, kinds, most + 1) <= most
+        kinds = len(problem.years) * len(problem.compiled.cache_streams)
+        return count_placements(problem.compiled.vacancies, self.counts, kinds, most + 1) <= most
 
     def follow(self, problem: Problem, earlier: "GeneticSearch | None") -> None:
         """Take up a problem, and count on from the effort that a simpler one has taken."""
@@ -130,10 +130,10 @@ class GeneticSearch:
 
     def start_from(self, problem: Problem, placement: tuple[int, ...]) -> None:
         """Give the first island this placement. The others stay free to find better regions."""
-        referee = self._referee(problem)
-        best = referee.check(placement)
+        checker = self._checker(problem)
+        best = checker.check(placement)
         population = Population.unscored(rows_of([placement], self.counts[-1]))
-        self.islands[0] = Island(0, population, best, 0, tuple(referee.suspects))
+        self.islands[0] = Island(0, population, best, 0, tuple(checker.suspects))
 
     def settle(self, by_count: list[Best], evaluations: int) -> list[Generation]:
         """End with the best placement of each count, which an exact search has found."""
@@ -236,7 +236,7 @@ class GeneticSearch:
         if len(problem.years) > 1:
             started = time.process_time()
             suspects = self.islands[0].suspects if self.islands else ()
-            self.best = postponed(self._referee(problem, suspects), self.best.placement)
+            self.best = postponed(self._checker(problem, suspects), self.best.placement)
             self.cpu_seconds += time.process_time() - started
 
     def reached(self) -> str | None:
@@ -244,22 +244,22 @@ class GeneticSearch:
             return None
         return "bound" if self.best.value <= self._at_bound else "target"
 
-    def _referee(self, problem: Problem, suspects: tuple[Case, ...] = ()) -> Referee:
-        space = pinned_space(problem.model, self.counts, problem.years, np.random.default_rng(0))
-        return Referee(problem, space, problem.objective.style.smoothings[0], suspects)
+    def _checker(self, problem: Problem, suspects: tuple[Case, ...] = ()) -> Checker:
+        space = pinned_space(problem.compiled, self.counts, problem.years, np.random.default_rng(0))
+        return Checker(problem, space, problem.objective.style.smoothings[0], suspects)
 
     def _carry_over(self, problem: Problem, earlier: "GeneticSearch") -> None:
         """Start from the earlier best. Years that are new have everything bought at once."""
-        referee = self._referee(problem)
+        checker = self._checker(problem)
         is_longer = problem.years != earlier.years
 
         def adapted(placement: tuple[int, ...]) -> tuple[int, ...]:
             if not is_longer:
                 return placement
-            return with_pins(problem.model, problem.years, bought_at_once(placement))
+            return with_pins(problem.compiled, problem.years, bought_at_once(placement))
 
         start = adapted(earlier.best.placement)
-        self.best = postponed(referee, start) if is_longer else referee.check(start)
+        self.best = postponed(checker, start) if is_longer else checker.check(start)
         for island, before in zip(self.islands, earlier.islands or self.islands, strict=True):
             rows = (
                 before.population.members[: self.settings.population - 1]
@@ -269,7 +269,7 @@ class GeneticSearch:
             members = [self.best.placement, *(adapted(placement_in(row)) for row in rows)]
             population = Population.unscored(rows_of(members, self.counts[-1]))
             self.islands[island.number] = Island(
-                island.number, population, self.best, before.evaluations, tuple(referee.suspects)
+                island.number, population, self.best, before.evaluations, tuple(checker.suspects)
             )
         self.trail = [self.best.value]
         self.effort = self._improved_now()

@@ -14,7 +14,7 @@ from solver.common import tuning
 from solver.common.arrays import Ints
 from solver.input.scenario.cases import Case
 from solver.search.best import NO_PLAN, Best
-from solver.search.checking import Referee
+from solver.search.checking import Checker
 from solver.search.crossover import CROSSOVERS
 from solver.search.move_table import bound_to, moves_for
 from solver.search.mutation import hypermutate, interchange, interchange_weights
@@ -91,7 +91,7 @@ def evolve(problem: Problem, epoch: Epoch, island: Island) -> Evolved:
     started = time.perf_counter()
     cpu_started = time.process_time()
     breeder = Breeder(problem, epoch, island)
-    referee = breeder.referee
+    checker = breeder.checker
     history = []
     population = island.population and breeder.taken_up(island)
     with _time_limit(breeder.walk, epoch.seconds - (time.perf_counter() - started)):
@@ -106,16 +106,16 @@ def evolve(problem: Problem, epoch: Epoch, island: Island) -> Evolved:
             population = breeder.confirmed(population, is_last)
             mean = float(population.values.mean())
             spread = diversity(breeder.space, population.members)
-            history.append(Generation(island.number, generation, referee.best.value, mean, spread))
+            history.append(Generation(island.number, generation, checker.best.value, mean, spread))
             if is_late:
                 break
     evolved = Island(
         island.number,
         population,
-        referee.best,
-        island.evaluations + referee.tally.evaluations,
-        tuple(referee.suspects),
-        tuple(referee.by_count),
+        checker.best,
+        island.evaluations + checker.tally.evaluations,
+        tuple(checker.suspects),
+        tuple(checker.by_count),
     )
     seconds = time.perf_counter() - started
     return Evolved(evolved, history, seconds, time.process_time() - cpu_started)
@@ -146,27 +146,27 @@ class Breeder:
         cases = problem.case_count
         stream = [epoch.counts[-1], epoch.seed, island.number, epoch.generations.start]
         self.rng = np.random.default_rng(stream)
-        self.space = pinned_space(problem.model, epoch.counts, problem.years, self.rng)
+        self.space = pinned_space(problem.compiled, epoch.counts, problem.years, self.rng)
         # Without walks, the value alone guides.
         smoothing = style.smoothings[island.number % len(style.smoothings)] if steps else 0.0
-        self.referee = Referee(
+        self.checker = Checker(
             problem, self.space, smoothing, island.suspects, island.best, epoch.ceiling
         )
         total, islands = self.settings.max_evaluations or 1 << 62, self.settings.islands
         share = total // islands + (island.number < total % islands)
-        self.referee.tally.budget = share - island.evaluations
-        self.referee.tally.target = epoch.target
+        self.checker.tally.budget = share - island.evaluations
+        self.checker.tally.target = epoch.target
         self.emphasis = style.emphasis if steps and not epoch.ceiling else 0.0
         moves = moves_for(problem.objective, self.space)
         self.reshaping = bound_to(self.space, [move for move in moves if move.reshapes])
         is_bold = problem.scores_every_failure
         heat = tuning.EVERY_FAILURE_HEAT if is_bold else tuning.HEAT
-        pairs = problem.model.size**2
+        pairs = problem.compiled.size**2
         self.walk = Walk(
             moves=bound_to(self.space, moves),
             steps=math.ceil(steps / min(style.shortening, cases)),
             heat=heat / (cases * (1 + problem.draws)) ** tuning.COOLING,
-            trust=min(1.0, problem.model.size / tuning.LOCAL_MOVE_NODES) ** 4,
+            trust=min(1.0, problem.compiled.size / tuning.LOCAL_MOVE_NODES) ** 4,
             leeway=tuning.EVERY_FAILURE_LEEWAY if is_bold else 0.0,
             setbacks=np.zeros(min(tuning.SETBACK_MEMO, tuning.MOVES_PER_PAIR * pairs)),
             current=np.zeros(self.space.most, np.int32),
@@ -174,8 +174,8 @@ class Breeder:
 
     @property
     def is_done(self) -> bool:
-        tally = self.referee.tally
-        return tally.evaluations >= tally.budget or self.referee.best.reaches(tally.target)
+        tally = self.checker.tally
+        return tally.evaluations >= tally.budget or self.checker.best.reaches(tally.target)
 
     def taken_up(self, island: Island) -> Population:
         """Its population, scored by this epoch's guide.
@@ -184,27 +184,29 @@ class Breeder:
         guide overrates it those are worth making, and other kinds of placement turn up.
         """
         assert island.population is not None
-        scorer, members = self.referee.scorer, island.population.members
-        self.referee.scored(members[:1])
-        emphasis = self.referee.sheet.emphasis
+        scorer, members = self.checker.scorer, island.population.members
+        self.checker.scored(members[:1])
+        emphasis = self.checker.sheet.emphasis
         levels = scorer.measurer.working.envelope.reshape(-1, len(emphasis)).max(axis=0)
         emphasis[levels == levels.max()] += self.emphasis * self.rng.random()
         scorer.memo["key"] = 0
-        self.referee.scored(rows_of([each.placement for each in island.by_count], self.space.most))
+        self.checker.scored(rows_of([each.placement for each in island.by_count], self.space.most))
         return self.confirmed(self._rescored(members), is_last=False)
 
     def first_generation(self) -> Population:
         """Walk from the best of some random placements and as many greedy ones."""
         settings = self.settings
-        model = self.problem.model
-        members = first_placements(model, self.space, self.rng, settings.start, settings.population)
+        compiled = self.problem.compiled
+        members = first_placements(
+            compiled, self.space, self.rng, settings.start, settings.population
+        )
         if settings.start == "demand":
-            greedy = greedy_placements(model, self.space, self.rng, settings.population)
+            greedy = greedy_placements(compiled, self.space, self.rng, settings.population)
             members = np.vstack([greedy, members])
         restore_pins(self.space, members)
-        self.referee.check(placement_in(members[0]))  # So that the working set is not empty.
+        self.checker.check(placement_in(members[0]))  # So that the working set is not empty.
         if settings.start == "demand":
-            members = self.referee.scored(members).best(settings.population, distinct=True).members
+            members = self.checker.scored(members).best(settings.population, distinct=True).members
             members = members[: self.first_walks]
         raised = self._rescored(members) if self.is_done else self._raised(members)
         return raised.best(settings.population, settings.distinct)
@@ -222,7 +224,7 @@ class Breeder:
         if settings.mutation == "hypermutation":
             share = min(count, math.ceil(tuning.HYPERMUTATED_SHARE * settings.population))
             for child in np.argsort(self.rng.random(count))[:share]:
-                hypermutate(self.referee.scorer, children[child])
+                hypermutate(self.checker.scorer, children[child])
         raised = self._raised(children)
         # A generation that was cut short must not leave the island empty.
         keep_all = settings.distinct or np.isinf(raised.guides).any()
@@ -231,22 +233,22 @@ class Breeder:
 
     def confirmed(self, population: Population, is_last: bool) -> Population:
         """Check the favourite if that is due, and score the population afresh if it flattered."""
-        referee, tally = self.referee, self.referee.tally
+        checker, tally = self.checker, self.checker.tally
         is_due = (
-            is_last or tally.evaluations >= tally.budget or referee.favourite.reaches(tally.target)
+            is_last or tally.evaluations >= tally.budget or checker.favourite.reaches(tally.target)
         )
         for _ in range(tuning.CHECKS_PER_GENERATION):
-            if not (is_due or referee.can_afford_a_check) or referee.confirm() is None:
+            if not (is_due or checker.can_afford_a_check) or checker.confirm() is None:
                 return population
             population = self._rescored(population.members)
             is_due = is_due and not self.problem.draws
-        referee.forget_favourite()
+        checker.forget_favourite()
         return population
 
     def _rescored(self, members: Ints) -> Population:
-        return self.referee.scored(members).best(len(members), self.settings.distinct)
+        return self.checker.scored(members).best(len(members), self.settings.distinct)
 
     def _raised(self, members: Ints) -> Population:
         children = Population.unscored(members)
-        improve(self.referee.scorer, self.walk, *children)
+        improve(self.checker.scorer, self.walk, *children)
         return children

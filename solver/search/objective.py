@@ -14,7 +14,7 @@ from solver.common.kernels import inline_kernel, inner_kernel
 from solver.common.structs import Struct
 from solver.input.scenario.scenario import Scenario
 from solver.model.caches import Installed
-from solver.model.compiled import Model
+from solver.model.compiled import CompiledScenario
 from solver.model.gauges import Gauge
 from solver.search.bound import Bound
 
@@ -85,11 +85,11 @@ class Objective:
         levels = envelopes[1:].reshape(len(envelopes) - 1, -1).max(axis=1)
         return 1 + np.argsort(levels, kind="stable")[: len(levels) - misses]
 
-    def telling(self, envelope: Floats) -> Flags:
+    def decisive(self, envelope: Floats) -> Flags:
         """The entries of an envelope that decide the value."""
         return np.asarray(np.arange(envelope.size).reshape(envelope.shape) == envelope.argmax())
 
-    def bound(self, model: Model, caches: int | None) -> Bound | None:
+    def bound(self, compiled: CompiledScenario, caches: int | None) -> Bound | None:
         """Give a value that no plan with so many caches is below, if there is a way to one."""
         return None
 
@@ -99,7 +99,7 @@ class Objective:
 
     def value(self, max_link_streams: float, max_utilisation: float | None) -> float:
         """The level of one case, from the two figures that the tables have."""
-        return max_link_streams if self.level.gauge.fold else max_utilisation or 0.0
+        return max_link_streams if self.level.gauge.channel_shift else max_utilisation or 0.0
 
     def figure(self, value: float | None) -> str:
         if value is None:

@@ -9,7 +9,7 @@ from solver.common.arrays import Ints, Records
 from solver.common.kernels import inline_kernel, kernel
 from solver.input.scenario.providers import Cache, Pin
 from solver.model.caches import MODEL_STEP, YEAR_STEP, node_of, packed
-from solver.model.compiled import Model
+from solver.model.compiled import CompiledScenario
 from solver.search.randomness import below
 from solver.search.space import (
     PIN,
@@ -26,27 +26,31 @@ from solver.search.space import (
 )
 
 
-def pinned_space(model: Model, counts: range, years: range, rng: np.random.Generator) -> Space:
+def pinned_space(
+    compiled: CompiledScenario, counts: range, years: range, rng: np.random.Generator
+) -> Space:
     """Make a space whose placements must have the scenario's pins."""
-    return space_of(model, counts, years, rng, _patterns(model, years))
+    return space_of(compiled, counts, years, rng, _patterns(compiled, years))
 
 
-def with_pins(model: Model, years: range, placement: tuple[int, ...]) -> tuple[int, ...]:
+def with_pins(
+    compiled: CompiledScenario, years: range, placement: tuple[int, ...]
+) -> tuple[int, ...]:
     """Mend one placement, which must have at least as many caches as there are pins."""
-    if not model.scenario.pinned:
+    if not compiled.scenario.pinned:
         return placement
     count = len(placement)
     rows = rows_of([placement], count)
     restore_pins(
-        pinned_space(model, range(count, count + 1), years, np.random.default_rng(0)), rows
+        pinned_space(compiled, range(count, count + 1), years, np.random.default_rng(0)), rows
     )
     return placement_in(rows[0])
 
 
-def _patterns(model: Model, years: range) -> Records:
+def _patterns(compiled: CompiledScenario, years: range) -> Records:
     """A problem of the last year alone buys everything then, so it heeds no pin's year."""
-    has_all_years = len(years) == len(model.added)
-    pins = [pin if has_all_years else pin._replace(year=None) for pin in model.scenario.pinned]
+    has_all_years = len(years) == len(compiled.added)
+    pins = [pin if has_all_years else pin._replace(year=None) for pin in compiled.scenario.pinned]
     distinct = sorted(dict.fromkeys(pins), key=lambda pin: pin.count(None))
     rows = [(*_mask_and_cache(pin, years), sum(map(pin.admits, pins))) for pin in distinct]
     return np.array(rows, PIN)

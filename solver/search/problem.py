@@ -15,7 +15,7 @@ from solver.input.scenario.draws import padded_factors, work_of
 from solver.input.scenario.placements import new_among
 from solver.input.scenario.providers import Cache
 from solver.model.caches import unpacked
-from solver.model.compiled import Model
+from solver.model.compiled import CompiledScenario
 from solver.model.survey import Survey, by_draw, layered, sides_of, survey
 from solver.model.unserved import Unserved, unserved_in
 from solver.search.objective import Objective, Scoresheet
@@ -39,15 +39,17 @@ class Assessment(NamedTuple):
 class Problem:
     """A model and an objective, in some years and draws: all of them, or fewer for a start."""
 
-    model: Model
+    compiled: CompiledScenario
     objective: Objective
     years: range
     draws: int
     is_padded: bool = False  # Whether one raised forecast stands in for the draws.
 
     @classmethod
-    def of(cls, model: Model, objective: Objective) -> "Problem":
-        return cls(model, objective, range(len(model.added)), len(model.demand.factors) - 1)
+    def of(cls, compiled: CompiledScenario, objective: Objective) -> "Problem":
+        return cls(
+            compiled, objective, range(len(compiled.added)), len(compiled.demand.factors) - 1
+        )
 
     @cached_property
     def phases(self) -> list["Problem"]:
@@ -58,8 +60,8 @@ class Problem:
         exact = replace(self, draws=0)
         phases = list(dict.fromkeys([replace(exact, years=self.years[-1:]), exact]))
         if self.draws:
-            raised = self.model.with_demand(factors=padded_factors(self.model.scenario))
-            phases.append(replace(exact, model=raised, is_padded=True))
+            raised = self.compiled.with_demand(factors=padded_factors(self.compiled.scenario))
+            phases.append(replace(exact, compiled=raised, is_padded=True))
         if self.draws and self._work_of_draws <= tuning.DRAW_SEARCH_WORK:
             phases.append(self)
         return phases
@@ -77,16 +79,16 @@ class Problem:
             return "draws"
         if self.is_padded:
             return "padded forecast"
-        if len(self.model.added) == 1:
+        if len(self.compiled.added) == 1:
             return "search"
         return "all years" if len(self.years) > 1 else "last year"
 
     @property
     def case_count(self) -> int:
         """About how many a plan has in one draw."""
-        scenario = self.model.scenario
-        every = count_cases(scenario, min(self.model.size, scenario.min_caches))
-        return every * len(self.years) // len(self.model.added)
+        scenario = self.compiled.scenario
+        every = count_cases(scenario, min(self.compiled.size, scenario.min_caches))
+        return every * len(self.years) // len(self.compiled.added)
 
     @property
     def scores_every_failure(self) -> bool:
@@ -96,12 +98,16 @@ class Problem:
         redoes only the failures that it touches, the set may as well have them all.
         """
         is_large = self.case_count > self.objective.style.failures * len(self.years)
-        return is_large and self.model.rule.is_local and self.objective.is_priced
+        return is_large and self.compiled.rule.is_local and self.objective.is_priced
 
     @property
     def work(self) -> int:
         """Count the work of checking one plan."""
-        return work_of(self.model.scenario, self.draws) * len(self.years) // len(self.model.added)
+        return (
+            work_of(self.compiled.scenario, self.draws)
+            * len(self.years)
+            // len(self.compiled.added)
+        )
 
     def misses_at(self, confidence: float) -> int:
         """The draws in which a plan may fail. Ports are fitted to the draws, so a few less."""
@@ -111,21 +117,21 @@ class Problem:
 
     def caches_with(self, placement: tuple[int, ...] | Ints) -> list[Cache]:
         """A placement's caches, and the existing ones."""
-        return unpacked([*self.model.existing, *placement])
+        return unpacked([*self.compiled.existing, *placement])
 
     def has_pins(self, placement: tuple[int, ...]) -> bool:
         """Say whether a placement needs no mending to have the pinned caches."""
         placement = tuple(sorted(placement))
-        return with_pins(self.model, self.years, placement) == placement
+        return with_pins(self.compiled, self.years, placement) == placement
 
     def scoresheet(self, smoothing: float) -> Scoresheet:
-        model = self.model
-        channels = model.added.shape[1] >> self.objective.gauge.fold
+        compiled = self.compiled
+        channels = compiled.added.shape[1] >> self.objective.gauge.channel_shift
         return Scoresheet(
-            installed=model.evaluator.stock.installed,
-            existing=len(model.existing),
-            envelope=np.zeros((len(model.added), sides_of(model), channels)),
-            transit_cost=np.zeros(len(model.added)),
+            installed=compiled.evaluator.stock.installed,
+            existing=len(compiled.existing),
+            envelope=np.zeros((len(compiled.added), sides_of(compiled), channels)),
+            transit_cost=np.zeros(len(compiled.added)),
             smoothing=smoothing,
             emphasis=np.ones(channels),
         )
@@ -140,18 +146,20 @@ class Problem:
 
     def survey(self, caches: list[Cache], draws: range, cases: list[Case] | None = None) -> Survey:
         """Do the part of a check that concerns these draws."""
-        cases = cases or cases_of(self.model.scenario, caches, years=self.years)
-        return survey(self.model, self.objective.gauge, caches, layered(self.model, cases, draws))
+        cases = cases or cases_of(self.compiled.scenario, caches, years=self.years)
+        return survey(
+            self.compiled, self.objective.gauge, caches, layered(self.compiled, cases, draws)
+        )
 
     def rated(
         self, caches: list[Cache], found: Survey, misses: int | None = None, smoothing: float = 0.0
     ) -> Assessment:
         """Rate a survey of `layered` cases, if so many draws may fail, or else as planned."""
         if misses is None:
-            misses = self.misses_at(self.model.scenario.confidence)
-        model, sheet = self.model, self.scoresheet(smoothing)
-        model.install(model.scenario.existing + new_among(model.scenario, caches))
-        envelopes, draws = by_draw(model, found.envelope), np.zeros(1, np.int64)
+            misses = self.misses_at(self.compiled.scenario.confidence)
+        compiled, sheet = self.compiled, self.scoresheet(smoothing)
+        compiled.install(compiled.scenario.existing + new_among(compiled.scenario, caches))
+        envelopes, draws = by_draw(compiled, found.envelope), np.zeros(1, np.int64)
         if self.draws:
             draws = self.objective.draws_to_hold(envelopes, misses)
         highest = draws[envelopes[draws].argmax(axis=0)][None]
@@ -161,7 +169,7 @@ class Problem:
             is_billed
         ]
         run(self.objective.rating(sheet))
-        culprits = np.take_along_axis(by_draw(model, found.culprits), highest, 0)[0]
+        culprits = np.take_along_axis(by_draw(compiled, found.culprits), highest, 0)[0]
         return Assessment(
             sheet.value,
             sheet.tie,
@@ -170,5 +178,5 @@ class Problem:
             sheet.transit_cost,
             draws,
             found,
-            unserved_in(model, found),
+            unserved_in(compiled, found),
         )

@@ -60,11 +60,11 @@ def scaled(settings: SearchSettings, problem: Problem, counts: range, is_carried
 def _patience(problem: Problem) -> float:
     """Give the share of the usual wait for a gain. On a large problem a long one seldom pays."""
     style = problem.objective.style
-    size = problem.model.size
+    size = problem.compiled.size
     work = size * problem.case_count
     if problem.objective.is_priced:
         # Even with no failures, gains trickle in from all over a large network.
-        work = max(work, size * size) * max(1, len(problem.model.scenario.providers))
+        work = max(work, size * size) * max(1, len(problem.compiled.scenario.providers))
     return min(1.0, max(style.patience, float((style.patient_work / work) ** style.impatience)))
 
 
@@ -75,6 +75,6 @@ def _stretch(problem: Problem, counts: range) -> float:
     """
     if not problem.objective.is_priced:
         return 1.0
-    caches = likely_count(problem.model, counts)
+    caches = likely_count(problem.compiled, counts)
     by_square = (caches / tuning.SHORT_WALK_CACHES) ** 2
     return max(1.0, min(by_square, caches * tuning.STRETCH_PER_CACHE))

@@ -18,7 +18,7 @@ from solver.common.kernels import (
 )
 from solver.common.structs import Struct
 from solver.model.caches import Installed, node_of
-from solver.model.compiled import Model
+from solver.model.compiled import CompiledScenario
 from solver.model.ranking import Ranking
 from solver.search.randomness import below, state_from, uniform
 
@@ -60,18 +60,22 @@ class Space(Struct):
 
 
 def space_of(
-    model: Model, counts: range, years: range, rng: np.random.Generator, pins: Records | None = None
+    compiled: CompiledScenario,
+    counts: range,
+    years: range,
+    rng: np.random.Generator,
+    pins: Records | None = None,
 ) -> Space:
     """Make a space for placements with one of these `counts` of new caches."""
-    size = model.size
-    provider_of = np.array(model.scenario.provider_of, np.int32)
-    providers = max(1, len(model.scenario.providers))
-    caches = np.append(model.existing, np.zeros(counts[-1], np.int32))
+    size = compiled.size
+    provider_of = np.array(compiled.scenario.provider_of, np.int32)
+    providers = max(1, len(compiled.scenario.providers))
+    caches = np.append(compiled.existing, np.zeros(counts[-1], np.int32))
     return Space(
-        vacancies=model.vacancies,
-        candidates=np.flatnonzero(model.vacancies).astype(np.int32),
-        ranking=model.network.ranking,
-        cache_streams=model.cache_streams,
+        vacancies=compiled.vacancies,
+        candidates=np.flatnonzero(compiled.vacancies).astype(np.int32),
+        ranking=compiled.network.ranking,
+        cache_streams=compiled.cache_streams,
         provider_of=provider_of,
         first_model=np.searchsorted(provider_of, np.arange(providers + 1)),
         fewest=counts[0],
@@ -80,10 +84,10 @@ def space_of(
         last_year=years[-1],
         pins=np.zeros(0, PIN) if pins is None else pins,
         random=state_from(rng),
-        installed=Installed(caches=caches, count=len(model.existing)),
-        first=len(model.existing),
+        installed=Installed(caches=caches, count=len(compiled.existing)),
+        first=len(compiled.existing),
         held=np.zeros(size, np.int32),
-        existing_at=np.array([node.existing for node in model.scenario.nodes], np.int32),
+        existing_at=np.array([node.existing for node in compiled.scenario.nodes], np.int32),
         edits=np.zeros(1, np.uint64),
         # Only a hopeless placement splits its nodes' demand more often.
         hints=np.zeros(4 * size * providers, _HINT),

@@ -6,30 +6,32 @@ from solver.common import tuning
 from solver.common.arrays import Floats, Ints
 from solver.common.kernels import inline_kernel, kernel
 from solver.model.caches import cache_number, model_of, node_of
-from solver.model.compiled import Model
+from solver.model.compiled import CompiledScenario
 from solver.search.randomness import weighted
 from solver.search.space import EMPTY, Space, add, any_vacancy, has_vacancy, load, store
 
 
 def first_placements(
-    model: Model, space: Space, rng: np.random.Generator, start: str, count: int
+    compiled: CompiledScenario, space: Space, rng: np.random.Generator, start: str, count: int
 ) -> Ints:
     """Draw placements at random. If the `start` is "demand", caches are drawn to unmet demand."""
-    asked = _asked_near_each_site(model, space)
+    asked = _asked_near_each_site(compiled, space)
     needed = asked.sum(axis=1)[space.provider_of] / space.cache_streams
     needed /= np.diff(space.first_model)[space.provider_of]  # A provider's models share its demand.
     pull = asked if start == "demand" else np.zeros_like(asked)
     members = np.full((count, space.most), EMPTY, np.int32)
-    weights = np.zeros(model.size)
+    weights = np.zeros(compiled.size)
     for member, spread in zip(members, rng.uniform(*tuning.START_SPREAD, count), strict=True):
         caches = _allowed_count(space, needed.sum() * spread)
         _scatter(space, member, caches, needed + 1e-9, pull.copy(), weights)
     return members
 
 
-def greedy_placements(model: Model, space: Space, rng: np.random.Generator, count: int) -> Ints:
+def greedy_placements(
+    compiled: CompiledScenario, space: Space, rng: np.random.Generator, count: int
+) -> Ints:
     """Put each cache at the largest unmet demand. A little noise makes the placements differ."""
-    asked = _asked_near_each_site(model, space)
+    asked = _asked_near_each_site(compiled, space)
     members = np.full((count, space.most), EMPTY, np.int32)
     firsts = space.first_model[:-1]
     choices = np.diff(space.first_model)
@@ -42,25 +44,25 @@ def greedy_placements(model: Model, space: Space, rng: np.random.Generator, coun
     return members
 
 
-def likely_count(model: Model, counts: range) -> int:
+def likely_count(compiled: CompiledScenario, counts: range) -> int:
     """Guess how many new caches a good plan has."""
-    provider_of = np.array(model.scenario.provider_of)
-    needed = _asked(model).sum(axis=1)[provider_of] / model.cache_streams
+    provider_of = np.array(compiled.scenario.provider_of)
+    needed = _asked(compiled).sum(axis=1)[provider_of] / compiled.cache_streams
     total = (needed / np.bincount(provider_of)[provider_of]).sum() * np.mean(tuning.GREEDY_SPREAD)
-    return min(max(round(float(total)) - len(model.existing), counts[0]), counts[-1])
+    return min(max(round(float(total)) - len(compiled.existing), counts[0]), counts[-1])
 
 
-def _asked(model: Model) -> Floats:
+def _asked(compiled: CompiledScenario) -> Floats:
     """Give the last year's demand for caches, as [provider, node]."""
-    demand = model.demand
+    demand = compiled.demand
     return np.asarray(demand.streams.max(axis=1) * demand.growth[:, -1] * demand.hit_ratio[:, None])
 
 
-def _asked_near_each_site(model: Model, space: Space) -> Floats:
+def _asked_near_each_site(compiled: CompiledScenario, space: Space) -> Floats:
     """Give the same, moved from each node to the possible site that is nearest to it."""
     nearest = space.ranking.preference[:, 0]
-    asked = _asked(model)[: len(space.spare)]
-    return np.array([np.bincount(nearest, each, model.size) for each in asked])
+    asked = _asked(compiled)[: len(space.spare)]
+    return np.array([np.bincount(nearest, each, compiled.size) for each in asked])
 
 
 def _allowed_count(space: Space, caches: float) -> int:

@@ -20,7 +20,7 @@ class WorkingSet(Struct):
     order: Ints  # The cases that last ruled a move out come early.
     intact_of: Ints  # [case]: the intact case of the same period, year and draw.
     channels: int
-    fold: int
+    channel_shift: int
     # Whether a failure is read only on the links that it changes. Its intact case then stands in
     # for it on the others.
     is_sparse: bool
@@ -42,7 +42,7 @@ class WorkingSet(Struct):
 
 
 def working_set_of(
-    cases: Records, expected: Floats, channels: int, fold: int, is_sparse: bool
+    cases: Records, expected: Floats, channels: int, channel_shift: int, is_sparse: bool
 ) -> WorkingSet:
     """A sparse set must have each failure's intact case, in a slot of its own."""
     entries = len(expected)
@@ -54,7 +54,7 @@ def working_set_of(
         order=np.arange(len(cases)),
         intact_of=intact_in_slot[cases["slot"]],
         channels=channels,
-        fold=fold,
+        channel_shift=channel_shift,
         is_sparse=is_sparse,
         is_scored=np.zeros(len(cases), np.bool_),
         waiting=np.zeros(len(cases), np.int64),
@@ -103,7 +103,7 @@ def add_changed_readings(working: WorkingSet, number: int, links: Ints, readings
     has_risen = False
     for link in links:
         for side in range(2):
-            channel = unsigned((2 * link + side) >> working.fold)
+            channel = unsigned((2 * link + side) >> working.channel_shift)
             entry = unsigned(first) + channel
             if readings[channel] > working.envelope[entry]:
                 working.envelope[entry] = readings[channel]

@@ -12,7 +12,7 @@ from solver.input.scenario.cases import cases_of
 from solver.input.scenario.providers import Cache
 from solver.model.caches import MODEL_STEP, YEAR_STEP, node_of
 from solver.planning.evaluation import problem_of
-from solver.search.checking import Referee
+from solver.search.checking import Checker
 from solver.search.randomness import below, uniform
 from solver.search.scoring import is_done, score, score_as_start
 from solver.search.space import (
@@ -81,18 +81,18 @@ def annealed(scenario, caches, seed, seconds, steps=20_000, hottest=0.06):
     """Restarted for so long, on every case. A move is given up at the first that rules it out."""
     problem, rng = problem_of(scenario), np.random.default_rng(seed)
     counts = Run.start(scenario, SearchSettings(), caches, seed, None).counts
-    space = space_of(problem.model, counts, problem.years, rng)
+    space = space_of(problem.compiled, counts, problem.years, rng)
     everywhere = [Cache(at, 0, 0) for at in range(len(scenario.nodes))]
     cases, kind = cases_of(scenario, everywhere), type(problem.objective)
     with patch.object(kind, "style", kind.style._replace(failures=len(cases))):
-        referee = Referee(problem, space, 0.8, cases)
+        checker = Checker(problem, space, 0.8, cases)
 
     def once(steps):
-        [row] = first_placements(problem.model, space, rng, "demand", 1)
-        anneal(referee.scorer, row, steps, hottest)
+        [row] = first_placements(problem.compiled, space, rng, "demand", 1)
+        anneal(checker.scorer, row, steps, hottest)
 
     once(1)
     started = time.process_time()
     while time.process_time() < started + seconds:
         once(steps)
-    return problem.assess(problem.caches_with(placement_in(referee.tally.favourite))).value
+    return problem.assess(problem.caches_with(placement_in(checker.tally.favourite))).value

@@ -4,7 +4,7 @@ import numpy as np
 
 from solver import evaluate_many
 from tests.benchmarks.tools import fastest, scenario, title
-from tests.networks import referee_of
+from tests.networks import checker_of
 from tests.plain_loop import ours, plain, random_placements
 
 
@@ -22,10 +22,10 @@ def through_the_api(name, caches, count):
     batches = np.split(random_placements(scenario(name), caches, 8 * count), 8)
     for_api = iter(batches)
     for_search = iter(batches)
-    referee = referee_of(scenario(name), caches)
+    checker = checker_of(scenario(name), caches)
     api_time, search_time = fastest(
         lambda: evaluate_many(scenario(name), next(for_api)),
-        lambda: referee.scored(next(for_search)),
+        lambda: checker.scored(next(for_search)),
     )
     return f"{search_time / api_time:.2f}× the search's rate ({api_time / count * 1e6:.0f} µs)"
 

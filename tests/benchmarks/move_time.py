@@ -24,13 +24,13 @@ def seconds_per_move(size):
     counts = Run.start(scenario, settings, None, 0, None).counts
     problem = problem_of(scenario)
     breeder = Breeder(problem, Epoch(settings, counts, 0, range(1), 0.0, 0.0, 1e9), Island(0))
-    referee = breeder.referee
-    start = referee.scored(greedy_placements(problem.model, breeder.space, breeder.rng, 1))
-    improve(referee.scorer, breeder.walk.replace(steps=MOVES // 10), *start)
-    before = referee.tally.evaluations
+    checker = breeder.checker
+    start = checker.scored(greedy_placements(problem.compiled, breeder.space, breeder.rng, 1))
+    improve(checker.scorer, breeder.walk.replace(steps=MOVES // 10), *start)
+    before = checker.tally.evaluations
     started = time.process_time()
-    improve(referee.scorer, breeder.walk, *start)
-    return (time.process_time() - started) / (referee.tally.evaluations - before)
+    improve(checker.scorer, breeder.walk, *start)
+    return (time.process_time() - started) / (checker.tally.evaluations - before)
 
 
 def rows():

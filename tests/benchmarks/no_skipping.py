@@ -19,9 +19,9 @@ _INFEASIBLE = 2
 
 def proves(scenario, caches, load, seconds):
     """Say whether it shows in so many seconds that no plan has a lower load."""
-    model = problem_of(scenario).model
-    view = view_of(model, intact_cases(model)[0])
-    size = model.size
+    compiled = problem_of(scenario).compiled
+    view = view_of(compiled, intact_cases(compiled)[0])
+    size = compiled.size
     nodes = np.repeat(np.arange(size), size)
     sites = np.tile(np.arange(size), size)
     columns = route_columns(view, nodes, sites, 1).tocsr()
@@ -30,7 +30,7 @@ def proves(scenario, caches, load, seconds):
     ranks = np.argsort(np.argsort(view.distance(np.arange(size)).T, kind="stable"))
     skipping = sparse.block_diag([row[None, :] > row[:, None] for row in ranks])
     room = -view.cache_streams * sparse.eye(size)
-    most = model.vacancies
+    most = compiled.vacancies
     full = view.cache_streams * most
     # The variables are the flows, the caches at each site, and whether each is closed or full.
     blocks = [

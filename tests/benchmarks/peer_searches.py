@@ -18,7 +18,7 @@ from pymoo.core.problem import Problem
 
 from solver import SearchSettings
 from solver.planning.evaluation import shared_problem
-from solver.search.checking import Referee
+from solver.search.checking import Checker
 from solver.search.crossover import exchange
 from solver.search.move_table import bound_to
 from solver.search.mutation import interchange, interchange_weights
@@ -33,13 +33,13 @@ POPULATION = 100
 class Kit:
     def __init__(self, name, caches, seed, budget, target):
         problem, self.caches, self.seed = shared_problem(scenario(name)), caches, seed
-        self.rng, self.model = np.random.default_rng(seed), problem.model
-        self.space = space_of(self.model, range(caches, caches + 1), problem.years, self.rng)
+        self.rng, self.compiled = np.random.default_rng(seed), problem.compiled
+        self.space = space_of(self.compiled, range(caches, caches + 1), problem.years, self.rng)
         self.weights, self.no_reshaping = (
             interchange_weights(SearchSettings()),
             bound_to(self.space, []),
         )
-        self.scorer = Referee(problem, self.space, 0.8).scorer
+        self.scorer = Checker(problem, self.space, 0.8).scorer
         self.scorer.tally.budget, self.scorer.tally.target = budget, target
         self.demand = np.array(scenario(name).streams_in(0))
         self.nearby = self.space.ranking.preference
@@ -48,10 +48,10 @@ class Kit:
         self._measure = direct(remembered, self.scorer, one[0])
         self._exchange = direct(exchange, self.space, one, one)
         self._interchange = direct(interchange, self.space, one, self.weights, self.no_reshaping)
-        self.repair = direct(repair, np.zeros(caches), self.model.vacancies, self.nearby)
+        self.repair = direct(repair, np.zeros(caches), self.compiled.vacancies, self.nearby)
 
     def starts(self, count):
-        slots = np.repeat(np.arange(len(self.demand)), self.model.vacancies)
+        slots = np.repeat(np.arange(len(self.demand)), self.compiled.vacancies)
         odds = self.demand[slots] + 1.0
         draws = (
             self.rng.choice(slots, self.caches, False, odds / odds.sum()) for _ in range(count)
@@ -159,7 +159,7 @@ class PygmoProblem:
 
     def fitness(self, genes):
         kit = self.kit
-        return [kit.fitness(kit.repair(genes, kit.model.vacancies, kit.nearby))]
+        return [kit.fitness(kit.repair(genes, kit.compiled.vacancies, kit.nearby))]
 
     def get_bounds(self):
         return [0] * self.kit.caches, [len(self.kit.demand) - 1] * self.kit.caches

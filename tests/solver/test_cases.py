@@ -15,7 +15,7 @@ from tests.networks import (
     line,
     named,
     random_protected,
-    referee_of,
+    checker_of,
 )
 from tests.plain_loop import random_placements
 from tests.reference import Reference
@@ -79,11 +79,11 @@ def test_a_network_whose_routes_do_not_fit_in_memory_is_still_scored_truly(paths
 def test_an_evaluator_that_has_seen_other_plans_gives_the_same_worst_case(seed):
     scenario, placement = random_protected(seed, 10, 4)
     new = tuple((Counter(placement) - Counter(c.node for c in scenario.existing)).elements())
-    referee = referee_of(scenario, len(new))
+    checker = checker_of(scenario, len(new))
     for other in random_placements(scenario, len(new), 20):
-        referee.check(tuple(other))
+        checker.check(tuple(other))
     cases = Reference(scenario).cases(placement).values()
-    assert referee.check(new).value == pytest.approx(max(each.level(at) for each, at in cases))
+    assert checker.check(new).value == pytest.approx(max(each.level(at) for each, at in cases))
 
 
 def test_a_custom_rule_is_asked_in_each_case():

@@ -45,7 +45,7 @@ def test_the_bound_and_every_claim_of_optimality_hold(seed):
     result = solve(scenario, caches)
     assert (result.plan.total_cost, result.proven_optimal) == (optimum, True)
     # A proof holds for the rule alone, but the relaxation's bound holds for steering too.
-    relaxed = find_bound(problem_of(scenario).model, caches).value
+    relaxed = find_bound(problem_of(scenario).compiled, caches).value
     assert relaxed <= result.lower_bound <= optimum
     assert relaxed <= solve(steered, caches).plan.total_cost <= optimum
 

@@ -43,14 +43,14 @@ class Kept:
     """Loads cases as a search does, each in a place of its own."""
 
     def __init__(self, scenario):
-        self.model = problem_of(scenario).model
-        self.evaluator = self.model.evaluator
+        self.compiled = problem_of(scenario).compiled
+        self.evaluator = self.compiled.evaluator
         self.records = {}
 
     def video(self, case):
         if case not in self.records:
-            self.records[case] = self.model.records([case])
-            self.records[case]["place"] = len(self.records) % self.model.capacity.places
+            self.records[case] = self.compiled.records([case])
+            self.records[case]["place"] = len(self.records) % self.compiled.capacity.places
         load_case(self.evaluator, self.records[case], 0)
         return self.evaluator.loads.video.copy()
 
@@ -61,7 +61,7 @@ def assert_as_plain(scenario, kept, caches, case):
     plain = Plain(replace(scenario, protect=kinds))
     name = case.name(scenario)
     [same] = [each for each in plain.cases(tuple(caches)) if each[0] == name]
-    day = plain._day(*same, kept.model.demand.factors[case.draw].tolist())
+    day = plain._day(*same, kept.compiled.demand.factors[case.draw].tolist())
     video, loads = kept.video(case), kept.evaluator.loads
     other = other_traffic(loads) * other_growth(loads)
     for at, link in enumerate(scenario.links):
@@ -73,7 +73,7 @@ def assert_as_plain(scenario, kept, caches, case):
 
 
 def walk(scenario, caches, rng, steps, with_reference):
-    kept, fresh = Kept(scenario), problem_of(scenario).model
+    kept, fresh = Kept(scenario), problem_of(scenario).compiled
     apply(kept.evaluator, packed(caches))
     draws = min(2, len(fresh.demand.factors))
     for step in range(steps):

@@ -52,7 +52,7 @@ def placement_of(scenario, caches):
 
 def ranked(problem, count):
     """Every plan with its figures, the best first."""
-    scenario = problem.model.scenario
+    scenario = problem.compiled.scenario
     plans = every_plan(scenario, count)
     return sorted(
         Best.of(problem.assess(p, smoothing=1.0), placement_of(scenario, p)) for p in plans
@@ -179,7 +179,7 @@ def test_no_plan_of_any_count_is_below_the_level_of_any_window(assignment):
         if counts:
             least = min(ranked(problem, count)[0].value for count in counts)
             levels = [
-                window_bound(problem.model, problem.objective.gauge, n, 500) for n in (1, 3, 9)
+                window_bound(problem.compiled, problem.objective.gauge, n, 500) for n in (1, 3, 9)
             ]
             assert max(levels) <= least * (1 + 1e-9), seed
             bounded += levels[-1] > 0

@@ -17,7 +17,7 @@ from tests.networks import (
     line,
     named,
     random_case,
-    referee_of,
+    checker_of,
     ring,
     small,
     synthetic,
@@ -61,7 +61,7 @@ def test_the_search_scores_under_every_option_as_the_reference_does(seed):
     new = list(placement)
     for site in packed(scenario.existing):
         new.remove(site)
-    [peak] = referee_of(scenario, len(new)).scored(np.array([new[::-1]], np.int32)).values
+    [peak] = checker_of(scenario, len(new)).scored(np.array([new[::-1]], np.int32)).values
     assert peak == pytest.approx(Reference(scenario).objective(placement))
 
 

@@ -21,13 +21,13 @@ from solver.search.population import Population
 from solver.search.space import diversity
 from solver.search.starts import first_placements, greedy_placements
 from solver.search.walk import improve
-from tests.networks import line, random_case, referee_of, ring
+from tests.networks import line, random_case, checker_of, ring
 
 seeds = st.integers(0, 10**6)
 
 
 def space_for(scenario, caches):
-    return referee_of(scenario, caches).scorer.space
+    return checker_of(scenario, caches).scorer.space
 
 
 def breeder_of(scenario, caches, seed=0, steps=30):
@@ -40,16 +40,18 @@ class Bench:
         scenario, placement = random_case(seed)
         self.caches = len(placement) - scenario.existing_caches
         self.breeder = breeder_of(scenario, self.caches, seed)
-        self.model, self.space = self.breeder.problem.model, self.breeder.space
+        self.compiled, self.space = self.breeder.problem.compiled, self.breeder.space
 
     def members(self, start="random"):
-        return self.checked(first_placements(self.model, self.space, self.breeder.rng, start, 12))
+        return self.checked(
+            first_placements(self.compiled, self.space, self.breeder.rng, start, 12)
+        )
 
     def checked(self, members):
         assert members.shape[1] == self.caches
         for member in members:
-            held = np.bincount(member, minlength=len(self.model.vacancies))
-            assert (held <= self.model.vacancies).all()
+            held = np.bincount(member, minlength=len(self.compiled.vacancies))
+            assert (held <= self.compiled.vacancies).all()
         return members
 
 
@@ -62,13 +64,14 @@ def test_starts_by_demand_are_valid(seed):
 def test_greedy_starts_are_valid(seed):
     bench = Bench(seed)
     assert (
-        len(bench.checked(greedy_placements(bench.model, bench.space, bench.breeder.rng, 5))) == 5
+        len(bench.checked(greedy_placements(bench.compiled, bench.space, bench.breeder.rng, 5)))
+        == 5
     )
 
 
 def test_a_greedy_start_goes_to_the_largest_demands():
     breeder = breeder_of(ring([1, 30, 1, 1, 50, 1, 1, 40], 50), 3)
-    members = greedy_placements(breeder.problem.model, breeder.space, breeder.rng, 5)
+    members = greedy_placements(breeder.problem.compiled, breeder.space, breeder.rng, 5)
     assert np.sort(members).tolist() == [[1, 4, 7]] * 5
 
 
@@ -117,22 +120,22 @@ def test_multiple_interchange_moves_j_caches_in_proportion_to_one_over_j():
 @given(seeds)
 def test_hypermutation_and_walks_never_make_a_placement_worse(seed):
     bench = Bench(seed)
-    referee = bench.breeder.referee
-    before = referee.scored(bench.members())
+    checker = bench.breeder.checker
+    before = checker.scored(bench.members())
     mutated, improved = before.members.copy(), Population.unscored(before.members.copy())
     for member in mutated:
-        mutation.hypermutate(referee.scorer, member)
-    improve(referee.scorer, bench.breeder.walk, *improved)
-    assert (referee.scored(bench.checked(mutated)).values <= before.values).all()
+        mutation.hypermutate(checker.scorer, member)
+    improve(checker.scorer, bench.breeder.walk, *improved)
+    assert (checker.scored(bench.checked(mutated)).values <= before.values).all()
     assert (improved.guides <= before.guides).all()
-    np.testing.assert_equal(referee.scored(bench.checked(improved.members)), improved)
+    np.testing.assert_equal(checker.scored(bench.checked(improved.members)), improved)
 
 
 def test_hints_weigh_each_flow_by_its_size_and_its_busiest_link():
-    referee = referee_of(line([1, 7, 2, 3], 13), 1)
-    referee.scored(np.array([[1]], np.int32))
-    run(bind(find_hints, referee.scorer.measurer))
-    hints = referee.scorer.space.hints[: referee.scorer.space.hint_count]
+    checker = checker_of(line([1, 7, 2, 3], 13), 1)
+    checker.scored(np.array([[1]], np.int32))
+    run(bind(find_hints, checker.scorer.measurer))
+    hints = checker.scorer.space.hints[: checker.scorer.space.hint_count]
     weights = np.diff(hints["running_weight"], prepend=0)
     assert dict(zip(hints["node"], weights, strict=True)) == {0: 1, 2: 250**2, 3: 375**2}
 
@@ -140,18 +143,18 @@ def test_hints_weigh_each_flow_by_its_size_and_its_busiest_link():
 def test_a_walk_goes_straight_to_far_demand():
     breeder = breeder_of(line([0] * 199 + [9], 9), 1, steps=8)
     children = Population.unscored(np.zeros((1, 1), np.int32))
-    improve(breeder.referee.scorer, breeder.walk, *children)
+    improve(breeder.checker.scorer, breeder.walk, *children)
     assert children.members.tolist() == [[199]]
 
 
 def test_hypermutation_finds_the_one_move_that_helps():
     placement = np.array([5], np.int32)
-    mutation.hypermutate(referee_of(ring([0, 0, 9, 0, 0, 0], 9), 1).scorer, placement)
+    mutation.hypermutate(checker_of(ring([0, 0, 9, 0, 0, 0], 9), 1).scorer, placement)
     assert list(placement) == [2]
 
 
 def test_a_placement_in_any_order_is_scored_once():
-    scorer = referee_of(ring([1] * 6, 6), 2).scorer
+    scorer = checker_of(ring([1] * 6, 6), 2).scorer
     population = Population.scored(np.array([[0, 3], [3, 0], [0, 1]], np.int32), scorer)
     assert scorer.tally.evaluations == 2
     assert len(population.best(3, distinct=True).members) == 2
@@ -181,7 +184,7 @@ def test_selection_frequencies(keys, weights):
 @given(seeds, st.integers(0, 3))
 def test_enumeration_lists_each_placement_once(seed, caches):
     problem, counts = problem_of(random_case(seed, 5)[0]), range(caches, caches + 1)
-    limits = problem.model.vacancies
+    limits = problem.compiled.vacancies
     expected = sorted(set(combinations(np.repeat(range(len(limits)), limits), caches)))
     assert count_placements(limits, counts, 1, 10) == min(10, len(expected))
     assert not expected or few_placements(problem, counts, 1000) == expected

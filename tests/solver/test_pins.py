@@ -61,7 +61,7 @@ def test_any_placement_is_mended_and_one_with_its_pins_is_left_alone(seed):
     plans = every_plan(scenario, count)
     for caches in random.Random(seed).choices(plans, k=60):
         placement = tuple(sorted(packed(new_among(scenario, caches)).tolist()))
-        mended = pinning.with_pins(problem.model, problem.years, placement)
+        mended = pinning.with_pins(problem.compiled, problem.years, placement)
         assert problem.caches_with(mended) in plans and has_pins(
             scenario, problem.caches_with(mended)
         )

@@ -185,7 +185,7 @@ def test_a_large_balanced_run_is_the_same_in_parts_on_other_workers():
 def test_a_run_counts_each_of_its_phases_in_its_share_done():
     problem = problem_of(named("priced-surfnet", assignment="fluid", forecast_error=0.1))
     search = SearchSettings(generations=2, migration_interval=1, local_search=5)
-    run, shares = Run.start(problem.model.scenario, search, None, 0, None), {}
+    run, shares = Run.start(problem.compiled.scenario, search, None, 0, None), {}
     while not run.is_finished:
         run.advance(problem)
         shares[run.phase] = run.share_done
@@ -195,7 +195,7 @@ def test_a_run_counts_each_of_its_phases_in_its_share_done():
 def test_a_run_saved_and_loaded_after_every_step_ends_the_same():
     problem = problem_of(named("bornholm-double-ring", assignment="balanced"))
     search = SearchSettings(generations=4, migration_interval=2, local_search=20)
-    straight, paused = (Run.start(problem.model.scenario, search, 17, 0, None) for _ in range(2))
+    straight, paused = (Run.start(problem.compiled.scenario, search, 17, 0, None) for _ in range(2))
     while not straight.is_finished:
         expected, rows = straight.advance(problem), paused.advance(problem)
         assert repr(rows) == repr(expected)

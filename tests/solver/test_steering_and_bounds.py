@@ -27,7 +27,7 @@ from tests.networks import (
     line,
     named,
     random_case,
-    referee_of,
+    checker_of,
     ring,
     small,
 )
@@ -66,7 +66,7 @@ def test_steering_splits_few_nodes():
 @given(seeds)
 def test_a_cut_is_tight_where_it_was_made_and_valid_everywhere(seed):
     scenario, placement = random_case(seed, most_nodes=6, most_caches=2)
-    view, reference = view_of(problem_of(scenario).model, Case()), Reference(scenario)
+    view, reference = view_of(problem_of(scenario).compiled, Case()), Reference(scenario)
     steering = Steering(view, objective_of(scenario).gauge, np.array(placement, np.int32))
     existing = Counter(cache.node for cache in scenario.existing)
     own = np.array(list((Counter(placement) - existing).elements()))
@@ -81,7 +81,7 @@ def test_a_cut_is_tight_where_it_was_made_and_valid_everywhere(seed):
 
 
 def test_a_proposal_keeps_only_the_moves_that_a_cut_needs():
-    space, gains = referee_of(ring([1] * 6, 6), 3).scorer.space, np.array([[0]] * 4 + [[5], [0]])
+    space, gains = checker_of(ring([1] * 6, 6), 3).scorer.space, np.array([[0]] * 4 + [[5], [0]])
     start, excess = np.int32([0, 1, 2]), np.array([-1])
     load(space, np.int32([3, 4, 5]))
     take_back_strays(space, gains, excess, np.bincount(start, minlength=6), start)

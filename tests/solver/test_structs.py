@@ -146,10 +146,10 @@ def test_every_kernel_that_python_can_enter_checks_its_indexes():
     [([4000], None), ([0] * 99, None), ([0], "year"), ([0], "network"), ([0], "slot")],
 )
 def test_an_evaluator_refuses_caches_and_cases_that_cannot_exist(assignment, caches, field):
-    model = problem_of(ring([1] * 4, 4, assignment=assignment, gateways=(0,))).model
-    cases = model.records([Case()])
+    compiled = problem_of(ring([1] * 4, 4, assignment=assignment, gateways=(0,))).compiled
+    cases = compiled.records([Case()])
     if field:
         cases[field] = 99
     with pytest.raises((IndexError, ValueError)):
-        apply(model.evaluator, np.array(caches, np.int32))
-        load_case(model.evaluator, cases, 0)
+        apply(compiled.evaluator, np.array(caches, np.int32))
+        load_case(compiled.evaluator, cases, 0)

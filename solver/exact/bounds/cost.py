@@ -18,7 +18,7 @@ from solver.exact.programme.blocks import Siting, add_purchases, add_routed_flow
 from solver.input.scenario.cases import Case, cases_of
 from solver.input.scenario.scenario import Scenario
 from solver.model.case_view import view_of
-from solver.model.compiled import Model
+from solver.model.compiled import CompiledScenario
 from solver.model.gauges import UTILISATION
 from solver.model.routes import UNREACHABLE
 from solver.model.survey import survey
@@ -26,38 +26,42 @@ from solver.model.tariff import prices_of, tariff_of
 from solver.search.bound import Bound
 
 
-def find_bound(model: Model, caches: int | None) -> Bound:
+def find_bound(compiled: CompiledScenario, caches: int | None) -> Bound:
     """With no number of `caches`, it holds for all."""
-    model, tariff = at_its_easiest(model), tariff_of(model.scenario)
-    new, is_open = max(0, (caches or 0) - len(model.existing)), model.vacancies > 0
-    per_cache = tariff.site.min(axis=0)[is_open] / model.vacancies[is_open]
-    bound = Bound(float(np.sort(per_cache.repeat(model.vacancies[is_open]))[:new].sum()), False, ())
-    if len(model.scenario.links) <= tuning.RELAXATION_FLOWS:
-        cases = intact_cases(model)
-        bound = _relaxed(model, caches, cases, bound)
-        if failures := hard_failures(model, UTILISATION, bound.placement):
-            bound = _relaxed(model, caches, cases + failures, bound)
-        pairs = model.size * len(model.network.sites)
-        if caches is None and pairs <= tuning.ROUTED_BOUND_PAIRS and model.demand.gateways.size:
-            bound = bound._replace(value=max(bound.value, _routed(model, cases[0])))
-    bought = _payable(model.scenario, bound.value, new, caches is None)
-    return bound._replace(value=bought + _least_transit(model))
+    compiled, tariff = at_its_easiest(compiled), tariff_of(compiled.scenario)
+    new, is_open = max(0, (caches or 0) - len(compiled.existing)), compiled.vacancies > 0
+    per_cache = tariff.site.min(axis=0)[is_open] / compiled.vacancies[is_open]
+    bound = Bound(
+        float(np.sort(per_cache.repeat(compiled.vacancies[is_open]))[:new].sum()), False, ()
+    )
+    if len(compiled.scenario.links) <= tuning.RELAXATION_FLOWS:
+        cases = intact_cases(compiled)
+        bound = _relaxed(compiled, caches, cases, bound)
+        if failures := hard_failures(compiled, UTILISATION, bound.placement):
+            bound = _relaxed(compiled, caches, cases + failures, bound)
+        pairs = compiled.size * len(compiled.network.sites)
+        if caches is None and pairs <= tuning.ROUTED_BOUND_PAIRS and compiled.demand.gateways.size:
+            bound = bound._replace(value=max(bound.value, _routed(compiled, cases[0])))
+    bought = _payable(compiled.scenario, bound.value, new, caches is None)
+    return bound._replace(value=bought + _least_transit(compiled))
 
 
-def _relaxed(model: Model, caches: int | None, cases: list[Case], known: Bound) -> Bound:
-    price = float(tariff_of(model.scenario).cache.min()) if caches is None else None
-    flows = Relaxation(model, UTILISATION, cases, caches, price)
+def _relaxed(
+    compiled: CompiledScenario, caches: int | None, cases: list[Case], known: Bound
+) -> Bound:
+    price = float(tariff_of(compiled.scenario).cache.min()) if caches is None else None
+    flows = Relaxation(compiled, UTILISATION, cases, caches, price)
     add_purchases(flows, flows.arcs)
     solution = flows.relax(tuning.COST_TREE_SHARE)
     value = max(known.value, solution.bound) if solution.bound < np.inf else known.value
     return Bound(value, solution.is_optimal, flows.placement(solution) or known.placement)
 
 
-def _routed(model: Model, case: Case) -> float:
+def _routed(compiled: CompiledScenario, case: Case) -> float:
     """Along the true paths. That is higher but dear, so it is found only for all counts at once."""
-    siting = Siting(model, None, float(tariff_of(model.scenario).cache.min()))
-    view = view_of(model, case)
-    sites = model.network.sites
+    siting = Siting(compiled, None, float(tariff_of(compiled.scenario).cache.min()))
+    view = view_of(compiled, case)
+    sites = compiled.network.sites
     reaching, nodes = np.nonzero(view.distance(sites) < UNREACHABLE)
     arcs, _ = add_routed_flows(siting, view, np.column_stack([nodes, sites[reaching]]))
     add_purchases(siting, [arcs])
@@ -78,13 +82,13 @@ def _payable(scenario: Scenario, value: float, caches: int, has_caches: bool) ->
     return float(rounded + caches * min(each["cache"]))
 
 
-def _least_transit(model: Model) -> float:
+def _least_transit(compiled: CompiledScenario) -> float:
     """That of the misses, which no cache can save."""
-    demand = model.demand
+    demand = compiled.demand
     missed = (
-        demand.streams * (1 - demand.hit_ratio)[:, None, None] - model.rule.counts_whole_streams
+        demand.streams * (1 - demand.hit_ratio)[:, None, None] - compiled.rule.counts_whole_streams
     )
-    only_misses = model.at_availability(0).with_demand(streams=missed.clip(0))
-    cases = [case for case in cases_of(model.scenario, (), ()) if not case.period]
+    only_misses = compiled.at_availability(0).with_demand(streams=missed.clip(0))
+    cases = [case for case in cases_of(compiled.scenario, (), ()) if not case.period]
     yearly = survey(only_misses, UTILISATION, [], cases).figures["transit_cost"]
-    return float(yearly @ tariff_of(model.scenario).discounts) * (1 - 1e-9)
+    return float(yearly @ tariff_of(compiled.scenario).discounts) * (1 - 1e-9)

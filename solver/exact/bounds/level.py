@@ -18,26 +18,26 @@ from solver.exact.programme import programme
 from solver.exact.programme.blocks import Arcs
 from solver.input.scenario.cases import Case, cases_of
 from solver.model.case_view import CaseView, view_of
-from solver.model.compiled import Model
+from solver.model.compiled import CompiledScenario
 from solver.model.gauges import Gauge
 from solver.search.bound import Bound
 
 
-def find_bound(model: Model, gauge: Gauge, caches: int) -> Bound:
+def find_bound(compiled: CompiledScenario, gauge: Gauge, caches: int) -> Bound:
     """The programmes count the level in streams on the narrowest channel."""
-    model = at_its_easiest(model)
-    cases = intact_cases(model)
-    channels = (view := view_of(model, cases[0])).channels(gauge, view.missed)
-    per_stream, every = programme.widths(channels)[1], cases_of(model.scenario, (), ())
-    bound = Bound(max(_node_bound(view_of(model, c), gauge, caches) for c in every), False, ())
-    if len(model.scenario.links) <= tuning.FREE_LEVEL_FLOWS:
-        bound = _relaxed(model, gauge, caches, cases, per_stream, bound)
+    compiled = at_its_easiest(compiled)
+    cases = intact_cases(compiled)
+    channels = (view := view_of(compiled, cases[0])).channels(gauge, view.missed)
+    per_stream, every = programme.widths(channels)[1], cases_of(compiled.scenario, (), ())
+    bound = Bound(max(_node_bound(view_of(compiled, c), gauge, caches) for c in every), False, ())
+    if len(compiled.scenario.links) <= tuning.FREE_LEVEL_FLOWS:
+        bound = _relaxed(compiled, gauge, caches, cases, per_stream, bound)
     else:
-        bound = _by_fixed_levels(model, gauge, caches, cases, per_stream, bound.value)
-    if failures := hard_failures(model, gauge, bound.placement):
-        bound = _relaxed(model, gauge, caches, cases + failures, per_stream, bound)
-    views = (view_of(model, case) for case in cases + failures)
-    if model.rule.counts_whole_streams and all(
+        bound = _by_fixed_levels(compiled, gauge, caches, cases, per_stream, bound.value)
+    if failures := hard_failures(compiled, gauge, bound.placement):
+        bound = _relaxed(compiled, gauge, caches, cases + failures, per_stream, bound)
+    views = (view_of(compiled, case) for case in cases + failures)
+    if compiled.rule.counts_whole_streams and all(
         programme.is_whole(each.channels(gauge, each.missed), view.routes.ecmp) for each in views
     ):
         return bound._replace(value=float(programme.round_up(bound.value)))
@@ -46,22 +46,24 @@ def find_bound(model: Model, gauge: Gauge, caches: int) -> Bound:
 
 def _node_bound(view: CaseView, gauge: Gauge, caches: int) -> float:
     """The lowest level at which each node can get its demand from its own caches and links."""
-    model, routes, channels = view.model, view.routes, view.channels(gauge, view.missed)
-    size, width = model.size, programme.widths(channels)[0]
+    compiled, routes, channels = view.compiled, view.routes, view.channels(gauge, view.missed)
+    size, width = compiled.size, programme.widths(channels)[0]
     heads = np.repeat(np.arange(size), np.diff(routes.first))
-    inward = routes.inward_arc >> gauge.fold
+    inward = routes.inward_arc >> gauge.channel_shift
     inlet, taken = (np.bincount(heads, each[inward], size) for each in (width, channels.base))
-    existing = np.bincount(model.existing, minlength=size)
+    existing = np.bincount(compiled.existing, minlength=size)
     is_gateway = view.gateway == np.arange(size)
     demand = view.demand * ~(is_gateway & gateways_may_serve(view, caches))
 
     def is_possible(level: float) -> bool:
         short = demand + taken - inlet * level
         needed = np.maximum(0, np.ceil(short / view.cache_streams - 1e-12) - existing)
-        return bool((needed <= model.vacancies).all() and needed.sum() + existing.sum() <= caches)
+        return bool(
+            (needed <= compiled.vacancies).all() and needed.sum() + existing.sum() <= caches
+        )
 
     low = float((channels.base / width).max())
-    if "site" in model.scenario.protect:  # Then all of a node's demand may come over its links.
+    if "site" in compiled.scenario.protect:  # Then all of a node's demand may come over its links.
         is_fed = (view.gateway >= 0) & ~is_gateway
         low = float(((demand + taken)[is_fed] / inlet[is_fed]).max(initial=low))
     high = low + float(demand.sum())
@@ -74,15 +76,22 @@ def _node_bound(view: CaseView, gauge: Gauge, caches: int) -> float:
 def _widths(arcs: Arcs, gauge: Gauge, per_stream: float) -> Floats:
     """Of each arc in its case. Infinite for one that is too wide to matter."""
     width = (
-        np.ones(len(arcs.fixed)) if gauge.fold else np.round(arcs.view.capacity * per_stream, 11)
+        np.ones(len(arcs.fixed))
+        if gauge.channel_shift
+        else np.round(arcs.view.capacity * per_stream, 11)
     )
     return np.where(width > tuning.WIDEST, np.inf, width)
 
 
 def _relaxed(
-    model: Model, gauge: Gauge, caches: int, cases: list[Case], per_stream: float, known: Bound
+    compiled: CompiledScenario,
+    gauge: Gauge,
+    caches: int,
+    cases: list[Case],
+    per_stream: float,
+    known: Bound,
 ) -> Bound:
-    flows = Relaxation(model, gauge, cases, caches)
+    flows = Relaxation(compiled, gauge, cases, caches)
     level = flows.variables(1, cost=1, lower=known.value / flows.unit)
     for arcs in flows.arcs:
         is_free = np.isinf(width := _widths(arcs, gauge, per_stream))
@@ -101,20 +110,25 @@ def _relaxed(
 
 
 def _by_fixed_levels(
-    model: Model, gauge: Gauge, caches: int, cases: list[Case], per_stream: float, floor: float
+    compiled: CompiledScenario,
+    gauge: Gauge,
+    caches: int,
+    cases: list[Case],
+    per_stream: float,
+    floor: float,
 ) -> Bound:
     """Turned round, the question is far easier: at this level, how few caches will do?"""
-    view = view_of(model, cases[0])
-    links = len(model.scenario.links)
+    view = view_of(compiled, cases[0])
+    links = len(compiled.scenario.links)
     found = list[tuple[int, ...]]()
-    channels, new = view.channels(gauge, view.missed), caches - len(model.existing)
+    channels, new = view.channels(gauge, view.missed), caches - len(compiled.existing)
     covering = Covering(view, channels, gateways_may_serve(view, caches))
     # A level of 0 cannot be raised by a share of itself, and below one stream none matters.
     start = max(floor, 1 / min(tuning.WIDEST, float(programme.widths(channels)[0].max())))
     level = _highest(lambda level: covering.rules_out(level, caches), start, 0.16, 0.005)
 
     def rules_out(level: float) -> bool:
-        flows = Relaxation(model, gauge, cases, caches, cost=1)
+        flows = Relaxation(compiled, gauge, cases, caches, cost=1)
         for arcs in flows.arcs:
             room = _widths(arcs, gauge, per_stream) * level / flows.unit
             flows.require(-np.inf, room - arcs.fixed, arcs.flow)
@@ -146,16 +160,16 @@ def _highest(
 
 def _with_count(view: CaseView, found: list[tuple[int, ...]], caches: int) -> tuple[int, ...]:
     """The latest placement that came nearest, with caches added or taken away by unmet demand."""
-    model, new = view.model, caches - len(view.model.existing)
+    compiled, new = view.compiled, caches - len(view.compiled.existing)
     if not any(found):
         return ()
     latest_first = [each for each in reversed(found) if each]
     placed = list(min(latest_first, key=lambda each: abs(len(each) - new - 0.1)))
     while len(placed) != new:
-        held = np.bincount(np.array(placed, np.int64), minlength=model.size)
+        held = np.bincount(np.array(placed, np.int64), minlength=compiled.size)
         unmet = view.demand - held * view.cache_streams
         if len(placed) > new:
             placed.remove(min(placed, key=unmet.__getitem__))
         else:
-            placed.append(int(np.where(held < model.vacancies, unmet, -np.inf).argmax()))
+            placed.append(int(np.where(held < compiled.vacancies, unmet, -np.inf).argmax()))
     return tuple(sorted(placed))

@@ -45,7 +45,7 @@ class Covering:
     """Columns: the caches at each node, and then their sum. Rows: that sum, and then the sets."""
 
     def __init__(self, view: CaseView, channels: Channels, gateways_serve: bool) -> None:
-        model, channel = view.model, np.arange(len(view.other)) >> channels.fold
+        compiled, channel = view.compiled, np.arange(len(view.other)) >> channels.channel_shift
         per_cache = 1 / max(1, min(view.cache_streams, view.demand.sum()))
         parts = (view.demand, widths(channels)[0][channel], channels.base[channel])
         self._network = _Network._make(per_cache * each for each in parts)
@@ -53,14 +53,18 @@ class Covering:
         self._rng, self._programme = np.random.default_rng(0), Programme(presolve="off")
         self._highs, existing = (
             self._programme.highs,
-            np.bincount(model.existing, minlength=model.size),
+            np.bincount(compiled.existing, minlength=compiled.size),
         )
         # A gateway that may serve counts as enough caches for all the demand.
-        existing[model.demand.gateways] += gateways_serve * int(1 + self._network.demand.sum())
-        self._for_gateways = existing.sum() - len(model.existing)
-        self._held = self._programme.variables(model.size, 0, existing, existing + model.vacancies)
+        existing[compiled.demand.gateways] += gateways_serve * int(1 + self._network.demand.sum())
+        self._for_gateways = existing.sum() - len(compiled.existing)
+        self._held = self._programme.variables(
+            compiled.size, 0, existing, existing + compiled.vacancies
+        )
         self._sum = self._programme.variables(1, cost=1)
-        self._programme.require(0, 0, (self._held, np.ones((1, model.size))), (self._sum, [[-1.0]]))
+        self._programme.require(
+            0, 0, (self._held, np.ones((1, compiled.size))), (self._sum, [[-1.0]])
+        )
         self._sets, self._idle = self._empty(0), np.zeros(0, np.int64)
 
     def rules_out(self, level: float, caches: int) -> bool:

@@ -16,7 +16,7 @@ from solver.exact.bounds.relaxation import SPARED, intact_cases
 from solver.exact.programme.programme import Programme, is_whole, round_up, stream_unit, widths
 from solver.exact.programme.tolls import route_columns
 from solver.model.case_view import CaseView, Channels, view_of
-from solver.model.compiled import Model
+from solver.model.compiled import CompiledScenario
 from solver.model.gauges import Gauge
 from solver.model.routes import UNREACHABLE
 
@@ -32,9 +32,9 @@ class _Flows(NamedTuple):
     loads: Floats  # [flow, channel that touches the window]
 
 
-def window_bound(model: Model, gauge: Gauge, size: int, branches: int) -> float:
+def window_bound(compiled: CompiledScenario, gauge: Gauge, size: int, branches: int) -> float:
     """Give a level that no plan is below on a normal day, from a window of so many nodes."""
-    view = view_of(model, intact_cases(model)[0])
+    view = view_of(compiled, intact_cases(compiled)[0])
     channels = view.channels(gauge, view.missed)
     window = _window(view, channels, size)
     if not len(window):
@@ -42,10 +42,10 @@ def window_bound(model: Model, gauge: Gauge, size: int, branches: int) -> float:
     routes = view.routes
     arcs = np.flatnonzero(np.isin(routes.tail, window))
     width, per_stream = widths(channels)
-    touching = np.unique(np.concatenate([arcs, arcs ^ 1]) >> gauge.fold)
+    touching = np.unique(np.concatenate([arcs, arcs ^ 1]) >> gauge.channel_shift)
     touching = touching[width[touching] <= tuning.WIDEST]
-    sites = np.intersect1d(window, model.network.sites)
-    flows = _flows(view, window, sites, touching, gauge.fold)
+    sites = np.intersect1d(window, compiled.network.sites)
+    flows = _flows(view, window, sites, touching, gauge.channel_shift)
     unit = stream_unit(float(view.demand.sum()))
     programme = Programme()
     amounts = programme.variables(len(flows.node))
@@ -56,8 +56,8 @@ def window_bound(model: Model, gauge: Gauge, size: int, branches: int) -> float:
     lowest = programme.solve(branches, mip_rel_gap=1e-7, **SPARED).bound * unit
     if not 1e-3 * unit < lowest < np.inf:  # A level within the tolerance of nothing says nothing.
         return 0.0
-    has_one_case = not model.scenario.periods
-    if model.rule.counts_whole_streams and has_one_case and is_whole(channels, routes.ecmp):
+    has_one_case = not compiled.scenario.periods
+    if compiled.rule.counts_whole_streams and has_one_case and is_whole(channels, routes.ecmp):
         return float(round_up(lowest))
     return lowest * (1 - 1e-7) * per_stream
 
@@ -67,13 +67,15 @@ def _window(view: CaseView, channels: Channels, size: int) -> Ints:
 
     If every node can serve itself, a plan with a cache everywhere needs no link, and there is none.
     """
-    model = view.model
+    compiled = view.compiled
     routes = view.routes
-    heads = np.repeat(np.arange(model.size), np.diff(routes.first))
-    inlet = np.bincount(heads, 1 / channels.scale[routes.inward_arc >> channels.fold], model.size)
-    excess = view.demand - _most_caches(model) * view.cache_streams
-    if not model.rule.counts_whole_streams:
-        excess[model.demand.gateways] = 0
+    heads = np.repeat(np.arange(compiled.size), np.diff(routes.first))
+    inlet = np.bincount(
+        heads, 1 / channels.scale[routes.inward_arc >> channels.channel_shift], compiled.size
+    )
+    excess = view.demand - _most_caches(compiled) * view.cache_streams
+    if not compiled.rule.counts_whole_streams:
+        excess[compiled.demand.gateways] = 0
     if excess.max() <= 0:
         return np.zeros(0, np.int64)
     window = [int((excess / np.where(inlet > 0, inlet, 1)).argmax())]
@@ -84,20 +86,22 @@ def _window(view: CaseView, channels: Channels, size: int) -> Ints:
     return np.array(sorted(window))
 
 
-def _most_caches(model: Model) -> Ints:
-    return np.asarray(model.vacancies + np.bincount(model.existing, minlength=model.size))
+def _most_caches(compiled: CompiledScenario) -> Ints:
+    return np.asarray(compiled.vacancies + np.bincount(compiled.existing, minlength=compiled.size))
 
 
-def _flows(view: CaseView, window: Ints, sites: Ints, touching: Ints, fold: int) -> _Flows:
+def _flows(view: CaseView, window: Ints, sites: Ints, touching: Ints, channel_shift: int) -> _Flows:
     """List them, with only one of those that look alike from within the window."""
-    model = view.model
+    compiled = view.compiled
     sources, order = _preferences(view)
-    is_cache = np.arange(len(sources)) < len(model.network.sites)
+    is_cache = np.arange(len(sources)) < len(compiled.network.sites)
     is_window_site = is_cache & np.isin(sources, sites)
-    in_window = np.isin(np.arange(model.size), window)
+    in_window = np.isin(np.arange(compiled.size), window)
     is_wanted = (in_window | is_window_site[:, None]) & (view.demand > 0) & (order < np.inf)
     rows, nodes = np.nonzero(is_wanted)
-    loads = route_columns(view, nodes, sources[rows], fold).tocsr()[2 * model.size + touching]
+    loads = route_columns(view, nodes, sources[rows], channel_shift).tocsr()[
+        2 * compiled.size + touching
+    ]
     skips = (order[is_window_site][:, nodes] < order[rows, nodes]).T
     node = np.where(in_window[nodes], np.searchsorted(window, nodes), _OUTSIDE)
     site = np.where(is_window_site[rows], np.searchsorted(sites, sources[rows]), _OUTSIDE)
@@ -112,10 +116,10 @@ def _preferences(view: CaseView) -> tuple[Ints, Floats]:
 
     It is infinite for a source that the node never uses.
     """
-    model = view.model
-    sites = model.network.sites
-    gateways = model.demand.gateways
-    if model.rule.counts_whole_streams:  # The count covers the demand, so no gateway is asked.
+    compiled = view.compiled
+    sites = compiled.network.sites
+    gateways = compiled.demand.gateways
+    if compiled.rule.counts_whole_streams:  # The count covers the demand, so no gateway is asked.
         away = view.distance(sites)
         ranks = np.argsort(np.argsort(away, axis=0, kind="stable"), axis=0)
         return sites, np.where(away < UNREACHABLE, ranks, np.inf)
@@ -138,14 +142,14 @@ def _add_the_rule(
     unit: float,
 ) -> None:
     """Serve each node, within each site's room, and past no site that has any left."""
-    model = view.model
+    compiled = view.compiled
     demand = view.demand[window] / unit
     to_node = (flows.node == np.arange(len(window))[:, None]).astype(float)
     programme.require(demand, demand, (amounts, to_node))
     if not len(sites):
         return
-    most = _most_caches(model)[sites]
-    held = programme.variables(len(sites), 0, most - model.vacancies[sites], most, whole=True)
+    most = _most_caches(compiled)[sites]
+    held = programme.variables(len(sites), 0, most - compiled.vacancies[sites], most, whole=True)
     is_spent = programme.variables(len(sites), 0, 0, 1, whole=True)  # Closed or full.
     size = min(view.cache_streams, 1 + view.demand.sum()) / unit
     intake = (amounts, (flows.site == np.arange(len(sites))[:, None]).astype(float))

@@ -9,7 +9,7 @@ from solver.common.arrays import Flags, Floats, Ints
 from solver.exact.programme.programme import Programme, Solution, Term, stream_unit
 from solver.exact.programme.tolls import route_columns
 from solver.model.case_view import CaseView
-from solver.model.compiled import Model
+from solver.model.compiled import CompiledScenario
 from solver.model.gauges import UTILISATION, Gauge
 from solver.model.routes import UNREACHABLE
 from solver.model.tariff import tariff_of
@@ -28,24 +28,26 @@ class Siting(Programme):
 
     def __init__(
         self,
-        model: Model,
+        compiled: CompiledScenario,
         new_caches: int | None,
         cost: float = 0,
         within: tuple[Ints, Ints] | None = None,
     ) -> None:
         """With no number of `new_caches`, any will do. `within` limits those at each node."""
         super().__init__()
-        self.model, self.unit = model, stream_unit(model.scenario.planned_streams)
-        fewest, most = within or (model.pinned_at, model.vacancies)
-        self.placed = self.variables(model.size, cost, fewest, most, whole=True)
-        self.count: Term = (self.placed, np.ones((1, model.size)))
+        self.compiled, self.unit = compiled, stream_unit(compiled.scenario.planned_streams)
+        fewest, most = within or (compiled.pinned_at, compiled.vacancies)
+        self.placed = self.variables(compiled.size, cost, fewest, most, whole=True)
+        self.count: Term = (self.placed, np.ones((1, compiled.size)))
         if new_caches is not None:
             self.require(new_caches, new_caches, self.count)
 
     def supply(self, view: CaseView) -> tuple[Term, Floats]:
         """What the new caches at each node can serve in a case, and what the existing ones can."""
-        serves = np.full(self.model.size, min(view.cache_streams, view.demand.sum()) / self.unit)
-        existing = serves * np.bincount(view.survivors(self.model.existing), minlength=len(serves))
+        serves = np.full(self.compiled.size, min(view.cache_streams, view.demand.sum()) / self.unit)
+        existing = serves * np.bincount(
+            view.survivors(self.compiled.existing), minlength=len(serves)
+        )
         serves[view.dead_site] = 0
         return (self.placed, sparse.diags_array(serves)), existing
 
@@ -58,18 +60,18 @@ class Siting(Programme):
 
 def add_free_flows(siting: Siting, view: CaseView, gauge: Gauge, gateways_serve: bool) -> Arcs:
     """Each node gets its demand by any paths, as one signed flow per link."""
-    size, links = siting.model.size, len(view.other) // 2
+    size, links = siting.compiled.size, len(view.other) // 2
     most = np.full(links, np.inf)
-    most[list(view.case.lost_links(siting.model.scenario))] = 0
+    most[list(view.case.lost_links(siting.compiled.scenario))] = 0
     flows = siting.variables(links, 0, -most, most)
     arcs, signs = np.arange(2 * links), np.tile([1.0, -1.0], links)
     inflow = sparse.coo_array((signs, (view.routes.tail[arcs ^ 1], arcs // 2)), (size, links))
     new, existing = siting.supply(view)
     wanted = view.demand / siting.unit - existing
     if gateways_serve:  # And what reaches none of them may go unserved.
-        wanted[siting.model.demand.gateways] = wanted[view.gateway < 0] = -np.inf
+        wanted[siting.compiled.demand.gateways] = wanted[view.gateway < 0] = -np.inf
     siting.require(wanted, np.inf, new, (flows, inflow))  # More than its demand never helps.
-    fixed = view.channels(gauge, view.missed).base[arcs >> gauge.fold] / siting.unit
+    fixed = view.channels(gauge, view.missed).base[arcs >> gauge.channel_shift] / siting.unit
     return Arcs(view, (flows, sparse.coo_array((signs, (arcs, arcs // 2)))), fixed)
 
 
@@ -78,10 +80,10 @@ def add_routed_flows(siting: Siting, view: CaseView, pairs: Ints) -> tuple[Arcs,
 
     A pair is a node and a site. Also returns which of the flows come from a cache.
     """
-    size, gateways = siting.model.size, siting.model.demand.gateways
+    size, gateways = siting.compiled.size, siting.compiled.demand.gateways
     wanted, away = view.demand * (view.gateway >= 0) / siting.unit, view.distance(gateways)
     is_nearest = away == away.min(axis=0, initial=UNREACHABLE)
-    if siting.model.rule.counts_whole_streams:  # A tie then goes to one gateway alone.
+    if siting.compiled.rule.counts_whole_streams:  # A tie then goes to one gateway alone.
         is_nearest = gateways[:, None] == view.gateway
     nearest, nodes = np.nonzero(is_nearest & (wanted > 0))
     sources = np.append(pairs[:, 1], gateways[nearest])
@@ -97,11 +99,11 @@ def add_routed_flows(siting: Siting, view: CaseView, pairs: Ints) -> tuple[Arcs,
 
 def add_purchases(siting: Siting, cases: list[Arcs]) -> None:
     """Whole sites and ports, at their lowest prices, that keep every arc within its limits."""
-    model, tariff = siting.model, tariff_of(siting.model.scenario)
-    opened = siting.variables(model.size, tariff.site.min(axis=0), 0, 1, whole=True)
+    compiled, tariff = siting.compiled, tariff_of(siting.compiled.scenario)
+    opened = siting.variables(compiled.size, tariff.site.min(axis=0), 0, 1, whole=True)
     ports = siting.variables(len(tariff.port_streams), tariff.port.min(axis=0), whole=True)
-    room = sparse.diags_array(-model.vacancies.astype(float))
-    siting.require(-np.inf, 0, (siting.placed, sparse.eye_array(model.size)), (opened, room))
+    room = sparse.diags_array(-compiled.vacancies.astype(float))
+    siting.require(-np.inf, 0, (siting.placed, sparse.eye_array(compiled.size)), (opened, room))
     for view, flow, fixed in cases:
         limit = 1 / (tariff.per_intact if view.case.is_intact else tariff.per_failed) / siting.unit
         arcs, most = np.arange(len(fixed)), view.demand.sum() / siting.unit + fixed

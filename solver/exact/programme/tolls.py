@@ -13,7 +13,7 @@ from solver.model.routes import UNREACHABLE, Routes, known_row, spare_row
 
 def route_tolls(view: CaseView, sites: Ints, arc_tolls: Floats) -> Floats:
     """For one stream, as [site, node]; infinite where there is no path."""
-    rows, size = view.rows(sites), view.model.size
+    rows, size = view.rows(sites), view.compiled.size
     if view.routes.ecmp:  # Its splits depend on the receiving node, so we add up from there.
         _add_up_splits(view.routes, arc_tolls, tolls := np.full((size, size), np.inf))
         return np.ascontiguousarray(tolls[:, sites].T)
@@ -23,15 +23,17 @@ def route_tolls(view: CaseView, sites: Ints, arc_tolls: Floats) -> Floats:
     return tolls
 
 
-def route_columns(view: CaseView, nodes: Ints, sources: Ints, fold: int) -> sparse.csc_array:
+def route_columns(
+    view: CaseView, nodes: Ints, sources: Ints, channel_shift: int
+) -> sparse.csc_array:
     """A column per pair, with rows for the nodes, then the sources, then the channels."""
     view.rows(np.unique(sources[sources != nodes]))
     pairs = (nodes.astype(np.int64), sources.astype(np.int64))
     starts = np.zeros(len(nodes) + 1, np.int32)
     _count_entries(view.routes, *pairs, starts)
     values, rows = np.ones(starts[-1]), np.zeros(starts[-1], np.int32)
-    _fill_entries(view.routes, *pairs, fold, values, rows, starts)
-    height = 2 * view.model.size + (len(view.other) >> fold)
+    _fill_entries(view.routes, *pairs, channel_shift, values, rows, starts)
+    height = 2 * view.compiled.size + (len(view.other) >> channel_shift)
     return sparse.csc_array((values, rows, starts), shape=(height, len(nodes)))
 
 
@@ -71,7 +73,13 @@ def _count_entries(routes: Routes, nodes: Ints, sources: Ints, starts: Ints) -> 
 
 @kernel
 def _fill_entries(
-    routes: Routes, nodes: Ints, sources: Ints, fold: int, values: Floats, rows: Ints, starts: Ints
+    routes: Routes,
+    nodes: Ints,
+    sources: Ints,
+    channel_shift: int,
+    values: Floats,
+    rows: Ints,
+    starts: Ints,
 ) -> None:
     size = len(routes.order)
     for column, source in enumerate(sources):
@@ -79,5 +87,5 @@ def _fill_entries(
         at = starts[column]
         rows[at], rows[at + 1] = nodes[column], size + source
         for step in range(1, routes.arcs[start] + 1):
-            rows[at + 1 + step] = 2 * size + (routes.arcs[start + step] >> fold)
+            rows[at + 1 + step] = 2 * size + (routes.arcs[start + step] >> channel_shift)
             values[at + 1 + step] = routes.shares[start + step]

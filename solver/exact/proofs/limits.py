@@ -49,19 +49,19 @@ class Limits(Struct):
 
 def limits_of(problem: Problem, count: int, best: Best, may_tie: bool) -> Limits:
     """If a placement `may_tie`, nodes go by number, so that the first of equals is met first."""
-    model = problem.model
-    regions = regions_of(model.scenario, may_tie)
+    compiled = problem.compiled
+    regions = regions_of(compiled.scenario, may_tie)
     # A plan that is past `max_unserved` can be beaten at any value.
     value = np.inf if best.excess else best.value
     slack = 1 + SAME_VALUE if may_tie else 1 - SAME_VALUE
     own, rest = caches_needed(problem, may_tie, count, value * slack, may_tie)
-    vacancies = model.vacancies[regions.order].astype(np.int64)
+    vacancies = compiled.vacancies[regions.order].astype(np.int64)
     room_before = np.concatenate([[0], vacancies.cumsum()])
-    pinned = model.pinned_at[regions.order].astype(np.int64)
+    pinned = compiled.pinned_at[regions.order].astype(np.int64)
     pinned_from = np.append(pinned[::-1].cumsum()[::-1], 0)
     most = _closure(regions, room_before, own, count - rest, count)
     stretches = len(regions.stretches)
-    kinds = [(kind, year) for year in problem.years for kind in range(len(model.cache_streams))]
+    kinds = [(kind, year) for year in problem.years for kind in range(len(compiled.cache_streams))]
     slots = [Cache(node, *kind) for node in regions.order.tolist() for kind in kinds]
     cache_price, site_price, unit = _prices(problem, slots)
     return Limits(
@@ -124,6 +124,6 @@ def _prices(problem: Problem, slots: list[Cache]) -> tuple[Floats, Floats, float
     """A node's slots begin with the earliest year, so its first cache pays for the site."""
     if not problem.objective.is_priced:
         return np.zeros(len(slots)), np.zeros(len(slots)), 1.0
-    tariff = tariff_of(problem.model.scenario)
+    tariff = tariff_of(problem.compiled.scenario)
     nodes, models, years = np.array(slots).T
     return tariff.cache[years, models], tariff.site[years, nodes], tariff.unit

@@ -38,14 +38,14 @@ def caches_needed(
     problem: Problem, by_number: bool, count: int, level: float, may_tie: bool
 ) -> tuple[Ints, Ints]:
     """Give the new caches that each of the regions needs, and those that the rest then needs."""
-    model = problem.model
-    sets = len(regions_of(model.scenario, by_number).members)
+    compiled = problem.compiled
+    sets = len(regions_of(compiled.scenario, by_number).members)
     needed = np.zeros(2 * sets)
     for balance in _balances(problem, by_number) if sets and level < np.inf else ():
         highest = np.ceil(level) - 1 if balance.is_whole and not may_tie else level
-        short = (balance.wanted - highest * balance.inlet) / model.cache_streams.max()
-        caches = count + len(model.existing)
-        if not can_be_bounded(model.scenario) or gateways_may_serve(balance.view, caches):
+        short = (balance.wanted - highest * balance.inlet) / compiled.cache_streams.max()
+        caches = count + len(compiled.existing)
+        if not can_be_bounded(compiled.scenario) or gateways_may_serve(balance.view, caches):
             short[balance.has_gateway] = 0
         needed = np.maximum(needed, np.ceil(short - _ROUNDING))
     whole = needed.clip(max=count + 1).astype(np.int64)
@@ -54,29 +54,29 @@ def caches_needed(
 
 @lru_cache(maxsize=2)
 def _balances(problem: Problem, by_number: bool) -> list[_Balance]:
-    scenario = problem.model.scenario
+    scenario = problem.compiled.scenario
     # With small models and no gateway, some demand may go unserved, and so need no link.
     if not problem.objective.is_level or not (scenario.gateways or len(scenario.models) == 1):
         return []
-    model = at_its_easiest(problem.model) if problem.draws else problem.model
+    compiled = at_its_easiest(problem.compiled) if problem.draws else problem.compiled
     inside = regions_of(scenario, by_number).members
     members = np.vstack([inside, ~inside])
-    tail = model.network.routes.tail
+    tail = compiled.network.routes.tail
     arcs = np.arange(len(tail))
     enters = members[:, tail[arcs ^ 1]] & ~members[:, tail]
-    has_gateway = np.asarray(members[:, model.demand.gateways].any(axis=1))
-    existing = np.zeros(model.size)
+    has_gateway = np.asarray(members[:, compiled.demand.gateways].any(axis=1))
+    existing = np.zeros(compiled.size)
     for cache in scenario.existing:
-        existing[cache.node] += model.cache_streams[cache.model]
+        existing[cache.node] += compiled.cache_streams[cache.model]
     balances = []
-    for case in (each for each in intact_cases(model) if each.year in problem.years):
-        view = view_of(model, case)
+    for case in (each for each in intact_cases(compiled) if each.year in problem.years):
+        view = view_of(compiled, case)
         demand, missed = _demand_in(view)
         channels = view.channels(problem.objective.gauge, missed)
-        channel = arcs >> channels.fold
+        channel = arcs >> channels.channel_shift
         wanted = members @ (demand - existing) + enters @ channels.base[channel]
         inlet = enters @ (1 / channels.scale[channel])
-        is_plain = model.rule.counts_whole_streams and not (scenario.protect or scenario.periods)
+        is_plain = compiled.rule.counts_whole_streams and not (scenario.protect or scenario.periods)
         has_whole_levels = is_plain and not problem.draws and is_whole(channels, view.routes.ecmp)
         balances.append(_Balance(view, wanted, inlet, has_gateway, has_whole_levels))
     return balances
@@ -84,9 +84,9 @@ def _balances(problem: Problem, by_number: bool) -> list[_Balance]:
 
 def _demand_in(view: CaseView) -> tuple[Floats, Floats]:
     """Give what any source may bring each node, and what only its gateways do."""
-    if can_be_bounded(view.model.scenario):
+    if can_be_bounded(view.compiled.scenario):
         return view.demand, view.missed
-    demand = view.model.demand
+    demand = view.compiled.demand
     case = view.case
     by_provider = demand.streams[:, case.period] * demand.growth[:, case.year]
     whole = by_provider.sum(axis=0) * demand.factors[0]

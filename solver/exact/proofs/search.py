@@ -13,7 +13,7 @@ from solver.common import tuning
 from solver.exact.proofs.limits import SAME_VALUE, limits_of
 from solver.exact.proofs.tree import Path, descend, empty_path, find_candidate, probe
 from solver.search.best import NO_PLAN, Best
-from solver.search.checking import Referee
+from solver.search.checking import Checker
 from solver.search.pinning import pinned_space
 from solver.search.problem import Problem
 from solver.search.randomness import state_from
@@ -61,7 +61,9 @@ class ExactSearch:
         if steer:
             self._steps_to_check *= tuning.STEERING_WORK
         cases = min(problem.case_count, tuning.CASES_TO_RULE_OUT)
-        self._steps_each = problem.model.size * cases if self._is_screened else self._steps_to_check
+        self._steps_each = (
+            problem.compiled.size * cases if self._is_screened else self._steps_to_check
+        )
 
     def likely_steps(self, choices: Choices = ()) -> float:
         """Guess the work of a subtree."""
@@ -110,15 +112,15 @@ class ExactSearch:
         return self._best._replace(value=value, unserved=-math.inf, tie=-math.inf)
 
     @cached_property
-    def _referee(self) -> Referee:
+    def _checker(self) -> Checker:
         exact = replace(self._problem, draws=0)
         counts = range(self._count, self._count + 1)
-        referee = Referee(
-            exact, pinned_space(exact.model, counts, exact.years, np.random.default_rng(0))
+        checker = Checker(
+            exact, pinned_space(exact.compiled, counts, exact.years, np.random.default_rng(0))
         )
         if self._best != NO_PLAN and exact.case_count > len(exact.years):
-            referee.check(self._best.placement)  # Its worst cases are the first to try on others.
-        return referee
+            checker.check(self._best.placement)  # Its worst cases are the first to try on others.
+        return checker
 
     def _path_to(self, choices: Choices) -> tuple[Path, range]:
         path = empty_path(self._limits)
@@ -129,13 +131,13 @@ class ExactSearch:
 
     def _candidates(self, path: Path, most_steps: int) -> Iterator[tuple[int, ...]]:
         while not path.is_finished:
-            referee = self._referee
-            referee.best = self._bar
+            checker = self._checker
+            checker.best = self._bar
             if self._problem.draws:  # The ties of the exact forecast are not those of the draws.
-                referee.best = referee.best._replace(tie=math.inf if self._may_tie else -math.inf)
-            referee.forget_favourite()
+                checker.best = checker.best._replace(tie=math.inf if self._may_tie else -math.inf)
+            checker.forget_favourite()
             arguments = (self._is_screened, self._steps_each, most_steps)
-            if not find_candidate(self._limits, path, referee.scorer, *arguments):
+            if not find_candidate(self._limits, path, checker.scorer, *arguments):
                 return
             yield placement_in(path.caches)
 
@@ -147,9 +149,9 @@ class ExactSearch:
         if self._steer:
             return self._steer(problem, placement)
         if self._is_screened:
-            referee = self._referee
-            path.steps += tuning.STEPS_PER_CHECK + referee.problem.work
-            found = referee.check(placement, referee.favourite)
+            checker = self._checker
+            path.steps += tuning.STEPS_PER_CHECK + checker.problem.work
+            found = checker.check(placement, checker.favourite)
             if not problem.draws or found[:2] > self._bar[:2]:
                 return found, found.value
             path.steps += self._steps_to_check

@@ -30,7 +30,7 @@ def searches_for(
     """Give a search for each count whose caches alone cost less than the best plan."""
     for count in counts:
         if problem.objective.is_priced and not best.excess:
-            tariff = tariff_of(problem.model.scenario)
+            tariff = tariff_of(problem.compiled.scenario)
             if count * tariff.cache.min() * tariff.unit > best.value * (1 - SAME_VALUE):
                 return
         yield count, ExactSearch(problem, count, best, steer)

@@ -80,7 +80,7 @@ class CostSearch(Stage):
 
     def _reason_to_stop(self, problem: Problem) -> str | None:
         run, settings = self.state, self.state.settings
-        is_exact = problem.case_count * len(problem.model.network.sites) <= tuning.REGION_SITES
+        is_exact = problem.case_count * len(problem.compiled.network.sites) <= tuning.REGION_SITES
         reasons = {
             "enumerated": self.is_enumerating,
             "converged": self.idle_steps >= tuning.REGION_PATIENCE or (is_exact and self.steps > 1),
@@ -101,20 +101,24 @@ def _replaced_region(
     problem: Problem, run: GeneticSearch, rng: np.random.Generator
 ) -> list[tuple[int, ...]]:
     """The placement that the programme finds, if it is another."""
-    model, best = problem.model, run.best.placement
+    compiled, best = problem.compiled, run.best.placement
     cases = _telling_cases(problem, best)
-    held = np.bincount(np.array(best, int), minlength=model.size)
+    held = np.bincount(np.array(best, int), minlength=compiled.size)
     sites = tuning.REGION_SITES // min(len(cases), 1 + tuning.REGION_FAILURES)
-    region = model.network.ranking.preference[rng.choice(best or model.size), :sites]
-    is_free = np.isin(np.arange(model.size), region)
-    within = np.where(is_free, model.pinned_at, held), np.where(is_free, model.vacancies, held)
-    price = float(tariff_of(model.scenario).cache.min())
-    siting = Siting(
-        model, len(best) if len(run.counts) == 1 else None, price * (len(run.counts) > 1), within
+    region = compiled.network.ranking.preference[rng.choice(best or compiled.size), :sites]
+    is_free = np.isin(np.arange(compiled.size), region)
+    within = (
+        np.where(is_free, compiled.pinned_at, held),
+        np.where(is_free, compiled.vacancies, held),
     )
-    caches, pairs = np.array([*model.existing, *best], int), tuning.REGION_PAIRS // len(cases)
+    price = float(tariff_of(compiled.scenario).cache.min())
+    siting = Siting(
+        compiled, len(best) if len(run.counts) == 1 else None, price * (len(run.counts) > 1), within
+    )
+    caches, pairs = np.array([*compiled.existing, *best], int), tuning.REGION_PAIRS // len(cases)
     arcs = [
-        _add_steering(siting, view_of(model, c), caches, region, pairs, run.counts) for c in cases
+        _add_steering(siting, view_of(compiled, c), caches, region, pairs, run.counts)
+        for c in cases
     ]
     add_purchases(siting, arcs)
     flows = sum(each.flow[1].shape[1] for each in arcs)
@@ -134,8 +138,8 @@ def _replaced_region(
 def _telling_cases(problem: Problem, placement: tuple[int, ...]) -> list[Case]:
     """The intact ones, and the failures that are hardest under `nearest`."""
     caches = problem.caches_with(placement)
-    cases = [case for case in cases_of(problem.model.scenario, caches) if case.kind != "cache"]
-    ranked = survey(problem.model, UTILISATION, caches, cases).hardest_first()
+    cases = [case for case in cases_of(problem.compiled.scenario, caches) if case.kind != "cache"]
+    ranked = survey(problem.compiled, UTILISATION, caches, cases).hardest_first()
     failures = [case for case in ranked if not case.is_intact]
     return [case for case in cases if case.is_intact] + failures[: tuning.REGION_FAILURES]
 

@@ -44,7 +44,7 @@ class Cuts(NamedTuple):
         view, (worth, rent, tolls) = steering.view, steering.prices()
         # Sites that must run full may have a rent below zero. Only its differences matter there.
         worth = worth - steering.is_short * min(0.0, rent.min())
-        gains, sites = np.zeros(len(worth)), view.model.network.sites
+        gains, sites = np.zeros(len(worth)), view.compiled.network.sites
         margins = worth - steering.route_prices(sites, tolls)
         _best_gains(margins, sites, steering.demand, view.cache_streams, gains)
         gains[view.dead_site] = 0

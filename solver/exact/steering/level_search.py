@@ -60,11 +60,11 @@ class LevelSearch(Stage):
         state = replace(
             run, islands=[], best=NO_PLAN, effort=effort, stop_reason=None, least_enumerated=0
         )
-        worth = problem.model.size**2 // tuning.BRANCH_WORK
+        worth = problem.compiled.size**2 // tuning.BRANCH_WORK
         branches = max(1, min(worth, tuning.MOST_BRANCHES, run.settings.islands))
         starts = [run.best.placement]
         if relaxed:
-            starts.append(with_pins(problem.model, problem.years, relaxed))
+            starts.append(with_pins(problem.compiled, problem.years, relaxed))
         return cls(state, starts, effort.evaluations, branches)
 
     def advance(self, problem: Problem) -> list[Generation]:
@@ -145,8 +145,8 @@ class LevelSearch(Stage):
     def _begin(self, problem: Problem, generation: int) -> list[float]:
         """Solve the starts, or every placement if there are few."""
         run, highest = self.state, problem.assess(problem.caches_with(self.starts[0])).value
-        most_streams = problem.model.demand.streams.sum() + highest / _scale(problem)[0]
-        self.cuts = Cuts.none(problem.model.size, float(most_streams))
+        most_streams = problem.compiled.demand.streams.sum() + highest / _scale(problem)[0]
+        self.cuts = Cuts.none(problem.compiled.size, float(most_streams))
         most = run.settings.enumerate_up_to // tuning.STEERED_ENUMERATION
         if every := few_placements(
             problem, run.counts, max(1, min(most, run.settings.max_evaluations or most))
@@ -173,16 +173,16 @@ class LevelSearch(Stage):
 
     def _levels(self, problem: Problem, placement: Ints) -> Best:
         """The worst and the intact level, or as much of them as shows that they are no better."""
-        model = problem.model
+        compiled = problem.compiled
         found = _unsteered(problem, tuple(sorted(placement.tolist())))
-        caches = np.append(model.existing, placement)
-        cases = cases_of(model.scenario, problem.caches_with(placement))
+        caches = np.append(compiled.existing, placement)
+        cases = cases_of(compiled.scenario, problem.caches_with(placement))
         first = [c for c in cases if c.is_intact] + [c for c in self.suspects if c in cases]
         for case, ceiling in _by_suspicion(problem, placement, first, cases):
             if ceiling <= found.value or (case != INTACT and not _beats(found, self.state.best)):
                 break
             assert self.cuts is not None
-            view = view_of(model, case)
+            view = view_of(compiled, case)
             steering = Steering(view, problem.objective.gauge, view.survivors(caches), self.likely)
             level = steering.lowest_level()
             value = (
@@ -230,8 +230,8 @@ class LevelSearch(Stage):
             wanted = math.floor(wanted) + 1e-3
         worst = leader.value / per_stream * (1 + 1e-10) if self.is_breaking_ties else wanted
         ticks, best = wanted / self.cuts.tick, np.array(leader.placement, np.int32)
-        space = pinned_space(problem.model, self.state.counts, problem.years, rng)
-        at_start = np.bincount(best, minlength=problem.model.size)
+        space = pinned_space(problem.compiled, self.state.counts, problem.years, rng)
+        at_start = np.bincount(best, minlength=problem.compiled.size)
         for attempt in range(tuning.PROPOSAL_ATTEMPTS * (wanted > 0)):
             # Later attempts are hotter, so they stray farther from the best placement.
             load(space, best)
@@ -260,7 +260,7 @@ def _beats(one: Best, other: Best) -> bool:
 
 def _unsteered(problem: Problem, placement: tuple[int, ...]) -> Best:
     """Give what a placement leaves unserved, which no steering changes, and no levels yet."""
-    if not problem.model.scenario.protect:
+    if not problem.compiled.scenario.protect:
         return Best(0.0, 0.0, 0.0, 0.0, placement)
     unserved = problem.assess(problem.caches_with(placement)).unserved
     return Best(unserved.excess, 0.0, unserved.streams, 0.0, placement)
@@ -269,7 +269,7 @@ def _unsteered(problem: Problem, placement: tuple[int, ...]) -> Best:
 @lru_cache(maxsize=2)
 def _scale(problem: Problem) -> tuple[float, bool]:
     """The objective per stream of the programmes' level, and whether that is always whole."""
-    view = view_of(problem.model, INTACT)
+    view = view_of(problem.compiled, INTACT)
     channels = view.channels(problem.objective.gauge, view.missed)
     return programme.widths(channels)[1], programme.is_whole(channels, view.routes.ecmp)
 
@@ -280,7 +280,9 @@ def _by_suspicion(
     """Each case with a ceiling on its level: after the `first`, what `nearest` makes of it."""
     yield from ((case, math.inf) for case in first)
     if rest := [case for case in cases if case not in first]:
-        found = survey(problem.model, problem.objective.gauge, problem.caches_with(placement), rest)
+        found = survey(
+            problem.compiled, problem.objective.gauge, problem.caches_with(placement), rest
+        )
         yield from sorted(zip(rest, found.levels.tolist(), strict=True), key=lambda pair: -pair[1])
 
 
@@ -293,9 +295,11 @@ def rounded_levels(problem: Problem, placement: tuple[int, ...]) -> tuple[Best, 
         floors.append(rounded.floor)
         return rounded.flows
 
-    model = replace(problem.model, rule=rule_from(steer))
-    cases = deciding_cases(problem.model, model, gauge, caches, cases_of(model.scenario, caches))
-    found = survey(model, gauge, caches, cases)
+    compiled = replace(problem.compiled, rule=rule_from(steer))
+    cases = deciding_cases(
+        problem.compiled, compiled, gauge, caches, cases_of(compiled.scenario, caches)
+    )
+    found = survey(compiled, gauge, caches, cases)
     levels = _unsteered(problem, placement)._replace(
         value=found.worst()[0], tie=found.worst(among=found.intact)[0]
     )

@@ -29,11 +29,11 @@ _FITS = 1 + 1e-9
 
 def steered_for_ports(problem: Problem, caches: list[Cache]) -> Problem:
     """The problem under `balanced`, steering for the cheapest ports that were found."""
-    tariff, plain = tariff_of(problem.model.scenario), problem.assess(caches)
+    tariff, plain = tariff_of(problem.compiled.scenario), problem.assess(caches)
 
     def steered_for(ports: Ints) -> Problem:
-        built = replace(problem.model, added=added_by(tariff, ports[None]))
-        return replace(problem, model=steered(built, UTILISATION))
+        built = replace(problem.compiled, added=added_by(tariff, ports[None]))
+        return replace(problem, compiled=steered(built, UTILISATION))
 
     enough = ports_for(tariff, plain.envelope)[0]
     with suppress(UnsolvedError):
@@ -49,7 +49,7 @@ class _PortChooser:
     """The integer programme that buys ports, fed with what each case's steering needs."""
 
     def __init__(self, problem: Problem, caches: list[Cache]) -> None:
-        self._model, self._tariff = problem.model, tariff_of(problem.model.scenario)
+        self._model, self._tariff = problem.compiled, tariff_of(problem.compiled.scenario)
         self._placement, self._price = packed(caches), self._tariff.port[0]
         # For each case, loads that some steering gives. While they fit, it needs no programme.
         self._known = {

@@ -2,14 +2,18 @@
 
 from solver.input.scenario.cases import Case
 from solver.input.scenario.providers import Cache
-from solver.model.compiled import Model
+from solver.model.compiled import CompiledScenario
 from solver.model.gauges import Gauge
 from solver.model.survey import SAME, survey
 from solver.model.unserved import shares_unserved
 
 
 def deciding_cases(
-    plain: Model, steered: Model, gauge: Gauge, caches: list[Cache], cases: list[Case]
+    plain: CompiledScenario,
+    steered: CompiledScenario,
+    gauge: Gauge,
+    caches: list[Cache],
+    cases: list[Case],
 ) -> list[Case]:
     """The intact ones, all that may be the worst, and those that cut off the most."""
     quick = survey(plain, gauge, caches, cases)

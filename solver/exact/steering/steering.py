@@ -35,7 +35,7 @@ class Steering:
         self, view: CaseView, gauge: Gauge, placement: Ints, likely: Ints | None = None
     ) -> None:
         """`likely` are pairs of node and site that did well for a similar placement."""
-        self.view, size = view, view.model.size
+        self.view, size = view, view.compiled.size
         held = np.bincount(placement, minlength=size)
         self._sites, self._load_price = np.flatnonzero(held), 0.0
         self._away = view.distance(self._sites)
@@ -122,14 +122,16 @@ class Steering:
         return duals[:size], -duals[size : 2 * size], np.maximum(0, -duals[2 * size :])
 
     def route_prices(self, sites: Ints, channel_prices: Floats) -> Floats:
-        return route_tolls(self.view, sites, np.repeat(channel_prices, 1 << self.channels.fold))
+        return route_tolls(
+            self.view, sites, np.repeat(channel_prices, 1 << self.channels.channel_shift)
+        )
 
     def columns(self, pairs: Ints) -> sparse.csc_array:
         nodes, sites = pairs.T
         gateways = self.view.gateway[nodes]
         # With no gateway, overflow is unserved, and loads no more than a flow to itself.
         sources = np.where(sites != OVERFLOW, sites, np.where(gateways < 0, nodes, gateways))
-        columns = route_columns(self.view, nodes, sources, self.channels.fold)
+        columns = route_columns(self.view, nodes, sources, self.channels.channel_shift)
         columns.data[columns.indptr[:-1][sites == OVERFLOW] + 1] = 0  # It takes no site's room.
         columns.eliminate_zeros()
         return columns

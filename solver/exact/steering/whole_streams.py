@@ -10,7 +10,7 @@ from solver.common.arrays import Floats, Ints
 from solver.exact.programme import programme
 from solver.exact.steering.steering import OVERFLOW, Steering, UnsolvedError
 from solver.model.case_view import CaseView, rule_from
-from solver.model.compiled import Model
+from solver.model.compiled import CompiledScenario
 from solver.model.gauges import Gauge
 
 
@@ -21,7 +21,7 @@ class Rounded(NamedTuple):
     floor: float  # No assignment in whole streams has a lower objective.
 
 
-def steered(model: Model, gauge: Gauge) -> Model:
+def steered(compiled: CompiledScenario, gauge: Gauge) -> CompiledScenario:
     """The model under `balanced`. Where HiGHS gives up, demand goes to the nearest sites."""
 
     def flows(view: CaseView, placement: Ints) -> Ints:
@@ -30,7 +30,7 @@ def steered(model: Model, gauge: Gauge) -> Model:
         except UnsolvedError:
             return view.flows(placement)
 
-    return replace(model, rule=rule_from(flows))
+    return replace(compiled, rule=rule_from(flows))
 
 
 def in_whole_streams(steering: Steering) -> Rounded:

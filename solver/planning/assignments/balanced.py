@@ -12,7 +12,7 @@ from solver.exact.steering.whole_streams import steered
 from solver.input.scenario.cases import Case
 from solver.input.scenario.providers import Cache
 from solver.input.scenario.scenario import Scenario
-from solver.model.compiled import Model
+from solver.model.compiled import CompiledScenario
 from solver.model.gauges import Gauge
 from solver.planning.assignments.base import Assignment
 from solver.search.best import Best
@@ -35,18 +35,18 @@ class Balanced(Assignment):
         gauge, (_, cases) = problem.objective.gauge, super().final(problem, caches)
         if problem.objective.is_priced:
             return steered_for_ports(problem, caches), cases
-        model = steered(problem.model, gauge)
-        return replace(problem, model=model), deciding_cases(
-            problem.model, model, gauge, caches, cases
+        compiled = steered(problem.compiled, gauge)
+        return replace(problem, compiled=compiled), deciding_cases(
+            problem.compiled, compiled, gauge, caches, cases
         )
 
-    def applied(self, model: Model, gauge: Gauge) -> Model:
-        return steered(model, gauge)
+    def applied(self, compiled: CompiledScenario, gauge: Gauge) -> CompiledScenario:
+        return steered(compiled, gauge)
 
     def deciding(
-        self, model: Model, gauge: Gauge, caches: list[Cache], cases: list[Case]
+        self, compiled: CompiledScenario, gauge: Gauge, caches: list[Cache], cases: list[Case]
     ) -> list[Case]:
-        return deciding_cases(model, steered(model, gauge), gauge, caches, cases)
+        return deciding_cases(compiled, steered(compiled, gauge), gauge, caches, cases)
 
     def steering(self) -> Steer | None:
         return _steered

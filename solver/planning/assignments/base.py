@@ -7,7 +7,7 @@ from solver.exact.proofs.search import Steer
 from solver.input.scenario.cases import Case, cases_of
 from solver.input.scenario.providers import Cache
 from solver.input.scenario.scenario import Scenario
-from solver.model.compiled import NEAREST, Model, Rule
+from solver.model.compiled import NEAREST, CompiledScenario, Rule
 from solver.model.gauges import Gauge
 from solver.search.genetic import GeneticSearch
 from solver.search.problem import Problem
@@ -38,14 +38,14 @@ class Assignment:
 
     def final(self, problem: Problem, caches: list[Cache]) -> tuple[Problem, list[Case]]:
         """The problem whose loads are the plan's, and enough of its cases to judge it by."""
-        return problem, cases_of(problem.model.scenario, caches, years=problem.years)
+        return problem, cases_of(problem.compiled.scenario, caches, years=problem.years)
 
-    def applied(self, model: Model, gauge: Gauge) -> Model:
+    def applied(self, compiled: CompiledScenario, gauge: Gauge) -> CompiledScenario:
         """The model whose loads are the plan's, on the links as the model has them."""
-        return model
+        return compiled
 
     def deciding(
-        self, model: Model, gauge: Gauge, caches: list[Cache], cases: list[Case]
+        self, compiled: CompiledScenario, gauge: Gauge, caches: list[Cache], cases: list[Case]
     ) -> list[Case]:
         """Of these cases, the intact ones and at least all that may be the worst."""
         return cases

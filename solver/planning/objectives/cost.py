@@ -15,7 +15,7 @@ from solver.common.units import money
 from solver.exact.bounds.cost import find_bound
 from solver.exact.bounds.relaxation import can_be_bounded
 from solver.model.caches import model_of, node_of, year_of
-from solver.model.compiled import Model
+from solver.model.compiled import CompiledScenario
 from solver.model.gauges import NEED
 from solver.model.tariff import AT_THE_LIMIT, Tariff, added_by, ports_for, ports_wanted, tariff_of
 from solver.planning.objectives.utilisation import Utilisation
@@ -97,7 +97,7 @@ class Cost(Objective):
             best = options[(np.array(savings) / draws[options]).argmax()]
             kept, misses = kept[~needs_last[:, best]], misses - draws[best]
 
-    def telling(self, envelope: Floats) -> Flags:
+    def decisive(self, envelope: Floats) -> Flags:
         """Each direction that needs a port or nearly does, and the fullest after the purchase."""
         tariff = tariff_of(self.scenario)
         limits = np.array([tariff.per_intact, tariff.per_failed])[: envelope.shape[1], None]
@@ -105,10 +105,10 @@ class Cost(Objective):
             envelope
             / (1 + added_by(tariff, ports_for(tariff, envelope)) / tariff.capacity)[:, None]
         )
-        return np.asarray((envelope * limits > tuning.NEARLY_FULL) | super().telling(built))
+        return np.asarray((envelope * limits > tuning.NEARLY_FULL) | super().decisive(built))
 
-    def bound(self, model: Model, caches: int | None) -> Bound | None:
-        return find_bound(model, caches) if can_be_bounded(self.scenario) else None
+    def bound(self, compiled: CompiledScenario, caches: int | None) -> Bound | None:
+        return find_bound(compiled, caches) if can_be_bounded(self.scenario) else None
 
     def figure(self, value: float | None) -> str:
         return "" if value is None else money(value)

@@ -2,7 +2,7 @@
 
 from solver.exact.bounds.level import find_bound
 from solver.exact.bounds.relaxation import can_be_bounded
-from solver.model.compiled import Model
+from solver.model.compiled import CompiledScenario
 from solver.search.bound import Bound
 from solver.search.objective import Objective
 
@@ -10,8 +10,8 @@ from solver.search.objective import Objective
 class Level(Objective):
     """Keeps the highest reading low. The flow relaxation gives a lower bound on that."""
 
-    def bound(self, model: Model, caches: int | None) -> Bound | None:
+    def bound(self, compiled: CompiledScenario, caches: int | None) -> Bound | None:
         assert caches is not None
         if not can_be_bounded(self.scenario):
             return None
-        return find_bound(model, self.gauge, caches)
+        return find_bound(compiled, self.gauge, caches)
