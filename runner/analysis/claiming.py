@@ -183,7 +183,7 @@ def _room(findings: Findings) -> Iterator[c.Claim]:
     )
     caches = best["cache_headroom"] if best["caches"] else None
     fullest_site = None
-    is_by_distance = not assignment_of(scenario).rule.counts_whole_streams
+    is_by_distance = not assignment_of(scenario).rule.prefers_caches
     if caches is not None and scenario.gateways and is_by_distance:
         caches = None
         fullest_site = max(row["fill"] for row in findings.rows("sites"))

@@ -31,7 +31,7 @@ class Replanning:
         if self._news["is_running"]:
             raise InputError("A search is running already. Stop it first.")
         scenario = edited.with_pins()
-        if count is None and not objective_of(scenario).is_priced:
+        if count is None and not objective_of(scenario).chooses_count:
             count = len(edited.caches)
         if count is not None:
             check_count(scenario, count, work.fewest_caches(scenario))

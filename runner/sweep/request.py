@@ -66,7 +66,7 @@ class Sweep:
 
     def is_free(self, scenario: Scenario) -> bool:
         """Whether its runs choose the count themselves."""
-        return self.counts[scenario] is None and objective_of(scenario).is_priced
+        return self.counts[scenario] is None and objective_of(scenario).chooses_count
 
     def availabilities_of(self, scenario: Scenario) -> list[float]:
         return availabilities_in(self.availabilities, scenario)
@@ -146,7 +146,9 @@ def plan_sweep(keys: Keys, warn: Warn) -> Sweep:
     variants = {each.scenario.name: each.variant for each in read if each.variant}
     workable_counts = _workable_counts(scenarios, asked, bool(variants), warn)
     counts = {
-        scenario: None if is_auto or (objective_of(scenario).is_priced and not asked) else workable
+        scenario: None
+        if is_auto or (objective_of(scenario).chooses_count and not asked)
+        else workable
         for scenario, workable in workable_counts.items()
     }
     lacking = [each.name for each in counts if not each.gateways and availabilities != [1]]

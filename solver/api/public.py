@@ -75,7 +75,7 @@ def solve(
     """
     if caches is not None:
         check_count(scenario, caches, fewest_caches(scenario))
-    elif not objective_of(scenario).is_priced:
+    elif not objective_of(scenario).chooses_count:
         raise InputError(
             f"{scenario.name}: only objective = 'cost' can choose the count. "
             "Give a number of caches."

@@ -28,6 +28,7 @@ from solver.planning.evaluation import (
     problem_of,
     shared_problem,
 )
+from solver.planning.objectives.base import Objective
 from solver.planning.plan import Plan
 from solver.planning.proving import Attempt, Subtree, has_window_bound
 from solver.planning.run import EDITED, INTERRUPTED, Result, Run
@@ -54,7 +55,6 @@ from solver.questions.shortfalls import shortfalls_of
 from solver.search.best import Best
 from solver.search.bound import Bound
 from solver.search.island import Generation
-from solver.search.objective import Objective
 from solver.search.pinning import with_pins
 from solver.search.settings import SearchSettings
 from solver.search.stage import Part
@@ -241,7 +241,7 @@ def cost_without(scenario: Scenario, caches: Iterable[Entry], provider: int | No
 def normal_day_cost(scenario: Scenario, caches: Iterable[Entry]) -> float | None:
     """Give what a protected plan's caches would cost if no port were bought for a failure."""
     problem = shared_problem(scenario)
-    if not (problem.objective.is_priced and scenario.protect):
+    if not (problem.objective.buys_ports and scenario.protect):
         return None
     return plan_for(unprotected(problem), _caches(scenario, caches)).objective
 

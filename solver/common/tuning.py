@@ -37,6 +37,8 @@ class Style(NamedTuple):
     impatience: float  # so the wait shortens by this power of the work,
     patience: float  # down to this share of `stall_generations`.
     least_gain: float  # A smaller share of the value does not renew so short a wait.
+    stretch_per_cache: float  # Walks grow until they have so many times `local_search` a cache.
+    safety_errors: float  # Ports fitted to some draws hold in fewer others, by so many errors.
 
 
 # One link in one case decides a level, so a few cases will do, and many moves change nothing.
@@ -49,6 +51,8 @@ LEVEL_STYLE = Style(
     impatience=2,
     patience=0.35,
     least_gain=0.0,
+    stretch_per_cache=0.0,
+    safety_errors=0.0,
 )
 # Every link's worst case decides a cost. No one smoothing leads to the cheapest plan everywhere.
 COST_STYLE = Style(
@@ -60,12 +64,13 @@ COST_STYLE = Style(
     impatience=0.5,
     patience=0.1,
     least_gain=0.008,
+    stretch_per_cache=0.1,
+    safety_errors=1.0,
 )
 
 # Walks
 
-SHORT_WALK_CACHES = 24  # With more caches than this, walks for a cost grow with their square,
-STRETCH_PER_CACHE = 0.1  # until they have so many times `local_search` moves for each cache.
+SHORT_WALK_CACHES = 24  # With more caches than this, walks for a cost grow with their square.
 HASTY_PATIENCE = 0.25  # With less patience than this, epochs and the search among ties shorten too.
 FEWEST_STALL_GENERATIONS = 2
 LAST_GENERATIONS = 0.25  # A search is still gaining if this share of its generations, at its end,
@@ -122,7 +127,6 @@ USUAL_DRAWS = 1000  # These give a share to within 1.4 points at 95%.
 PLANNING_DRAW_WORK = 2_500_000
 FEWEST_MISSES = 10  # The draws beyond the confidence, without which its quantile is a guess.
 MOST_CONFIDENCE = 0.998
-SAFETY_ERRORS = 1.0  # A plan fitted to its draws holds in fewer others, by about so many errors.
 UNCANCELLED_ERROR = 0.5  # The share of a node's error by which the padded forecast raises it.
 DRAW_SEARCH_WORK = 30_000_000  # Of one check. A search on the draws themselves needs dozens.
 DRAWS_PER_PART = 25  # A check or a test is shared among workers in parts of so many draws.

@@ -96,7 +96,7 @@ class CaseView:
             intact = self.routes.distance[gateways]
             is_own = (intact == intact.min(axis=0, initial=UNREACHABLE - 1)) & (away < UNREACHABLE)
             is_used = np.where(is_own.any(axis=0), is_own, is_used)
-        if self.compiled.rule.counts_whole_streams:
+        if not self.compiled.rule.shares_ties:
             is_used &= is_used.cumsum(axis=0) == 1
         rows, nodes = np.nonzero(is_used & (amounts > 0))
         flows = np.zeros(len(nodes), FLOW)

@@ -36,7 +36,9 @@ class Rule(NamedTuple):
     """An assignment, as the way to make its evaluator."""
 
     evaluator: Callable[["CompiledScenario", Stock, Capacity], Evaluator]
-    counts_whole_streams: bool  # And gives a tie between gateways to the lowest number.
+    counts_whole_streams: bool
+    shares_ties: bool  # Whether gateways that tie share a node. If not, the lowest number wins.
+    prefers_caches: bool  # Whether any cache with room comes before the nearest gateway.
     is_local: bool  # Whether a change redoes only what it touches.
 
 
@@ -51,7 +53,9 @@ def in_whole_streams(
             stock, capacity, sites, assign(compiled, sites), takes_nearest
         )
 
-    return Rule(evaluator, counts_whole_streams=True, is_local=False)
+    return Rule(
+        evaluator, counts_whole_streams=True, shares_ties=False, prefers_caches=True, is_local=False
+    )
 
 
 NEAREST = in_whole_streams(
@@ -61,6 +65,8 @@ NEAREST = in_whole_streams(
 FLUID = Rule(
     lambda compiled, stock, capacity: fluid_evaluator(stock, capacity, compiled.network.detours),
     counts_whole_streams=False,
+    shares_ties=True,
+    prefers_caches=False,
     is_local=True,
 )
 

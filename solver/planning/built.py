@@ -23,7 +23,7 @@ from solver.planning.objectives import objective_of
 
 @dataclass(frozen=True)
 class Built:
-    """`quick` has the rule that the search goes by, and `compiled` the scenario's true assignment."""
+    """`quick` has the rule that the search goes by, and `compiled` the true assignment."""
 
     quick: CompiledScenario
     caches: list[Cache]

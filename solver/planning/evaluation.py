@@ -5,8 +5,7 @@ from dataclasses import replace
 from functools import lru_cache
 
 from solver.common.errors import InputError
-from solver.common.units import exact_sum
-from solver.input.scenario.cases import Case, cases_of
+from solver.input.scenario.cases import Case
 from solver.input.scenario.pins import pin_in_words, unmet_pins
 from solver.input.scenario.placements import Entry, caches_of, entry_of
 from solver.input.scenario.providers import Cache
@@ -14,14 +13,12 @@ from solver.input.scenario.scenario import Scenario
 from solver.model.compiled import CompiledScenario
 from solver.model.outcome import Outcome, outcome_of, to_whole_streams
 from solver.model.survey import SAME, Survey, survey
-from solver.model.tariff import added_by, tariff_of
 from solver.model.unserved import unserved_in
 from solver.planning import tabulation
 from solver.planning.assignments import assignment_of
 from solver.planning.assignments.base import Assignment
 from solver.planning.objectives import objective_of
 from solver.planning.plan import Plan
-from solver.planning.purchases import cache_purchases, priced_purchases
 from solver.search.problem import Problem
 
 
@@ -42,7 +39,7 @@ def shared_problem(scenario: Scenario) -> Problem:
 def fewest_caches(scenario: Scenario) -> int:
     """Where the gateways are meant to serve some of the demand, the caches need not cover it."""
     may_be_short = (
-        objective_of(scenario).is_priced or not assignment_of(scenario).rule.counts_whole_streams
+        objective_of(scenario).chooses_count or not assignment_of(scenario).rule.prefers_caches
     )
     given = scenario.existing_caches + len(scenario.pinned)
     return given if may_be_short and scenario.gateways else scenario.min_caches
@@ -82,24 +79,9 @@ def plan_for(
     final, cases = assignment.final(problem, caches)
     plan = normal_day(final.compiled, caches, problem.years[-1])
     found = final.rated(caches, checked) if checked else final.assess(caches, cases)
-    value, built = found.value, final.compiled
-    if objective.is_priced:
-        rows, ports = priced_purchases(final.compiled, caches, found)
-        value = exact_sum(row.cost or 0 for row in rows)
-        added = added_by(tariff_of(scenario), ports)
-        plan = replace(plan, total_cost=value, purchases=tuple(rows))
-        built = (
-            final.compiled
-            if (added == final.compiled.added).all()
-            else replace(final.compiled, added=added)
-        )
-    elif scenario.providers or scenario.years:
-        plan = replace(
-            plan, purchases=tuple(row for row, _, _ in cache_purchases(scenario, caches))
-        )
-    if objective.is_priced:
-        cases = cases_of(scenario, caches, years=problem.years, upgraded=built.upgraded)
-    levels = survey(built, gauge, caches, cases)
+    order = objective_of(scenario).order_for(final, caches, found, cases)
+    built = order.built
+    levels = survey(built, gauge, caches, order.cases)
     (unserved, cutting), (lost, losing) = levels.worst("unserved"), levels.worst("lost")
 
     def tidy(level: float) -> float:
@@ -108,7 +90,9 @@ def plan_for(
 
     return replace(
         plan,
-        objective=value if objective.is_priced else tidy(value),
+        objective=tidy(found.value) if order.total_cost is None else order.total_cost,
+        total_cost=order.total_cost,
+        purchases=order.purchases,
         intact_objective=tidy(levels.worst(among=levels.intact)[0]),
         worst_case=levels.worst()[1].name(scenario),
         unserved_streams=to_whole_streams(unserved),

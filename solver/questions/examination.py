@@ -12,6 +12,7 @@ from solver.input.scenario.cases import Case
 from solver.model.flows import CACHED, FETCHED
 from solver.model.outcome import Outcome, loads_of, to_whole_streams
 from solver.model.routes import UNREACHABLE
+from solver.planning.assignments import assignment_of
 from solver.planning.built import Built
 from solver.questions.risk import USUAL_FAILURES
 
@@ -45,7 +46,7 @@ def examine(built: Built) -> Examination:
             normal = figures if normal is None else normal
         left_out += len(every) - len(chosen)
     intact = built.outcome(Case(year=built.last_year))
-    is_by_rank = not built.compiled.rule.counts_whole_streams
+    is_by_rank = assignment_of(built.scenario).goes_by_ranks
     steering, preferences = (
         ([], [*_preferences(built)]) if is_by_rank else ([*_steering(built, intact)], [])
     )

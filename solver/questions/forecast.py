@@ -108,7 +108,7 @@ def try_forecasts(built: Built, tried: list[Tried] | None = None) -> Forecast:
 def costs_by_confidence(built: Built) -> list[tuple[float, float]]:
     """What the plan's caches cost with the ports for each confidence that the draws can support."""
     scenario, objective = built.scenario, objective_of(built.scenario)
-    if not objective.is_priced or built.is_steered:
+    if not objective.buys_ports or built.is_steered:
         return []
     draws = max(
         len(built.quick.demand.factors) - 1,

@@ -65,7 +65,7 @@ class Checker:
             sheet=self.sheet,
             ceiling=ceiling,
             unserved_at_ceiling=best.unserved if ceiling else 0.0,
-            every_link_counts=problem.objective.is_priced,
+            every_link_counts=problem.objective.every_link_counts,
             tally=self.tally,
         )
         self.scorer = scorer_of(measurer, np.empty(tuning.SCORE_MEMO, MEMO))

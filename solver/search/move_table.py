@@ -11,7 +11,7 @@ import numpy as np
 from solver.common.calls import bind_each
 from solver.search import moves
 from solver.search.moves import Moves
-from solver.search.objective import Objective
+from solver.search.objective import SearchObjective
 from solver.search.space import Space
 
 
@@ -20,27 +20,27 @@ class Move(NamedTuple):
 
     change: Callable[[Space], None]
     weight: float
-    applies: Callable[[Objective, Space], bool] = lambda objective, space: True
+    applies: Callable[[SearchObjective, Space], bool] = lambda objective, space: True
     reshapes: bool = False  # Whether it changes the count, a model or a year. Mutants get one such.
 
 
-def _is_level(objective: Objective, space: Space) -> bool:
-    return not objective.is_priced
+def _is_level(objective: SearchObjective, space: Space) -> bool:
+    return objective.tariff is None
 
 
-def _is_priced(objective: Objective, space: Space) -> bool:
-    return objective.is_priced
+def _is_priced(objective: SearchObjective, space: Space) -> bool:
+    return objective.tariff is not None
 
 
-def _has_free_count(objective: Objective, space: Space) -> bool:
+def _has_free_count(objective: SearchObjective, space: Space) -> bool:
     return space.fewest < space.most
 
 
-def _has_models(objective: Objective, space: Space) -> bool:
+def _has_models(objective: SearchObjective, space: Space) -> bool:
     return len(space.cache_streams) > 1
 
 
-def _has_years(objective: Objective, space: Space) -> bool:
+def _has_years(objective: SearchObjective, space: Space) -> bool:
     return space.first_year < space.last_year
 
 
@@ -61,7 +61,7 @@ MOVES = [
 ]
 
 
-def moves_for(objective: Objective, space: Space) -> list[Move]:
+def moves_for(objective: SearchObjective, space: Space) -> list[Move]:
     return [move for move in MOVES if move.applies(objective, space)]
 
 

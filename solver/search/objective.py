@@ -1,7 +1,6 @@
-"""What every objective knows. As it stands here, it minimises the highest reading of its gauge."""
+"""What a search asks of an objective."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -16,6 +15,7 @@ from solver.input.scenario.scenario import Scenario
 from solver.model.caches import Installed
 from solver.model.compiled import CompiledScenario
 from solver.model.gauges import Gauge
+from solver.model.tariff import Tariff
 from solver.search.bound import Bound
 
 
@@ -39,42 +39,46 @@ class Scoresheet(Struct):
 
 
 @dataclass(frozen=True)
-class Objective:
-    """`docs/architecture.md` says which parts a new objective must give."""
+class SearchObjective:
+    """As it stands here, it minimises the highest reading of its gauge, and pays for nothing.
+
+    A new objective derives from `Objective` in `solver.planning`, which adds what a plan asks.
+    """
 
     scenario: Scenario
 
-    name: ClassVar[str]
-    unit: ClassVar[str]  # As people read it. `per_unit` converts to it.
-    subject: ClassVar[str]  # What the value is a figure of, after "the".
     gauge: ClassVar[Gauge]
     style: ClassVar[tuning.Style] = tuning.LEVEL_STYLE
-    needs_capacities: ClassVar[bool] = False
-    is_priced: ClassVar[bool] = False  # Whether it buys ports, and so can choose the count too.
+    every_link_counts: ClassVar[bool] = False  # Whether each link adds to the value.
+    buys_ports: ClassVar[bool] = False  # Whether ports keep every link within its limits.
 
     @property
-    def per_unit(self) -> float:
-        """How many of `unit` a value of 1 is."""
-        return 1.0
-
-    @property
-    def level(self) -> "Objective":
-        """The objective whose gauge, unit and wording suit a single case."""
+    def level(self) -> "SearchObjective":
+        """The objective whose gauge suits a single case."""
         return self
 
     @property
     def is_level(self) -> bool:
         """Say whether its value is the highest reading of its gauge."""
-        return type(self).rating is Objective.rating
+        return type(self).rating is SearchObjective.rating
 
     @property
     def ranks_ties(self) -> bool:
         """Whether so many plans tie that it pays to search among them."""
         return bool(self.scenario.protect)
 
-    def faults(self) -> Iterator[str]:
-        """What the scenario lacks for this objective."""
-        return iter(())
+    @property
+    def tariff(self) -> Tariff | None:
+        """The prices of caches and sites, if the value counts them."""
+        return None
+
+    def least_with(self, caches: int) -> float:
+        """Give the part of the value that so many new caches make by themselves, at the least."""
+        return 0.0
+
+    def budget_for(self, value: float) -> float:
+        """Give the most that a plan of this value can spend, in the unit of the `tariff`."""
+        return math.inf
 
     def rating(self, sheet: Scoresheet) -> Call[None]:
         """Bind the kernel that fills in the sheet."""
@@ -92,23 +96,6 @@ class Objective:
     def bound(self, compiled: CompiledScenario, caches: int | None) -> Bound | None:
         """Give a value that no plan with so many caches is below, if there is a way to one."""
         return None
-
-    def least_streams(self, bound: float) -> float | None:
-        """What a bound on the value says about the busiest link."""
-        return None
-
-    def value(self, max_link_streams: float, max_utilisation: float | None) -> float:
-        """The level of one case, from the two figures that the tables have."""
-        return max_link_streams if self.level.gauge.channel_shift else max_utilisation or 0.0
-
-    def figure(self, value: float | None) -> str:
-        if value is None:
-            return ""
-        shown = value * self.per_unit
-        return f"{shown:.2g}" if 0 < abs(shown) < 0.1 else f"{shown:,.2f}"
-
-    def amount(self, value: float) -> str:
-        return f"{self.figure(value)} {self.unit}".replace(" %", "%").strip()
 
 
 @inner_kernel

@@ -50,7 +50,7 @@ def _postponed_on_the_working_set(checker: Checker, placement: tuple[int, ...]) 
 def _keeps_limits(problem: Problem, placement: tuple[int, ...], year: int) -> bool:
     """Say whether no link is past its limit in a year. An objective with prices buys ports."""
     compiled = problem.compiled
-    if problem.objective.is_priced or not any(k.capacity_gbps for k in compiled.scenario.links):
+    if problem.objective.buys_ports or not any(k.capacity_gbps for k in compiled.scenario.links):
         return True
     caches = problem.caches_with(placement)
     found = survey(compiled, UTILISATION, caches, cases_of(compiled.scenario, caches, years=[year]))

@@ -18,7 +18,7 @@ from solver.model.caches import unpacked
 from solver.model.compiled import CompiledScenario
 from solver.model.survey import Survey, by_draw, layered, sides_of, survey
 from solver.model.unserved import Unserved, unserved_in
-from solver.search.objective import Objective, Scoresheet
+from solver.search.objective import Scoresheet, SearchObjective
 from solver.search.pinning import with_pins
 
 
@@ -40,13 +40,13 @@ class Problem:
     """A model and an objective, in some years and draws: all of them, or fewer for a start."""
 
     compiled: CompiledScenario
-    objective: Objective
+    objective: SearchObjective
     years: range
     draws: int
     is_padded: bool = False  # Whether one raised forecast stands in for the draws.
 
     @classmethod
-    def of(cls, compiled: CompiledScenario, objective: Objective) -> "Problem":
+    def of(cls, compiled: CompiledScenario, objective: SearchObjective) -> "Problem":
         return cls(
             compiled, objective, range(len(compiled.added)), len(compiled.demand.factors) - 1
         )
@@ -98,7 +98,7 @@ class Problem:
         redoes only the failures that it touches, the set may as well have them all.
         """
         is_large = self.case_count > self.objective.style.failures * len(self.years)
-        return is_large and self.compiled.rule.is_local and self.objective.is_priced
+        return is_large and self.compiled.rule.is_local and self.objective.every_link_counts
 
     @property
     def work(self) -> int:
@@ -112,7 +112,7 @@ class Problem:
     def misses_at(self, confidence: float) -> int:
         """The draws in which a plan may fail. Ports are fitted to the draws, so a few less."""
         allowed = self.draws * (1 - confidence)
-        margin = self.objective.is_priced * tuning.SAFETY_ERRORS * math.sqrt(allowed * confidence)
+        margin = self.objective.style.safety_errors * math.sqrt(allowed * confidence)
         return max(0, math.floor(allowed + 1e-9 - margin))
 
     def caches_with(self, placement: tuple[int, ...] | Ints) -> list[Cache]:

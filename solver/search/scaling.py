@@ -62,7 +62,7 @@ def _patience(problem: Problem) -> float:
     style = problem.objective.style
     size = problem.compiled.size
     work = size * problem.case_count
-    if problem.objective.is_priced:
+    if problem.objective.every_link_counts:
         # Even with no failures, gains trickle in from all over a large network.
         work = max(work, size * size) * max(1, len(problem.compiled.scenario.providers))
     return min(1.0, max(style.patience, float((style.patient_work / work) ** style.impatience)))
@@ -73,8 +73,6 @@ def _stretch(problem: Problem, counts: range) -> float:
 
     Every part of the network adds to a cost, so a walk must be long enough to visit them all.
     """
-    if not problem.objective.is_priced:
-        return 1.0
     caches = likely_count(problem.compiled, counts)
     by_square = (caches / tuning.SHORT_WALK_CACHES) ** 2
-    return max(1.0, min(by_square, caches * tuning.STRETCH_PER_CACHE))
+    return max(1.0, min(by_square, caches * problem.objective.style.stretch_per_cache))

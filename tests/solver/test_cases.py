@@ -10,12 +10,12 @@ from solver import InputError, SearchSettings, evaluate, load_scenario, solve
 from solver.common import tuning
 from tests.networks import (
     best_known,
+    checker_of,
     every_placement,
     ids,
     line,
     named,
     random_protected,
-    checker_of,
 )
 from tests.plain_loop import random_placements
 from tests.reference import Reference

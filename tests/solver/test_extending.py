@@ -15,8 +15,8 @@ from solver.common.kernel_cache import kernel_sources
 from solver.common.kernels import inner_kernel
 from solver.input.scenario.choices import OBJECTIVES
 from solver.model.gauges import LOAD
+from solver.planning.objectives.base import Objective
 from solver.search import move_table
-from solver.search.objective import Objective
 from solver.search.space import move
 from tests.networks import ROOT, line, ring
 

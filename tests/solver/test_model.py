@@ -13,11 +13,11 @@ from solver.common import tuning
 from solver.model.caches import packed
 from tests.networks import (
     BEST_15,
+    checker_of,
     ids,
     line,
     named,
     random_case,
-    checker_of,
     ring,
     small,
     synthetic,

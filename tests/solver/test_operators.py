@@ -21,7 +21,7 @@ from solver.search.population import Population
 from solver.search.space import diversity
 from solver.search.starts import first_placements, greedy_placements
 from solver.search.walk import improve
-from tests.networks import line, random_case, checker_of, ring
+from tests.networks import checker_of, line, random_case, ring
 
 seeds = st.integers(0, 10**6)
 

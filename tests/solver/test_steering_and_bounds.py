@@ -22,12 +22,12 @@ from solver.planning.objectives import objective_of
 from solver.search.space import load
 from tests.networks import (
     BEST_15,
+    checker_of,
     every_placement,
     ids,
     line,
     named,
     random_case,
-    checker_of,
     ring,
     small,
 )

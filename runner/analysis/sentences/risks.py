@@ -123,7 +123,7 @@ def _growth(claim: c.Growth, words: Wording) -> Line:
     if claim.caches is not None and claim.caches < 0:
         said.append(f"the demand{period} is more than the caches can serve already")
     elif claim.caches is not None:
-        must_fill = assignment_of(scenario).rule.counts_whole_streams
+        must_fill = assignment_of(scenario).rule.prefers_caches
         what = "the caches are full" if must_fill else "the caches' capacity is reached"
         said.append(f"{what} at {percent(claim.caches)} more demand{period}")
     if claim.fullest_site is not None:

@@ -43,7 +43,7 @@ def gateways_may_serve(view: CaseView, caches: int | None) -> bool:
     """Whether they can send anything that the caches hold. If not, the bound is higher."""
     compiled = view.compiled
     is_short = caches is None or caches * view.cache_streams < view.demand.sum()
-    must_fill = compiled.rule.counts_whole_streams and not compiled.scenario.has_forecast_error
+    must_fill = compiled.rule.prefers_caches and not compiled.scenario.has_forecast_error
     return bool(compiled.demand.gateways.size) and (
         is_short or not view.case.is_intact or not must_fill
     )

@@ -74,7 +74,7 @@ def _window(view: CaseView, channels: Channels, size: int) -> Ints:
         heads, 1 / channels.scale[routes.inward_arc >> channels.channel_shift], compiled.size
     )
     excess = view.demand - _most_caches(compiled) * view.cache_streams
-    if not compiled.rule.counts_whole_streams:
+    if not compiled.rule.prefers_caches:
         excess[compiled.demand.gateways] = 0
     if excess.max() <= 0:
         return np.zeros(0, np.int64)
@@ -119,7 +119,7 @@ def _preferences(view: CaseView) -> tuple[Ints, Floats]:
     compiled = view.compiled
     sites = compiled.network.sites
     gateways = compiled.demand.gateways
-    if compiled.rule.counts_whole_streams:  # The count covers the demand, so no gateway is asked.
+    if compiled.rule.prefers_caches:  # The count covers the demand, so no gateway is asked.
         away = view.distance(sites)
         ranks = np.argsort(np.argsort(away, axis=0, kind="stable"), axis=0)
         return sites, np.where(away < UNREACHABLE, ranks, np.inf)

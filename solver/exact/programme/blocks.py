@@ -83,7 +83,7 @@ def add_routed_flows(siting: Siting, view: CaseView, pairs: Ints) -> tuple[Arcs,
     size, gateways = siting.compiled.size, siting.compiled.demand.gateways
     wanted, away = view.demand * (view.gateway >= 0) / siting.unit, view.distance(gateways)
     is_nearest = away == away.min(axis=0, initial=UNREACHABLE)
-    if siting.compiled.rule.counts_whole_streams:  # A tie then goes to one gateway alone.
+    if not siting.compiled.rule.shares_ties:
         is_nearest = gateways[:, None] == view.gateway
     nearest, nodes = np.nonzero(is_nearest & (wanted > 0))
     sources = np.append(pairs[:, 1], gateways[nearest])

@@ -12,7 +12,6 @@ from solver.exact.proofs.needs import caches_needed
 from solver.exact.proofs.regions import Regions, regions_of
 from solver.input.scenario.providers import Cache
 from solver.model.caches import packed
-from solver.model.tariff import tariff_of
 from solver.search.best import Best
 from solver.search.problem import Problem
 
@@ -63,7 +62,7 @@ def limits_of(problem: Problem, count: int, best: Best, may_tie: bool) -> Limits
     stretches = len(regions.stretches)
     kinds = [(kind, year) for year in problem.years for kind in range(len(compiled.cache_streams))]
     slots = [Cache(node, *kind) for node in regions.order.tolist() for kind in kinds]
-    cache_price, site_price, unit = _prices(problem, slots)
+    cache_price, site_price = _prices(problem, slots)
     return Limits(
         count=count,
         is_possible=bool((most.diagonal() == 0).all() and count <= room_before[-1]),
@@ -79,7 +78,7 @@ def limits_of(problem: Problem, count: int, best: Best, may_tie: bool) -> Limits
         cache_price=cache_price,
         site_price=site_price,
         cheapest=float(cache_price.min()),
-        budget=value * slack / unit if problem.objective.is_priced else np.inf,
+        budget=problem.objective.budget_for(value * slack),
     )
 
 
@@ -120,10 +119,10 @@ def _other_sets(regions: Regions, fewest: Ints, most: Ints, count: int) -> dict[
     }
 
 
-def _prices(problem: Problem, slots: list[Cache]) -> tuple[Floats, Floats, float]:
+def _prices(problem: Problem, slots: list[Cache]) -> tuple[Floats, Floats]:
     """A node's slots begin with the earliest year, so its first cache pays for the site."""
-    if not problem.objective.is_priced:
-        return np.zeros(len(slots)), np.zeros(len(slots)), 1.0
-    tariff = tariff_of(problem.compiled.scenario)
+    tariff = problem.objective.tariff
+    if tariff is None:
+        return np.zeros(len(slots)), np.zeros(len(slots))
     nodes, models, years = np.array(slots).T
-    return tariff.cache[years, models], tariff.site[years, nodes], tariff.unit
+    return tariff.cache[years, models], tariff.site[years, nodes]

@@ -56,7 +56,7 @@ class ExactSearch:
         self._limits = limits_of(problem, count, best, may_tie)
         # A few cases of the exact forecast can rule a placement out, since ports must carry that
         # too. They say nothing of a level over the draws, nor of one after steering.
-        self._is_screened = not steer and (problem.objective.is_priced or not problem.draws)
+        self._is_screened = not steer and (problem.objective.buys_ports or not problem.draws)
         self._steps_to_check = tuning.STEPS_PER_CHECK + problem.work
         if steer:
             self._steps_to_check *= tuning.STEERING_WORK

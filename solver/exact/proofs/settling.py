@@ -6,7 +6,6 @@ from typing import NamedTuple
 from solver.common import tuning
 from solver.exact.proofs.limits import SAME_VALUE
 from solver.exact.proofs.search import ExactSearch, Steer
-from solver.model.tariff import tariff_of
 from solver.search.best import NO_PLAN, Best
 from solver.search.problem import Problem
 
@@ -29,10 +28,9 @@ def searches_for(
 ) -> Iterator[tuple[int, ExactSearch]]:
     """Give a search for each count whose caches alone cost less than the best plan."""
     for count in counts:
-        if problem.objective.is_priced and not best.excess:
-            tariff = tariff_of(problem.compiled.scenario)
-            if count * tariff.cache.min() * tariff.unit > best.value * (1 - SAME_VALUE):
-                return
+        is_too_dear = problem.objective.least_with(count) > best.value * (1 - SAME_VALUE)
+        if is_too_dear and not best.excess:
+            return
         yield count, ExactSearch(problem, count, best, steer)
 
 

@@ -33,7 +33,7 @@ class Balanced(Assignment):
 
     def final(self, problem: Problem, caches: list[Cache]) -> tuple[Problem, list[Case]]:
         gauge, (_, cases) = problem.objective.gauge, super().final(problem, caches)
-        if problem.objective.is_priced:
+        if problem.objective.buys_ports:
             return steered_for_ports(problem, caches), cases
         compiled = steered(problem.compiled, gauge)
         return replace(problem, compiled=compiled), deciding_cases(
@@ -54,12 +54,12 @@ class Balanced(Assignment):
     def next_stage(
         self, problem: Problem, genetic: GeneticSearch, start: tuple[int, ...]
     ) -> Stage | None:
-        kind = CostSearch if problem.objective.is_priced else LevelSearch
+        kind = CostSearch if problem.objective.buys_ports else LevelSearch
         return kind.after(problem, genetic, start)
 
 
 def _steered(problem: Problem, placement: tuple[int, ...]) -> tuple[Best, float]:
     """Under `cost` a heuristic chooses steering and ports, so other choices may be cheaper."""
-    if problem.objective.is_priced:
+    if problem.objective.buys_ports:
         return priced(problem, placement), 0.0
     return rounded_levels(problem, placement)

@@ -22,6 +22,7 @@ class Assignment:
     # Whether it chooses the best flows. Those cost a programme, and beat those of its `rule`.
     is_steered: ClassVar[bool] = False
     depends_on_rows: ClassVar[bool] = False
+    goes_by_ranks: ClassVar[bool] = False  # Whether each node's order of sources decides all flows.
     skips_no_site: ClassVar[bool] = False  # Whether a node passes only sites that have no room.
 
     def faults(self, scenario: Scenario) -> Iterator[str]:
@@ -33,7 +34,7 @@ class Assignment:
             "whole_streams = false": any(node.exact_demands for node in scenario.nodes),
         }
         for key, is_given in asked.items():
-            if is_given and self.rule.counts_whole_streams:
+            if is_given:
                 yield f"{key} needs assignment = 'fluid'. Set that, or leave `assignment` out."
 
     def final(self, problem: Problem, caches: list[Cache]) -> tuple[Problem, list[Case]]:

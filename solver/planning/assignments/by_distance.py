@@ -1,5 +1,8 @@
 """The two assignments in which demand goes to the nearest source that has room."""
 
+from collections.abc import Iterator
+
+from solver.input.scenario.scenario import Scenario
 from solver.model.compiled import FLUID
 from solver.planning.assignments.base import Assignment
 
@@ -19,8 +22,13 @@ class Fluid(Assignment):
     """What an operator gets by announcing prefixes in order of distance."""
 
     rule = FLUID
+    goes_by_ranks = True
     skips_no_site = True
     remark = (
         "Here each stream comes from the nearest site with room, unless a gateway is nearer. The "
         "bound may allow steering too, so that no choice of sites comes close to it."
     )
+
+    def faults(self, scenario: Scenario) -> Iterator[str]:
+        """Name no fault, since this assignment can do all that a scenario may ask."""
+        return iter(())

@@ -10,7 +10,7 @@ from solver.input.scenario.choices import OBJECTIVES
 from solver.input.scenario.scenario import Scenario
 
 if TYPE_CHECKING:
-    from solver.search.objective import Objective
+    from solver.planning.objectives.base import Objective
 
 
 def objective_named(name: str) -> type["Objective"]:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,16 +12,21 @@ from solver.common.calls import Call, bind
 from solver.common.errors import listing
 from solver.common.kernels import inline_kernel, inner_kernel
 from solver.common.structs import Struct
-from solver.common.units import money
+from solver.common.units import exact_sum, money
 from solver.exact.bounds.cost import find_bound
 from solver.exact.bounds.relaxation import can_be_bounded
+from solver.input.scenario.cases import Case, cases_of
+from solver.input.scenario.providers import Cache
 from solver.model.caches import model_of, node_of, year_of
 from solver.model.compiled import CompiledScenario
 from solver.model.gauges import NEED
 from solver.model.tariff import AT_THE_LIMIT, Tariff, added_by, ports_for, ports_wanted, tariff_of
+from solver.planning.objectives.base import Objective, Order
 from solver.planning.objectives.utilisation import Utilisation
+from solver.planning.purchases import priced_purchases
 from solver.search.bound import Bound
-from solver.search.objective import Objective, Scoresheet, rounded
+from solver.search.objective import Scoresheet, rounded
+from solver.search.problem import Assessment, Problem
 
 
 class Bill(Struct):
@@ -39,6 +45,9 @@ class Cost(Objective):
     gauge = NEED
     style = tuning.COST_STYLE
     needs_capacities = True
+    every_link_counts = True
+    buys_ports = True
+    chooses_count = True
     is_priced = True
 
     @property
@@ -52,6 +61,30 @@ class Cost(Objective):
     @property
     def ranks_ties(self) -> bool:
         return True
+
+    @property
+    def tariff(self) -> Tariff:
+        return tariff_of(self.scenario)
+
+    def least_with(self, caches: int) -> float:
+        tariff = self.tariff
+        return float(caches * tariff.cache.min() * tariff.unit)
+
+    def budget_for(self, value: float) -> float:
+        return value / self.tariff.unit
+
+    def order_for(
+        self, problem: Problem, caches: list[Cache], found: Assessment, cases: list[Case]
+    ) -> Order:
+        """Price the caches, the sites and the ports. The new ports can fail too."""
+        built = problem.compiled
+        rows, ports = priced_purchases(built, caches, found)
+        total_cost = exact_sum(row.cost or 0 for row in rows)
+        added = added_by(self.tariff, ports)
+        if (added != built.added).any():
+            built = replace(built, added=added)
+        cases = cases_of(self.scenario, caches, years=problem.years, upgraded=built.upgraded)
+        return Order(tuple(rows), total_cost, built, cases)
 
     def faults(self) -> Iterator[str]:
         scenario, nodes = self.scenario, self.scenario.nodes

@@ -3,8 +3,8 @@
 from solver.exact.bounds.level import find_bound
 from solver.exact.bounds.relaxation import can_be_bounded
 from solver.model.compiled import CompiledScenario
+from solver.planning.objectives.base import Objective
 from solver.search.bound import Bound
-from solver.search.objective import Objective
 
 
 class Level(Objective):
