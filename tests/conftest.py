@@ -24,7 +24,6 @@ SLOW = (
     "fluid",
     "forecast",
     "free_count",
-    "manual",
     "old_folders",
     "real_network",
     "unfinished",

@@ -20,7 +20,7 @@ OUT = Path("o")
 
 
 def test_the_walk_through_gives_the_figures_that_it_shows():
-    blocks = re.findall(r"```(\w+)\n(.*?)```", (ROOT / "docs/own-network.md").read_text(), re.S)
+    blocks = re.findall(r"```(\w+)\n(.*?)```", (ROOT / "docs/tutorial.md").read_text(), re.S)
     for kind, text in blocks:
         if kind == "sh":
             commands = [shlex.split(line, comments=True)[1:] for line in text.splitlines()]

@@ -20,7 +20,7 @@ def test_the_readme_opens_with_the_starters_answer(starter):
 
 
 def test_the_manual_quotes_the_second_starter_truly(providers):
-    quoted = (ROOT / "docs/growing.md").read_text().split("```text\n")[1].split("```")[0]
+    quoted = (ROOT / "docs/how-to/growing.md").read_text().split("```text\n")[1].split("```")[0]
     assert " ".join(quoted.split()) in " ".join(providers.stdout.split())
 
 

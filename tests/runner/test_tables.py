@@ -118,7 +118,7 @@ def test_all_options_together_reach_the_tables(tmp_path):
     assert levels["overflow_streams"][-1] == 53_700 - 7 * 6896
 
 
-@pytest.mark.parametrize("page", ["tables.md", "api.md"])
+@pytest.mark.parametrize("page", ["reference/tables.md", "how-to/python.md"])
 def test_the_examples_in_the_manual_run(swept, page, monkeypatch, capsys):
     monkeypatch.chdir(shutil.copytree(swept.folder, "o"))
     examples = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / page).read_text(), re.S)
