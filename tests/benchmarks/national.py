@@ -1,14 +1,11 @@
-"""Networks of a real ISP's size, beside the last release. Each run has seed 0."""
+"""Networks of a real ISP's size, beside their best known plans. Each run has seed 0."""
 
 import json
-from dataclasses import replace
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
-import numpy as np
-
-from solver.input.scenario.network import Link
-from tests.benchmarks.priced import made_up
-from tests.benchmarks.released import python, saved, side_by_side
-from tests.networks import INSTANCES, best_national
+from tests.benchmarks.released import python
+from tests.networks import INSTANCES, ROOT, best_national
 
 _MEASURE = """
 import json, sys, time, warnings, solver
@@ -21,42 +18,14 @@ print(json.dumps([plan.objective, time.process_time() - started]))
 """
 
 
-def meshed(scenario, seed):
-    """With half as many links again, each between two nodes that share a neighbour."""
-    rng = np.random.default_rng(seed)
-    pairs = {(link.source, link.target) for link in scenario.links}
-    wanted = len(pairs) * 3 // 2
-    while len(pairs) < wanted:
-        middle = rng.integers(len(scenario.nodes))
-        near = sorted({end for pair in pairs if middle in pair for end in pair} - {middle})
-        if len(near) > 1:
-            pairs.add(tuple(sorted(rng.choice(near, 2, replace=False).tolist())))
-    gbps = scenario.links[0].capacity_gbps
-    return replace(scenario, links=tuple(Link(*pair, capacity_gbps=gbps) for pair in sorted(pairs)))
-
-
-def unseen():
-    """Their links are narrow enough for the ports to matter all over the network."""
-    yield "Made-up, 300 nodes", made_up(300, 70, 21, narrowness=100)
-    yield (
-        "Made-up and meshed, 450 nodes, large caches",
-        meshed(made_up(450, 35, 22, narrowness=100), 22),
-    )
-
-
 def measured(code, path):
     return json.loads(python(code, "-c", _MEASURE, path)[0])
 
 
 def rows():
     known = {name: cost for name, (cost, _) in best_national().items()}
-    files = {name: INSTANCES / f"{name}.toml" for name in known}
-    files |= {name: saved(scenario) for name, scenario in unseen()}
-    results = side_by_side(measured, files.values())
-    for name, ((ours, seconds), (theirs, before)) in zip(files, results, strict=True):
-        gap = f", {ours / known[name] - 1:+.1%} on the best known" if name in known else ""
-        yield (
-            name,
-            f"{ours:,.0f}{gap}, in {seconds:.0f} s; the release has {theirs:,.0f} "
-            f"in {before:.0f} s; {seconds / before:.2f}× the time",
-        )
+    files = [INSTANCES / f"{name}.toml" for name in known]
+    with ThreadPoolExecutor(2) as pool:
+        results = list(pool.map(partial(measured, ROOT), files))
+    for name, (cost, seconds) in zip(known, results, strict=True):
+        yield name, f"{cost:,.0f} against {known[name]:,.0f}, in {seconds:.0f} s"

@@ -1,10 +1,10 @@
-"""The runs and bounds of the other parts, beside the last release."""
+"""Runs for the lowest load, and bounds, beside the last release."""
 
 import json
 
 import numpy as np
 
-from tests.benchmarks import balanced, bounds, large
+from tests.benchmarks import balanced
 from tests.benchmarks.protected import PROTECT
 from tests.benchmarks.released import python, saved, side_by_side
 from tests.benchmarks.tools import scenario, title
@@ -21,16 +21,18 @@ plans = (solver.solve(scenario, caches, seed=seed, bounds=False).plan for seed i
 values = [plan.objective for plan in plans] or [find_bound(scenario, caches).value]
 print(json.dumps([values, time.process_time() - started]))
 """
+LARGE = [("cogentco", 89), ("kdl", 100), ((200, 30, 7), 30), ((300, 40, 3), 40)]
+BOUNDED = [("tatanld", 45), ("tatanld", 55), ("cogentco", 89), ("kdl", 100), ((2000, 200, 0), 200)]
 STEERED = {"assignment": "balanced"}
 # What is measured: its networks and counts, further keys, and its seeds. With none, the bound.
 GROUPS = [
     ("small", [point for point in best_known() if point[0] in ("surfnet", "tatanld")], {}, 3),
-    ("large", large.POINTS, {}, 5),
+    ("large", LARGE, {}, 5),
     ("protected", list(best_known("protected")), PROTECT, 3),
     ("protected", [("kdl", 100)], PROTECT, 1),
     ("steered", balanced.POINTS, STEERED, 3),
     ("steered", [("kdl", 100)], STEERED, 1),
-    ("bound", bounds.POINTS, {}, 0),
+    ("bound", BOUNDED, {}, 0),
 ]
 
 

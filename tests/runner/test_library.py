@@ -104,7 +104,8 @@ with private_ray(1):
 @pytest.mark.parametrize("backend", ["local", "ray"])
 def test_an_interrupt_keeps_the_finished_runs_and_the_program(backend):
     script = f"""
-import runner
+import runner, signal
+signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job starts without it.
 try:
     runner.run_sweep(out="o", seeds=9, backend={backend!r}, workers=1)
 except KeyboardInterrupt as stopped:
