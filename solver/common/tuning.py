@@ -107,9 +107,9 @@ LENDERS_ASKED = 6  # The idlest of so many caches is moved or dropped.
 BORROWING_SHARE = 0.4  # Of relieving moves, those that take an idle cache and not the sender's.
 ON_THE_NODE_SHARE = 0.8  # The rest go next door, where they may serve two nodes.
 HYPERMUTATED_SHARE = 0.1  # As in the thesis.
+START_SPREAD = (0.6, 1.4)  # Of a free count's first plans, around what serves the demand.
 GREEDY_SPREAD = (1.1, 1.6)  # The same for greedy ones. Caches that are seldom full do best.
 GREEDY_NOISE = (0.85, 1.15)  # Each greedy plan sees each node's demand multiplied by so much.
-START_SPREAD = (0.6, 1.4)  # Of a free count's first plans, around what serves the demand.
 
 # Checking a search's favourite on every case
 
@@ -141,13 +141,18 @@ SIMPLEX_STEPS = 200_000  # Of a linear programme. None needs so many, unless it 
 WIDEST = 1e6  # Beside the narrowest link. A wider one would ruin the tolerances, and never binds.
 BOUND_TREE_WORK = 40_000_000  # Branches × flows squared.
 COST_TREE_SHARE = 0.01  # With ports and sites to branch on too, a branch costs far more.
-ROUTED_BOUND_PAIRS, ROUTED_BOUND_BRANCHES = 4_000, 300  # Nodes × sites, for a few seconds.
+ROUTED_BOUND_PAIRS = 4_000  # Up to so many nodes × sites, a cost's bound keeps to the true paths.
+ROUTED_BOUND_BRANCHES = 300  # That bound then takes a few seconds.
 LEVEL_TREE_SHARE = 0.1  # For each of the fixed levels that a large network's bound tries.
-BOUND_FLOWS, BOUND_FAILURES = 500, 8  # More cases than this slow a bound more than they raise it.
+BOUND_FLOWS = 500  # Links × cases. More cases slow a bound more than they raise it,
+BOUND_FAILURES = 8  # and so do more failures than this.
 FREE_LEVEL_FLOWS = 100  # Up to here the relaxation solves quickly with the level as a variable.
 RELAXATION_FLOWS = 1_500  # Past this not even its root solves in seconds.
-LEVEL_TRIAL_WORK, LEVEL_TRIALS = 4_000, (3, 10)  # Links × levels tried; the fewest and the most.
-LARGEST_SET, SET_ROUNDS, IDLE_SET_ROUNDS = 80, 60, 3  # More of these raised no bound.
+LEVEL_TRIAL_WORK = 4_000  # Links × the levels that are tried.
+LEVEL_TRIALS = (3, 10)  # The fewest and the most levels that are tried.
+LARGEST_SET = 80  # Larger sets of nodes raised no bound,
+SET_ROUNDS = 60  # and nor did more rounds of growing them.
+IDLE_SET_ROUNDS = 3  # A set that has not bound for more rounds than this is dropped.
 SET_NOISE = 0.1  # In caches, so that each round grows other sets.
 
 # Proofs. A *step* of the exact search takes about as long as one unit of work.
@@ -165,23 +170,32 @@ LONG_WINDOW = (24, 5_000)  # The same for `prove`.
 
 # Steering
 
-ROUNDING_BRANCHES, ROUNDING_LEEWAY = 200, 2  # A flow may move so many streams beyond rounding.
+ROUNDING_BRANCHES = 200  # For the programme that rounds flows to whole streams.
+ROUNDING_LEEWAY = 2  # A flow may move so many streams beyond rounding.
 EXACT_ROUNDING_PAIRS = 60  # With so few nodes × sites, the rounding may use any flow.
 STEERED_ENUMERATION = 100  # A programme costs at least as much as so many evaluations of a rule.
-SOLVES_PER_GENERATION = 10
-SOLVES_PER_BRANCH, MOST_BRANCHES = 5, 4
+SOLVES_PER_GENERATION = 10  # So many programmes count as one generation.
+SOLVES_PER_BRANCH = 5  # On a large network a generation has branches, which workers can share.
+MOST_BRANCHES = 4
 BRANCH_WORK = 8_000  # Nodes squared, for each branch that is worth sending to another worker.
-CUTS_KEPT, SUSPECT_CASES, ROUNDED_PLANS = 1000, 12, 10
-PROPOSAL_ATTEMPTS, PROPOSAL_STEPS = 20, 200  # The steps are for each cache.
+CUTS_KEPT = 1000
+SUSPECT_CASES = 12  # The failures that a placement is steered for before all the others.
+ROUNDED_PLANS = 10  # So many of the best placements are rounded before one is chosen.
+PROPOSAL_ATTEMPTS = 20  # Walks that look for a placement which no cut rules out.
+PROPOSAL_STEPS = 200  # Of each such walk, for each cache.
 PROPOSAL_GAIN = 1e-4  # A smaller one is lost in rounding.
 STRAYING_COST = 0.05  # Of the level, for each cache that a proposal moves.
 FAR_SHARE = 0.3  # Of a proposal's moves, those that may go anywhere.
-PORT_ROUNDS, PORT_BRANCHES = 25, 200
-REGION_SITES, REGION_FAILURES = 60, 3  # The sites are shared out among the cases.
-REGION_PAIRS, SITES_PER_NODE = 4_000, 10
+PORT_ROUNDS = 25  # Of choosing ports and then steering for them.
+PORT_BRANCHES = 200  # For each round's programme.
+REGION_SITES = 60  # Of a region that is placed afresh. They are shared out among the cases.
+REGION_FAILURES = 3  # The hardest failures, for which a region's programme plans too.
+REGION_PAIRS = 4_000  # The nodes × sites of a region's programme, over all its cases.
+SITES_PER_NODE = 10  # Each node may use at least so many of its nearest sites.
 REGION_TREE_WORK = 1.2e9  # Branches × flows squared.
-FEWEST_REGION_BRANCHES, MOST_REGION_BRANCHES = 300, 10_000
-REGION_PATIENCE = 3
+FEWEST_REGION_BRANCHES = 300
+MOST_REGION_BRANCHES = 10_000
+REGION_PATIENCE = 3  # The search ends after so many regions in a row that gain nothing.
 
 # Questions about a plan
 
@@ -189,9 +203,11 @@ GREEDY_WORK = 100_000  # Nodes × sites tried for each cache.
 ALTERNATIVES_TRIED = 150  # A site's best other place is among its nearest.
 ALTERNATIVES_WORK = 60_000_000  # With no limit, a large protected report takes many minutes.
 ALTERNATIVES_DRAW_WORK = 200_000_000  # Checking each of those places on every draw.
-STEERED_WHAT_IF_WORK, FEWEST_STEERED_CASES = 20_000, 30
+STEERED_WHAT_IF_WORK = 20_000  # Each steered case takes a programme, so the mildest are left out,
+FEWEST_STEERED_CASES = 30  # but never so many that fewer than these remain.
 CASES_SHOWN = 1_500  # More would make the report too large to mail.
-EXACT_ROLLOUT_WORK, ROLLOUT_BEAM_WORK = 6_000_000, 10_000_000
-EXACT_STEERED_ROLLOUT_WORK = 50_000
+EXACT_ROLLOUT_WORK = 6_000_000  # Up to so much for all subsets of a plan, every order is weighed.
+EXACT_STEERED_ROLLOUT_WORK = 50_000  # The same with steering.
+ROLLOUT_BEAM_WORK = 10_000_000  # Past those, the most promising orders are followed for so much.
 PERCENTS_SCANNED = 1000  # Growth beyond this is found by bisection.
 WORTH_SENDING_SECONDS = 0.03  # A shorter epoch costs more to send to a worker than to run.
