@@ -1,4 +1,4 @@
-"""Files that are either whole or absent, and that say so when they are damaged."""
+"""This module writes files that are either whole or absent, and tells when one is damaged."""
 
 import gzip
 import hashlib
@@ -11,6 +11,10 @@ from typing import Any
 
 from runner.errors import FailureError
 
+_COMPRESSION_LEVEL = 3  # This is on gzip's scale, from 1 (quickest) to 9 (smallest).
+_SLUG_LENGTH = 40  # A name is cut to this many characters in a path.
+DIGEST_LENGTH = 8  # A digest has this many hexadecimal digits.
+
 
 class DamagedFileError(Exception):
     """A stored file cannot be read."""
@@ -20,6 +24,7 @@ class DamagedFileError(Exception):
 
 
 def write_atomically(path: Path, data: bytes, wait_for_disk: bool = True) -> None:
+    """Write a file under another name and then rename it, so that nobody sees a part of it."""
     partial = path.with_name(f".{path.name}.partial")
     try:
         if not path.parent.is_dir():
@@ -40,15 +45,18 @@ def write_atomically(path: Path, data: bytes, wait_for_disk: bool = True) -> Non
 
 
 def pack(record: Any) -> bytes:
-    """JSON in gzip, whose checksum gives damage away."""
-    return gzip.compress(json.dumps(record, separators=(",", ":")).encode(), 3, mtime=0)
+    """Encode a record as JSON in gzip, whose checksum gives damage away."""
+    text = json.dumps(record, separators=(",", ":"))
+    return gzip.compress(text.encode(), _COMPRESSION_LEVEL, mtime=0)
 
 
 def read_record(path: Path) -> Any:
-    """The contents of a JSON file, packed or not; None if there is no such file."""
+    """Read a JSON file, packed or not. Return None if there is no such file."""
     try:
         data = path.read_bytes()
-        return json.loads(gzip.decompress(data) if path.suffix == ".gz" else data)
+        if path.suffix == ".gz":
+            data = gzip.decompress(data)
+        return json.loads(data)
     except FileNotFoundError:
         return None
     except (OSError, EOFError, ValueError, RecursionError, zlib.error):
@@ -56,9 +64,12 @@ def read_record(path: Path) -> Any:
 
 
 def slug(name: str) -> str:
-    """A name cut down to what is safe in a path."""
-    return re.sub(r"[^a-z0-9]+", "-", name.lower())[:40].strip("-") or "scenario"
+    """Cut a name down to what is safe in a path."""
+    safe = re.sub(r"[^a-z0-9]+", "-", name.lower())
+    return safe[:_SLUG_LENGTH].strip("-") or "scenario"
 
 
 def digest(value: Any) -> str:
-    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:8]
+    """Give a short hash of plain data, whatever the order of its keys."""
+    text = json.dumps(value, sort_keys=True)
+    return hashlib.sha256(text.encode()).hexdigest()[:DIGEST_LENGTH]

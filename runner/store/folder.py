@@ -1,4 +1,4 @@
-"""A results folder as a whole: its lock, its manifest, and what may be added to it."""
+"""This module manages a whole results folder: its lock, its manifest and what may join it."""
 
 import json
 import platform
@@ -11,7 +11,8 @@ from pathlib import Path
 from typing import Any, NotRequired, TypedDict, cast
 
 from runner.store.corrections import Doubt, doubts_in, is_corrected_reading
-from runner.store.files import DamagedFileError, digest, pack, read_record, write_atomically
+from runner.store.differences import differences_between, scenario_differences
+from runner.store.files import DIGEST_LENGTH, DamagedFileError, pack, read_record, write_atomically
 from runner.store.lock import locked
 from runner.store.migrations import FORMAT_VERSION
 from runner.store.scenario_store import OWN_FILE, ScenarioStore
@@ -35,10 +36,11 @@ SWEEP_TABLES = (
 LATER_TABLES = ("failures", "failure_links", "rollout")
 VARIANT_TABLES = ("variants", "cross")
 _LIBRARIES = ("highspy", "networkx", "numba", "numpy", "polars", "pyarrow", "ray")
+_DIFFERENCES_NAMED = 5  # A refusal names at most this many differences.
 
 
 class Variant(TypedDict):
-    """What makes a scenario one of several."""
+    """A variant holds what makes a scenario one of several."""
 
     base: str  # The name of the scenario that it varies.
     values: dict[str, Any]  # By key.
@@ -47,7 +49,7 @@ class Variant(TypedDict):
 
 
 class Manifest(TypedDict):
-    """What `manifest.json` holds."""
+    """A manifest holds the contents of `manifest.json`."""
 
     format_version: int
     settings: dict[str, Any]
@@ -60,62 +62,60 @@ class Manifest(TypedDict):
 
 
 class Folder:
-    """The tables and the report, and the store that they are derived from."""
+    """A folder holds the tables and the report, and the store that they are derived from."""
 
     def __init__(self, path: Path, warn: Callable[[str], None]) -> None:
-        self.path, self.warn, self._store = path, warn, path / "store"
+        self.path = path
+        self.warn = warn
+        self._store = path / "store"
         self._stores: dict[str, ScenarioStore] = {}
         self._doubts: dict[str, list[Doubt]] = {}
-        self._manifests = (path / "manifest.json", self._store / "manifest.json.gz")
+        self._manifest_path = path / "manifest.json"
+        self._manifest_copy_path = self._store / "manifest.json.gz"
 
     def store_of(self, name: str) -> ScenarioStore:
+        """Give the store of the scenario with this name."""
         return self._stores.setdefault(name, ScenarioStore.of(self._store, name, self.warn))
 
     def table_path(self, name: str) -> Path:
         return self.path / f"{name}.parquet"
 
     def locked(self) -> AbstractContextManager[None]:
+        """Keep other commands out of the folder for as long as the block lasts."""
         return locked(self.path)
 
     def manifest(self) -> Manifest | None:
-        """None for a folder with no results. The store has a copy, in case this one is damaged."""
-        for path in self._manifests:
+        """Read the manifest, or return None for a folder with no results.
+
+        The store has a copy, in case the first one is damaged.
+        """
+        for path in (self._manifest_path, self._manifest_copy_path):
             try:
-                if (manifest := read_record(path)) is not None:
-                    return self._checked(manifest, path)
+                manifest = read_record(path)
+                if manifest is not None:
+                    return _checked_manifest(manifest, path)
             except DamagedFileError as error:
                 self.warn(f"{error}.")
         return None
 
-    def _checked(self, manifest: Any, path: Path) -> Manifest:
-        if not isinstance(manifest, dict) or not isinstance(manifest.get("format_version"), int):
-            raise DamagedFileError(path)
-        if manifest["format_version"] > FORMAT_VERSION:
-            raise InputError(
-                f"{path} has format_version {manifest['format_version']}, and this release reads "
-                f"up to {FORMAT_VERSION}. Upgrade ott-cache-planner, or use another folder."
-            )
-        if not all(isinstance(manifest.get(key), dict) for key in ("settings", "scenarios")):
-            raise DamagedFileError(path)
-        return cast(Manifest, manifest)
-
     def begun_by_earlier_releases(self) -> list[str]:
-        """The names of the scenarios that keep the rules of those."""
-        if (manifest := self.manifest()) is None:
+        """List the names of the scenarios that keep the rules of a release before format 3."""
+        manifest = self.manifest()
+        if manifest is None:
             return []
-        return (
-            list(manifest["scenarios"])
-            if manifest["format_version"] < 3
-            else manifest.get("earlier_rules", [])
-        )
+        if manifest["format_version"] < 3:
+            return list(manifest["scenarios"])
+        return manifest.get("earlier_rules", [])
 
     @cached_property
     def variants(self) -> dict[str, Variant]:
+        """These are the folder's variants, each by the name of its scenario."""
         manifest = self.manifest()
         return manifest.get("variants", {}) if manifest else {}
 
     @cached_property
     def _uncorrected(self) -> list[str]:
+        """These are the names of the scenarios that were last swept before format 4."""
         manifest = self.manifest()
         if manifest is None:
             return []
@@ -128,12 +128,12 @@ class Folder:
         if name not in self._doubts:
             self._doubts[name] = []
             with suppress(DamagedFileError):
-                self._doubts[name] = (
-                    doubts_in(self.store_of(name)) if name in self._uncorrected else []
-                )
+                if name in self._uncorrected:
+                    self._doubts[name] = doubts_in(self.store_of(name))
         return self._doubts[name]
 
     def scenarios(self) -> list[Scenario]:
+        """Read the stored scenarios, and leave out with a warning any that is damaged."""
         manifest = self.manifest()
         if manifest is None:
             raise InputError(
@@ -159,28 +159,33 @@ class Folder:
         if manifest is None:
             differences = [f"{path.name} is there without a manifest" for path in self._own_files()]
         else:
-            differences = _differences(manifest["settings"], settings)
+            differences = differences_between(manifest["settings"], settings)
             for scenario in scenarios:
-                stored = manifest["scenarios"].get(scenario.name)
-                differences += self._changes_to(scenario, stored) if stored else []
-            differences += self._changes_beside(variants or {})
+                fingerprint = manifest["scenarios"].get(scenario.name)
+                if fingerprint:
+                    differences += self._changes_to(scenario, fingerprint)
+            differences += self._changes_to_variants(variants or {})
         if differences:
             raise InputError(
                 f"{self.path} holds results of other settings or input: "
-                f"{listing(differences, 5)}. Choose another --out, or add --overwrite."
+                f"{listing(differences, _DIFFERENCES_NAMED)}. "
+                "Choose another --out, or add --overwrite."
             )
 
-    def _changes_beside(self, variants: dict[str, Variant]) -> list[str]:
-        """A further value must join variants that differ from it in nothing else."""
-        stored = {(v["base"], *v["grid"]): v["family"] for v in self.variants.values()}
-        asked = {(v["base"], *v["grid"]): v["family"] for v in variants.values()}
+    def _changes_to_variants(self, variants: dict[str, Variant]) -> list[str]:
+        """List the grids whose stored variants differ from these in more than the varied keys.
+
+        A further value must join variants that differ from it in nothing else.
+        """
+        stored = _families_by_grid(self.variants)
         return [
             f"the variants of {grid[0]} had other files, or other keys beside those that vary"
-            for grid, family in asked.items()
+            for grid, family in _families_by_grid(variants).items()
             if stored.get(grid, family) != family
         ]
 
     def _changes_to(self, scenario: Scenario, fingerprint: str) -> list[str]:
+        """List how a scenario differs from the stored one, which has this fingerprint."""
         try:
             before = self.store_of(scenario.name).scenario
         except DamagedFileError as error:
@@ -188,11 +193,7 @@ class Folder:
             return [] if fingerprint == scenario.fingerprint else [f"{scenario.name} has changed"]
         if scenario.name in self._uncorrected and is_corrected_reading(before, scenario):
             return []
-        changes = _differences(_flat(before), _flat(scenario)) if before != scenario else []
-        return [
-            f"{scenario.name}: {change}"
-            for change in changes or (["its demand"] if before != scenario else [])
-        ]
+        return [f"{scenario.name}: {change}" for change in scenario_differences(before, scenario)]
 
     def admit(
         self,
@@ -203,26 +204,26 @@ class Folder:
     ) -> None:
         """Make the folder ready for further runs, in the present format."""
         before = self.manifest()
-        known = before["scenarios"] if before else {}
-        names = [scenario.name for scenario in scenarios]
+        stored_fingerprints = before["scenarios"] if before else {}
+        stored_remarks = before.get("remarks", {}) if before else {}
+        fingerprints = {scenario.name: scenario.fingerprint for scenario in scenarios}
         uncorrected = self._uncorrected
         manifest: Manifest = {
             "format_version": FORMAT_VERSION,
             "settings": settings,
-            "scenarios": known | {scenario.name: scenario.fingerprint for scenario in scenarios},
-            "remarks": (before.get("remarks", {}) if before else {}) | remarks,
+            "scenarios": stored_fingerprints | fingerprints,
+            "remarks": stored_remarks | remarks,
             "earlier_rules": self.begun_by_earlier_releases(),
-            "uncorrected": [name for name in uncorrected if name not in names],
+            "uncorrected": [name for name in uncorrected if name not in fingerprints],
             "variants": self.variants | (variants or {}),
-            "versions": {"ott-cache-planner": VERSION, "python": platform.python_version()}
-            | {library: version(library) for library in _LIBRARIES if find_spec(library)},
+            "versions": _installed_versions(),
         }
-        write_atomically(self._manifests[0], json.dumps(manifest, indent=2).encode() + b"\n")
-        write_atomically(self._manifests[1], pack(manifest))
+        write_atomically(self._manifest_path, json.dumps(manifest, indent=2).encode() + b"\n")
+        write_atomically(self._manifest_copy_path, pack(manifest))
         for scenario in scenarios:
             self.store_of(scenario.name).write_scenario(scenario)
         self._forget()
-        for name in set(uncorrected) & set(names):
+        for name in set(uncorrected) & set(fingerprints):
             self.store_of(name).upgrade()
 
     def _forget(self) -> None:
@@ -243,52 +244,44 @@ class Folder:
         self._forget()
 
     def _scenario_folders(self) -> list[Path]:
-        stores = [
-            ScenarioStore(path, self.warn) for path in self._store.glob("*-" + "[0-9a-f]" * 8)
-        ]
-        paths = (path for store in stores for path in (store.aside.path, store.path))
+        """List the scenarios' folders, each after the folder for set-aside records inside it."""
+        paths = []
+        for path in self._store.glob("*-" + "[0-9a-f]" * DIGEST_LENGTH):
+            paths += [ScenarioStore(path, self.warn).aside.path, path]
         return [path for path in paths if path.is_dir()]
 
     def _own_files(self) -> list[Path]:
-        files = [
-            f
-            for store in self._scenario_folders()
-            for f in store.iterdir()
-            if OWN_FILE.fullmatch(f.name)
-        ]
-        files += [self.table_path(name) for name in SWEEP_TABLES + LATER_TABLES + VARIANT_TABLES]
+        """List the files that we have written, in the order in which to remove them."""
+        paths = []
+        for folder in self._scenario_folders():
+            paths += [path for path in folder.iterdir() if OWN_FILE.fullmatch(path.name)]
+        paths += [self.table_path(name) for name in SWEEP_TABLES + LATER_TABLES + VARIANT_TABLES]
+        paths.append(self.path / "report.html")
         # The manifests go last, so that an interrupted clearing leaves no runs of unknown origin.
-        return [f for f in (*files, self.path / "report.html", *self._manifests) if f.is_file()]
+        paths += [self._manifest_path, self._manifest_copy_path]
+        return [path for path in paths if path.is_file()]
 
 
-def _flat(scenario: Scenario) -> dict[str, Any]:
-    """Each value under a name that a message can use."""
-    data, ids = scenario.to_dict(), [node.id for node in scenario.nodes]
-    nodes, links = data.pop("nodes"), data.pop("links")
-    data.pop("currency", None)
-    data |= {
-        "failed_background": scenario.failed_background,
-        "traffic": data.get("traffic") and f"matrix {digest(data['traffic'])}",
-    }
-    for provider in data.pop("providers", ()):
-        data |= {
-            f"{key} of provider {provider['name']}": f"{value!s:.60}"
-            for key, value in provider.items()
-        }
-    data["gateways"] = [ids[number] for number in scenario.gateways]
-    data |= {"the number of nodes": len(nodes), "the number of links": len(links)}
-    for number, node in enumerate(nodes):
-        details = node | {"number": number}
-        data |= {f"{key} of node {node['id']}": value for key, value in details.items()}
-    for link in links:
-        name = f"link {ids[link.pop('source')]}–{ids[link.pop('target')]}"
-        data |= {name: "present"} | {f"{key} of {name}": value for key, value in link.items()}
-    return data
+def _checked_manifest(manifest: Any, path: Path) -> Manifest:
+    """Refuse a manifest that is damaged, or that a later release has written."""
+    if not isinstance(manifest, dict) or not isinstance(manifest.get("format_version"), int):
+        raise DamagedFileError(path)
+    if manifest["format_version"] > FORMAT_VERSION:
+        raise InputError(
+            f"{path} has format_version {manifest['format_version']}, and this release reads "
+            f"up to {FORMAT_VERSION}. Upgrade ott-cache-planner, or use another folder."
+        )
+    if not all(isinstance(manifest.get(key), dict) for key in ("settings", "scenarios")):
+        raise DamagedFileError(path)
+    return cast(Manifest, manifest)
 
 
-def _differences(before: dict[str, Any], now: dict[str, Any]) -> list[str]:
-    return [
-        f"{key} was {before.get(key)} and is now {now.get(key)}"
-        for key in before | now
-        if before.get(key) != now.get(key)
-    ]
+def _families_by_grid(variants: dict[str, Variant]) -> dict[tuple[str, ...], str]:
+    """Give the family of each grid, which is known by its base scenario and its varied keys."""
+    return {(variant["base"], *variant["grid"]): variant["family"] for variant in variants.values()}
+
+
+def _installed_versions() -> dict[str, str]:
+    own = {"ott-cache-planner": VERSION, "python": platform.python_version()}
+    libraries = {library: version(library) for library in _LIBRARIES if find_spec(library)}
+    return own | libraries

@@ -1,4 +1,4 @@
-"""One command at a time on a folder. A dead one's lock is never in the way."""
+"""A lock lets one command at a time use a folder. A dead command's lock is never in the way."""
 
 import os
 import socket
@@ -16,14 +16,14 @@ from solver import InputError
 
 @contextmanager
 def locked(path: Path) -> Iterator[None]:
+    """Make the folder if need be, and hold its lock for as long as the block lasts."""
     with ExitStack() as stack:
         try:
             path.mkdir(parents=True, exist_ok=True)
-            stack.enter_context(
-                FileLock(path / ".lock", timeout=0)
-                if _has_flock(path)
-                else _marked(path / ".owner")
-            )
+            if _has_flock(path):
+                stack.enter_context(FileLock(path / ".lock", timeout=0))
+            else:
+                stack.enter_context(_marked(path / ".owner"))
         except Timeout:
             raise InputError(
                 f"{path} is in use by another command. Wait for it to end, or choose another --out."
@@ -34,7 +34,7 @@ def locked(path: Path) -> Iterator[None]:
 
 
 def _has_flock(folder: Path) -> bool:
-    """Some network file systems, such as Lustre, are mounted without it."""
+    """Say whether `flock` works here. Network file systems such as Lustre may be without it."""
     if sys.platform != "win32":
         import fcntl
 
@@ -48,11 +48,12 @@ def _has_flock(folder: Path) -> bool:
 
 @contextmanager
 def _marked(marker: Path) -> Iterator[None]:
-    """A file that names its owner, which only its own host can tell to be dead."""
+    """Lock with a file that names its owner, which only the owner's host can tell to be dead."""
     with suppress(FileNotFoundError):
-        host, _, process = marker.read_text(errors="replace").partition(" ")
-        pid = process.partition(" ")[0]
-        if host != socket.gethostname() or not pid.isdecimal() or process == _identity(int(pid)):
+        host, _, identity = marker.read_text(errors="replace").partition(" ")
+        pid = identity.partition(" ")[0]
+        can_be_checked = host == socket.gethostname() and pid.isdecimal()
+        if not can_be_checked or identity == _identity(int(pid)):
             raise InputError(
                 f"{marker.parent} is in use by process {pid} on {host}. Wait for it to end. If it "
                 f"has ended, delete {marker}: this file system cannot tell us."
@@ -70,8 +71,9 @@ def _marked(marker: Path) -> Iterator[None]:
 
 
 def _identity(pid: int) -> str | None:
-    """With its start, since the number is used again."""
+    """Give a process's number and its start, since numbers are used again. A dead one has None."""
     with suppress(psutil.NoSuchProcess):
-        if (process := psutil.Process(pid)).status() != psutil.STATUS_ZOMBIE:
+        process = psutil.Process(pid)
+        if process.status() != psutil.STATUS_ZOMBIE:
             return f"{pid} {process.create_time() - psutil.boot_time():.1f}"
     return None

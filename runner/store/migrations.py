@@ -1,4 +1,4 @@
-"""Bringing a record of an older format up to date, one format at a time.
+"""This module brings a record of an older format up to date, one format at a time.
 
 Each record states its own format, so a folder whose upgrade was cut short still opens. To change a
 record, add a function here, and a folder of the format that it leaves behind to `tests/data`.
@@ -26,7 +26,7 @@ Data = dict[str, Any]
 
 
 def _from_format_1(kind: type[Record], data: Data, scenario: Scenario) -> Data:
-    """It knew one case, and no prices."""
+    """Migrate a record from format 1, which knew one case and no prices."""
     if kind is BaselinesRecord:
         return {"plans": {name: _with_one_case(plan) for name, plan in data.items()}}
     if kind is CheckpointRecord:
@@ -39,7 +39,8 @@ def _from_format_1(kind: type[Record], data: Data, scenario: Scenario) -> Data:
     # Format 1 ranked steered placements before it rounded them, so trying all proved nothing.
     if assignment_of(scenario).is_steered and data["stop_reason"] == "enumerated":
         data["proven_optimal"] = False
-    headroom = link_headroom(built := Built.of(scenario, plan["sites"]))
+    built = Built.of(scenario, plan["sites"])
+    headroom = link_headroom(built)
     return data | {
         "plan": plan,
         "link_headroom": headroom and headroom.share,
@@ -57,7 +58,7 @@ def _with_one_case(plan: Data) -> Data:
 
 
 def _from_format_2(kind: type[Record], data: Data, scenario: Scenario) -> Data:
-    """It knew one provider, one year, and no traffic that could be lost."""
+    """Migrate a record from format 2, which knew one provider, one year and no lost traffic."""
     if kind is BaselinesRecord:
         return {"plans": {name: _with_one_model(plan) for name, plan in data["plans"].items()}}
     if kind is not RunRecord:
@@ -72,10 +73,10 @@ def _from_format_2(kind: type[Record], data: Data, scenario: Scenario) -> Data:
 
 
 def _with_one_model(plan: Data) -> Data:
-    none = [None] * len(plan["sites"])
+    unknown = [None] * len(plan["sites"])
     return plan | {
-        "models": none,
-        "years": none,
+        "models": unknown,
+        "years": unknown,
         "unserved_case": None,
         "lost_gbps": 0.0,
         "lost_case": None,
@@ -83,28 +84,33 @@ def _with_one_model(plan: Data) -> Data:
 
 
 def _from_format_3(kind: type[Record], data: Data, scenario: Scenario) -> Data:
-    """It had no loads of gateways, no unserved shares, and no word of a run still gaining."""
+    """Migrate a record from format 3.
+
+    That had no loads of gateways, no unserved shares, and no word of a run still gaining.
+    """
     if kind is FreeRunRecord:
         return {"plans": [_from_format_3(RunRecord, plan, scenario) for plan in data["plans"]]}
     if kind is BaselinesRecord:
         return {
-            "plans": {name: _with_share(plan, scenario) for name, plan in data["plans"].items()}
+            "plans": {
+                name: _with_unserved_share(plan, scenario) for name, plan in data["plans"].items()
+            }
         }
     if kind is not RunRecord:
         return data
     exact = data["exact_forecast"]
     built = Built.of(scenario, entries_of(data["plan"]), rows_from(data["purchases"]))
     return data | {
-        "plan": _with_share(data["plan"], scenario),
-        "steered": data["steered"] and _with_share(data["steered"], scenario),
-        "exact_forecast": exact and (_with_share(exact[0], scenario), exact[1]),
+        "plan": _with_unserved_share(data["plan"], scenario),
+        "steered": data["steered"] and _with_unserved_share(data["steered"], scenario),
+        "exact_forecast": exact and (_with_unserved_share(exact[0], scenario), exact[1]),
         "is_gaining": False,
         "lower_bound": None,
         "gateways": columns_from(gateway_loads(built)),
     }
 
 
-def _with_share(plan: Data, scenario: Scenario) -> Data:
+def _with_unserved_share(plan: Data, scenario: Scenario) -> Data:
     share = 0.0
     if plan["unserved_streams"]:
         share = assess_risk(Built.of(scenario, entries_of(plan))).planned_cut_off.value
@@ -112,7 +118,10 @@ def _with_share(plan: Data, scenario: Scenario) -> Data:
 
 
 def as_before_format_3(scenario: Scenario) -> Scenario:
-    """As those releases read it: a lost link's background vanished, and no bundle broke up."""
+    """Give the scenario as the releases before format 3 read it.
+
+    In those, a lost link's background vanished, and no bundle broke up into circuits.
+    """
     links = tuple(replace(link, circuits=()) for link in scenario.links)
     return replace(
         scenario, links=links, failed_background="drop" if scenario.has_background else "reroute"
@@ -128,6 +137,7 @@ FORMAT_VERSION = len(_MIGRATIONS) + 1
 
 
 def migrate(kind: type[Record], data: Data, scenario: Scenario) -> Data:
+    """Bring a record's data from the format that it states to the present one."""
     for version in range(data.pop("format", 1), FORMAT_VERSION):
         data = _MIGRATIONS[version](kind, data, scenario)
     return data

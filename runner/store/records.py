@@ -1,4 +1,4 @@
-"""What the store holds about each count, beside the scenario. Each record is one file."""
+"""Records are what the store holds about each count, beside the scenario. Each is one file."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -13,13 +13,15 @@ PROOF_SEED = -1  # What the tables give as the seed of a plan that no run has fo
 
 
 def columns_from(rows: Sequence[Any]) -> Columns:
-    """From dataclasses or named tuples."""
+    """Turn rows, which are dataclasses or named tuples, into columns."""
     names = type(rows[0]).__annotations__ if rows else {}
     return {name: [getattr(row, name) for row in rows] for name in names}
 
 
 def rows_from(columns: Columns) -> list[dict[str, Any]]:
-    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+    """Turn columns into rows, each of which is a dictionary."""
+    rows = zip(*columns.values(), strict=True)
+    return [dict(zip(columns, row, strict=True)) for row in rows]
 
 
 def entries_of(plan: Mapping[str, Any]) -> list[tuple[str, str | None, int | None]]:
@@ -28,7 +30,7 @@ def entries_of(plan: Mapping[str, Any]) -> list[tuple[str, str | None, int | Non
 
 
 class Summary(TypedDict):
-    """A plan in brief."""
+    """A summary holds a plan in brief."""
 
     objective: float
     intact_objective: float
@@ -47,7 +49,7 @@ class Summary(TypedDict):
 
 
 class Loads(TypedDict):
-    """A plan's links at one availability."""
+    """This holds the loads of a plan's links at one hit ratio."""
 
     availability: float
     overflow_streams: int
@@ -56,18 +58,19 @@ class Loads(TypedDict):
 
 @dataclass(frozen=True)
 class Record:
-    """Plain data, which is stored as JSON."""
+    """A record is plain data, which is stored as JSON."""
 
     file: ClassVar[str]  # Its file's name, after the count.
 
     @classmethod
     def of(cls, data: dict[str, Any]) -> Self:
+        """Make a record from the data that was read from its file."""
         return cls(**data)
 
 
 @dataclass(frozen=True)
 class BoundRecord(Record):
-    """The fields of the solver's `Bound`."""
+    """This record holds the fields of the solver's `Bound`."""
 
     file = "bound"
 
@@ -78,7 +81,7 @@ class BoundRecord(Record):
 
 @dataclass(frozen=True)
 class LevelRecord(Record):
-    """A level that no plan of any count is below, from a window round the bottleneck."""
+    """This holds a level that no plan of any count is below, from a window round the bottleneck."""
 
     file = "level"
 
@@ -87,14 +90,14 @@ class LevelRecord(Record):
 
 @dataclass(frozen=True)
 class LongLevelRecord(LevelRecord):
-    """The same from the larger window that `prove` tries."""
+    """This record holds the level from the larger window that `prove` tries."""
 
     file = "long-level"
 
 
 @dataclass(frozen=True)
 class ProofRecord(Record):
-    """How far `prove` has come with a count. Only the code that began it may go on with it."""
+    """This holds how far `prove` has come with a count. Only the code that began it may go on."""
 
     file = "proof"
 
@@ -106,12 +109,13 @@ class ProofRecord(Record):
 
     @property
     def bound(self) -> float | None:
+        """This is the lower bound that the proof has shown, or None while subtrees are left."""
         return None if self.subtrees else self.least
 
 
 @dataclass(frozen=True)
 class BaselinesRecord(Record):
-    """The obvious plans of one count, by name."""
+    """This record holds the obvious plans of one count, by name."""
 
     file = "baselines"
 
@@ -120,7 +124,7 @@ class BaselinesRecord(Record):
 
 @dataclass(frozen=True)
 class RunRecord(Record):
-    """One run's best plan, and all that the tables say of it."""
+    """This record holds one run's best plan, and all that the tables say of it."""
 
     file = "seed{seed}"
 
@@ -148,7 +152,7 @@ class RunRecord(Record):
 
 @dataclass(frozen=True)
 class FreeRunRecord(Record):
-    """A run that chose the count: its best plan, and then those of other counts that it met."""
+    """This holds a run that chose the count: its best plan, then those of other counts it met."""
 
     file = "seed{seed}"
 
@@ -156,37 +160,39 @@ class FreeRunRecord(Record):
 
     @property
     def runs(self) -> list[RunRecord]:
+        """These are its plans, each as the record of a run of that count."""
         return [RunRecord.of(plan) for plan in self.plans]
 
 
 @dataclass(frozen=True)
 class InterimRecord(RunRecord):
-    """The best plan of a run that has not finished. The tables show it until the run has."""
+    """This holds the best plan of an unfinished run. The tables show it until the run ends."""
 
     file = "seed{seed}-interim"
 
 
 @dataclass(frozen=True)
 class ProofPlanRecord(RunRecord):
-    """A plan that `prove` has met, and that beats those of the runs."""
+    """This record holds a plan that `prove` has met, and that beats those of the runs."""
 
     file = "proof-plan"
 
 
 @dataclass(frozen=True)
 class Answers(Record):
-    """Answers about one plan, which are worked out again if it has changed."""
+    """This record holds answers about one plan, which are worked out again if it has changed."""
 
     about: str  # A digest of the plan.
 
     @classmethod
     def of(cls, data: dict[str, Any]) -> Self:
+        """Make a record from its file's data, and give its nested values their types back."""
         return TypeAdapter(cls).validate_python(data)
 
 
 @dataclass(frozen=True)
 class ReviewRecord(Answers):
-    """What the findings say of the recommended plan."""
+    """This record holds what the findings say of the recommended plan."""
 
     file = "findings"
 
@@ -201,7 +207,7 @@ class ReviewRecord(Answers):
 
 @dataclass(frozen=True)
 class DetailRecord(Answers):
-    """What only the report and the workbook show of it."""
+    """This record holds what only the report and the workbook show of the recommended plan."""
 
     file = "details"
 
@@ -212,7 +218,7 @@ class DetailRecord(Answers):
 
 @dataclass(frozen=True)
 class CrossRecord(Record):
-    """How the plans of other variants do under this one."""
+    """This record holds how the plans of other variants do under this one."""
 
     file = "cross"
 
@@ -221,7 +227,7 @@ class CrossRecord(Record):
 
 @dataclass(frozen=True)
 class CheckpointRecord(Record):
-    """An unfinished run. Only the code that wrote it may go on with it."""
+    """This record holds an unfinished run. Only the code that wrote it may go on with it."""
 
     file = "seed{seed}-checkpoint"
 

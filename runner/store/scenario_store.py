@@ -1,4 +1,4 @@
-"""One scenario's part of a results folder: the scenario as read, and a file per record."""
+"""This module keeps one scenario's part of a folder: the scenario as read, and its records."""
 
 import json
 import re
@@ -25,15 +25,16 @@ from runner.store.records import (
 )
 from solver import Scenario
 
-_RUN = re.compile(r"(\d+|any)-seed(\d+)(-[a-z]+)?\.json\.gz")
+_RUN_FILE = re.compile(r"(?P<count>\d+|any)-seed(?P<seed>\d+)(?P<ending>-[a-z]+)?\.json\.gz")
 OWN_FILE = re.compile(r"\.?(scenario\.json|(\d+|any)-[a-z0-9-]+\.json\.gz)(\.partial)?")
+# Earlier releases stored the answers about a plan under these names.
 _EARLIER_ANSWERS = ("review", "detail", "review-of-plan", "detail-of-plan")
 RunKey = tuple[int | None, int]  # A run's count and seed.
 _Kind = TypeVar("_Kind", bound=Record)
 
 
 class Packed(NamedTuple):
-    """A record as its file has it. Workers pack their own, to keep that work off the driver."""
+    """This is a record as its file has it. Workers pack their own, to spare the driver that."""
 
     kind: type[Record]
     data: bytes
@@ -45,17 +46,22 @@ class Packed(NamedTuple):
 
 @dataclass(frozen=True)
 class ScenarioStore:
-    """Records go by their count, which is None for a run that chooses it."""
+    """A scenario's store reads and writes its records, each in a file of its own.
+
+    Records go by their count, which is None for a run that chooses it.
+    """
 
     path: Path
     warn: Callable[[str], None]
 
     @classmethod
     def of(cls, store: Path, name: str, warn: Callable[[str], None]) -> "ScenarioStore":
+        """Give the store of the named scenario, inside a results folder's `store`."""
         return cls(store / f"{slug(name)}-{digest(name)}", warn)
 
     @cached_property
     def scenario(self) -> Scenario:
+        """This is the scenario as it was stored. A damaged one raises `DamagedFileError`."""
         path = self.path / "scenario.json"
         try:
             stored = read_record(path)
@@ -71,16 +77,16 @@ class ScenarioStore:
         write_atomically(self.path / "scenario.json", text.encode())
 
     def read(self, kind: type[_Kind], caches: int | None, seed: int | None = None) -> _Kind | None:
-        """None if it is absent, or damaged and so as good as absent."""
+        """Read a record. Return None if it is absent, or damaged and so as good as absent."""
         path = self._file(kind, caches, seed)
         try:
             data = read_record(path)
-            return None if data is None else kind.of(migrate(kind, data, self.scenario))
+            if data is None:
+                return None
+            return kind.of(migrate(kind, data, self.scenario))
         except (DamagedFileError, TypeError, KeyError, AttributeError, ValueError):
-            self.warn(
-                f"{DamagedFileError(path)}. A sweep{f' of {caches} caches' * (caches is not None)} "
-                "computes it again."
-            )
+            sweep = "A sweep" if caches is None else f"A sweep of {caches} caches"
+            self.warn(f"{DamagedFileError(path)}. {sweep} computes it again.")
             return None
 
     def write(
@@ -101,47 +107,51 @@ class ScenarioStore:
 
     def runs(self) -> list[RunKey]:
         """List the count and seed of each run that has a plan, finished or not."""
-        return self._listed(None, "-interim")
+        return self._runs_with_ending(None, "-interim")
 
     def proof_plans(self) -> list[RunKey]:
         """List the plans that `prove` has met, as if they were runs."""
         names = sorted(path.name for path in self.path.glob(f"*-{ProofPlanRecord.file}.json.gz"))
-        counts = (name.partition("-")[0] for name in names)
-        return [(None if count == "any" else int(count), PROOF_SEED) for count in counts]
+        return [(_count_from(name.partition("-")[0]), PROOF_SEED) for name in names]
 
     def checkpoints(self) -> list[RunKey]:
         """List the count and seed of each run that has a checkpoint."""
-        return self._listed("-checkpoint")
+        return self._runs_with_ending("-checkpoint")
 
-    def _listed(self, *endings: str | None) -> list[RunKey]:
-        matches = (_RUN.fullmatch(path.name) for path in self.path.glob("*.json.gz"))
-        wanted = (match for match in matches if match and match[3] in endings)
-        found = {(None if m[1] == "any" else int(m[1]), int(m[2])) for m in wanted}
-        return sorted(found, key=lambda run: (-1 if run[0] is None else run[0], run[1]))
+    def _runs_with_ending(self, *endings: str | None) -> list[RunKey]:
+        """List the runs that have a file with one of these endings, by count and then by seed."""
+        found = set()
+        for path in self.path.glob("*.json.gz"):
+            match = _RUN_FILE.fullmatch(path.name)
+            if match and match["ending"] in endings:
+                found.add((_count_from(match["count"]), int(match["seed"])))
+        return sorted(found, key=_free_count_first)
 
     def plans_of(self, caches: int | None, seed: int) -> list[RunRecord]:
         """List a run's plans, the best first. One that has not finished may have one so far."""
-        if finished := self.final_plans_of(caches, seed):
+        finished = self.final_plans_of(caches, seed)
+        if finished:
             return finished
         interim = self.read(InterimRecord, caches, seed)
         return [interim] if interim else []
 
     def final_plans_of(self, caches: int | None, seed: int) -> list[RunRecord]:
-        """List them only if the run has finished."""
+        """List a run's plans, the best first, but only if the run has finished."""
         if seed == PROOF_SEED:
-            found = self.read(ProofPlanRecord, caches)
-            return [found] if found else []
+            proof_plan = self.read(ProofPlanRecord, caches)
+            return [proof_plan] if proof_plan else []
         if caches is None:
-            return free.runs if (free := self.read(FreeRunRecord, None, seed)) else []
-        return [record] if (record := self.read(RunRecord, caches, seed)) else []
+            free_run = self.read(FreeRunRecord, None, seed)
+            return free_run.runs if free_run else []
+        record = self.read(RunRecord, caches, seed)
+        return [record] if record else []
 
     def upgrade(self) -> None:
         """Store the records as migrated, so that no later reading has to do that again."""
         for caches, seed in self.runs():
-            own = FreeRunRecord if caches is None else RunRecord
-            for kind in (own, BoundRecord, BaselinesRecord):
-                if record := self.read(kind, caches, seed):
-                    self.write(record, caches, seed)
+            run_kind = FreeRunRecord if caches is None else RunRecord
+            for kind in (run_kind, BoundRecord, BaselinesRecord):
+                self._rewrite(kind, caches, seed)
             if caches is None:
                 self._upgrade_baselines()
         for name in _EARLIER_ANSWERS:  # They are worked out afresh when they are wanted.
@@ -149,28 +159,45 @@ class ScenarioStore:
                 path.unlink()
 
     def _upgrade_baselines(self) -> None:
-        """Under a free count, those are of counts that have no run of their own."""
+        """Store all baselines as migrated. Under a free count, their counts have no runs."""
         for path in self.path.glob(f"*-{BaselinesRecord.file}.json.gz"):
             caches = int(path.name.partition("-")[0])
-            if record := self.read(BaselinesRecord, caches):
-                self.write(record, caches)
+            self._rewrite(BaselinesRecord, caches)
+
+    def _rewrite(self, kind: type[Record], caches: int | None, seed: int | None = None) -> None:
+        """Write a record back in the present format, if it can be read."""
+        record = self.read(kind, caches, seed)
+        if record:
+            self.write(record, caches, seed)
 
     @property
     def aside(self) -> "ScenarioStore":
-        """Give the store of the records that have been set aside. No table is made from it."""
+        """This is the store of the records that have been set aside. No table is made from it."""
         return ScenarioStore(self.path / "set-aside", self.warn)
 
     def set_aside(self, run: RunKey, counts: list[int]) -> None:
-        """Move a run there, with the scenario as it was and what else is stored for its counts."""
+        """Move a run `aside`, with the scenario as it was and all else stored for its counts."""
         self.aside.write_scenario(self.scenario)
-        kinds = (BoundRecord, BaselinesRecord, ReviewRecord, DetailRecord)
-        paths = [self._file(kind, caches, None) for kind in kinds for caches in (run[0], *counts)]
-        for path in (*paths, self._file(RunRecord, *run)):
+        run_caches, seed = run
+        paths = []
+        for kind in (BoundRecord, BaselinesRecord, ReviewRecord, DetailRecord):
+            paths += [self._file(kind, caches, None) for caches in (run_caches, *counts)]
+        paths.append(self._file(RunRecord, run_caches, seed))
+        for path in paths:
             with suppress(FileNotFoundError):
                 path.replace(self.aside.path / path.name)
 
     def _file(self, kind: type[Record], caches: int | None, seed: int | None) -> Path:
-        return (
-            self.path
-            / f"{'any' if caches is None else caches}-{kind.file.format(seed=seed)}.json.gz"
-        )
+        count = "any" if caches is None else caches
+        return self.path / f"{count}-{kind.file.format(seed=seed)}.json.gz"
+
+
+def _count_from(text: str) -> int | None:
+    """Read the count with which a file's name begins."""
+    return None if text == "any" else int(text)
+
+
+def _free_count_first(run: RunKey) -> tuple[int, int]:
+    """Give the key that sorts runs by count and seed, with those that choose the count first."""
+    caches, seed = run
+    return (-1 if caches is None else caches), seed
