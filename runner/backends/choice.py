@@ -1,4 +1,4 @@
-"""Opening the back end that was asked for."""
+"""This module opens the back end that was asked for."""
 
 import sys
 from collections.abc import Callable, Iterator
@@ -17,6 +17,7 @@ def has_callers_ray() -> bool:
 
 
 def needs_own_ray(backend: str) -> bool:
+    """Say whether this back end would have to start or join a Ray itself."""
     return backend == "ray" and not has_callers_ray() and find_spec("ray") is not None
 
 
@@ -24,6 +25,7 @@ def needs_own_ray(backend: str) -> bool:
 def open_pool(
     backend: str, workers: int | None, address: str | None, warn: Callable[[str], None]
 ) -> Iterator[Pool]:
+    """Open a pool in this process, on the caller's Ray, on a cluster, or on a Ray of our own."""
     if backend == "ray" and not find_spec("ray"):
         if address:
             raise InputError(
@@ -40,13 +42,15 @@ def open_pool(
     if has_callers_ray():
         from runner.backends.actors import ActorPool
 
-        with closing(ActorPool(workers, True, warn)) as pool:
+        with closing(ActorPool(workers, is_shared=True, warn=warn)) as pool:
             yield pool
         return
     from runner.backends.connection import joined_ray, private_ray
 
     cores = workers or usable_cores()
-    with joined_ray(address) if address else private_ray(cores):
+    connection = joined_ray(address) if address else private_ray(cores)
+    with connection:
         from runner.backends.actors import ActorPool  # Ray reads its settings when imported.
 
-        yield ActorPool(workers if address else cores, bool(address), warn)
+        most = workers if address else cores
+        yield ActorPool(most, is_shared=bool(address), warn=warn)

@@ -1,4 +1,4 @@
-"""Ctrl-C and SIGTERM: the first asks for an orderly stop, and the second stops at once.
+"""On Ctrl-C or SIGTERM, a first signal asks for an orderly stop, and a second stops at once.
 
 Python handles a signal only between two of its own steps, which compiled code can put off for
 minutes. So a thread hears the signal too, and ends the command if nothing has come of it.
@@ -19,22 +19,23 @@ from runner.backends.connection import end_processes
 
 _SHOW_CURSOR = b"\x1b[?25h"
 _SIGNALS = (signal.SIGINT, signal.SIGTERM)
-_SECONDS_OF_GRACE = 4.0
+_SECONDS_OF_GRACE = 4.0  # A command has this long to take notice of a signal.
 
 winding_down = threading.Event()
-"""Set by a command that has taken notice, and only has its tables left to write."""
+"""A command sets this once it has taken notice, and has only its tables left to write."""
 
 
-_may_abandon = threading.Event()
+_may_abandon = threading.Event()  # This is set inside `abandoned_on_stop`.
 _is_command = threading.Event()  # Or else we are part of a caller's program, which must live on.
 
 
 class Abandoned(BaseException):
-    """Raised in work that a stop need not wait for. Like Ctrl-C's own, it is no error."""
+    """This is raised in work that a stop need not wait for. Like Ctrl-C's own, it is no error."""
 
 
 @contextmanager
 def abandoned_on_stop() -> Iterator[None]:
+    """Let a request to stop raise `Abandoned` inside the block."""
     _may_abandon.set()
     try:
         yield
@@ -44,22 +45,25 @@ def abandoned_on_stop() -> Iterator[None]:
 
 @contextmanager
 def stop_requests() -> Iterator[threading.Event]:
-    """An event that is set when the user asks for a stop."""
-    requested, others = threading.Event(), _children()
+    """Give an event that is set when the user asks for a stop."""
+    requested = threading.Event()
+    earlier_children = _children()
 
     def handle(number: int, frame: object) -> None:
         if requested.is_set() and not _is_command.is_set():
             raise KeyboardInterrupt
         if requested.is_set():
-            _stop_at_once(others)
+            _stop_at_once(earlier_children)
         requested.set()
         if _may_abandon.is_set():
             _may_abandon.clear()
             raise Abandoned
 
     heeded = _SIGNALS if _is_command.is_set() else (signal.SIGINT,)
-    may_handle = threading.current_thread() is threading.main_thread()
-    before = {number: signal.signal(number, handle) for number in heeded if may_handle}
+    before = {}
+    if threading.current_thread() is threading.main_thread():  # No other may set a handler.
+        for number in heeded:
+            before[number] = signal.signal(number, handle)
     try:
         yield requested
     finally:
@@ -69,17 +73,18 @@ def stop_requests() -> Iterator[threading.Event]:
 
 @contextmanager
 def watchdog() -> Iterator[None]:
-    """Within seconds of a signal, whatever is inside is winding down or is ended."""
-    (listening, ringing), others, is_over = socket.socketpair(), _children(), threading.Event()
+    """End the process within seconds of a signal, unless the block is over or winding down."""
+    listening, ringing = socket.socketpair()  # Python writes each signal's number to `ringing`.
+    earlier_children = _children()
+    is_over = threading.Event()
 
     def watch() -> None:
         while heard := listening.recv(1):
-            if (
-                heard[0] in _SIGNALS
-                and not is_over.wait(_SECONDS_OF_GRACE)
-                and not winding_down.is_set()
-            ):
-                _stop_at_once(others)
+            if heard[0] not in _SIGNALS:
+                continue
+            has_ended = is_over.wait(_SECONDS_OF_GRACE)
+            if not has_ended and not winding_down.is_set():
+                _stop_at_once(earlier_children)
         listening.close()
 
     winding_down.clear()
@@ -100,8 +105,11 @@ def _children() -> set[psutil.Process]:
     return set(psutil.Process().children(recursive=True))
 
 
-def _stop_at_once(others: set[psutil.Process]) -> NoReturn:
-    end_processes(_children() - others)
+def _stop_at_once(earlier_children: set[psutil.Process]) -> NoReturn:
+    """End this process, and all of its children but the earlier ones."""
+    end_processes(_children() - earlier_children)
     message = b"\nStopped at once. Finished runs are stored; the same command carries on.\n"
-    os.write(2, _SHOW_CURSOR * sys.stderr.isatty() + message)
+    if sys.stderr.isatty():
+        message = _SHOW_CURSOR + message
+    os.write(2, message)
     os._exit(130)

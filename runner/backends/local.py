@@ -1,4 +1,4 @@
-"""One worker: this process."""
+"""This back end makes every call in this process."""
 
 import pickle
 from typing import Any
@@ -9,7 +9,7 @@ from runner.backends.worker import warm_up
 
 
 class LocalPool:
-    """A `Pool` of one worker: this process."""
+    """This is a `Pool` whose one worker is this process."""
 
     def __init__(self) -> None:
         self.size = 0
@@ -25,13 +25,15 @@ class LocalPool:
         self._waiting.append((ticket, call))
 
     def collect(self, seconds: float) -> list[Outcome]:
+        """Make the call that is waiting. The first time, only warm up."""
         if not self.size:
             warm_up()
             self.size = 1
             return []
         ticket, call = self._waiting.pop()
         # A copy, as a remote worker gets, so that a call that fails halfway has changed nothing.
-        copy = call._replace(arguments=pickle.loads(pickle.dumps(call.arguments)))
+        arguments = pickle.loads(pickle.dumps(call.arguments))
+        copy = call._replace(arguments=arguments)
         try:
             with abandoned_on_stop():
                 return [Outcome(ticket, copy.made_here())]
