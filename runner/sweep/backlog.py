@@ -1,4 +1,4 @@
-"""What a sweep asks for that its folder does not hold yet."""
+"""This module finds what a sweep asks for that its folder does not hold yet."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,22 +15,22 @@ from solver import Scenario
 from solver.api.inputs import rank_of
 from solver.api.work import can_be_bounded
 
-_GOLDEN_RATIO = 0.618033988749895
+_GOLDEN_RATIO = 0.618033988749895  # The fractions of its multiples spread evenly from 0 to 1.
 
 
 @dataclass(frozen=True)
 class PendingCount:
-    """One point of a trade-off curve, and the work that it lacks."""
+    """A pending count is one point of a trade-off curve, with the work that it lacks."""
 
     sweep: Sweep
     store: ScenarioStore
     scenario: Scenario
     caches: int | None  # None where the runs choose it.
-    seeds: list[int]
+    seeds: list[int]  # Those whose runs are not stored yet.
     checkpoints: set[int]  # The seeds that may have one.
     bound: BoundRecord | None
     needs_baselines: bool
-    variant: str = ""
+    variant: str = ""  # Which of a study's settings.
     is_searched: bool = True  # Or else it is the count that free runs found best.
 
     @property
@@ -44,11 +44,18 @@ class PendingCount:
 
 
 class Backlog:
-    """Under `--caches auto` it grows, as results come in."""
+    """A backlog hands out the counts of a sweep that still need work.
+
+    Under `--caches auto` it grows, as results come in.
+    """
 
     def __init__(self, sweep: Sweep, folder: Folder, progress: Progress, variant: str = "") -> None:
-        self._sweep, self._folder, self._progress, self._variant = sweep, folder, progress, variant
+        self._sweep = sweep
+        self._folder = folder
+        self._progress = progress
+        self._variant = variant
         self._best: dict[tuple[Scenario, int | None], Summary] = {}
+        # The counts that `take` has dealt with so far.
         self.counts: dict[Scenario, set[int | None]] = {
             scenario: set() for scenario in sweep.counts
         }
@@ -56,36 +63,42 @@ class Backlog:
         self._set_aside = {each: folder.store_of(each.name).aside.runs() for each in sweep.counts}
 
     def take(self) -> list[PendingCount]:
-        """The counts that lack work, and that have not been handed out yet."""
-        pending, scenarios = [], list(self._sweep.counts)
-        for at, scenario in enumerate(scenarios):
+        """List the counts that lack work, and that have not been handed out yet."""
+        with_turns = []
+        for number, scenario in enumerate(self._sweep.counts):
             redone = [caches for caches, _ in self._set_aside[scenario]]
             wanted = self._wanted(scenario)
             counts = list(dict.fromkeys([*wanted, *redone]))
-            for caches in (each for each in counts if each not in self.counts[scenario]):
-                # Two scenarios at a time, as a worker keeps two models. Hard and easy counts are
-                # mixed, so that the curves take shape early and the time left is fair.
-                turn = at // 2, ((caches or 0) - (counts[0] or 0)) * _GOLDEN_RATIO % 1
-                pending.append((turn, self._pending(scenario, caches, caches in wanted)))
+            for caches in counts:
+                if caches not in self.counts[scenario]:
+                    turn = _turn_of(number, caches, counts[0])
+                    with_turns.append((turn, self._pending(scenario, caches, caches in wanted)))
             self.counts[scenario].update(counts)
-        pending.sort(key=lambda pair: pair[0])
-        return [c for _, c in pending if c.seeds or c.needs_baselines or c.needs_bound]
+        with_turns.sort(key=lambda pair: pair[0])
+        pending = [count for _, count in with_turns]
+        return [
+            count for count in pending if count.seeds or count.needs_baselines or count.needs_bound
+        ]
 
     def _wanted(self, scenario: Scenario) -> Sequence[int | None]:
+        """List the counts that the sweep asks for, as far as its results so far decide them."""
         if self._sweep.is_free(scenario):  # The count that comes out best then gets its baselines.
             best = self._best_of(scenario, None)
             return [None, len(best["sites"])] if best else [None]
-        return self._sweep.counts[scenario] or chosen_counts(
-            scenario, partial(self._best_of, scenario), self._sweep.targets_of(scenario)
-        )
+        given = self._sweep.counts[scenario]
+        if given:
+            return given
+        best_of = partial(self._best_of, scenario)
+        return chosen_counts(scenario, best_of, self._sweep.targets_of(scenario))
 
     def _best_of(self, scenario: Scenario, caches: int | None) -> Summary | None:
-        """Of this sweep's seeds, once all of them are stored."""
+        """Give a count's best plan over this sweep's seeds, once all of them are stored."""
         if (scenario, caches) not in self._best:
             store = self._folder.store_of(scenario.name)
             plans: list[Any] = []
             for seed in self._sweep.seeds:
-                if not (records := store.final_plans_of(caches, seed)):
+                records = store.final_plans_of(caches, seed)
+                if not records:
                     return None
                 plans += (record.plan for record in records)
             self._best[scenario, caches] = min(
@@ -94,33 +107,49 @@ class Backlog:
         return self._best[scenario, caches]
 
     def _pending(self, scenario: Scenario, caches: int | None, is_asked: bool) -> PendingCount:
-        """Find what the folder lacks for a count: as asked, and of the runs that were set aside."""
-        sweep, store, missing = self._sweep, self._folder.store_of(scenario.name), []
-        seeds = sweep.seeds if is_asked and (caches is None or not sweep.is_free(scenario)) else []
-        redone = [seed for count, seed in self._set_aside[scenario] if count == caches]
-        seeds = sorted({*seeds, *redone})
+        """Find what the folder lacks for a count, and enter what it has in the progress."""
+        store = self._folder.store_of(scenario.name)
+        seeds = self._seeds_of(scenario, caches, is_asked)
         if caches is not None:
             self._progress.plot(scenario, caches, None)
+        missing = []
         for seed in seeds:
-            for record in (records := store.final_plans_of(caches, seed)):
+            records = store.final_plans_of(caches, seed)
+            for record in records:
                 self._progress.plot(scenario, len(record.plan["sites"]), record.plan["objective"])
-            missing += [] if records else [seed]
+            if not records:
+                missing.append(seed)
         self._progress.total += len(missing)
         self.runs_stored += len(seeds) - len(missing)
-        baselines = (
-            sweep.baselines and caches is not None and store.read(BaselinesRecord, caches) is None
-        )
-        saved = {seed for seed in seeds if store.has(CheckpointRecord, caches, seed)}
-        bound = store.read(BoundRecord, caches)
+        wants_baselines = self._sweep.baselines and caches is not None
+        needs_baselines = wants_baselines and store.read(BaselinesRecord, caches) is None
         return PendingCount(
-            sweep,
-            store,
-            scenario,
-            caches,
-            missing,
-            saved,
-            bound,
-            baselines,
-            self._variant,
-            bool(seeds),
+            sweep=self._sweep,
+            store=store,
+            scenario=scenario,
+            caches=caches,
+            seeds=missing,
+            checkpoints={seed for seed in seeds if store.has(CheckpointRecord, caches, seed)},
+            bound=store.read(BoundRecord, caches),
+            needs_baselines=needs_baselines,
+            variant=self._variant,
+            is_searched=bool(seeds),
         )
+
+    def _seeds_of(self, scenario: Scenario, caches: int | None, is_asked: bool) -> list[int]:
+        """List a count's seeds: those asked for, and those of the runs that were set aside."""
+        seeds = {seed for count, seed in self._set_aside[scenario] if count == caches}
+        # The count that free runs found best gets no runs of its own.
+        if is_asked and (caches is None or not self._sweep.is_free(scenario)):
+            seeds.update(self._sweep.seeds)
+        return sorted(seeds)
+
+
+def _turn_of(scenario_number: int, caches: int | None, first: int | None) -> tuple[int, float]:
+    """Give the key by which a count is ordered, in a scenario whose counts begin with `first`.
+
+    Two scenarios go at a time, as a worker keeps two compiled. Hard and easy counts are mixed, so
+    that the curves take shape early and the estimate of the time left is fair.
+    """
+    offset = (caches or 0) - (first or 0)
+    return scenario_number // 2, offset * _GOLDEN_RATIO % 1

@@ -1,4 +1,4 @@
-"""What workers compute, and the records that they make of it."""
+"""This module has what workers compute, and makes the records of it."""
 
 import time
 from dataclasses import replace
@@ -20,7 +20,7 @@ from solver.api.work import Generation, Run
 
 
 class Wanted(NamedTuple):
-    """What is to be stored about a finished run, beside its plan."""
+    """This says what is to be stored about a finished run, beside its plan."""
 
     availabilities: list[float]
     has_baselines: bool
@@ -28,14 +28,14 @@ class Wanted(NamedTuple):
 
 
 class Advanced(NamedTuple):
-    """A run after some more steps."""
+    """This holds a run after some more steps."""
 
     run: Run
     history: list[Generation]  # Of this step only.
 
 
 class Finished(NamedTuple):
-    """What a finished run leaves to be stored."""
+    """This holds what a finished run leaves to be stored."""
 
     objectives: dict[int, float]  # By count.
     evaluations: int
@@ -44,15 +44,18 @@ class Finished(NamedTuple):
 
 
 def compute_bound(scenario: Scenario, caches: int | None, level: float | None) -> BoundRecord:
+    """Prove a lower bound for a count, starting from the `level` that holds for any count."""
     bound = work.find_bound(scenario, caches, level)
     assert bound is not None
     return BoundRecord(bound.value, bound.solved, list(bound.placement))
 
 
 def compute_baselines(scenario: Scenario, caches: int, settings: SearchSettings) -> BaselinesRecord:
+    """Work out the obvious plans of a count, with which the search's plan is compared."""
     plans = work.baseline_plans(scenario, caches, settings)
     summaries = {name: _summary(plan) for name, plan in plans.items()}
-    if rival := summaries.get("unprotected"):
+    rival = summaries.get("unprotected")
+    if rival:
         rival["normal_day_cost"] = work.normal_day_cost(scenario, plans["unprotected"].caches)
     return BaselinesRecord(summaries)
 
@@ -60,12 +63,13 @@ def compute_baselines(scenario: Scenario, caches: int, settings: SearchSettings)
 def advance(
     scenario: Scenario, run: Run, seconds: float, wanted: Wanted | None
 ) -> Advanced | Finished:
-    """Whole epochs, until the time is up. Where it falls makes no difference to the plan.
+    """Run whole epochs until the time is up. Where that falls makes no difference to the plan.
 
     A run's first call is told what is `wanted`, so that a short run needs no second one.
     """
     work.warm_up(scenario)
-    deadline, history = time.monotonic() + seconds, work.advance(scenario, run)
+    deadline = time.monotonic() + seconds
+    history = work.advance(scenario, run)
     while not run.is_finished and time.monotonic() < deadline:
         history += work.advance(scenario, run)
     if run.is_finished and wanted:
@@ -82,6 +86,7 @@ def finish(scenario: Scenario, run: Run, history: list[Generation], wanted: Want
 
 
 def record_of(scenario: Scenario, result: Result, wanted: Wanted) -> RunRecord:
+    """Make the record of one of a finished run's plans."""
     record = _record(scenario, result, wanted.availabilities)
     if wanted.has_baselines:
         record.plan["normal_day_cost"] = work.normal_day_cost(scenario, result.plan.caches)
@@ -92,18 +97,24 @@ def beside_the_best(scenario: Scenario, run: Run, best: Plan, wanted: Wanted) ->
     """Give the fields that only the record of a run's best plan has."""
     exact = work.exact_forecast_plan(scenario, run)
     steered = work.steered_plan(scenario, best) if wanted.has_baselines else None
-    return {
-        "steered": _summary(steered) if steered else None,
-        "exact_forecast": (_summary(exact), [*map(vars, exact.purchases)]) if exact else None,
-    }
+    fields: dict[str, Any] = {"steered": None, "exact_forecast": None}
+    if steered:
+        fields["steered"] = _summary(steered)
+    if exact:
+        purchases = [vars(purchase) for purchase in exact.purchases]
+        fields["exact_forecast"] = (_summary(exact), purchases)
+    return fields
 
 
 def finished(
     records: list[RunRecord], beside: dict[str, Any], history: list[Generation], wanted: Wanted
 ) -> Finished:
+    """Put a run's records together, the best plan's first, and pack them for the store."""
     best = replace(records[0], history=columns_from(history), **beside)
-    stored = FreeRunRecord([*map(vars, [best, *records[1:]])]) if wanted.is_free else best
-    objectives = {len(each.plan["sites"]): each.plan["objective"] for each in records}
+    stored: RunRecord | FreeRunRecord = best
+    if wanted.is_free:
+        stored = FreeRunRecord([vars(record) for record in (best, *records[1:])])
+    objectives = {len(record.plan["sites"]): record.plan["objective"] for record in records}
     return Finished(objectives, best.evaluations, best.generations, Packed.of(stored))
 
 
@@ -116,10 +127,11 @@ def record_so_far(
 
 
 def _record(scenario: Scenario, result: Result, availabilities: list[float]) -> RunRecord:
+    """Make a plan's record, but leave empty the fields that only a run's best plan has."""
     plan = result.plan
-    headroom = work.link_headroom(
-        built := work.built(scenario, plan.caches, map(vars, plan.purchases))
-    )
+    built = work.built(scenario, plan.caches, map(vars, plan.purchases))
+    headroom = work.link_headroom(built)
+    shortfalls = work.shortfalls_of(built) if plan.total_cost is None else []
     return RunRecord(
         plan=_summary(plan),
         evaluations=result.evaluations,
@@ -135,8 +147,8 @@ def _record(scenario: Scenario, result: Result, availabilities: list[float]) -> 
         site_loads=columns_from(plan.site_loads),
         assignments=columns_from(plan.assignments),
         purchases=columns_from(plan.purchases),
-        shortfalls=columns_from(work.shortfalls_of(built) if plan.total_cost is None else []),
-        availabilities=[_loads(work.plan_at(scenario, plan, a)) for a in availabilities],
+        shortfalls=columns_from(shortfalls),
+        availabilities=[_loads(work.plan_at(scenario, plan, ratio)) for ratio in availabilities],
         providers=columns_from(plan.providers),
         gateways=columns_from(work.gateway_loads(built)),
         exact_forecast=None,

@@ -1,4 +1,4 @@
-"""Growing a folder that an earlier release began: under its rules, but without its mistakes."""
+"""A folder that an earlier release began grows under its rules, but without its mistakes."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -9,17 +9,22 @@ from runner.store.folder import Folder
 from runner.store.migrations import as_before_format_3
 from runner.sweep.request import Sweep
 from runner.sweep.scenarios import Warn
+from solver import Scenario
 
 
 def with_its_folder(
     sweep: Sweep, out: str | None, may_adopt: bool, warn: Warn
 ) -> tuple[Sweep, Folder]:
-    """The sweep as it is, unless the same command once made a folder under the earlier rules."""
+    """Give the sweep to run, and the folder for its results.
+
+    The sweep stays as it is, unless the same command once made a folder under the earlier rules.
+    """
     earlier = {scenario: as_before_format_3(scenario) for scenario in sweep.counts}
-    as_then = replace(sweep, counts={earlier[s]: counts for s, counts in sweep.counts.items()})
+    as_then = _with_scenarios(sweep, earlier)
     folder = Folder(Path(out) if out else as_then.default_folder(), warn)
     begun = folder.begun_by_earlier_releases() if may_adopt else []
-    if not (kept := [s for s in sweep.counts if s.name in begun and earlier[s] != s]):
+    kept = {now: then for now, then in earlier.items() if now.name in begun and then != now}
+    if not kept:
         return sweep, Folder(Path(out) if out else sweep.default_folder(), warn)
     for scenario in kept:
         warn(
@@ -27,8 +32,13 @@ def with_its_folder(
             "a lost link's background is dropped, and a group fails whole links. "
             "For today's rules, choose another --out."
         )
-    counts = {earlier[s] if s in kept else s: each for s, each in sweep.counts.items()}
-    return replace(sweep, counts=counts), folder
+    return _with_scenarios(sweep, kept), folder
+
+
+def _with_scenarios(sweep: Sweep, replacements: dict[Scenario, Scenario]) -> Sweep:
+    """Give the sweep with some of its scenarios replaced by others."""
+    counts = {replacements.get(scenario, scenario): own for scenario, own in sweep.counts.items()}
+    return replace(sweep, counts=counts)
 
 
 def set_aside_doubtful_runs(sweep: Sweep, folder: Folder) -> None:

@@ -1,4 +1,4 @@
-"""Working off backlogs: the back end, the scheduler and the dashboard, wired together."""
+"""The executor works off backlogs. It wires together the back end, scheduler and dashboard."""
 
 import threading
 from collections.abc import Callable, Iterable, Iterator
@@ -9,7 +9,7 @@ from runner.backends.choice import open_pool
 from runner.backends.connection import is_in_job_folder
 from runner.backends.cores import usable_cores
 from runner.backends.interrupts import winding_down
-from runner.backends.scheduler import Scheduler, Task
+from runner.backends.scheduler import POLL_SECONDS, Scheduler, Task
 from runner.errors import FailureError, StoppedError
 from runner.sweep.backlog import PendingCount
 from runner.sweep.display import Display
@@ -17,40 +17,44 @@ from runner.sweep.flags import ExecutionOptions
 from runner.sweep.progress import Progress
 from solver import Scenario
 
-_LONG_SECONDS = 120
+_LONG_SECONDS = 120  # The user is told of a sweep that has more than this left.
+_FAILURES_NAMED = 10  # An error names at most this many failed tasks.
 
 
 class Executor:
-    """Starts its workers when it is first given something to do, and keeps them."""
+    """An executor starts its workers when it is first given something to do, and keeps them."""
 
     def __init__(
         self, execution: ExecutionOptions, display: Display, stop: threading.Event, stack: ExitStack
     ) -> None:
-        self.progress, self.display = Progress(), display
-        self._execution, self._stop, self._stack = execution, stop, stack
+        self.progress = Progress()
+        self.display = display
+        self._execution = execution
+        self._stop = stop
+        self._stack = stack
         self._scheduler: Scheduler | None = None
-        self._has_estimated, self._remedy = False, ""
+        self._has_estimated = False
+        self._remedy = ""  # What the user can do about a sweep that takes long.
 
     def start(self) -> Scheduler:
-        if self._scheduler is None:
-            execution = self._execution
-            if is_in_job_folder() and not Path(execution.out or "").is_absolute():
-                self.display.warn(
-                    "The results go into this Ray job's working folder, which Ray may delete. "
-                    "To keep them, give an absolute --out."
-                )
-            self.display.log("Starting workers.")
-            unopened = open_pool(
-                execution.backend,
-                execution.workers,
-                execution.cluster,
-                self.display.warn,
+        """Give the scheduler. The first time, open the pool and wait for a worker."""
+        if self._scheduler is not None:
+            return self._scheduler
+        execution = self._execution
+        if is_in_job_folder() and not Path(execution.out or "").is_absolute():
+            self.display.warn(
+                "The results go into this Ray job's working folder, which Ray may delete. "
+                "To keep them, give an absolute --out."
             )
-            pool = self._stack.enter_context(unopened)
-            self._stack.enter_context(self.display.showing(self.progress))
-            while not pool.size and not self.is_stopping:
-                pool.collect(seconds=0.2)
-            self._scheduler = Scheduler(pool)
+        self.display.log("Starting workers.")
+        unopened = open_pool(
+            execution.backend, execution.workers, execution.cluster, self.display.warn
+        )
+        pool = self._stack.enter_context(unopened)
+        self._stack.enter_context(self.display.showing(self.progress))
+        while not pool.size and not self.is_stopping:
+            pool.collect(seconds=POLL_SECONDS)
+        self._scheduler = Scheduler(pool)
         return self._scheduler
 
     def work_off(
@@ -63,17 +67,19 @@ class Executor:
 
         Once the last run is stored, several workers also share the tasks that come `afterwards`.
         """
-        if backlog and not self.is_stopping:
-            from runner.sweep.tasks import SweepTasks  # Brings in Numba, which takes a while.
+        if not backlog or self.is_stopping:
+            return
+        from runner.sweep.tasks import SweepTasks  # Brings in Numba, which takes a while.
 
-            is_auto = None in backlog[0].sweep.counts.values()
-            self._remedy = (
-                "Fewer --seeds are quicker." if is_auto else "--caches auto runs far fewer counts."
-            )
-            scheduler = self.start_for({count.scenario for count in backlog})
-            tasks = SweepTasks(scheduler, self.progress, more, afterwards)
-            self.run(tasks.levels(backlog))
-            self.run(tasks.for_backlog(backlog), backlog[0].sweep.search.islands)
+        sweep = backlog[0].sweep
+        if None in sweep.counts.values():
+            self._remedy = "Fewer --seeds are quicker."
+        else:
+            self._remedy = "--caches auto runs far fewer counts."
+        scheduler = self.start_for({count.scenario for count in backlog})
+        tasks = SweepTasks(scheduler, self.progress, more, afterwards)
+        self.run(tasks.levels(backlog))
+        self.run(tasks.for_backlog(backlog), width=sweep.search.islands)
 
     def answer(self, tasks: Iterable[Task]) -> None:
         """Have the workers do what the driver would otherwise do alone, if several are running."""
@@ -81,6 +87,7 @@ class Executor:
             self.run(self.progress.reported("Examining a plan", task) for task in tasks)
 
     def start_for(self, scenarios: set[Scenario]) -> Scheduler:
+        """Compile what these scenarios need, and then start as `start` does."""
         self._compile(scenarios)
         return self.start()
 
@@ -91,11 +98,14 @@ class Executor:
             winding_down.set()
 
     def _compile(self, scenarios: set[Scenario]) -> None:
-        """Once, before the workers start, so that they need only load the kernels."""
+        """Compile the kernels once, before the workers start, so that those need only load them."""
         from solver.api import work
 
         execution = self._execution
-        if execution.cluster is None and (missing := work.uncompiled(scenarios)):
+        if execution.cluster is not None:
+            return
+        missing = work.uncompiled(scenarios)
+        if missing:
             self.display.log("Compiling the search. This takes up to a minute or so, once.")
             work.compile_kernels(missing, execution.workers or usable_cores(), self._stop)
 
@@ -104,15 +114,21 @@ class Executor:
         return self._stop.is_set()
 
     def _go_on(self) -> bool:
+        """Bring the progress up to date, and say whether the scheduler should go on."""
         self.progress.sample(self._scheduler.pool.size if self._scheduler else 0)
         self.progress.on_sample()
-        if not self._has_estimated and (left := self.progress.first_estimate or 0) > _LONG_SECONDS:
+        if not self._has_estimated:
+            self._tell_if_long()
+        return not self.is_stopping
+
+    def _tell_if_long(self) -> None:
+        seconds_left = self.progress.first_estimate or 0
+        if seconds_left > _LONG_SECONDS:
             self._has_estimated = True
             self.display.log(
-                f"This will take about {left / 60:,.0f} more minutes. You can stop it "
+                f"This will take about {seconds_left / 60:,.0f} more minutes. You can stop it "
                 "and resume later. " + self._remedy
             )
-        return not self.is_stopping
 
     def raise_if_stopped(self, folder: object) -> None:
         if self.is_stopping:
@@ -122,15 +138,20 @@ class Executor:
             )
 
     def raise_if_failed(self) -> None:
-        if failures := self.progress.failures:
-            more = [f"… and {len(failures) - 10} more"] if len(failures) > 10 else []
-            ending = "The rest is stored. The same command tries these again."
-            raise FailureError("\n".join([*failures[:10], *more, ending]))
+        failures = self.progress.failures
+        if not failures:
+            return
+        lines = failures[:_FAILURES_NAMED]
+        if len(failures) > _FAILURES_NAMED:
+            lines.append(f"… and {len(failures) - _FAILURES_NAMED} more")
+        lines.append("The rest is stored. The same command tries these again.")
+        raise FailureError("\n".join(lines))
 
 
 @contextmanager
 def open_executor(
     execution: ExecutionOptions, display: Display, stop: threading.Event
 ) -> Iterator[Executor]:
+    """Give an executor, whose pool and display are closed when the block ends."""
     with ExitStack() as stack:
         yield Executor(execution, display, stop, stack)

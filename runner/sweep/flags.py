@@ -1,4 +1,4 @@
-"""The options of a sweep that are neither scenario keys nor search settings."""
+"""This module has the options of a sweep that are neither scenario keys nor search settings."""
 
 import os
 import re
@@ -8,10 +8,16 @@ from typing import Any, Literal
 from solver import InputError
 from solver.api.inputs import MAX_CACHES, check_fields, option, read_value
 
+# This matches 20, 15..42 and 15..90:5.
+_COUNT_OR_RANGE = re.compile(
+    r"\s*(?P<low>\d{1,30})\s*"
+    r"(?:\.\.\s*(?P<high>\d{1,30})\s*(?::\s*(?P<step>[1-9]\d{0,30})\s*)?)?"
+)
+
 
 @dataclass(frozen=True, kw_only=True)
 class SweepOptions:
-    """What to compute and show."""
+    """These options say what to compute and show."""
 
     caches: str | None = option(
         None,
@@ -35,7 +41,8 @@ class SweepOptions:
 
     def __post_init__(self) -> None:
         for name in ("caches", "availability"):  # A job file may give them as lists.
-            if isinstance(value := getattr(self, name), list):
+            value = getattr(self, name)
+            if isinstance(value, list):
                 object.__setattr__(self, name, ",".join(map(str, value)))
         object.__setattr__(self, "vary", ())  # `Variation` reads it, in any of its forms.
         object.__setattr__(self, "variants", None)
@@ -44,7 +51,7 @@ class SweepOptions:
 
 @dataclass(frozen=True, kw_only=True)
 class ExecutionOptions:
-    """Where the work is done and kept. None of these changes a plan."""
+    """These options say where the work is done and kept. None of them changes a plan."""
 
     backend: Literal["ray", "local"] = option("ray", "Ray actors, or this process alone.")
     workers: int | None = option(None, "Ray actors. Default: one per usable core.", ge=1, le=10_000)
@@ -60,35 +67,36 @@ class ExecutionOptions:
 
     @property
     def cluster(self) -> str | None:
-        """The address of the Ray cluster to join, if any."""
+        """This is the address of the Ray cluster to join, if any."""
         address = self.address or os.environ.get("RAY_ADDRESS")
         return address if self.backend == "ray" and address != "local" else None
 
 
 def parse_counts(text: str) -> list[int]:
-    """Sorted. A range with a step always has its last count."""
+    """Read `--caches` as sorted counts. A range with a step always has its last count."""
     counts: set[int] = set()
     for part in text.split(","):
-        match = re.fullmatch(
-            r"\s*(\d{1,30})\s*(?:\.\.\s*(\d{1,30})\s*(?::\s*([1-9]\d{0,30})\s*)?)?", part
-        )
+        match = _COUNT_OR_RANGE.fullmatch(part)
         if not match:
             raise InputError(
                 f"--caches: {part!r} is no count or range. Write 20, 15..42, 15..90:5, 15,20,25 "
                 "or auto."
             )
-        low, high = int(match[1]), int(match[2] or match[1])
+        low = int(match["low"])
+        high = int(match["high"] or match["low"])
         if low > high:
             raise InputError(f"--caches: the range {low}..{high} is reversed. Write {high}..{low}.")
         if high > MAX_CACHES:
             raise InputError(
                 f"--caches: {high:,} is past the limit of {MAX_CACHES:,}. Ask for fewer."
             )
-        counts.update(range(low, high, int(match[3] or 1)), [high])
+        counts.update(range(low, high, int(match["step"] or 1)))
+        counts.add(high)
     return sorted(counts)
 
 
 def parse_availabilities(text: str) -> list[float]:
+    """Read `--availability` as hit ratios, the highest first."""
     try:
         shares = {float(read_value("availability", part, "share")) for part in text.split(",")}
         if all(0 <= share <= 1 for share in shares):

@@ -1,4 +1,4 @@
-"""Plans from the checkpoints of runs that have not finished, so that those can be reported."""
+"""This module makes plans from the checkpoints of unfinished runs, so they can be reported."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -15,7 +15,7 @@ from solver.api.work import Generation, Run
 
 
 class Unfinished(NamedTuple):
-    """A run as its checkpoint has it."""
+    """This holds a run as its checkpoint has it."""
 
     run: Run
     history: list[Generation]
@@ -35,9 +35,13 @@ def store_interim_plans(folder: Folder, log: Callable[[str], None]) -> bool:
     Return whether any was stored.
     """
     manifest = folder.manifest()
-    stores = [folder.store_of(name) for name in manifest["scenarios"]] if manifest else []
-    wanted = [(store, *each) for store in stores for each in _leaders(store)]
-    if not manifest or not wanted:
+    if not manifest:
+        return False
+    wanted = []
+    for name in manifest["scenarios"]:
+        store = folder.store_of(name)
+        wanted += [(store, caches, leader) for caches, leader in _leaders(store)]
+    if not wanted:
         return False
     log("Checking the best plans of the runs that have not finished.")
     for store, caches, (run, history) in wanted:
@@ -48,7 +52,7 @@ def store_interim_plans(folder: Folder, log: Callable[[str], None]) -> bool:
 
 
 def _leaders(store: ScenarioStore) -> Iterator[tuple[int | None, Unfinished]]:
-    """Find each such count's furthest run, unless its plan is stored already."""
+    """Find the furthest run of each count that has no finished one, unless its plan is stored."""
     checkpoints = store.checkpoints()
     for caches in dict.fromkeys(caches for caches, _ in checkpoints):
         seeds = [seed for count, seed in store.runs() if count == caches]

@@ -1,4 +1,4 @@
-"""How far a sweep has come. Tasks write it; the dashboard reads it."""
+"""This module keeps how far a sweep has come. Tasks write it, and the dashboard reads it."""
 
 import time
 from collections import deque
@@ -10,11 +10,15 @@ from runner.analysis.wording import caches_in_words
 from runner.backends.scheduler import MAX_ATTEMPTS, CallFailedError, Task
 from solver import Scenario
 
-_SECONDS_TO_ESTIMATE = 25
+_SECONDS_TO_ESTIMATE = 25  # The first estimate of the time left is made after this long.
+_LEAST_SHARE_TO_ESTIMATE = 0.02  # The running estimate waits until this share is done.
+_LATEST_RUNS = 5  # This many finished runs are kept for the display.
+_SAMPLES = 25  # The rate of evaluations is taken over this many samples.
+_SECONDS_BETWEEN_SAMPLES = 0.2  # Samples are at least this far apart.
 
 
 class RunId(NamedTuple):
-    """Which run a line of the display is about."""
+    """This says which run a line of the display is about."""
 
     scenario: Scenario
     caches: int | None  # None where the run chooses it.
@@ -27,7 +31,7 @@ class RunId(NamedTuple):
 
 
 class Running(NamedTuple):
-    """How far a run has come."""
+    """This says how far a run has come."""
 
     generation: int = 0
     best: float | None = None
@@ -37,19 +41,20 @@ class Running(NamedTuple):
 
 @dataclass
 class Progress:
-    """Of all the runs that this command has to do."""
+    """This holds the progress of all the runs that a command has to do."""
 
     total: int = 0
     finished: int = 0
     workers: int = 0
     evaluations: int = 0
     running: dict[RunId, Running] = field(default_factory=dict)
-    latest: deque[tuple[RunId, Running]] = field(default_factory=lambda: deque(maxlen=5))
+    latest: deque[tuple[RunId, Running]] = field(default_factory=lambda: deque(maxlen=_LATEST_RUNS))
     curves: dict[Scenario, dict[int, float | None]] = field(default_factory=dict)
     failures: list[str] = field(default_factory=list)
     on_finish: Callable[[RunId, float], None] = lambda run, objective: None
     on_sample: Callable[[], None] = lambda: None
-    _samples: deque[tuple[float, int]] = field(default_factory=lambda: deque(maxlen=25))
+    # Each sample is a time, and the number of evaluations by then.
+    _samples: deque[tuple[float, int]] = field(default_factory=lambda: deque(maxlen=_SAMPLES))
     _began: float | None = None
 
     def reported(self, what: object, task: Task) -> Task:
@@ -61,23 +66,29 @@ class Progress:
             return None
 
     def plot(self, scenario: Scenario, caches: int, objective: float | None) -> None:
+        """Put a count on its scenario's curve, with the lowest objective that it has had."""
         curve = self.curves.setdefault(scenario, {})
         known = [each for each in (curve.get(caches), objective) if each is not None]
         curve[caches] = min(known, default=None)
 
     def finish(self, run: RunId, generation: int, objectives: dict[int, float]) -> None:
-        """With the objective of each count that the run has a plan for."""
-        self.finished, objective = self.finished + 1, min(objectives.values())
+        """Count a run as finished, with the objective of each count that it has a plan for."""
+        objective = min(objectives.values())
+        self.finished += 1
         self.latest.appendleft((run, Running(generation, objective, 1.0)))
         for caches, value in objectives.items():
             self.plot(run.scenario, caches, value)
         self.on_finish(run, objective)
 
     def sample(self, workers: int) -> None:
-        self.workers, now = workers, time.monotonic()
-        if workers and self._began is None:
+        """Note the number of workers, and now and then the evaluations so far."""
+        self.workers = workers
+        if not workers:
+            return
+        now = time.monotonic()
+        if self._began is None:
             self._began = now
-        if workers and (not self._samples or now > self._samples[-1][0] + 0.2):
+        if not self._samples or now > self._samples[-1][0] + _SECONDS_BETWEEN_SAMPLES:
             self._samples.append((now, self.evaluations))
 
     @property
@@ -88,17 +99,20 @@ class Progress:
     @property
     def seconds_left(self) -> float | None:
         done = self.share_done
-        if self._began is None or done < 0.02:
+        if self._began is None or done < _LEAST_SHARE_TO_ESTIMATE:
             return None
         return (time.monotonic() - self._began) * (1 - done) / done
 
     @property
     def first_estimate(self) -> float | None:
-        """The seconds left, from half a minute on.
+        """This is the number of seconds left, from about half a minute on.
 
-        With nothing to go by, at least a run's worth.
+        With nothing to go by, it takes each worker to have done one run in the time so far.
         """
-        if self._began is None or (spent := time.monotonic() - self._began) < _SECONDS_TO_ESTIMATE:
+        if self._began is None:
+            return None
+        spent = time.monotonic() - self._began
+        if spent < _SECONDS_TO_ESTIMATE:
             return None
         done = self.share_done or min(1.0, self.workers / max(1, self.total))
         return spent * (1 - done) / done if done else None
@@ -108,4 +122,6 @@ class Progress:
         samples = list(self._samples)
         if len(samples) < 2:
             return 0.0
-        return (samples[-1][1] - samples[0][1]) / (samples[-1][0] - samples[0][0])
+        first_time, first_evaluations = samples[0]
+        last_time, last_evaluations = samples[-1]
+        return (last_evaluations - first_evaluations) / (last_time - first_time)

@@ -1,4 +1,4 @@
-"""Reading the scenarios that a command names, and their variants."""
+"""This module reads the scenarios that a command names, and their variants."""
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
@@ -23,11 +23,11 @@ from solver.api.inputs import (
 )
 
 Warn = Callable[[str], None]
-_MOST_REMARKS = 20
+_MOST_REMARKS = 20  # At most this many remarks on variants are given as warnings.
 
 
 class Read(NamedTuple):
-    """A scenario that is ready to be planned."""
+    """This holds a scenario that is ready to be planned, with the remarks on its files."""
 
     scenario: Scenario
     remarks: list[str]
@@ -35,12 +35,14 @@ class Read(NamedTuple):
 
 
 def read_drafts(keys: Keys, defaults: Sequence[str]) -> list[Draft]:
-    drafts = [load_draft(source, _own(keys)) for source in _sources(keys, defaults)]
+    """Read the scenarios that the keys name, or else the defaults, without finishing them."""
+    drafts = [load_draft(source, _scenario_keys(keys)) for source in _sources(keys, defaults)]
     _check_names([draft.name for draft in drafts])
     return drafts
 
 
 def finished(draft: Draft, warn: Warn, is_for_planning: bool = True) -> Scenario:
+    """Warn of a draft's remarks, and turn it into a scenario."""
     for remark in draft.remarks:
         warn(f"{draft.name}: {remark}")
     return scenario_from(draft, is_for_planning)
@@ -54,33 +56,44 @@ def read_scenarios(keys: Keys, warn: Warn) -> list[Read]:
     for source in sources:
         if variation.axes or variation.named:
             changes = variation.changes(len(sources))
-            read += _variants_of(source, _own(keys), variation, changes)
-        elif isinstance(source, Scenario) and not _own(keys):
+            read += _variants_of(source, _scenario_keys(keys), variation, changes)
+        elif isinstance(source, Scenario) and not _scenario_keys(keys):
             origin = origin_of(source)
             read.append(Read(source, origin.remarks if origin else []))
         else:
-            draft = load_draft(source, _own(keys))
+            draft = load_draft(source, _scenario_keys(keys))
             read.append(Read(finished(draft, warn), draft.remarks))
     _check_names([each.scenario.name for each in read])
-    of_variants = [(each.variant["base"], each.remarks) for each in read if each.variant]
-    distinct = dict.fromkeys(f"{base}: {each}" for base, own in of_variants for each in own)
-    for remark in list(distinct)[:_MOST_REMARKS]:
-        warn(remark)
-    if len(distinct) > _MOST_REMARKS:
-        warn(
-            f"{len(distinct) - _MOST_REMARKS:,} more remarks on the variants are in manifest.json."
-        )
+    _warn_of_variants_remarks(read, warn)
     return read
 
 
-def _own(keys: Keys) -> Keys:
+def _warn_of_variants_remarks(read: list[Read], warn: Warn) -> None:
+    """Warn of each remark once, however many variants of a scenario have it."""
+    remarks = []
+    for each in read:
+        if each.variant:
+            remarks += [f"{each.variant['base']}: {remark}" for remark in each.remarks]
+    distinct = list(dict.fromkeys(remarks))
+    for remark in distinct[:_MOST_REMARKS]:
+        warn(remark)
+    left_out = len(distinct) - _MOST_REMARKS
+    if left_out > 0:
+        warn(f"{left_out:,} more remarks on the variants are in manifest.json.")
+
+
+def _scenario_keys(keys: Keys) -> Keys:
     return {name: keys[name] for name in field_names(ScenarioKeys) if name in keys}
 
 
 def _sources(keys: Keys, defaults: Sequence[str], varied: Sequence[str] = ()) -> list[Any]:
-    """Scenario keys alone stand without a file if they name input, and else amend the defaults."""
+    """List what to read the scenarios from, each once.
+
+    Scenario keys alone stand without a file if they name input, and else amend the defaults.
+    """
     names_input = {"network", "nodes"} & {*keys, *varied}
-    return list(dict.fromkeys(keys.get("scenario") or ([None] if names_input else defaults)))
+    unnamed: Sequence[str | None] = [None] if names_input else defaults
+    return list(dict.fromkeys(keys.get("scenario") or unnamed))
 
 
 def _check_names(names: list[str]) -> None:
@@ -92,11 +105,13 @@ def _check_names(names: list[str]) -> None:
 def _variants_of(
     source: Any, own: Keys, variation: Variation, changes: list[Change]
 ) -> Iterator[Read]:
+    """Read a scenario once for each change, and pass over any variant that repeats another."""
     notes: list[str] = []
     shared = keys_of(source, own, notes)
     network = shared.get("network")
     has_one_file = isinstance(network, str) and "network" not in variation.keys
-    base = str(shared.get("name") or (Path(str(network)).stem if has_one_file else "network"))
+    usual_name = Path(str(network)).stem if has_one_file else "network"
+    base = str(shared.get("name") or usual_name)
     family = variation.family_of(shared)
     seen: dict[str, Scenario] = {}
     for change in changes:
@@ -115,6 +130,8 @@ def _variants_of(
 
 
 def _as_written(change: Change) -> str:
+    """Name a variant as the user wrote it, for when it is too faulty to have its own name."""
+
     def written(key: str, value: object) -> str:
         if key in FILE_KEYS and not isinstance(value, str):
             return "(in memory)"

@@ -1,4 +1,4 @@
-"""A sweep from start to finish."""
+"""This module runs a sweep from start to finish."""
 
 from collections.abc import Callable, Generator, Iterator
 from dataclasses import replace
@@ -12,7 +12,7 @@ from runner.store.folder import Folder
 from runner.sweep.backlog import Backlog
 from runner.sweep.display import Display
 from runner.sweep.earlier_folders import set_aside_doubtful_runs
-from runner.sweep.executor import open_executor
+from runner.sweep.executor import Executor, open_executor
 from runner.sweep.flags import ExecutionOptions
 from runner.sweep.progress import Progress
 from runner.sweep.request import Sweep
@@ -31,27 +31,17 @@ def run_sweep(
     display: Display,
     conclude: "Callable[[Overview], None]",
 ) -> None:
-    """If the sweep runs to its end, `conclude` is called while the folder is still locked."""
+    """Work out and store all that the folder lacks, and then write its tables.
+
+    If the sweep runs to its end, `conclude` is called while the folder is still locked.
+    """
     from runner.analysis.results import rebuild_results  # Polars is slow to import.
     from runner.analysis.variants.overview import write_overview
 
     with folder.locked(), stop_requests() as stop:
         with open_executor(execution, display, stop) as executor:
-            if overwrite:
-                # Only once the workers are there, lest a wrong address cost the old results.
-                executor.start()
-                executor.raise_if_stopped(folder.path)
-                folder.clear()
-            folder.check_fits(sweep.settings, list(sweep.counts), sweep.variants)
-            set_aside_doubtful_runs(sweep, folder)
-            folder.admit(sweep.settings, list(sweep.counts), sweep.remarks, sweep.variants)
-            backlog = Backlog(sweep, folder, executor.progress)
-            pending = backlog.take()
-            if stored := backlog.runs_stored:
-                runs = stored + executor.progress.total
-                display.log(f"{stored} of {runs} runs are already in {folder.path}.")
-            more = backlog.take if None in sweep.counts.values() else list
-            executor.work_off(pending, more, partial(_reviews, folder, sweep))
+            _prepare_folder(sweep, folder, executor, overwrite)
+            _work_off_backlog(sweep, folder, executor)
             results = None
             if folder.variants and not executor.is_stopping:
                 results = rebuild_results(folder)
@@ -68,6 +58,30 @@ def run_sweep(
     executor.raise_if_failed()
 
 
+def _prepare_folder(sweep: Sweep, folder: Folder, executor: Executor, overwrite: bool) -> None:
+    """Make the folder ready for the sweep's runs, or refuse if they do not fit in it."""
+    if overwrite:
+        # Only once the workers are there, lest a wrong address cost the old results.
+        executor.start()
+        executor.raise_if_stopped(folder.path)
+        folder.clear()
+    folder.check_fits(sweep.settings, list(sweep.counts), sweep.variants)
+    set_aside_doubtful_runs(sweep, folder)
+    folder.admit(sweep.settings, list(sweep.counts), sweep.remarks, sweep.variants)
+
+
+def _work_off_backlog(sweep: Sweep, folder: Folder, executor: Executor) -> None:
+    backlog = Backlog(sweep, folder, executor.progress)
+    pending = backlog.take()
+    stored = backlog.runs_stored
+    if stored:
+        runs = stored + executor.progress.total
+        executor.display.log(f"{stored} of {runs} runs are already in {folder.path}.")
+    can_grow = None in sweep.counts.values()
+    more = backlog.take if can_grow else list
+    executor.work_off(pending, more, afterwards=partial(_reviews, folder, sweep))
+
+
 def _reviews(folder: Folder, sweep: Sweep) -> list[Task]:
     """List the questions about the recommended plans, where draws make them worth sharing out."""
     if folder.variants or not any(scenario.has_forecast_error for scenario in sweep.counts):
@@ -78,11 +92,12 @@ def _reviews(folder: Folder, sweep: Sweep) -> list[Task]:
 
     results = rebuild_results(folder)
     questions = [detail_of, review_of] if sweep.has_report else [review_of]
-    return [
-        _task(question(results, scenario, Findings(results, scenario).best))
-        for scenario in results.scenarios
-        for question in questions
-    ]
+    tasks = []
+    for scenario in results.scenarios:
+        for question in questions:
+            best = Findings(results, scenario).best
+            tasks.append(_task(question(results, scenario, best)))
+    return tasks
 
 
 def _about_variants(results: "Results") -> list[Task]:
@@ -93,21 +108,23 @@ def _about_variants(results: "Results") -> list[Task]:
 
     known = results.folder.variants
     variants = [Findings(results, each) for each in results.scenarios if each.name in known]
-    return [
-        _task(review_of(results, each.scenario, each.best), crossing.outcomes_under(each))
-        for crossing in crossings_of(variants)
-        for each in crossing.variants
-    ]
+    tasks = []
+    for crossing in crossings_of(variants):
+        for variant in crossing.variants:
+            review = review_of(results, variant.scenario, variant.best)
+            tasks.append(_task(review, crossing.outcomes_under(variant)))
+    return tasks
 
 
-def _task(*askings: Generator[list[Call], list[Any], object]) -> Task:
-    for asking in askings:
-        yield from asking
+def _task(*questions: Generator[list[Call], list[Any], object]) -> Task:
+    """Make one task that asks these questions in turn, and drops their answers."""
+    for question in questions:
+        yield from question
     return None
 
 
 class Workload(NamedTuple):
-    """One scenario's part of a dry run. None stands for a free count."""
+    """A workload is one scenario's part of a dry run. None stands for a free count."""
 
     scenario: Scenario
     counts_to_do: list[int | None]
@@ -117,7 +134,7 @@ class Workload(NamedTuple):
 
 
 def dry_run(sweep: Sweep, folder: Folder, overwrite: bool) -> Iterator[Workload]:
-    """What `run_sweep` would do. Nothing is written."""
+    """Say what `run_sweep` would do for each scenario. Nothing is written."""
     if not overwrite:
         folder.check_fits(sweep.settings, list(sweep.counts), sweep.variants)
     for scenario, counts in sweep.counts.items():
@@ -125,5 +142,7 @@ def dry_run(sweep: Sweep, folder: Folder, overwrite: bool) -> Iterator[Workload]
         looked_at = Folder(folder.path / "absent", folder.warn) if overwrite else folder
         backlog = Backlog(replace(sweep, counts={scenario: counts}), looked_at, Progress())
         missing = {count.caches: len(count.seeds) for count in backlog.take()}
-        whole = list(backlog.counts[scenario] - set(missing))
-        yield Workload(scenario, list(missing), whole, sum(missing.values()), backlog.runs_stored)
+        complete = list(backlog.counts[scenario] - set(missing))
+        yield Workload(
+            scenario, list(missing), complete, sum(missing.values()), backlog.runs_stored
+        )

@@ -1,4 +1,4 @@
-"""The driver's side of a sweep: which calls to make, and what to store."""
+"""These tasks are the driver's side of a sweep: they say which calls to make and what to store."""
 
 import math
 import time
@@ -20,20 +20,24 @@ from solver.api import work
 from solver.api.inputs import Bound, source_digest
 from solver.api.work import Generation, Run
 
-CHECKPOINT_SECONDS = 10.0
-_LARGE_POOL = 50
-_SEARCH_SHARE_WITH_DRAWS = 0.7  # Of a run's time. The rest goes to checking its plans.
+CHECKPOINT_SECONDS = 10.0  # A run is saved this often.
+_LARGE_POOL = 50  # With more workers than this, a run of one call does not wait for the disk.
+_LEAST_CALL_SECONDS = 0.25  # A call searches for this long on a small pool.
+_CALL_SECONDS_PER_WORKER = 0.005  # On a large one, it searches this long for each worker.
+# The display takes the search for this share of a run's time. The rest goes to checking its plans.
+_SEARCH_SHARE = 0.95
+_SEARCH_SHARE_WITH_DRAWS = 0.7
 
 _Step = Generator[list[Call], list[Any], calls.Advanced | calls.Finished]
 
 
 def call_seconds(workers: int) -> float:
-    """How long one call searches: longer on a large cluster, so that the driver keeps up."""
-    return max(0.25, 0.005 * workers)
+    """Give how long one call searches: longer on a large cluster, so that the driver keeps up."""
+    return max(_LEAST_CALL_SECONDS, _CALL_SECONDS_PER_WORKER * workers)
 
 
 class SweepTasks:
-    """Turns pending counts into tasks for the scheduler."""
+    """This turns pending counts into tasks for the scheduler."""
 
     def __init__(
         self,
@@ -42,7 +46,11 @@ class SweepTasks:
         more: Callable[[], list[PendingCount]],
         afterwards: Callable[[], list[Task]] = list,
     ) -> None:
-        """`more` is asked for further work whenever a count's runs are all stored."""
+        """Set up the tasks of one backlog.
+
+        `more` is asked for further work whenever a count's runs are all stored. `afterwards` is
+        asked for the tasks that several workers share once the last run is.
+        """
         self._scheduler = scheduler
         self._progress = progress
         self._more = more
@@ -50,8 +58,8 @@ class SweepTasks:
 
     def levels(self, backlog: Iterable[PendingCount]) -> Iterator[Task]:
         """Find each scenario's level for any count, which the bounds of its counts begin with."""
-        stores = {count.store.path: count for count in backlog if count.needs_bound}
-        for count in stores.values():
+        one_per_scenario = {count.store.path: count for count in backlog if count.needs_bound}
+        for count in one_per_scenario.values():
             if work.has_window_bound(count.scenario) and not count.store.read(LevelRecord, None):
                 yield self._progress.reported(
                     f"{count.scenario.name}: the bound", self._level(count)
@@ -63,6 +71,7 @@ class SweepTasks:
         return None
 
     def for_backlog(self, backlog: Iterable[PendingCount]) -> Iterator[Task]:
+        """Give the tasks of each count: its bound or else its runs, and its baselines."""
         for count in backlog:
             where = f"{count.scenario.name}, {caches_in_words(count.caches)}"
             if count.needs_bound:
@@ -73,7 +82,7 @@ class SweepTasks:
                 yield self._progress.reported(f"{where}: the baselines", self._baselines(count))
 
     def _bound(self, count: PendingCount) -> Task:
-        """The runs wait for it, since they stop when they meet it."""
+        """Find a count's bound, and then start its runs, since they stop when they meet it."""
         level = count.store.read(LevelRecord, None)
         arguments = (count.caches, level.value if level else None)
         [bound] = yield [Call(calls.compute_bound, count.scenario, arguments)]
@@ -81,9 +90,8 @@ class SweepTasks:
         return self._runs(count, bound)
 
     def _baselines(self, count: PendingCount) -> Task:
-        [baselines] = yield [
-            Call(calls.compute_baselines, count.scenario, (count.caches, count.sweep.search))
-        ]
+        arguments = (count.caches, count.sweep.search)
+        [baselines] = yield [Call(calls.compute_baselines, count.scenario, arguments)]
         count.store.write(baselines, count.caches)
         return None
 
@@ -92,7 +100,7 @@ class SweepTasks:
         return [self._progress.reported(run, self._run(count, run, bound)) for run in runs]
 
     def _run(self, count: PendingCount, run_id: RunId, stored: BoundRecord | None) -> Task:
-        """Step by step, with a checkpoint now and then and when it is stopped."""
+        """Take a run step by step, with a checkpoint now and then and when it is stopped."""
         seed = run_id.seed
         bound = Bound(stored.value, stored.solved, tuple(stored.placement)) if stored else None
         fresh = Run.start(
@@ -113,11 +121,12 @@ class SweepTasks:
                 history += step.history
                 self._show(run_id, run, before)
                 if time.monotonic() > saved_at + CHECKPOINT_SECONDS:
-                    _save(count, run, history)
-                    saved_at, has_checkpoint = time.monotonic(), True
+                    _save_checkpoint(count, run, history)
+                    saved_at = time.monotonic()
+                    has_checkpoint = True
         except GeneratorExit:
             with suppress(FailureError):  # A full disk may be why we are stopping.
-                _save(count, run, history)
+                _save_checkpoint(count, run, history)
             raise
         finally:
             del self._progress.running[run_id]
@@ -133,6 +142,7 @@ class SweepTasks:
         return None if count.seeds else self._next_tasks()
 
     def _next_tasks(self) -> list[Task]:
+        """List the tasks that can begin now that a count's runs are all stored."""
         tasks = list(self.for_backlog(self._more()))
         is_searched = self._progress.finished == self._progress.total
         if is_searched and self._scheduler.pool.size > 1:
@@ -142,11 +152,11 @@ class SweepTasks:
         return tasks
 
     def _step(self, count: PendingCount, run: Run, history: list[Generation]) -> _Step:
-        """Some epochs on one worker, one step spread over several, or the end."""
+        """Take one step: some epochs on one worker, a part each on several, or the run's end."""
         wanted = calls.Wanted(
-            count.sweep.availabilities_of(count.scenario),
-            count.sweep.baselines,
-            count.caches is None,
+            availabilities=count.sweep.availabilities_of(count.scenario),
+            has_baselines=count.sweep.baselines,
+            is_free=count.caches is None,
         )
         steps: list[calls.Advanced | calls.Finished]
         workers = self._scheduler.workers_per_task
@@ -155,23 +165,26 @@ class SweepTasks:
         if run.is_finished:
             steps = yield [Call(calls.finish, count.scenario, (run, history, wanted))]
             return steps[0]
-        if workers > 1 and len(parts := run.parts(workers)) > 1:
+        parts = run.parts(workers) if workers > 1 else []
+        if len(parts) > 1:
             results = yield [Call(work.do_part, count.scenario, (part,)) for part in parts]
             return calls.Advanced(run, run.absorb(results, workers))
         # A run that is about to spread needs only to have its islands set up.
         is_spreading = workers > 1 and not history and count.sweep.search.islands > 1
         seconds = 0.0 if is_spreading else call_seconds(self._scheduler.pool.size)
-        steps = yield [
-            Call(calls.advance, count.scenario, (run, seconds, None if history else wanted))
-        ]
+        arguments = (run, seconds, None if history else wanted)
+        steps = yield [Call(calls.advance, count.scenario, arguments)]
         return steps[0]
 
     def _show(self, run_id: RunId, run: Run, evaluations_before: int) -> None:
-        progress, state = self._progress, run.state
+        """Enter a run's latest step in the progress."""
+        progress = self._progress
+        state = run.state
         progress.evaluations += state.effort.evaluations - evaluations_before
         if state.best.value < math.inf:
-            searching = _SEARCH_SHARE_WITH_DRAWS if run_id.scenario.has_forecast_error else 0.95
-            share = max(progress.running[run_id].share_done, searching * run.share_done)
+            has_draws = run_id.scenario.has_forecast_error
+            search_share = _SEARCH_SHARE_WITH_DRAWS if has_draws else _SEARCH_SHARE
+            share = max(progress.running[run_id].share_done, search_share * run.share_done)
             progress.running[run_id] = Running(
                 state.effort.generation, state.best.value, share, run.activity
             )
@@ -180,6 +193,7 @@ class SweepTasks:
 def _finish_side_by_side(
     scenario: Scenario, run: Run, history: list[Generation], wanted: calls.Wanted
 ) -> _Step:
+    """Do what `calls.finish` does, with its parts spread over the workers."""
     checked = yield from _check_finalists(scenario, run)
     [results] = yield [Call(work.results_of, scenario, (run, checked))]
     beside, *records = yield [
@@ -202,7 +216,8 @@ def _check_finalists(
     return [surveys[start : start + len(parts)] for start in range(0, len(surveys), len(parts))]
 
 
-def _save(count: PendingCount, run: Run, history: list[Generation]) -> None:
+def _save_checkpoint(count: PendingCount, run: Run, history: list[Generation]) -> None:
+    """Write a run's checkpoint, unless it has not taken a step yet."""
     if history:
         record = CheckpointRecord(source_digest(), work.encode(run), history)
         count.store.write(record, count.caches, run.seed)
