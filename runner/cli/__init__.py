@@ -1,4 +1,9 @@
-"""The commands. Each imports what it needs when it runs, so that --help is quick."""
+"""These are the commands. Each imports what it needs when it runs, so that --help is quick.
+
+Start reading at `main` below, and then at `sweep`. Each command has a module of its name, but for
+`failures` and `rollout`, which are in `whatif`. A command's docstring is its help. `parameters`
+makes flags from the option dataclasses, and `command` adjusts how Typer reads and shows them.
+"""
 
 import io
 import os
@@ -74,7 +79,7 @@ def _options(
         ),
     ] = False,
 ) -> None:
-    pass
+    pass  # Typer needs a callback for the options that come before a command.
 
 
 def main() -> None:

@@ -1,4 +1,4 @@
-"""What our commands do otherwise than Typer's own."""
+"""This module has what our commands do otherwise than Typer's own."""
 
 from typing import Any
 
@@ -8,7 +8,7 @@ from runner.terminal.console import warn
 
 
 def _without_types_for_switches(parameters: list[Any]) -> list[Any]:
-    """Typer would show `--help <bool>`, as if a switch took a value."""
+    """Blank each switch's type. Typer would show `--help <bool>`, as if it took a value."""
     for parameter in parameters:
         if getattr(parameter, "is_flag", False):
             parameter.metavar = " "
@@ -16,14 +16,14 @@ def _without_types_for_switches(parameters: list[Any]) -> list[Any]:
 
 
 class Group(TyperGroup):
-    """`runner` itself."""
+    """This is `runner` itself, the group of all the commands."""
 
     def get_params(self, ctx: Any) -> list[Any]:
         return _without_types_for_switches(super().get_params(ctx))
 
 
 class Command(TyperCommand):
-    """One of its commands."""
+    """This is one command of `runner`. It warns of repeated flags, and may have `--help-all`."""
 
     def get_params(self, ctx: Any) -> list[Any]:
         return _without_types_for_switches(super().get_params(ctx))
@@ -31,11 +31,13 @@ class Command(TyperCommand):
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         self._warn_of_repeats(args)
         if any(parameter.name == "help_all" for parameter in self.params):
+            shows_all = "--help-all" in args
             # The options that most people need stand in no panel.
             for parameter in self.params:
-                is_rare = getattr(parameter, "rich_help_panel", None)
-                parameter.hidden = bool(is_rare) and "--help-all" not in args  # type: ignore[attr-defined]
-            args = ["--help"] if "--help-all" in args else args
+                is_rare = bool(getattr(parameter, "rich_help_panel", None))
+                parameter.hidden = is_rare and not shows_all  # type: ignore[attr-defined]
+            if shows_all:
+                args = ["--help"]
         return super().parse_args(ctx, args)
 
     def _warn_of_repeats(self, args: list[str]) -> None:

@@ -1,4 +1,4 @@
-"""`runner compare`."""
+"""`runner compare` shows what changed between two results folders."""
 
 from pathlib import Path
 from typing import Annotated
@@ -25,13 +25,16 @@ def compare(
     from runner.analysis.results import read_results
     from runner.store.folder import Folder
 
-    old, new = (read_results(Folder(path, warn)) for path in (before, after))
-    for first, second in changes.paired(old, new):
-        pair = Findings(old, first, caches), Findings(new, second, caches)
-        text = changes.describe(*pair)
-        out.rule(plain(" → ".join(dict.fromkeys([first.name, second.name])), "bold"), align="left")
+    old = read_results(Folder(before, warn))
+    new = read_results(Folder(after, warn))
+    for old_scenario, new_scenario in changes.paired(old, new):
+        old_findings = Findings(old, old_scenario, caches)
+        new_findings = Findings(new, new_scenario, caches)
+        text = changes.describe(old_findings, new_findings)
+        distinct_names = dict.fromkeys([old_scenario.name, new_scenario.name])
+        out.rule(plain(" → ".join(distinct_names), "bold"), align="left")
         say(text)
-        for listing in changes.listings_of(*pair):
+        for listing in changes.listings_of(old_findings, new_findings):
             if listing.rows:
                 show(listing)
             else:

@@ -1,4 +1,4 @@
-"""`runner evaluate`."""
+"""`runner evaluate` shows the loads, cost and risks of a plan that the user gives."""
 
 import json
 from dataclasses import asdict
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from solver import Plan
     from solver.api.work import Built, Forecast, RunOut
 
-_LINKS_SHOWN = 10
+_LINKS_SHOWN = 10  # The table of the busiest links has this many rows.
 
 
 @with_flags()
@@ -89,22 +89,33 @@ def evaluate(
     if as_json:
         answers = {
             "holds_in": forecast.holds_in,
-            "run_out": dates and _dates(scenario, *dates),
+            "run_out": _run_outs_as_json(scenario, *dates) if dates else None,
             "gateways": gateways,
         }
         print(json.dumps(_as_json(scenario, found) | answers, indent=2))
         return
-    _print(scenario, found)
-    _print_risks(built, forecast, dates and (dates[0], dates[1] if dates[0] != dates[1] else None))
+    _print_summary(scenario, found)
+    _print_risks(built, forecast, _without_repeat(dates))
     _print_tables(scenario, found, gateways)
 
 
+def _without_repeat(dates: "tuple[RunOut, RunOut] | None") -> "tuple[RunOut, RunOut | None] | None":
+    """Leave out the plan's run-out dates if they are the same as with nothing bought."""
+    if not dates:
+        return None
+    today, planned = dates
+    return today, (planned if planned != today else None)
+
+
 def _show_outage(scenario: solver.Scenario, plan: "Plan", as_json: bool) -> None:
+    """Print a plan's loads after the failures that `--fail` names."""
     if as_json:
         print(json.dumps(_as_json(scenario, plan), indent=2))
         return
     say(f"With the loss of {plan.worst_case}:")
-    _print(scenario, plan, "with the plan's ports" if plan.total_cost else "with no port added")
+    _print_summary(
+        scenario, plan, "with the plan's ports" if plan.total_cost else "with no port added"
+    )
     if plan.unserved_streams:
         say(f"{plan.unserved_streams:,} streams go unserved.", "bold")
     if plan.lost_gbps:
@@ -113,10 +124,9 @@ def _show_outage(scenario: solver.Scenario, plan: "Plan", as_json: bool) -> None
 
 
 def _as_json(scenario: solver.Scenario, plan: "Plan") -> dict[str, Any]:
-    data: dict[str, Any] = {
-        "scenario": scenario.name,
-        "growth_factor": plan.growth_factor,
-    } | asdict(plan)
+    """Give a plan as plain data, with each link's loads in Gb/s as well as in streams."""
+    data: dict[str, Any] = {"scenario": scenario.name, "growth_factor": plan.growth_factor}
+    data |= asdict(plan)
     for link in data["links"]:
         for name in list(link):
             if name.endswith("_streams"):
@@ -124,36 +134,44 @@ def _as_json(scenario: solver.Scenario, plan: "Plan") -> dict[str, Any]:
     return data
 
 
-def _dates(scenario: solver.Scenario, today: "RunOut", planned: "RunOut") -> dict[str, Any]:
-    """In quarters from the tables' figures."""
+def _run_outs_as_json(
+    scenario: solver.Scenario, today: "RunOut", planned: "RunOut"
+) -> dict[str, Any]:
+    return {
+        "nothing_bought": _run_out_as_json(scenario, today),
+        "plan": _run_out_as_json(scenario, planned),
+    }
 
-    def of(found: "RunOut") -> dict[str, Any]:
-        links = [
-            dict(zip(("source", "target"), scenario.ends(at), strict=True))
-            | {
-                "intact": found.intact[at],
-                "after_failure": found.failed[at],
+
+def _run_out_as_json(scenario: solver.Scenario, run_out: "RunOut") -> dict[str, Any]:
+    """Give when each link runs out and each site fills, in quarters from the tables' figures."""
+    links = []
+    for link, case in enumerate(run_out.failures):
+        source, target = scenario.ends(link)
+        links.append(
+            {
+                "source": source,
+                "target": target,
+                "intact": run_out.intact[link],
+                "after_failure": run_out.failed[link],
                 "failure": case and case.name(scenario),
             }
-            for at, case in enumerate(found.failures)
-        ]
-        sites = [
-            {
-                "site": scenario.nodes[at].id,
-                "provider": scenario.all_providers[p].name,
-                "full": when,
-            }
-            for at, p, when in found.sites
-        ]
-        return {"links": links, "sites": sites}
-
-    return {"nothing_bought": of(today), "plan": of(planned)}
+        )
+    sites = [
+        {
+            "site": scenario.nodes[node].id,
+            "provider": scenario.all_providers[provider].name,
+            "full": quarter,
+        }
+        for node, provider, quarter in run_out.sites
+    ]
+    return {"links": links, "sites": sites}
 
 
 def _print_risks(
     built: "Built", forecast: "Forecast", dates: "tuple[RunOut, RunOut | None] | None"
 ) -> None:
-    """Whether the plan holds, and when it runs out."""
+    """Print whether the plan holds, and when it runs out."""
     from runner.analysis import claiming, claims, link_listings
     from runner.analysis.sentences import in_words
     from runner.terminal.summary import print_labelled
@@ -164,24 +182,27 @@ def _print_risks(
     said = list(claiming.blackout_in(scenario, risk, is_least_found=False))
     if any(link.capacity_gbps for link in scenario.links):
         said.append(claiming.verdict_on(scenario, risk, forecast))
-    said += [
-        c
-        for c in claiming.risks_of(scenario, risk, forecast)
-        if scenario.total_streams or not isinstance(c, claims.Holds)
-    ]
-    said += [claims.RunsOut(*dates)] if dates and scenario.has_capacities else []
+    for claim in claiming.risks_of(scenario, risk, forecast):
+        if scenario.total_streams or not isinstance(claim, claims.Holds):
+            said.append(claim)
+    if dates and scenario.has_capacities:
+        said.append(claims.RunsOut(*dates))
     print_labelled(in_words(scenario, [*said, *claiming.caveats_of(scenario)]))
     tables = [link_listings.measurements(scenario)]
     if dates:
         links = link_listings.links_running_out(scenario, *dates)
-        tables = [links, link_listings.sites_filling(scenario, *dates), *tables]
+        sites = link_listings.sites_filling(scenario, *dates)
+        tables = [links, sites, *tables]
     for table in tables:
         if table.rows:
             show(table)
 
 
-def _print(scenario: solver.Scenario, plan: "Plan", ports: str = "with no port added") -> None:
-    year = "".join(f" in {year}" for year in scenario.years[-1:])
+def _print_summary(
+    scenario: solver.Scenario, plan: "Plan", ports: str = "with no port added"
+) -> None:
+    """Print a plan's busiest link, its utilisation and its cost."""
+    year = f" in {scenario.years[-1]}" if scenario.years else ""
     hit_ratio = f"availability (cache hit ratio) {plan.availability:g}"
     if scenario.providers:
         factor = plan.availability / scenario.plan_availability
@@ -201,44 +222,41 @@ def _print(scenario: solver.Scenario, plan: "Plan", ports: str = "with no port a
 
 
 def _print_tables(scenario: solver.Scenario, plan: "Plan", gateways: list[dict[str, Any]]) -> None:
-    """The busiest links, the sites and the purchases."""
+    """Print the busiest links, the sites, the gateways and the purchases."""
     from runner.analysis import link_listings
     from runner.analysis.listings import shopping_list
 
-    labels = labels_of(scenario)
-    value = objective_of(scenario).value
-    links = sorted(plan.links, key=lambda link: -value(link.total_streams, link.utilisation))
-    rows = [
-        [
-            labels[link.source],
-            labels[link.target],
-            *(
-                f"{scenario.gbps(s):,.2f}"
-                for s in (
-                    link.cache_streams,
-                    link.gateway_streams,
-                    link.background_streams,
-                    link.total_streams,
-                )
-            ),
-            percent(link.utilisation),
-        ]
-        for link in links[:_LINKS_SHOWN]
-    ]
-    show(
-        Listing(
-            "Busiest links, in Gb/s",
-            ["From", "To", "Cache", "Gateway", "Other", "Total", "Used"],
-            rows,
-            2,
-        )
-    )
-    rows = [
-        [labels[s.site], str(s.caches), f"{s.streams:,}", percent(s.fill)] for s in plan.site_loads
-    ]
-    if rows:
-        show(Listing("Sites", ["Site", "Caches", "Streams", "Fill"], rows))
+    show(_busiest_links(scenario, plan))
+    if plan.site_loads:
+        show(_sites(scenario, plan))
     if any(row["worst_gbps"] for row in gateways):
         show(link_listings.gateways(scenario, gateways))
     if plan.purchases:
         show(shopping_list(scenario, [vars(each) for each in plan.purchases]))
+
+
+def _busiest_links(scenario: solver.Scenario, plan: "Plan") -> Listing:
+    labels = labels_of(scenario)
+    value = objective_of(scenario).value
+    links = sorted(plan.links, key=lambda link: -value(link.total_streams, link.utilisation))
+    rows = []
+    for link in links[:_LINKS_SHOWN]:
+        loads = (
+            link.cache_streams,
+            link.gateway_streams,
+            link.background_streams,
+            link.total_streams,
+        )
+        in_gbps = [f"{scenario.gbps(streams):,.2f}" for streams in loads]
+        rows.append([labels[link.source], labels[link.target], *in_gbps, percent(link.utilisation)])
+    headers = ["From", "To", "Cache", "Gateway", "Other", "Total", "Used"]
+    return Listing("Busiest links, in Gb/s", headers, rows, text_columns=2)
+
+
+def _sites(scenario: solver.Scenario, plan: "Plan") -> Listing:
+    labels = labels_of(scenario)
+    rows = [
+        [labels[load.site], str(load.caches), f"{load.streams:,}", percent(load.fill)]
+        for load in plan.site_loads
+    ]
+    return Listing("Sites", ["Site", "Caches", "Streams", "Fill"], rows)

@@ -1,4 +1,4 @@
-"""`runner explore`."""
+"""`runner explore` opens a plan in the browser."""
 
 import os
 import signal
@@ -48,9 +48,12 @@ def explore(
         raise InputError("Give either a results folder, or --job for today's network.")
     if folder is None and caches is not None:
         raise InputError("--caches names a plan of a results folder. With --job, leave it out.")
-    start = _stored_plan(folder, scenario, caches) if folder else _today(job, scenario)
-    _compile_for(start[0])
-    server = Server.of(Explorer(*start), port)
+    if folder:
+        chosen, entries = _stored_plan(folder, scenario, caches)
+    else:
+        chosen, entries = _today(job, scenario)
+    _compile_for(chosen)
+    server = Server.of(Explorer(chosen, entries), port)
     print(server.address, flush=True)
     log("The explorer runs until Ctrl-C. It changes nothing in the folder.")
     if browser:
@@ -65,7 +68,7 @@ def explore(
 
 
 def _stored_plan(folder: Path, name: str | None, caches: int | None) -> tuple[Scenario, list[Any]]:
-    """Take no lock, since even that would write to the folder."""
+    """Read a scenario and its plan's caches. Take no lock, since even that writes to the folder."""
     from runner.analysis.findings import Findings
     from runner.analysis.results import read_results
     from runner.store.folder import Folder
@@ -79,14 +82,16 @@ def _stored_plan(folder: Path, name: str | None, caches: int | None) -> tuple[Sc
 
 
 def _today(job: Path | None, name: str | None) -> tuple[Scenario, list[Any]]:
+    """Read a job's scenario, and list the caches that it has already."""
     from runner.sweep.scenarios import finished
 
-    scenario = finished(one_draft({"scenario": [name]} if name else {}, job), warn)
+    keys = {"scenario": [name]} if name else {}
+    scenario = finished(one_draft(keys, job), warn)
     return scenario, [entry_of(scenario, cache) for cache in scenario.existing]
 
 
 def _compile_for(scenario: Scenario) -> None:
-    """Do that now, so that the first edit is as quick as the others."""
+    """Compile the evaluator now, so that the first edit is as quick as the others."""
     from solver.api import work
 
     if work.uncompiled([scenario]):

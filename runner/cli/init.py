@@ -1,4 +1,4 @@
-"""`runner init`."""
+"""`runner init` writes an example job to start from."""
 
 from pathlib import Path
 from shlex import quote
@@ -28,16 +28,16 @@ def init(
         "links.csv": "links.csv",
         "nodes.csv": "nodes.csv",
     }
-    write_new_files(
-        folder, {name: (_STARTER / source).read_bytes() for name, source in sources.items()}
-    )
+    files = {name: (_STARTER / source).read_bytes() for name, source in sources.items()}
+    write_new_files(folder, files)
     say(f"Wrote {', '.join(sources)} to {folder}. Their network and prices are made up.")
     say_path("Next", f"runner sweep --job {quote(str(folder / 'job.toml'))}")
 
 
 def write_new_files(folder: Path, files: dict[str, bytes]) -> None:
-    """None is written if any is there already."""
-    if taken := [name for name in files if (folder / name).exists()]:
+    """Write these files, or none of them if any is there already."""
+    taken = [name for name in files if (folder / name).exists()]
+    if taken:
         raise InputError(f"{folder} already has {', '.join(taken)}. Name another folder.")
     try:
         folder.mkdir(parents=True, exist_ok=True)

@@ -1,4 +1,4 @@
-"""`runner inspect`."""
+"""`runner inspect` shows what was read from a scenario's files."""
 
 import json
 from collections.abc import Iterator
@@ -34,29 +34,39 @@ def inspect(
     draft = one_draft(keys, job)
     for warning in draft.warnings:
         warn(f"{draft.name}: {warning}")
-    facts, tables = _facts(draft), _tables(draft) if everything else {}
+    facts = _facts(draft)
+    tables = _tables(draft) if everything else {}
     if as_json:
         print(json.dumps(facts | tables, indent=2))
         return
+    _print_facts(draft, facts)
+    for name, rows in tables.items():
+        show(_as_listing(name, rows))
+
+
+def _print_facts(draft: Draft, facts: dict[str, Any]) -> None:
     say(draft.name, "bold")
     for label, value in _lines(draft, facts).items():
         say(f"  {label:<15}{value}")
-    for key, title in (
-        ("notes", "Notes"),
-        ("needs", "Still needed"),
-        ("possible", "Further columns"),
-    ):
+    titles = {"notes": "Notes", "needs": "Still needed", "possible": "Further columns"}
+    for key, title in titles.items():
         if facts[key]:
             say(f"\n{title}", "bold")
         for line in facts[key]:
             say(f"  {line}")
-    for name, rows in tables.items():
-        headers = [key for key in rows[0] if any(row[key] is not None for row in rows)]
-        cells = [["" if row[key] is None else str(row[key]) for key in headers] for row in rows]
-        show(Listing(name.replace("_", " ").capitalize(), headers, cells, 2))
+
+
+def _as_listing(name: str, rows: list[dict[str, Any]]) -> Listing:
+    """Lay a table out for the screen, without its empty columns."""
+    headers = [key for key in rows[0] if any(row[key] is not None for row in rows)]
+    cells = []
+    for row in rows:
+        cells.append(["" if row[key] is None else str(row[key]) for key in headers])
+    return Listing(name.replace("_", " ").capitalize(), headers, cells, text_columns=2)
 
 
 def one_draft(keys: dict[str, Any], job: Path | None) -> Draft:
+    """Read the one scenario that the flags and the job file name, and refuse several."""
     from runner.sweep.request import SWEEP_GROUPS, with_job
     from runner.sweep.scenarios import read_drafts
 
@@ -67,15 +77,16 @@ def one_draft(keys: dict[str, Any], job: Path | None) -> Draft:
 
 
 def _facts(draft: Draft) -> dict[str, Any]:
-    """All that was read, as plain data."""
+    """Give all that was read, as plain data."""
     from solver.api.work import fewest_caches
 
     needs = draft.needs()
     scenario = None if needs else scenario_from(draft)
-    if scenario and (
-        shortfall := objection_to(scenario, fewest := fewest_caches(scenario), fewest)
-    ):
-        needs.append(f"Room for more caches: {shortfall}.")
+    if scenario:
+        fewest = fewest_caches(scenario)
+        shortfall = objection_to(scenario, fewest, fewest)
+        if shortfall:
+            needs.append(f"Room for more caches: {shortfall}.")
     return {
         "name": draft.name,
         "nodes": len(draft.nodes),
@@ -101,55 +112,72 @@ def _facts(draft: Draft) -> dict[str, Any]:
 
 
 def _possible(draft: Draft) -> Iterator[str]:
-    """What each column that the files lack would make possible."""
-    links, nodes = draft.links, draft.nodes
-    has_other = draft.traffic or any(link.background_gbps or link.measured for link in links)
-    has_capacity = all(link.capacity_gbps for link in links)
-    lacking = {
-        "capacity_gbps: utilisation, ports, whether a plan holds, run-out dates.": not has_capacity,
-        "measured_gbps or background_gbps: other traffic, and its rerouting.": not has_other,
-        "weight: the paths that your routers take.": not any(link.weight for link in links),
-        "groups: ducts and cards that fail several circuits at once.": not any(
-            link.groups for link in links
-        ),
-        "existing: caches that you have already.": not any(node.existing for node in nodes),
-        "lat and lon: a true map.": all(node.lat is None and node.x is None for node in nodes),
-    }
-    return (text for text, is_lacking in lacking.items() if is_lacking)
+    """Say what each column that the files lack would make possible."""
+    links = draft.links
+    nodes = draft.nodes
+    if not all(link.capacity_gbps for link in links):
+        yield "capacity_gbps: utilisation, ports, whether a plan holds, run-out dates."
+    if not draft.traffic and not any(link.background_gbps or link.measured for link in links):
+        yield "measured_gbps or background_gbps: other traffic, and its rerouting."
+    if not any(link.weight for link in links):
+        yield "weight: the paths that your routers take."
+    if not any(link.groups for link in links):
+        yield "groups: ducts and cards that fail several circuits at once."
+    if not any(node.existing for node in nodes):
+        yield "existing: caches that you have already."
+    if all(node.lat is None and node.x is None for node in nodes):
+        yield "lat and lon: a true map."
 
 
 def _tables(draft: Draft) -> dict[str, list[dict[str, Any]]]:
-    """A link whose directions differ has a row for each."""
-    nodes, links = [asdict(node) for node in draft.nodes], []
-    for node in nodes:
-        del node["exact_demands"]
-        node.update(zip(draft.options.periods, node.pop("period_streams"), strict=True))
+    """Give the nodes, the links and any traffic matrix as they were read."""
+    tables = {"nodes_as_read": _node_rows(draft), "links_as_read": _link_rows(draft)}
+    traffic = [
+        {"source": draft.nodes[source].id, "target": draft.nodes[target].id, "gbps": gbps}
+        for source, target, gbps in draft.traffic
+    ]
+    if traffic:
+        tables["traffic_as_read"] = traffic
+    return tables
+
+
+def _node_rows(draft: Draft) -> list[dict[str, Any]]:
+    """List the nodes, with a column for the demand in each period."""
+    rows = [asdict(node) for node in draft.nodes]
+    for row in rows:
+        del row["exact_demands"]
+        period_streams = row.pop("period_streams")
+        row.update(zip(draft.options.periods, period_streams, strict=True))
+    return rows
+
+
+def _link_rows(draft: Draft) -> list[dict[str, Any]]:
+    """List the links. One whose directions differ has a row for each."""
+    rows = []
     for link in draft.links:
         ends = (draft.nodes[link.source].id, draft.nodes[link.target].id)
-        rest = {
-            "groups": ";".join(link.groups) or None,
-            "port_gbps": link.port_gbps,
-            "port_cost": link.port_cost,
-        }
-        for side, way in enumerate(link.unequal or [link.forward]):
-            source, target = ends[:: -1 if side else 1]
-            measured = {
-                "measured_gbps": link.measured and link.measured[side],
-                "circuits": len(link.circuits) or None,
-            }
-            links.append({"source": source, "target": target, **way._asdict(), **rest, **measured})
-    traffic = [
-        {"source": nodes[a]["id"], "target": nodes[b]["id"], "gbps": gbps}
-        for a, b, gbps in draft.traffic
-    ]
-    return {"nodes_as_read": nodes, "links_as_read": links} | (
-        {"traffic_as_read": traffic} if traffic else {}
-    )
+        for side, direction in enumerate(link.unequal or [link.forward]):
+            source, target = ends if side == 0 else reversed(ends)
+            rows.append(
+                {
+                    "source": source,
+                    "target": target,
+                    **direction._asdict(),
+                    "groups": ";".join(link.groups) or None,
+                    "port_gbps": link.port_gbps,
+                    "port_cost": link.port_cost,
+                    "measured_gbps": link.measured and link.measured[side],
+                    "circuits": len(link.circuits) or None,
+                }
+            )
+    return rows
 
 
 def _lines(draft: Draft, facts: dict[str, Any]) -> dict[str, str]:
-    """The same in words, each with its label."""
-    options, nodes, links = draft.options, draft.nodes, draft.links
+    """Give the facts in words, each under its label."""
+    options = draft.options
+    nodes = draft.nodes
+    links = draft.links
 
     def streams(count: int) -> str:
         return f"{count:,} streams, {count * options.stream_mbps / 1000:,.2f} Gb/s"
@@ -171,7 +199,8 @@ def _lines(draft: Draft, facts: dict[str, Any]) -> dict[str, str]:
         )
     if draft.providers:
         lines["Providers"] = listing(
-            f"{p.name} ({listing(m.name for m in p.models)})" for p in draft.providers
+            f"{provider.name} ({listing(model.name for model in provider.models)})"
+            for provider in draft.providers
         )
     elif draft.cache_streams:
         lines["One cache"] = streams(draft.cache_streams)

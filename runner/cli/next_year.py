@@ -1,4 +1,4 @@
-"""`runner next-year`."""
+"""`runner next-year` writes the job that follows a year's purchases."""
 
 from pathlib import Path
 from shlex import quote
@@ -41,7 +41,8 @@ def next_year(
             raise InputError(f"{folder} has several scenarios. Name one with --scenario.")
         if not chosen.years:
             raise InputError(f"{chosen.name} has no `years`. Sweep it with --years first.")
-        if (year := built or chosen.years[0]) not in chosen.years:
+        year = built or chosen.years[0]
+        if year not in chosen.years:
             raise InputError(f"--built is {year}. Choose from {listing(chosen.years, 30)}.")
         plan = results.built(chosen, Findings(results, chosen, caches).best)
     written = write_job(plan, year, into)

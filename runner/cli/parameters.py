@@ -1,4 +1,4 @@
-"""Flags made from the fields of option dataclasses, so that a key and its flag cannot differ."""
+"""Flags are made from the fields of option dataclasses, so a key and its flag cannot differ."""
 
 import inspect
 from collections.abc import Callable
@@ -35,7 +35,8 @@ _MAIN = (
     "objective",
     "out",
 )
-_ONLY_IN_FILES = ("providers", "variants")
+_ONLY_IN_FILES = ("providers", "variants")  # These keys get no flag.
+# Each panel of the help has the names of its flags, parted by spaces.
 _PANELS = {
     "Prices and limits": "cache_cost site_cost port_gbps port_cost utilisation_limit failure_limit "
     "currency max_unserved transit_cost cache_yearly_cost site_yearly_cost port_yearly_cost",
@@ -49,12 +50,14 @@ Json = Annotated[bool, typer.Option("--json", help="Print JSON instead.")]
 
 
 def share_option(name: str, text: str) -> Any:
+    """Make an option that takes a share, such as 0.9 or 90%."""
     return typer.Option(
         help=text, metavar="X", parser=lambda given: float(read_value(name, given, "share"))
     )
 
 
 def rate_option(name: str, text: str) -> Any:
+    """Make an option that takes a rate, in Gb/s unless it has a unit."""
     return typer.Option(
         help=text, metavar="X", parser=lambda given: float(read_value(name, given, "Gb/s"))
     )
@@ -67,25 +70,45 @@ def with_flags(*groups: tuple[Any, str]) -> Callable[[Command], Command]:
     """
 
     def decorate(command: Command) -> Command:
-        own = [p for name, p in inspect.signature(command).parameters.items() if name != "keys"]
-        keys = [(each, _panel(each, "Model")) for each in fields(ScenarioKeys)]
-        keys += [(each, _panel(each, panel)) for group, panel in groups for each in fields(group)]
-        keys = [pair for pair in keys if pair[0].name not in _ONLY_IN_FILES]
-        keys.sort(key=lambda pair: _MAIN.index(pair[0].name) if pair[1] is None else len(_MAIN))
-        added = [_parameter(each.name, _flag(each, panel)) for each, panel in keys]
-        added.append(_parameter("scenario", Scenarios))
+        signature = inspect.signature(command)
+        own = [parameter for name, parameter in signature.parameters.items() if name != "keys"]
+        added = _flag_parameters(groups)
 
         def run(**values: Any) -> None:
-            keys = {parameter.name: values.pop(parameter.name) for parameter in added}
-            command(keys={k: v for k, v in keys.items() if v not in (None, [])}, **values)
+            keys = {}
+            for parameter in added:
+                value = values.pop(parameter.name)
+                if value not in (None, []):
+                    keys[parameter.name] = value
+            command(keys=keys, **values)
 
-        run.__name__, run.__doc__ = command.__name__, command.__doc__
+        # Typer reads a command's name, help and flags from these.
+        run.__name__ = command.__name__
+        run.__doc__ = command.__doc__
         parameters = [*added, *(each.replace(kind=each.KEYWORD_ONLY) for each in own)]
         run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
         run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
         return run
 
     return decorate
+
+
+def _flag_parameters(groups: tuple[tuple[Any, str], ...]) -> list[inspect.Parameter]:
+    """List a parameter for each scenario key and each field of the groups, the main ones first."""
+    placed = []
+    for group, usual_panel in ((ScenarioKeys, "Model"), *groups):
+        for field in fields(group):
+            if field.name not in _ONLY_IN_FILES:
+                placed.append((field, _panel(field, usual_panel)))
+    placed.sort(key=lambda pair: _rank(pair[0]))
+    parameters = [_parameter(field.name, _flag(field, panel)) for field, panel in placed]
+    parameters.append(_parameter("scenario", Scenarios))
+    return parameters
+
+
+def _rank(field: Field[Any]) -> int:
+    """Give a flag's place among the main ones. All others come after those."""
+    return _MAIN.index(field.name) if field.name in _MAIN else len(_MAIN)
 
 
 def _parameter(name: str, annotation: Any) -> inspect.Parameter:
@@ -95,12 +118,17 @@ def _parameter(name: str, annotation: Any) -> inspect.Parameter:
 
 
 def _panel(field: Field[Any], usual: str) -> str | None:
-    named = (panel for panel, names in _PANELS.items() if field.name in names.split())
-    return None if field.name in _MAIN else next(named, usual)
+    """Name the panel of the help that shows a field's flag. The main flags stand in none."""
+    if field.name in _MAIN:
+        return None
+    for panel, names in _PANELS.items():
+        if field.name in names.split():
+            return panel
+    return usual
 
 
 def _flag(field: Field[Any], panel: str | None) -> Any:
-    """The annotation from which Typer makes a field's flag."""
+    """Give the annotation from which Typer makes a field's flag."""
     kind: Any = str if choices_of(field) else field.type
     if get_origin(kind) in (Union, UnionType):
         [kind] = [each for each in get_args(kind) if each is not NoneType]
@@ -109,6 +137,7 @@ def _flag(field: Field[Any], panel: str | None) -> Any:
     # The choices go in the text: as a column of their own they would leave it no room.
     choices = f" One of {', '.join(choices_of(field))}." if choices_of(field) else ""
     text = f"{field.metadata['help']}{choices} {_default(field)}".strip()
+    # A switch that is off by default is named here, so that Typer gives it no --no- form.
     names = [f"--{field.name.replace('_', '-')}"] if field.default is False else []
     metavar = {int: "N", float: "X", bool: " "}.get(kind, "TEXT")
     if is_number(field):
@@ -120,11 +149,19 @@ def _flag(field: Field[Any], panel: str | None) -> Any:
 
 
 def _default(field: Field[Any]) -> str:
+    """Give the sentence of a flag's help that names its default, if it has one."""
     if field.name in PRESETS["memetic"]:
-        ours, classic = (_spelled(PRESETS[name][field.name]) for name in ("memetic", "classic"))
-        return f"Default: {ours}" + (f"; classic: {classic}." if classic != ours else ".")
-    return "" if field.default in (None, ()) else f"Default: {_spelled(field.default)}."
+        usual = _spelled(PRESETS["memetic"][field.name])
+        classic = _spelled(PRESETS["classic"][field.name])
+        if classic != usual:
+            return f"Default: {usual}; classic: {classic}."
+        return f"Default: {usual}."
+    if field.default in (None, ()):
+        return ""
+    return f"Default: {_spelled(field.default)}."
 
 
 def _spelled(value: object) -> str:
-    return ("on" if value else "off") if isinstance(value, bool) else str(value)
+    if isinstance(value, bool):
+        return "on" if value else "off"
+    return str(value)

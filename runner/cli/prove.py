@@ -1,4 +1,4 @@
-"""`runner prove`."""
+"""`runner prove` proves a folder's plans optimal, or finds better ones."""
 
 import threading
 from collections.abc import Iterator
@@ -63,13 +63,17 @@ def prove(
         is_interrupted = stop.is_set() and not out_of_time.is_set()
     if is_interrupted:
         raise StoppedError(f"Stopped. What has finished is in {folder}. The same command goes on.")
-    if any(goal.left for goal in goals) or (stop.is_set() and not all(g.is_begun for g in goals)):
+    has_subtrees_left = any(goal.left for goal in goals)
+    has_goals_not_begun = stop.is_set() and not all(goal.is_begun for goal in goals)
+    if has_subtrees_left or has_goals_not_begun:
         log("Some proofs are unfinished. The same command goes on with them.")
     executor.raise_if_failed()
 
 
 @contextmanager
 def _alarm(seconds: float | None, *events: threading.Event) -> Iterator[None]:
+    """Set the events after so many seconds, unless the block has ended by then."""
+
     def ring() -> None:
         for event in events:
             event.set()
@@ -84,7 +88,10 @@ def _alarm(seconds: float | None, *events: threading.Event) -> Iterator[None]:
 
 
 def _bring_up_to_date(results: "Results", scenarios: list[Scenario]) -> None:
-    """A proof stands on the stored objectives, so those must be right."""
+    """Bring the folder to the present format, and refuse it if its results are in doubt.
+
+    A proof stands on the stored objectives, so those must be right.
+    """
     folder = results.folder
     for each in scenarios:
         if folder.doubts_about(each.name):
@@ -115,13 +122,14 @@ def _conclude(
             report.unlink(missing_ok=True)
             log("No time is left to examine the new plans. `runner report` does that.")
             return
-        _ = Findings(results, scenario).review
+        _ = Findings(results, scenario).review  # Asking for it works it out and stores it.
     overview = write_overview(results)
     if report.exists():
         say_path("Report", write_report(overview))
 
 
 def _store_if_better(results: "Results", goal: "Goal") -> bool:
+    """Store and announce a goal's plan if it beats the folder's. Say whether it does."""
     from runner.proof.proving import store_better_plan
     from runner.sweep.calls import Wanted
     from runner.sweep.request import availabilities_in
@@ -143,6 +151,7 @@ def _store_if_better(results: "Results", goal: "Goal") -> bool:
 
 
 def proofs_in_words(findings: "Findings") -> str:
+    """Say which of a scenario's counts are proven, and whether any count could do better."""
     from runner.analysis.sentences.base import conditions_of
 
     curve = findings.curve

@@ -1,4 +1,4 @@
-"""`runner report`."""
+"""`runner report` presents a results folder. Other commands open one with `opened` too."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -65,9 +65,12 @@ def report(
         findings = findings_of(results, caches, scenario)
         overview = Overview.without_families(findings) if scenario else overview_of(findings)
         paths = {"Report": page.write_report(overview, target)}
-        paths |= {"Workbook": workbook.save_workbook(overview.presented)} if xlsx else {}
-        paths |= {"Figures": export.save_figures(overview)} if figures else {}
-        paths |= {"CSV": export.save_csv(results)} if csv else {}
+        if xlsx:
+            paths["Workbook"] = workbook.save_workbook(overview.presented)
+        if figures:
+            paths["Figures"] = export.save_figures(overview)
+        if csv:
+            paths["CSV"] = export.save_csv(results)
         print_findings(overview, target, details)
         for label, path in paths.items():
             say_path(label, path)
@@ -75,6 +78,7 @@ def report(
 
 @contextmanager
 def opened(path: Path) -> Iterator["Results"]:
+    """Lock a results folder for as long as the block lasts, and give its tables, up to date."""
     from runner.analysis.results import read_results, rebuild_results
     from runner.store.folder import Folder
     from runner.sweep.interim import store_interim_plans

@@ -1,4 +1,4 @@
-"""`runner study`."""
+"""`runner study` compares or tunes search settings."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""`runner sweep`."""
+"""`runner sweep` finds the best plan for each count of caches."""
 
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from runner.store.folder import Folder
     from runner.sweep.request import Sweep
 
-_MOST_ROWS = 100
+_MOST_ROWS = 100  # A dry run lists at most this many scenarios.
 Overwrite = Annotated[
     bool,
     typer.Option(
@@ -57,7 +57,8 @@ def sweep(
     from runner.terminal.dashboard import TERMINAL
 
     keys = request.with_job(keys, job, request.SWEEP_GROUPS, warn)
-    execution, wanted = request.pick(ExecutionOptions, keys), request.plan_sweep(keys, warn)
+    execution = request.pick(ExecutionOptions, keys)
+    wanted = request.plan_sweep(keys, warn)
     may_adopt = not overwrite and keys.get("failed_background") != "reroute"
     wanted, folder = with_its_folder(wanted, execution.out, may_adopt, warn)
     if dry_run:
@@ -68,7 +69,7 @@ def sweep(
 
 
 def _conclude(folder: "Folder", options: SweepOptions, overview: "Overview") -> None:
-    """Write the report before anything is printed."""
+    """Print the findings of a finished sweep, but write its report before anything is printed."""
     from runner.analysis.findings import Target
     from runner.terminal.summary import print_findings
 
@@ -83,28 +84,30 @@ def _conclude(folder: "Folder", options: SweepOptions, overview: "Overview") -> 
         say_path(label, path)
 
 
-def _counts(counts: list[int | None]) -> str:
-    named = format_counts(sorted(count for count in counts if count is not None))
-    return "any" if None in counts else named or "none"
+def _counts_in_words(counts: list[int | None]) -> str:
+    if None in counts:
+        return "any"
+    return format_counts(sorted(count for count in counts if count is not None)) or "none"
 
 
 def _print_workload(wanted: "Sweep", folder: "Folder", overwrite: bool) -> None:
     from runner.sweep.sweep import dry_run
 
+    workloads = list(dry_run(wanted, folder, overwrite))
     rows = [
         [
-            scenario.name,
-            _counts(to_do),
-            _counts(complete),
-            str(runs),
-            str(stored),
+            workload.scenario.name,
+            _counts_in_words(workload.counts_to_do),
+            _counts_in_words(workload.counts_complete),
+            str(workload.runs_to_do),
+            str(workload.runs_stored),
         ]
-        for scenario, to_do, complete, runs, stored in dry_run(wanted, folder, overwrite)
+        for workload in workloads
     ]
     headers = ["Scenario", "Counts to do", "Counts complete", "Runs to do", "Runs stored"]
     if wanted.variants:
-        to_do = sum(int(row[3]) for row in rows)
-        stored = sum(int(row[4]) for row in rows)
+        to_do = sum(workload.runs_to_do for workload in workloads)
+        stored = sum(workload.runs_stored for workload in workloads)
         say(f"{counted(len(rows), 'variant')}: {counted(to_do, 'run')} to do, {stored:,} stored.")
     title = "Dry run" + only_if(len(rows) > _MOST_ROWS, f", the first {_MOST_ROWS}")
     show(Listing(title, headers, rows[:_MOST_ROWS], text_columns=3))

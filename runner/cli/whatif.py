@@ -1,4 +1,4 @@
-"""`runner failures` and `runner rollout`."""
+"""`runner failures` and `runner rollout` ask further questions about a stored plan."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -31,7 +31,7 @@ Kinds = Annotated[
         "those in its sweep's --protect.",
     ),
 ]
-_LINKS_SHOWN = 13
+_LINKS_SHOWN = 13  # A listing of failures is cut to this many rows on the screen.
 
 
 def failures(
@@ -61,7 +61,8 @@ def failures(
             store_rows(results, "failure_links", plan, links)
             store_rows(results, "failures", plan, cases)
             text, listings = describe_failures(results, each, plan["caches"])
-            _print(each, text, [part._replace(rows=part.rows[:_LINKS_SHOWN]) for part in listings])
+            shortened = [listing._replace(rows=listing.rows[:_LINKS_SHOWN]) for listing in listings]
+            _print(each, text, shortened)
 
 
 def rollout(folder: ResultsFolder, caches: Caches = None, scenario: Names = None) -> None:
@@ -87,17 +88,19 @@ def rollout(folder: ResultsFolder, caches: Caches = None, scenario: Names = None
 def _plans(
     path: ResultsFolder, caches: int | None, names: list[str] | None, *tables: str
 ) -> Iterator[tuple["Results", dict[Scenario, dict[str, Any]]]]:
-    """The plans to examine. Afterwards, the report is brought up to date."""
+    """Give the plans to examine. Afterwards, name the `tables` and bring the report up to date."""
     from runner.analysis.findings import Findings, findings_of
     from runner.analysis.variants.overview import overview_of
     from runner.report.page import write_report
 
     with opened(path) as results:
         scenarios = results.chosen(names)
-        having = [
-            s for s in scenarios if caches in results.table("tradeoff", s)["caches"].to_list()
+        with_the_count = [
+            scenario
+            for scenario in scenarios
+            if caches in results.table("tradeoff", scenario)["caches"].to_list()
         ]
-        wanted = having if having and not names else scenarios
+        wanted = with_the_count if with_the_count and not names else scenarios
         yield results, {each: Findings(results, each, caches).best for each in wanted}
         for table in tables:
             say_path("Table", results.folder.table_path(table))
