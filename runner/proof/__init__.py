@@ -1,4 +1,5 @@
-"""`runner prove`: exact searches on a sweep's pool, against the plans in its folder.
+"""`runner prove` runs exact searches on a sweep's pool, against the plans in its folder.
 
-A `goal` is one proof and its record. `proving` sizes the goals up, and makes their subtrees tasks.
+Start reading at `goal`, which is one proof and its record. `proving` sizes the goals up, and makes
+their subtrees tasks.
 """

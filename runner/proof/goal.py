@@ -1,4 +1,4 @@
-"""One proof in the making, and what is stored of it."""
+"""This module keeps one proof in the making, and what is stored of it."""
 
 import math
 import time
@@ -13,11 +13,12 @@ from solver import InputError, Scenario
 from solver.api.inputs import source_digest
 from solver.api.work import Attempt, Best, Explored, Subtree
 
-_SECONDS_BETWEEN_SAVES = 3.0
+_SECONDS_BETWEEN_SAVES = 3.0  # A proof under way is stored this often.
+_TOLERANCE = 1e-9  # A plan that is within this share above the bound is proven.
 
 
 class Goal:
-    """To show that no plan of a count, or under a free count none at all, beats a stored one."""
+    """A goal is to show that no plan of a count (of any, if that is free) beats a stored one."""
 
     def __init__(self, store: ScenarioStore, caches: int | None, plan: dict[str, Any]) -> None:
         self.store = store
@@ -25,10 +26,10 @@ class Goal:
         self.caches = caches
         self.plan = plan  # Its row of `tradeoff`.
         self.is_begun = False
-        self.left: dict[Subtree, None] = {}
+        self.left: dict[Subtree, None] = {}  # The subtrees to explore, as an ordered set.
         self.best = Best()
         self.seconds_each = 0.0
-        self._least = math.inf
+        self._least = math.inf  # No placement in the explored subtrees has a lower objective.
         self._saved_at = time.monotonic()
         self._resume()
 
@@ -41,12 +42,16 @@ class Goal:
 
     @property
     def is_proven(self) -> bool:
-        return self.is_begun and not self.left and self.best.value <= self._least * (1 + 1e-9)
+        if not self.is_begun or self.left:
+            return False
+        return self.best.value <= self._least * (1 + _TOLERANCE)
 
     def sizing(self, most_seconds: float) -> tuple[Any, ...]:
+        """Give the arguments with which `work.size_up_proof` sizes this goal up."""
         return self.caches, entries_of(self.plan), most_seconds
 
     def begin(self, attempt: Attempt) -> None:
+        """Take on the subtrees and the best plan that sizing up has found."""
         self.is_begun = True
         self.best = attempt.best
         self._least = attempt.best.value
@@ -55,10 +60,11 @@ class Goal:
         self.save()
 
     def meet_a_bound(self) -> None:
-        """End it, since its plan is at a lower bound."""
+        """End the proof, since its plan is at a lower bound."""
         self.begin(Attempt(Best(0.0, self.plan["objective"], 0.0, 0.0), 0.0, []))
 
     def take(self, subtree: Subtree, explored: Explored) -> None:
+        """Take in what exploring a subtree has found, and save now and then."""
         del self.left[subtree]
         # Past `max_unserved` a plan may have a lower value, so only those as good by that count.
         if explored.best.excess < self.best.excess:
@@ -70,12 +76,20 @@ class Goal:
             self.save()
 
     def save(self) -> None:
-        if self.is_begun:
-            parts = (list(self.left), list(self.best), self._least, self.seconds_each)
-            self.store.write(ProofRecord(source_digest(), *parts), self.caches)
-            self._saved_at = time.monotonic()
+        if not self.is_begun:
+            return
+        record = ProofRecord(
+            code=source_digest(),
+            subtrees=list(self.left),
+            best=list(self.best),
+            least=self._least,
+            seconds_each=self.seconds_each,
+        )
+        self.store.write(record, self.caches)
+        self._saved_at = time.monotonic()
 
     def _resume(self) -> None:
+        """Go on from the stored proof, unless other code has left it unfinished."""
         record = self.store.read(ProofRecord, self.caches)
         if record is None or (record.subtrees and record.code != source_digest()):
             return
@@ -92,14 +106,19 @@ def goals_of(results: Results, scenario: Scenario, asked: list[int] | None) -> l
     findings = Findings(results, scenario)
     plans = {row["caches"]: row for row in findings.curve.rows(named=True)}
     swept = {caches for caches, _ in findings.store.runs()}
-    counts = [count for count in plans if count in (swept if asked is None else asked)]
-    goals = [Goal(findings.store, c, plans[c]) for c in counts if not plans[c]["proven_optimal"]]
+    wanted = swept if asked is None else asked
+    goals = [
+        Goal(findings.store, count, plan)
+        for count, plan in plans.items()
+        if count in wanted and not plan["proven_optimal"]
+    ]
     if asked is None and None in swept and not findings.is_best_of_all:
         goals.append(Goal(findings.store, None, findings.recommended))
     return goals
 
 
 def check_counts(results: Results, scenarios: list[Scenario], asked: list[int]) -> None:
+    """Refuse the counts that were asked for if none of them has a plan."""
     known = {count for each in scenarios for count in results.table("tradeoff", each)["caches"]}
     if not known & set(asked):
         raise InputError(

@@ -1,4 +1,4 @@
-"""Working off proofs: the bound for any count first, and then the trees, the smallest first."""
+"""This module works off proofs: the bound for any count, then the trees, the smallest first."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -17,10 +17,11 @@ from solver.api.inputs import is_past_limit, objective_of
 from solver.api.work import Best, Subtree
 
 USUAL_REACH_SECONDS = 900.0  # A proof that would take longer is not begun, unless time is given.
+_LEAST_GAIN = 1e-10  # A plan is better only if its objective is lower by more than this share.
 
 
 class Prover:
-    """Turns goals into tasks for a sweep's executor."""
+    """A prover turns goals into tasks for a sweep's executor."""
 
     def __init__(self, executor: Executor, goals: list[Goal], time_limit: float | None) -> None:
         self._executor = executor
@@ -32,13 +33,15 @@ class Prover:
         self.out_of_reach: dict[Goal, float] = {}  # With the least that each would take.
 
     def run(self) -> None:
+        """Work on the goals until they end or we are stopped, and save each whatever happens."""
         executor = self._executor
         goals = self._goals
         try:
             if any(not goal.is_begun or goal.left for goal in goals):
-                self._workers = executor.start_for({goal.scenario for goal in goals}).pool.size
+                scheduler = executor.start_for({goal.scenario for goal in goals})
+                self._workers = scheduler.pool.size
                 executor.run(self._levels())
-                executor.run(self._reported(g, self._size_up(g)) for g in goals if not g.is_begun)
+                executor.run(self._sizings())
                 self._say_what_is_out_of_reach()
                 executor.run(self._subtrees())
         finally:
@@ -46,7 +49,9 @@ class Prover:
                 goal.save()
 
     def _levels(self) -> Iterator[Task]:
-        for store in {goal.scenario: goal.store for goal in self._goals}.values():
+        """Give a task for each scenario that can have a level for any count, and lacks it."""
+        stores = {goal.scenario: goal.store for goal in self._goals}
+        for store in stores.values():
             if work.has_window_bound(store.scenario) and not store.read(LongLevelRecord, None):
                 yield self._reported(f"{store.scenario.name}: the bound", self._level(store))
 
@@ -55,7 +60,13 @@ class Prover:
         store.write(LongLevelRecord(level), None)
         return None
 
+    def _sizings(self) -> Iterator[Task]:
+        for goal in self._goals:
+            if not goal.is_begun:
+                yield self._reported(goal, self._size_up(goal))
+
     def _size_up(self, goal: Goal) -> Task:
+        """Begin a goal, or note that it is out of reach."""
         if meets_the_level(goal.store, goal.plan):
             goal.meet_a_bound()
             return None
@@ -81,7 +92,9 @@ class Prover:
             )
 
     def _subtrees(self) -> Iterator[Task]:
-        goals = sorted((goal for goal in self._goals if goal.left), key=lambda g: g.seconds_left)
+        """Give a task for each subtree that is left, those of the quickest proof first."""
+        goals = [goal for goal in self._goals if goal.left]
+        goals.sort(key=lambda goal: goal.seconds_left)
         self._executor.progress.total = sum(len(goal.left) for goal in goals)
         if goals:
             seconds = sum(goal.seconds_left for goal in goals) / self._workers
@@ -111,10 +124,11 @@ def store_better_plan(goal: Goal, wanted: calls.Wanted) -> bool:
     if not goal.is_begun:
         return False
     stored = goal.plan
-    excess = stored["unserved_streams"] if is_past_limit(goal.scenario, stored) else 0
-    is_lower = goal.best.value < stored["objective"] * (1 - 1e-10)
-    is_as_served = round(goal.best.excess) <= excess
-    if not (round(goal.best.excess) < excess or (is_lower and is_as_served)):
+    stored_excess = stored["unserved_streams"] if is_past_limit(goal.scenario, stored) else 0
+    excess = round(goal.best.excess)
+    is_lower = goal.best.value < stored["objective"] * (1 - _LEAST_GAIN)
+    is_better = excess < stored_excess or (is_lower and excess <= stored_excess)
+    if not is_better:
         return False
     result = work.result_of_proof(goal.scenario, goal.best.placement)
     record = calls.record_of(goal.scenario, result, wanted)

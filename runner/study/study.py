@@ -1,4 +1,4 @@
-"""A study from start to finish."""
+"""This module runs a study from start to finish."""
 
 import os
 import textwrap
@@ -23,7 +23,7 @@ from runner.sweep.flags import ExecutionOptions
 from runner.sweep.request import Keys, Sweep, only, pick, plan_sweep
 from runner.terminal.console import say, say_path, show, warn
 from runner.terminal.dashboard import TERMINAL
-from solver import InputError, SearchSettings
+from solver import InputError, Scenario, SearchSettings
 from solver.api.inputs import BUILT_NETWORKS, BUNDLED, FILE_KEYS, ScenarioKeys
 
 if TYPE_CHECKING:
@@ -36,27 +36,29 @@ def run_study(keys: Keys, overwrite: bool) -> None:
     execution = pick(ExecutionOptions, keys)
     fixed = only(SearchSettings, keys)
     _check(options)
-    settings = {
-        " ".join(f"{name}={value}" for name, value in point.items()): pick(
-            SearchSettings, fixed | point
-        )
-        for point in options.grid()
-    }
+    settings = {}
+    for point in options.grid():
+        label = " ".join(f"{name}={value}" for name, value in point.items())
+        settings[label] = pick(SearchSettings, fixed | point)
     base = _base_sweep(keys, options)
-    path = (
-        Path(execution.out)
-        if execution.out
-        else base.default_folder("study", options.vary, options.auto)
-    )
+    if execution.out:
+        path = Path(execution.out)
+    else:
+        path = base.default_folder("study", options.vary, options.auto)
     with locked(path), stop_requests() as stop:
         with open_executor(execution, TERMINAL, stop) as executor:
-            trials, tuning = Trials(base, path, executor, overwrite), None
+            trials = Trials(base, path, executor, overwrite)
             if options.auto:
                 from runner.study.tuning import DEFAULTS, TUNED, tune
 
                 tuning = tune(trials, fixed, options.budget)
-            runs = tuning.runs if tuning else trials.run(settings, base.seeds)
-        _present(runs, base, [DEFAULTS, TUNED] if tuning else list(settings), path)
+                runs = tuning.runs
+                order = [DEFAULTS, TUNED]
+            else:
+                tuning = None
+                runs = trials.run(settings, base.seeds)
+                order = list(settings)
+        _present(runs, base, order, path)
         if tuning:
             _write_job(tuning, keys, path / "tuned.toml")
 
@@ -71,16 +73,21 @@ def _check(options: StudyOptions) -> None:
 
 
 def _base_sweep(keys: Keys, options: StudyOptions) -> Sweep:
-    """Only the search is of interest, so nothing else is computed."""
+    """Plan the sweep that each setting repeats. It computes nothing but the search."""
     lean = {"seeds": options.seeds, "availability": "1", "bounds": False, "baselines": False}
     sweep = plan_sweep(keys | lean | {"vary": ()}, warn)  # What a study varies is no scenario key.
     if options.caches and None in sweep.counts.values():
         raise InputError("--caches auto is for `sweep`. Give a study its counts, such as 15,20.")
-    fewest = {s: [min(s.min_caches, s.max_caches)] for s in sweep.counts}
-    return sweep if options.caches else replace(sweep, counts={**fewest})
+    if options.caches:
+        return sweep
+    fewest: dict[Scenario, list[int] | None] = {
+        scenario: [min(scenario.min_caches, scenario.max_caches)] for scenario in sweep.counts
+    }
+    return replace(sweep, counts=fewest)
 
 
 def _present(runs: pl.DataFrame, base: Sweep, order: list[str], path: Path) -> None:
+    """Write the study's tables and its plot, and print a listing for each scenario and count."""
     summary = comparison.summarise(runs)
     write_table(path / "study_runs.parquet", runs)
     write_table(path / "study.parquet", summary)
@@ -94,18 +101,27 @@ def _present(runs: pl.DataFrame, base: Sweep, order: list[str], path: Path) -> N
 
 
 def _write_job(tuning: "Tuning", keys: Keys, path: Path) -> None:
-    def from_job(name: str) -> str:
-        is_file = name not in (*BUNDLED, *BUILT_NETWORKS)
-        return Path(os.path.relpath(name, path.parent)).as_posix() if is_file else name
-
+    """Write a job file with the winner's settings, as comments unless they are better."""
     job = only(ScenarioKeys, keys) | only(SearchSettings, keys)
-    job |= {key: from_job(job[key]) for key in FILE_KEYS if key in job}
-    job |= {"scenario": [from_job(s) for s in keys["scenario"]]} if "scenario" in keys else {}
-    job |= {"caches": keys["caches"]} if "caches" in keys else {}
+    for key in FILE_KEYS:
+        if key in job:
+            job[key] = _relative_to(path.parent, job[key])
+    if "scenario" in keys:
+        job["scenario"] = [_relative_to(path.parent, source) for source in keys["scenario"]]
+    if "caches" in keys:
+        job["caches"] = keys["caches"]
     winner = tomli_w.dumps(tuning.changes)
-    text = textwrap.indent(textwrap.fill(tuning.verdict, 90), "# ") + "\n" + tomli_w.dumps(job)
-    write_atomically(
-        path, (text + textwrap.indent(winner, "" if tuning.is_better else "# ")).encode()
-    )
+    if not tuning.is_better:
+        winner = textwrap.indent(winner, "# ")
+    heading = textwrap.indent(textwrap.fill(tuning.verdict, 90), "# ")
+    text = f"{heading}\n{tomli_w.dumps(job)}{winner}"
+    write_atomically(path, text.encode())
     say(f"\n{tuning.verdict}", "bold")
     say_path("Next", f"runner sweep --job {path}")
+
+
+def _relative_to(folder: Path, source: str) -> str:
+    """Give a file's path as seen from a folder. The name of a built-in input stays as it is."""
+    if source in (*BUNDLED, *BUILT_NETWORKS):
+        return source
+    return Path(os.path.relpath(source, folder)).as_posix()

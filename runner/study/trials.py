@@ -1,4 +1,4 @@
-"""Running settings side by side. Each setting is a sweep with a results folder of its own."""
+"""This module runs settings side by side, each as a sweep with a results folder of its own."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -18,33 +18,38 @@ from solver import SearchSettings
 
 
 class Trials:
-    """Runs settings and reads back their results."""
+    """This runs settings, and reads back their results."""
 
     def __init__(self, base: Sweep, path: Path, executor: Executor, overwrite: bool) -> None:
-        self.base, self.path, self._executor, self._overwrite = base, path, executor, overwrite
+        self.base = base
+        self.path = path
+        self._executor = executor
+        self._overwrite = overwrite
         self._opened: set[Path] = set()
 
     def run(self, settings: dict[str, SearchSettings], seeds: Sequence[int]) -> pl.DataFrame:
-        """The runs of each named setting. Those that are stored already are not repeated."""
-        sweeps = {name: replace(self.base, search=s, seeds=seeds) for name, s in settings.items()}
+        """Run each named setting, and give a table of the runs. Stored ones are not repeated."""
+        sweeps = {
+            name: replace(self.base, search=search, seeds=seeds)
+            for name, search in settings.items()
+        }
         folders = {name: self._open(sweep) for name, sweep in sweeps.items()}
         # Two names may mean the same settings, which are then run once.
-        distinct = {folder.path: name for name, folder in folders.items()}.values()
-        progress = self._executor.progress
-        self._executor.work_off(
-            [
-                count
-                for n in distinct
-                for count in Backlog(sweeps[n], folders[n], progress, n).take()
-            ]
-        )
+        name_by_path = {folder.path: name for name, folder in folders.items()}
+        pending = []
+        for name in name_by_path.values():
+            pending += Backlog(sweeps[name], folders[name], self._executor.progress, name).take()
+        self._executor.work_off(pending)
         self._executor.raise_if_stopped(self.path)
         self._executor.raise_if_failed()
-        counts = pl.DataFrame(
-            [(s.name, caches) for s, counts in self.base.counts.items() for caches in counts or ()],
-            schema=["scenario", "caches"],
-            orient="row",
-        )
+        return self._read_runs(folders, seeds)
+
+    def _read_runs(self, folders: dict[str, Folder], seeds: Sequence[int]) -> pl.DataFrame:
+        """Read each setting's runs of the study's counts and these seeds, and no others."""
+        points = []
+        for scenario, own_counts in self.base.counts.items():
+            points += [(scenario.name, caches) for caches in own_counts or ()]
+        counts = pl.DataFrame(points, schema=["scenario", "caches"], orient="row")
         runs = [
             rebuild_results(folder)
             .tables["runs"]
@@ -56,6 +61,7 @@ class Trials:
         return conform("study_runs", runs)
 
     def _open(self, sweep: Sweep) -> Folder:
+        """Make a setting's folder ready. To overwrite it, clear it only the first time."""
         folder = Folder(self.path / "settings" / digest(sweep.settings), warn)
         if self._overwrite and folder.path not in self._opened:
             self._executor.start()

@@ -1,4 +1,4 @@
-"""Tuning the settings with Optuna, and checking whether that achieved anything."""
+"""This module tunes the settings with Optuna, and checks whether that achieved anything."""
 
 from dataclasses import asdict
 from typing import Any, NamedTuple
@@ -10,16 +10,18 @@ from scipy import stats
 from runner.study.trials import Trials
 from solver import SearchSettings
 
-DEFAULTS, TUNED = "defaults", "tuned"
-FRESH_SEEDS = 10
+DEFAULTS = "defaults"
+TUNED = "tuned"
+FRESH_SEEDS = 10  # The winner is checked on this many seeds that no trial has used.
 _POINT = ["scenario", "caches"]
 _WORTH_OF_TIME = 0.002  # Twice the CPU time counts as much as this share more load.
-_SIGNIFICANCE = 0.05
-_MAX_TRIALS = 200
+_SIGNIFICANCE = 0.05  # A difference counts if its p-value is below this.
+_QUICKER = 0.8  # To win on time alone, settings must take less than this share of the defaults'.
+_MAX_TRIALS = 200  # Tuning ends after this many trials, whatever is left of the budget.
 
 
 class Tuning(NamedTuple):
-    """The winner of a search for better settings."""
+    """This holds the winner of a search for better settings."""
 
     changes: dict[str, Any]  # The winner's settings, where they differ from the defaults.
     is_better: bool
@@ -28,8 +30,9 @@ class Tuning(NamedTuple):
 
 
 def tune(trials: Trials, fixed: dict[str, Any], budget: float) -> Tuning:
-    """Settings in `fixed`, which the user gave, are not tuned."""
-    seeds, defaults = trials.base.seeds, trials.base.search
+    """Try settings for `budget` CPU seconds, and judge the best. Those in `fixed` stay as given."""
+    seeds = trials.base.seeds
+    defaults = trials.base.search
     reference = trials.run({DEFAULTS: defaults}, seeds)
     # No trial may win by merely searching for longer than the defaults ever did.
     effort = {"max_evaluations": max(reference["evaluations"].to_list())}
@@ -41,19 +44,22 @@ def tune(trials: Trials, fixed: dict[str, Any], budget: float) -> Tuning:
         trial = study.ask()
         tried.append(SearchSettings(**effort | _suggest(trial, fixed)))
         runs = trials.run({f"trial {trial.number}": tried[-1]}, seeds)
-        load, cpu = (_relative(runs, reference, c).mean() for c in ("objective", "cpu_seconds"))
+        load = _relative(runs, reference, "objective").mean()
+        cpu = _relative(runs, reference, "cpu_seconds").mean()
         study.tell(trial, load + _WORTH_OF_TIME * cpu)
         spent += float(runs["cpu_seconds"].sum())
     winner = tried[study.best_trial.number]
-    check = trials.run(
-        {DEFAULTS: defaults, TUNED: winner}, range(len(seeds), len(seeds) + FRESH_SEEDS)
-    )
-    changes = {k: v for k, v in asdict(winner).items() if v != getattr(defaults, k)}
+    fresh_seeds = range(len(seeds), len(seeds) + FRESH_SEEDS)
+    check = trials.run({DEFAULTS: defaults, TUNED: winner}, fresh_seeds)
+    changes = {
+        name: value for name, value in asdict(winner).items() if value != getattr(defaults, name)
+    }
     is_better, verdict = judge(check)
     return Tuning(changes, is_better, f"The best of {len(tried)} trials {verdict}", check)
 
 
 def _suggest(trial: optuna.Trial, fixed: dict[str, Any]) -> dict[str, Any]:
+    """Draw a trial's settings, and put the fixed ones over them."""
     is_classic = fixed.get("search") == "classic"
     least = max(4, *(int(fixed.get(name, 0)) + 1 for name in ("elites", "migrants")))
     suggested = {
@@ -75,28 +81,31 @@ def _suggest(trial: optuna.Trial, fixed: dict[str, Any]) -> dict[str, Any]:
 
 
 def _relative(runs: pl.DataFrame, reference: pl.DataFrame, column: str) -> Any:
-    """Each run's figure over the reference's mean for the same scenario and count."""
+    """Divide each run's figure by the reference's mean for the same scenario and count."""
     means = reference.group_by(_POINT).agg(usual=pl.mean(column))
     joined = runs.join(means, on=_POINT, maintain_order="left")
     return ((joined[column] + 1e-9) / (joined["usual"] + 1e-9)).to_numpy()
 
 
+def _compare(runs: pl.DataFrame, column: str) -> tuple[float, bool]:
+    """Give the tuned runs' mean ratio to the defaults, and whether they are significantly lower."""
+    defaults = runs.filter(setting=DEFAULTS)
+    ours = _relative(runs.filter(setting=TUNED), defaults, column)
+    theirs = _relative(defaults, defaults, column)
+    test = stats.mannwhitneyu(ours, theirs, alternative="less")
+    return ours.mean(), test.pvalue < _SIGNIFICANCE
+
+
 def judge(runs: pl.DataFrame) -> tuple[bool, str]:
-    """Whether the tuned runs beat the defaults' by more than chance would, and that in words."""
-    defaults, tuned = runs.filter(setting=DEFAULTS), runs.filter(setting=TUNED)
-    ratio, is_lower = {}, {}
-    for column in ("objective", "cpu_seconds"):
-        ours, theirs = (_relative(each, defaults, column) for each in (tuned, defaults))
-        ratio[column] = ours.mean()
-        is_lower[column] = (
-            stats.mannwhitneyu(ours, theirs, alternative="less").pvalue < _SIGNIFICANCE
-        )
-    load, cpu = ratio["objective"] - 1, ratio["cpu_seconds"]
+    """Say whether the tuned runs beat the defaults' by more than chance would, also in words."""
+    load_ratio, is_lower = _compare(runs, "objective")
+    cpu, is_quicker = _compare(runs, "cpu_seconds")
+    load = load_ratio - 1
     figures = (
         f"On fresh seeds its mean load is {load:+.2%} and its CPU time {cpu:.2f}× the defaults'."
     )
-    if load < 0 and is_lower["objective"]:
+    if load < 0 and is_lower:
         return True, f"is better than the defaults. {figures}"
-    if load <= 1e-9 and is_lower["cpu_seconds"] and cpu < 0.8:
+    if load <= 1e-9 and is_quicker and cpu < _QUICKER:
         return True, f"is as good as the defaults, and quicker. {figures}"
     return False, f"is not shown to be better than the defaults, so keep those. {figures}"
