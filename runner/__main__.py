@@ -1,4 +1,4 @@
-"""`python -m runner`."""
+"""This module lets `python -m runner` run the command."""
 
 from runner.cli import main
 

@@ -1,13 +1,11 @@
-"""What the page asks after each edit, from the quickest answer to the slowest."""
+"""This module answers what the page asks after each edit, from the quickest to the slowest."""
 
-from collections import Counter
 from collections.abc import Callable
 from typing import Any
 
 from pydantic import Field
 
-from runner.analysis import claiming
-from runner.analysis import claims as c
+from runner.analysis import claiming, claims
 from runner.analysis.listings import shopping_list
 from runner.analysis.sentences import in_words
 from runner.analysis.sentences.base import Wording
@@ -24,7 +22,7 @@ _IN_BRIEF = {"fails": "Does not hold", "at-risk": "At risk", "holds": "Holds"}
 
 
 class Port(Checked):
-    """Ports that the objective `cost` buys, as `price` has given them to the page."""
+    """These are ports that the objective `cost` buys, as `price` has given them to the page."""
 
     source: str
     target: str
@@ -37,12 +35,9 @@ def failed_plan(edited: Edited, ports: list[Port]) -> exploring.Failed:
     """Take the state's failures from its plan. Ports of links that are gone are passed over."""
     scenario = edited.scenario
     links = {scenario.ends(at) for at in range(len(scenario.links))}
-    usable = (
-        each
-        for each in ports
-        if (each.source, each.target) in links and each.year in (scenario.years or (None,))
-    )
-    purchases = [{"item": "port"} | each.model_dump() for each in usable]
+    years = scenario.years or (None,)
+    usable = [port for port in ports if (port.source, port.target) in links and port.year in years]
+    purchases = [{"item": "port"} | port.model_dump() for port in usable]
     entries = [entry_of(scenario, cache) for cache in edited.caches]
     return exploring.failed(scenario, entries, purchases, edited.failures, edited.when)
 
@@ -71,7 +66,8 @@ def price(edited: Edited) -> Answer:
     scenario = edited.scenario
     plan, built = edited.planned()
     words = Wording(scenario, 0)
-    day = work.Day(*built.deciding(built.cases((*work.USUAL_FAILURES, *scenario.protect))).worst())
+    cases = built.cases((*work.USUAL_FAILURES, *scenario.protect))
+    day = work.Day(*built.deciding(cases).worst())
     ports = [vars(each) for each in plan.purchases if each.item == "port"]
     return {
         "objective": plan.objective,
@@ -87,7 +83,7 @@ def price(edited: Edited) -> Answer:
 
 
 def verdict(edited: Edited, is_wanted: Callable[[], bool] | None) -> Answer:
-    """Say whether it holds. Try the forecasts too, for as long as that `is_wanted`."""
+    """Say whether the plan holds. Try the forecasts too, for as long as that `is_wanted`."""
     scenario = edited.scenario
     _, built = edited.planned()
     risk = work.assess_risk(built)
@@ -100,7 +96,7 @@ def verdict(edited: Edited, is_wanted: Callable[[], bool] | None) -> Answer:
             tried += work.try_draws(built, [draws])
         forecast = work.try_forecasts(built, tried)
     claim = claiming.verdict_on(scenario, risk, forecast)
-    said = [claim, *([c.Holds(forecast, risk.cut_off)] if forecast else [])]
+    said = [claim, claims.Holds(forecast, risk.cut_off)] if forecast else [claim]
     status = status_of(claim, scenario)
     words = Wording(scenario, 0)
     brief = _IN_BRIEF.get(status) or words.level.amount(risk.normal.value)
@@ -121,7 +117,7 @@ def _forecast_in_brief(forecast: work.Forecast, words: Wording) -> str:
 
 def _plan_in_words(edited: Edited, plan: Plan) -> str:
     scenario = edited.scenario
-    text = f"{caches_in_words(len(plan.sites))} at {counted(len(Counter(plan.sites)), 'site')}"
+    text = f"{caches_in_words(len(plan.sites))} at {counted(len(set(plan.sites)), 'site')}"
     ports = sum(each.quantity for each in plan.purchases if each.item == "port")
     text += only_if(ports, f", and {counted(ports, 'port')}")
     is_short = len(plan.sites) < work.fewest_caches(scenario)
@@ -130,12 +126,19 @@ def _plan_in_words(edited: Edited, plan: Plan) -> str:
 
 
 def _ports_by_hand(edited: Edited, words: Wording) -> str:
-    """They are part of the network as edited, so the plan's own cost leaves them out."""
+    """Word the cost of the ports that the user has added, if there is any.
+
+    They are part of the network as edited, so the plan's own cost leaves them out.
+    """
     scenario = edited.scenario
     prices = []
-    for edit in (each for each in edited.state.links if each.ports):
-        own = scenario.links[edited.link_between([edit.source, edit.target])].port_cost
-        prices.append(edit.ports * ((scenario.port_cost or 0) if own is None else own))
+    for edit in edited.state.links:
+        if not edit.ports:
+            continue
+        port_cost = scenario.links[edited.link_between([edit.source, edit.target])].port_cost
+        if port_cost is None:
+            port_cost = scenario.port_cost or 0
+        prices.append(edit.ports * port_cost)
     total = exact_sum(prices)
     return only_if(
         total and words.objective.is_priced, f", and {words.money(total)} for your ports"

@@ -1,4 +1,4 @@
-"""Letting in only our own page: other sites in the same browser can reach loopback too."""
+"""The guard lets in only our own page, since other sites in the browser can reach loopback."""
 
 from secrets import compare_digest
 
@@ -8,7 +8,7 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 
 
 class Guard:
-    """Refuses a request with a foreign Host or Origin, or without the token."""
+    """A guard refuses a request with a foreign Host or Origin, or without the token."""
 
     def __init__(self, app: ASGIApp, token: str, port: int) -> None:
         self._app = app
@@ -21,6 +21,7 @@ class Guard:
         await app(scope, receive, send)
 
     def _objection(self, request: HTTPConnection) -> str | None:
+        """Give the reason to refuse a request, or None if it may pass."""
         host = request.headers.get("host")
         if host not in self._hosts:
             return "The Host is not this machine's loopback address."

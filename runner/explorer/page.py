@@ -1,4 +1,4 @@
-"""The explorer's page, with all that it needs inside."""
+"""This module makes the explorer's page, with all that it needs inside."""
 
 from dataclasses import replace
 
@@ -9,19 +9,12 @@ from solver.api.inputs import entry_of, objective_of
 
 
 def page_of(scenario: Scenario, caches: list[Entry], nonce: str) -> str:
+    """Render the page, starting from these caches. Only scripts with the `nonce` may run on it."""
     objective = objective_of(scenario)
-    pinned = [
-        (
-            scenario.nodes[pin.node].id,
-            None if pin.model is None else scenario.models[pin.model].name,
-            None if pin.year is None or not scenario.years else scenario.years[pin.year],
-        )
-        for pin in scenario.pinned
-    ]
-    forbidden = [scenario.nodes[at].id for at in scenario.forbidden]
+    forbidden = [scenario.nodes[node].id for node in scenario.forbidden]
     data = network_data(scenario) | {
         "key": scenario.fingerprint,
-        "start": {"caches": caches, "pinned": pinned, "forbidden": forbidden},
+        "start": {"caches": caches, "pinned": _pins_of(scenario), "forbidden": forbidden},
         "existing": [entry_of(scenario, cache) for cache in scenario.existing],
         "vacancies": replace(scenario, forbidden=()).vacancies(),
         "models": [model.name for model in scenario.models],
@@ -36,3 +29,13 @@ def page_of(scenario: Scenario, caches: list[Entry], nonce: str) -> str:
     return template("explorer.html").render(
         scenario=scenario, data=data, nonce=nonce, subject=subject
     )
+
+
+def _pins_of(scenario: Scenario) -> list[Entry]:
+    """List the pinned caches as the page names them, with None for what a pin leaves open."""
+    pins = []
+    for pin in scenario.pinned:
+        model = None if pin.model is None else scenario.models[pin.model].name
+        year = None if pin.year is None or not scenario.years else scenario.years[pin.year]
+        pins.append((scenario.nodes[pin.node].id, model, year))
+    return pins

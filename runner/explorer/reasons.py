@@ -1,4 +1,4 @@
-"""What a click asks: who loads a link, who serves a node, and why a site is there."""
+"""This module answers a click: who loads a link, who serves a node, and why a site is there."""
 
 from collections import Counter
 
@@ -9,29 +9,34 @@ from runner.explorer.state import Edited
 from solver import Plan
 from solver.api import exploring, work
 
-_LINKS_NAMED = 4
+_LINKS_NAMED = 4  # A sentence names at most this many links.
+_TOLERANCE = 1e-9  # Two objectives that differ by no more than this share are the same.
 
 
 def users(edited: Edited, ports: list[Port], ends: list[str]) -> Answer:
+    """List who loads the link between these nodes."""
     state = failed_plan(edited, ports)
-    return {"users": exploring.users_of(state.built, state.outcome)[edited.link_between(ends)]}
+    users_by_link = exploring.users_of(state.built, state.outcome)
+    return {"users": users_by_link[edited.link_between(ends)]}
 
 
 def sources(edited: Edited, ports: list[Port], node: str) -> Answer:
-    """List them as the users of a link are, and how full the node's own caches are."""
+    """List who serves a node, in the form of a link's users, and say how full its caches are."""
     scenario = edited.scenario
-    at = scenario.number_of(node)
+    number = scenario.number_of(node)
     state = failed_plan(edited, ports)
     flows = state.outcome.flows
     received = Counter[tuple[int, bool, int]]()
-    for _, source, kind, provider, streams in flows[flows["node"] == at].tolist():
+    for _, source, kind, provider, streams in flows[flows["node"] == number].tolist():
         if kind != exploring.FETCHED:
             received[source, kind == exploring.CACHED, provider] += streams
-    is_its_own = (flows["source"] == at) & (flows["kind"] == exploring.CACHED)
-    room = sum(scenario.models[c.model].streams for c in state.built.caches if c.node == at)
+    is_its_own = (flows["source"] == number) & (flows["kind"] == exploring.CACHED)
+    caches = [cache for cache in state.built.caches if cache.node == number]
+    room = sum(scenario.models[cache.model].streams for cache in caches)
     return {
         "users": [
-            [at, s, is_cache, scenario.gbps(n), p] for (s, is_cache, p), n in received.items()
+            [number, source, is_cache, scenario.gbps(streams), provider]
+            for (source, is_cache, provider), streams in received.items()
         ],
         "fill": float(flows["streams"][is_its_own].sum()) / room if room else None,
     }
@@ -40,13 +45,14 @@ def sources(edited: Edited, ports: list[Port], node: str) -> Answer:
 def why(edited: Edited, node: str) -> Answer:
     """Say what happens without a site's new caches, and where else they would do best."""
     scenario = edited.scenario
-    at = scenario.number_of(node)
-    own = [c for c in exploring.new_among(scenario, edited.caches) if c.node == at]
+    number = scenario.number_of(node)
+    own = [cache for cache in exploring.new_among(scenario, edited.caches) if cache.node == number]
     if not own:
         return {"lines": ["Its caches are there already, and the plan buys none for it."]}
     words = Wording(scenario, 0)
     plan, _ = edited.planned()
-    without, built = edited.planned(sorted((Counter(edited.caches) - Counter(own)).elements()))
+    elsewhere = Counter(edited.caches) - Counter(own)
+    without, built = edited.planned(sorted(elsewhere.elements()))
     lines = [
         f"Without its new {'cache' if len(own) == 1 else 'caches'}, the "
         f"{words.objective.subject} is {_beside(without, plan, words)}.",
@@ -58,21 +64,23 @@ def why(edited: Edited, node: str) -> Answer:
         ),
     ]
     problem = exploring.problem_of(edited.with_bans_that_hold())
-    [other] = exploring.alternatives(problem, edited.caches, at)
-    if other.other is None:
-        return {"lines": [*filter(None, lines), "No other node has room for them."]}
-    place = scenario.number_of(other.other)
-    kept = Counter(edited.caches) - Counter(own) + Counter(c._replace(node=place) for c in own)
-    moved, _ = edited.planned(sorted(kept.elements()))
-    label = labels_of(scenario)[other.other]
+    lines = [line for line in lines if line]
+    [alternative] = exploring.alternatives(problem, edited.caches, number)
+    if alternative.other is None:
+        return {"lines": [*lines, "No other node has room for them."]}
+    place = scenario.number_of(alternative.other)
+    after_move = elsewhere + Counter(cache._replace(node=place) for cache in own)
+    moved, _ = edited.planned(sorted(after_move.elements()))
+    label = labels_of(scenario)[alternative.other]
     lines.append(f"The best other place found is {label}: {_beside(moved, plan, words)}.")
-    return {"lines": [*filter(None, lines)], "other": other.other}
+    return {"lines": lines, "other": alternative.other}
 
 
 def _beside(other: Plan, plan: Plan, words: Wording) -> str:
+    """Word another plan's objective beside that of the present one."""
     amount = words.objective.amount
     change = other.objective - plan.objective
-    if abs(change) <= 1e-9 * plan.objective:
+    if abs(change) <= _TOLERANCE * plan.objective:
         return f"{amount(other.objective)}, as now"
     return f"{amount(other.objective)}, against {amount(plan.objective)} now"
 
@@ -96,6 +104,7 @@ def _consequence(without: Plan, plan: Plan, built: work.Built, words: Wording) -
 
 
 def _ports_of(plan: Plan) -> Counter[str]:
+    """Count the ports that a plan buys, by the name of their link."""
     ports = Counter[str]()
     for each in plan.purchases:
         if each.item == "port":

@@ -1,4 +1,4 @@
-"""A search for the caches that are not pinned, in a thread of its own."""
+"""This module searches for the caches that are not pinned, in a thread of its own."""
 
 import threading
 from collections import Counter
@@ -12,7 +12,7 @@ from solver.api.inputs import check_count, entry_of, objective_of
 
 
 class Replanning:
-    """One search at a time, of which the page asks for news."""
+    """This runs one search at a time, of which the page asks for news."""
 
     def __init__(self) -> None:
         self._stop = threading.Event()
@@ -22,12 +22,12 @@ class Replanning:
         return self._news
 
     def stop(self) -> Answer:
-        """Have it end after this epoch, with its best plan so far."""
+        """Have the search end after this epoch, with its best plan so far."""
         self._stop.set()
         return self._news
 
     def start(self, edited: Edited, count: int | None) -> Answer:
-        """With no `count`, a cost search chooses it, and any other keeps the plan's."""
+        """Start a search. With no `count`, a cost search chooses it; others keep the plan's."""
         if self._news["is_running"]:
             raise InputError("A search is running already. Stop it first.")
         scenario = edited.with_pins()
@@ -42,6 +42,7 @@ class Replanning:
         return self._news
 
     def _search(self, scenario: Scenario, count: int | None, start: list[Entry] | None) -> None:
+        """Search to the end, and keep the news up to date on the way."""
         amount = objective_of(scenario).amount
 
         def follow(progress: Progress) -> bool:
@@ -63,11 +64,10 @@ def _usable_start(scenario: Scenario, edited: Edited, count: int | None) -> list
     new = exploring.new_among(scenario, edited.caches)
     closed = [cache for cache in new if cache.node in scenario.forbidden]
     kept = list((Counter(edited.caches) - Counter(closed)).elements())
-    is_short = count is None and len(kept) < work.fewest_caches(scenario)
-    if (
-        is_short
-        or exploring.unmet_pins(scenario, kept)
-        or (count is not None and count < len(kept))
-    ):
+    if count is None and len(kept) < work.fewest_caches(scenario):
+        return None
+    if exploring.unmet_pins(scenario, kept):
+        return None
+    if count is not None and count < len(kept):
         return None
     return [entry_of(scenario, cache) for cache in kept]

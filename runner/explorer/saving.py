@@ -1,4 +1,4 @@
-"""The edited plan as files to take away. Nothing is written to the results folder."""
+"""This module makes files of the edited plan. Nothing is written to the results folder."""
 
 import io
 import tempfile
@@ -25,7 +25,8 @@ def job_and_plan(edited: Edited) -> bytes:
     """Make a zip file of the edited scenario and the plan's new caches."""
     scenario = _with_pins_that_hold(edited)
     files = job_files(_HEADING, *work.job_of(scenario))
-    new = Counter(entry_of(scenario, c) for c in exploring.new_among(scenario, edited.caches))
+    new_caches = exploring.new_among(scenario, edited.caches)
+    new = Counter(entry_of(scenario, cache) for cache in new_caches)
     rows = [
         {"site": site, "model": model, "year": year, "quantity": count}
         for (site, model, year), count in new.items()
@@ -39,11 +40,12 @@ def job_and_plan(edited: Edited) -> bytes:
 
 
 def workbook(edited: Edited) -> bytes:
-    """Make it as `report --xlsx` does, from a folder that holds only this plan."""
+    """Make the workbook as `report --xlsx` does, from a folder that holds only this plan."""
     scenario = edited.scenario
     plan, _ = edited.planned()
     result = Result(plan, None, False, 0, 0, work.EDITED, 0.0)
-    record = calls.record_of(scenario, result, calls.Wanted([scenario.plan_availability], False))
+    wanted = calls.Wanted([scenario.plan_availability], has_baselines=False)
+    record = calls.record_of(scenario, result, wanted)
     with tempfile.TemporaryDirectory() as path:
         folder = Folder(Path(path), lambda text: None)
         folder.admit({}, [scenario], {})
@@ -52,7 +54,10 @@ def workbook(edited: Edited) -> bytes:
 
 
 def _with_pins_that_hold(edited: Edited) -> Scenario:
-    """`evaluate` would refuse a plan that goes against its own job."""
+    """Give the edited scenario with only the pins and bans that the plan keeps to.
+
+    `evaluate` would refuse a plan that goes against its own job.
+    """
     pinned = exploring.with_pins(edited.scenario, edited.state.pinned, ())
     met = Counter(pinned.pinned) - Counter(exploring.unmet_pins(pinned, edited.caches))
     return replace(edited.with_bans_that_hold(), pinned=tuple(met.elements()))

@@ -1,4 +1,4 @@
-"""The explorer's routes, and the server that listens on loopback."""
+"""This module has the explorer's routes, and the server that listens on loopback."""
 
 import asyncio
 import logging
@@ -22,7 +22,8 @@ from runner.explorer.replanning import Replanning
 from runner.explorer.state import Checked, Edited, Entry, State
 from solver import InputError, Scenario
 
-MAX_REQUEST_BYTES = 2 << 20
+_MEGABYTE = 1024 * 1024
+MAX_REQUEST_BYTES = 2 * _MEGABYTE  # A larger request is refused.
 _HEADERS = {
     "Cache-Control": "no-store",
     "Referrer-Policy": "no-referrer",  # The address holds the token.
@@ -35,7 +36,7 @@ _POLICY = (
 
 
 class Question(Checked):
-    """The body of every request but that for the page."""
+    """A question is the body of every request but that for the page."""
 
     state: State
     ports: list[answers.Port] = Field(default_factory=list)
@@ -44,14 +45,17 @@ class Question(Checked):
 
 
 class Topic(NamedTuple):
-    """How one kind of question is answered. Each lane is a thread, so none holds up a quicker."""
+    """A topic says how one kind of question is answered.
+
+    Each lane is a thread, so that no answer holds up a quicker one.
+    """
 
     lane: str
     answer: Callable[[Edited, Question], answers.Answer | bytes]
 
 
 class Explorer:
-    """Serves one scenario, from one plan on."""
+    """An explorer serves one scenario, from one plan on."""
 
     def __init__(self, scenario: Scenario, caches: list[Entry]) -> None:
         self._scenario = scenario
@@ -59,18 +63,22 @@ class Explorer:
         self._latest_forecast: Question | None = None
         search = Replanning()
         self._topics = {
-            "loads": Topic("map", lambda edited, q: answers.loads(edited, q.ports)),
-            "price": Topic("price", lambda edited, q: answers.price(edited)),
-            "verdict": Topic("verdict", lambda edited, q: answers.verdict(edited, None)),
+            "loads": Topic("map", lambda edited, asked: answers.loads(edited, asked.ports)),
+            "price": Topic("price", lambda edited, _: answers.price(edited)),
+            "verdict": Topic("verdict", lambda edited, _: answers.verdict(edited, None)),
             "forecast": Topic("forecast", self._forecast),
-            "users": Topic("click", lambda edited, q: reasons.users(edited, q.ports, q.ends)),
-            "sources": Topic("click", lambda e, q: reasons.sources(e, q.ports, q.ends[0])),
-            "why": Topic("why", lambda edited, q: reasons.why(edited, q.ends[0])),
-            "replan": Topic("search", lambda edited, q: search.start(edited, q.count)),
-            "news": Topic("search", lambda edited, q: search.news()),
-            "stop": Topic("search", lambda edited, q: search.stop()),
-            "job": Topic("files", lambda edited, q: saving.job_and_plan(edited)),
-            "workbook": Topic("files", lambda edited, q: saving.workbook(edited)),
+            "users": Topic(
+                "click", lambda edited, asked: reasons.users(edited, asked.ports, asked.ends)
+            ),
+            "sources": Topic(
+                "click", lambda edited, asked: reasons.sources(edited, asked.ports, asked.ends[0])
+            ),
+            "why": Topic("why", lambda edited, asked: reasons.why(edited, asked.ends[0])),
+            "replan": Topic("search", lambda edited, asked: search.start(edited, asked.count)),
+            "news": Topic("search", lambda edited, _: search.news()),
+            "stop": Topic("search", lambda edited, _: search.stop()),
+            "job": Topic("files", lambda edited, _: saving.job_and_plan(edited)),
+            "workbook": Topic("files", lambda edited, _: saving.workbook(edited)),
         }
         self._lanes = {topic.lane: ThreadPoolExecutor(1) for topic in self._topics.values()}
 
@@ -84,10 +92,11 @@ class Explorer:
         return HTMLResponse(page_of(self._scenario, self._caches, nonce), headers=headers)
 
     def _forecast(self, edited: Edited, question: Question) -> answers.Answer:
-        """The draws can take minutes, so they are given up once a later edit asks for its own."""
+        """Try the draws, which can take minutes, until a later edit asks for its own."""
         return answers.verdict(edited, lambda: self._latest_forecast is question)
 
     async def _ask(self, request: Request) -> Response:
+        """Answer a question in its topic's lane, and turn any error into a refusal."""
         name = request.path_params["topic"]
         if name not in self._topics:
             return _refusal(f"There is no question {name!r:.40}.", 404)
@@ -95,20 +104,22 @@ class Explorer:
         async for chunk in request.stream():
             body += chunk
             if len(body) > MAX_REQUEST_BYTES:
-                return _refusal(f"The request is past {MAX_REQUEST_BYTES >> 20} MB.", 413)
+                return _refusal(f"The request is past {MAX_REQUEST_BYTES // _MEGABYTE} MB.", 413)
         lane, answer = self._topics[name]
         try:
             question = Question.model_validate_json(body)
             if name == "forecast":
                 self._latest_forecast = question
             edited = Edited(self._scenario, question.state)
-            found = await asyncio.wrap_future(self._lanes[lane].submit(answer, edited, question))
+            answering = self._lanes[lane].submit(answer, edited, question)
+            found = await asyncio.wrap_future(answering)
         except asyncio.CancelledError:
             self._latest_forecast = None
             return _refusal("The explorer has been stopped.", 503)
         except ValidationError as error:
             fault = error.errors()[0]
-            subject = str(("request", *fault["loc"])[-1]).replace("_", " ")
+            field = fault["loc"][-1] if fault["loc"] else "request"
+            subject = str(field).replace("_", " ")
             return _refusal(f"The {subject:.40} is not valid. {fault['msg']}.", 400)
         except InputError as error:
             return _refusal(str(error), 400)
@@ -125,7 +136,7 @@ def _refusal(text: str, status: int) -> Response:
 
 
 class Server(NamedTuple):
-    """An explorer that listens already, and answers once it is run."""
+    """A server is an explorer that listens already, and answers once it is run."""
 
     address: str
     listener: socket.socket
@@ -133,6 +144,7 @@ class Server(NamedTuple):
 
     @classmethod
     def of(cls, explorer: Explorer, port: int) -> "Server":
+        """Listen on a port of loopback, or on any free one for 0, behind a new token."""
         try:
             listener = socket.create_server(("127.0.0.1", port))
         except (OSError, OverflowError) as error:

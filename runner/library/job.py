@@ -1,4 +1,4 @@
-"""A sweep that is ready to run, and that tells of itself in plain messages."""
+"""A job is a sweep that is ready to run, and that tells of itself in plain messages."""
 
 import time
 from collections.abc import Callable, Iterator
@@ -15,11 +15,11 @@ from runner.sweep.progress import Progress
 from runner.sweep.request import Sweep
 from runner.sweep.sweep import run_sweep
 
-_SECONDS_BETWEEN_NEWS = 0.5
+_SECONDS_BETWEEN_NEWS = 0.5  # Messages about the progress are at least this far apart.
 
 
 class Message(NamedTuple):
-    """A line of news, a warning, or how far the sweep has come."""
+    """A message is a line of news, a warning, or how far the sweep has come."""
 
     kind: Literal["news", "warning", "progress"]
     text: str
@@ -30,7 +30,7 @@ Tell = Callable[[Message], None]
 
 
 class Job(NamedTuple):
-    """All that is needed to run it, in any process."""
+    """A job holds all that is needed to run a sweep, in any process."""
 
     sweep: Sweep
     path: Path
@@ -38,10 +38,15 @@ class Job(NamedTuple):
     overwrite: bool
 
     def run(self, tell: Tell) -> None:
+        """Run the sweep, and pass all that it has to say to `tell`."""
+
+        def log(text: str) -> None:
+            tell(Message("news", text))
+
         def warn(text: str) -> None:
             tell(Message("warning", text))
 
-        display = Display(lambda text: tell(Message("news", text)), warn, lambda p: _told(p, tell))
+        display = Display(log, warn, showing=lambda progress: _telling_progress(progress, tell))
         folder = Folder(self.path, warn)
         run_sweep(self.sweep, folder, self.execution, self.overwrite, display, self._conclude)
 
@@ -55,7 +60,8 @@ class Job(NamedTuple):
 
 
 @contextmanager
-def _told(progress: Progress, tell: Tell) -> Iterator[None]:
+def _telling_progress(progress: Progress, tell: Tell) -> Iterator[None]:
+    """Tell of the progress now and then while the block lasts, and once more at its end."""
     told_at = 0.0
 
     def tell_progress() -> None:

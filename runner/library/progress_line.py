@@ -1,4 +1,4 @@
-"""One line that shows how far a sweep has come, in a notebook or on a terminal."""
+"""This module shows how far a sweep has come, in a notebook or on a terminal."""
 
 import sys
 from html import escape
@@ -9,7 +9,10 @@ from runner.terminal.console import plain
 
 
 class ProgressLine:
-    """Anywhere else it shows nothing, since a program's log is its own."""
+    """A progress line is one line that is rewritten, in a notebook or on a terminal.
+
+    Anywhere else it shows nothing, since a program's log is its own.
+    """
 
     def __init__(self) -> None:
         self._share_done = 0.0
@@ -27,6 +30,7 @@ class ProgressLine:
             self._is_open = True
 
     def end(self) -> None:
+        """End the terminal's line, so that what is printed next has its own."""
         if self._is_open:
             print(file=sys.stderr)
             self._is_open = False

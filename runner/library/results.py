@@ -1,4 +1,4 @@
-"""`runner.open_results`, and the `Results` that it gives."""
+"""This module has `runner.open_results`, and the `Results` that it gives."""
 
 import os
 import warnings
@@ -22,12 +22,12 @@ from solver.api.inputs import as_html, listing, objective_of
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MOST_LINES = 12
+_MOST_LINES = 12  # Printed results name at most this many scenarios.
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Results:
-    """A results folder in memory. Get one from `run_sweep` or `open_results`.
+    """This is a results folder in memory. Get one from `run_sweep` or `open_results`.
 
     Attributes:
         folder: Where it is.
@@ -108,6 +108,7 @@ class Results:
         return self.plan(caches, scenario).plot_map(ax)
 
     def _one(self, name: str | None) -> solver.Scenario:
+        """Give the named scenario, or else the only one."""
         first, *others = self._stored.chosen([name] if name else None)
         if others:
             names = listing(map(repr, self.scenarios))
@@ -115,6 +116,7 @@ class Results:
         return first
 
     def _lines(self) -> list[tuple[str, str]]:
+        """List the labels and texts with which the results are printed."""
         lines = [(str(self.folder), counted(len(self.runs), "run"))]
         for scenario in self._stored.scenarios[:_MOST_LINES]:
             best = Findings(self._stored, scenario).best
@@ -154,10 +156,12 @@ def open_results(folder: str | os.PathLike[str]) -> Results:
 
 
 def results_in(path: Path, warn: Callable[[str], None]) -> Results:
+    """Read a folder's tables, with an empty one for each that it lacks."""
     results = stored.read_results(Folder(path, warn))
     if results.folder.variants and "cross" not in results.tables:  # Its sweep was cut short.
         overview_of(findings_of(results))
     absent = {name: conform(name, []) for name in ("cross", *LATER_TABLES)}
     absent["variants"] = pl.DataFrame(schema={"scenario": pl.String, "base": pl.String})
     scenarios = {each.name: each for each in results.scenarios}
-    return Results(path, scenarios, **absent | results.tables, _stored=results)
+    tables = absent | results.tables
+    return Results(path, scenarios, **tables, _stored=results)

@@ -1,4 +1,4 @@
-"""Running a job in a process of its own.
+"""This module runs a job in a process of its own.
 
 Ray reads its settings once in a process, and starting it changes the folder, the variables and the
 signals. So a Ray of our own is never started in the caller's, which may want one for itself later.
@@ -23,11 +23,15 @@ from runner.errors import FailureError, StoppedError
 from runner.library.job import Job, Message, Tell
 from solver import InputError
 
-_DONE = "done"
+_DONE = "done"  # The child sends this last, if its job has ended well.
+_POLL_SECONDS = 0.2  # We wait only this long: Windows would not hear Ctrl-C in an endless wait.
 
 
 def run_separately(job: Job, tell: Tell) -> None:
-    """Raise whatever the job raises. A first interrupt stops it in order, and a second at once."""
+    """Run a job in a child process, and raise whatever the job raises.
+
+    A first interrupt stops it in order, and a second at once.
+    """
     root = str(Path(__file__).parents[2])
     script = f"import sys; sys.path.insert(0, {root!r}); import {__name__} as m; m.serve()"
     pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
@@ -60,6 +64,7 @@ def run_separately(job: Job, tell: Tell) -> None:
 
 
 def _listen(pipe: IO[bytes], heard: "queue.SimpleQueue[object]") -> None:
+    """Queue all that the child sends, and then None once its pipe has closed."""
     with pipe, suppress(EOFError, pickle.UnpicklingError):
         while True:
             heard.put(pickle.load(pipe))
@@ -70,7 +75,7 @@ def _relay(heard: "queue.SimpleQueue[object]", tell: Tell) -> object:
     """Pass the messages on, and give what comes after them."""
     while True:
         with suppress(queue.Empty):
-            item = heard.get(timeout=0.2)  # Windows would not hear Ctrl-C in an endless wait.
+            item = heard.get(timeout=_POLL_SECONDS)
             if not isinstance(item, Message):
                 return item
             tell(item)

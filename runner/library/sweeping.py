@@ -1,4 +1,4 @@
-"""`runner.run_sweep`."""
+"""This module has `runner.run_sweep`, which runs a sweep from Python."""
 
 import os
 import warnings
@@ -88,9 +88,8 @@ def run_sweep(
     merged = request.with_job(given, Path(job) if job else None, request.SWEEP_GROUPS, warn)
     execution = request.pick(ExecutionOptions, merged)
     may_adopt = not overwrite and merged.get("failed_background") != "reroute"
-    sweep, folder = with_its_folder(
-        request.plan_sweep(merged, warn), execution.out, may_adopt, warn
-    )
+    wanted = request.plan_sweep(merged, warn)
+    sweep, folder = with_its_folder(wanted, execution.out, may_adopt, warn)
     ready = Job(sweep, folder.path, execution, overwrite)
     try:
         if needs_own_ray(execution.backend):
@@ -105,12 +104,14 @@ def run_sweep(
 
 
 def _sources(scenario: Source | Iterable[Source] | None) -> list[Source] | None:
+    """Give the argument `scenario` as the list that a job file would have."""
     if scenario is None:
         return None
     return list(scenario) if isinstance(scenario, list | tuple) else [scenario]  # type: ignore[list-item]
 
 
 def _counts(caches: Any) -> str | None:
+    """Give the argument `caches` as the text that `--caches` would take."""
     if caches is None:
         return None
     is_one = isinstance(caches, str | Integral) or not isinstance(caches, Iterable)
