@@ -1,4 +1,4 @@
-"""How plans are ranked."""
+"""Plans are ranked by the figures of a `Best`."""
 
 import math
 from typing import NamedTuple
@@ -8,7 +8,7 @@ from solver.search.problem import Assessment
 
 
 class Best(NamedTuple):
-    """A placement with its figures, ordered as plans are ranked."""
+    """A placement with its figures. Of two, the lesser is the better plan."""
 
     excess: float = math.inf  # As `unserved` if the plan is past `max_unserved`, and otherwise 0.
     value: float = math.inf
@@ -18,15 +18,18 @@ class Best(NamedTuple):
 
     @classmethod
     def of(cls, found: Assessment, placement: tuple[int, ...]) -> "Best":
+        """Take the figures of a placement from its assessment."""
         excess = found.unserved.excess
         streams = found.unserved.streams
         return cls(excess, rounded(found.value), streams, rounded(found.tie), placement)
 
     @property
     def figures(self) -> tuple[float, float, float, float]:
+        """Give all that ranks a plan, the most important first."""
         return self.excess, self.value, self.unserved, self.tie
 
     def reaches(self, target: float) -> bool:
+        """Say whether its value meets a target, with no more unserved than is allowed."""
         return self.value <= target and not self.excess
 
     def is_as_good_as(self, other: "Best") -> bool:

@@ -1,12 +1,12 @@
-"""What a bound's search returns."""
+"""A search for a lower bound gives its result as a `Bound`."""
 
 from typing import NamedTuple
 
-TOLERANCE = 1e-6
+TOLERANCE = 1e-6  # The share of a bound by which the solver may be off.
 
 
 class Bound(NamedTuple):
-    """A value that no plan is below."""
+    """A bound is a value that no plan is below."""
 
     value: float  # In the objective's unit.
     solved: bool  # Whether the flow relaxation was solved to the end.
@@ -14,5 +14,5 @@ class Bound(NamedTuple):
 
 
 def is_refuted(bound: float, objective: float) -> bool:
-    """A bound above a known plan is an error of ours, and proves nothing."""
+    """Say whether a bound is above a known plan. That is our error, and it proves nothing."""
     return bound > objective * (1 + TOLERANCE)

@@ -1,4 +1,4 @@
-"""Which flows of a placement congest the network, and so where a cache would bring relief."""
+"""Hints tell moves which flows congest the network, and so where a cache would bring relief."""
 
 import math
 
@@ -15,6 +15,8 @@ from solver.search.randomness import uniform
 from solver.search.scoring import Measurer
 from solver.search.space import Space
 
+_HARDNESS_POWER = 4  # A case is drawn for hints by this power of the readings that it sets.
+
 
 @inner_kernel
 def find_hints(measurer: Measurer) -> None:
@@ -22,7 +24,8 @@ def find_hints(measurer: Measurer) -> None:
     space = measurer.space
     evaluator = measurer.evaluator
     case = _hard_case(measurer)
-    flows = evaluator.flows[: list_flows(evaluator, measurer.working.cases, case)]
+    flow_count = list_flows(evaluator, measurer.working.cases, case)
+    flows = evaluator.flows[:flow_count]
     call(measurer.read, (measurer.links,))
     space.hint_year = measurer.working.cases[case].year
     _count_room(space)
@@ -48,6 +51,7 @@ def find_hints(measurer: Measurer) -> None:
 
 @inline_kernel
 def _count_room(space: Space) -> None:
+    """Set each site's spare room to all that its caches hold in the year of the hints."""
     space.spare.fill(0)
     for cache in space.installed.caches[: space.installed.count]:
         if year_of(cache) <= space.hint_year:
@@ -57,15 +61,15 @@ def _count_room(space: Space) -> None:
 
 @inline_kernel
 def _weight_of(measurer: Measurer, flow: np.record) -> float:
+    """Weigh a flow by its size, and by the readings along its path."""
     routes = measurer.evaluator.loads.inputs.routes
     row = unsigned(_row_of(measurer, flow["source"]))
     at = unsigned(routes.position[row, unsigned(flow["node"])])
     busiest = 0.0
     full_links = 0
     while at:
-        reading = measurer.readings[
-            unsigned(routes.parent_arc[row, at] >> measurer.working.channel_shift)
-        ]
+        channel = unsigned(routes.parent_arc[row, at] >> measurer.working.channel_shift)
+        reading = measurer.readings[channel]
         busiest = max(busiest, reading)
         if reading > tuning.NEARLY_FULL:
             full_links += 1
@@ -80,6 +84,7 @@ def _weight_of(measurer: Measurer, flow: np.record) -> float:
 
 @inline_kernel
 def _row_of(measurer: Measurer, source: int) -> int:
+    """Find the row of routes that holds a source's paths."""
     if measurer.working.is_sparse:
         return source
     return known_row(measurer.evaluator.loads.inputs.routes, source)
@@ -93,10 +98,10 @@ def _hard_case(measurer: Measurer) -> int:
         return 0
     total = 0.0
     for reading in working.envelope:
-        total += reading**4
+        total += reading**_HARDNESS_POWER
     rest = total * uniform(measurer.space.random)
     for entry, reading in enumerate(working.envelope):
-        rest -= reading**4
+        rest -= reading**_HARDNESS_POWER
         if rest < 0:
             return int(working.culprits[entry])
     return 0

@@ -1,4 +1,4 @@
-"""What the working set's cases leave unserved, while a placement is being scored."""
+"""The scorer counts here what the working set's cases leave unserved."""
 
 import math
 
@@ -12,7 +12,7 @@ _NONE = -1
 
 
 class CutOff(Struct):
-    """Amounts are in streams."""
+    """A cut-off holds the unserved streams of the placement that is being scored."""
 
     allowed: Floats  # [case]
 
@@ -29,6 +29,7 @@ class CutOff(Struct):
 
 @inline_kernel
 def begin_counting(cut_off: CutOff, expects: bool) -> None:
+    """Start on a placement. If it `expects`, assume the accepted one's worst for now."""
     cut_off.worst = 0.0
     cut_off.culprit = _NONE
     cut_off.overshoot = 0.0
@@ -37,6 +38,7 @@ def begin_counting(cut_off: CutOff, expects: bool) -> None:
 
 @inline_kernel
 def count_case(cut_off: CutOff, number: int, unserved: float) -> None:
+    """Count the streams that the case of this number leaves unserved."""
     if number == cut_off.accepted_culprit:
         cut_off.expected = 0.0
     if unserved <= 0:
@@ -51,17 +53,20 @@ def count_case(cut_off: CutOff, number: int, unserved: float) -> None:
 
 @inline_kernel
 def accept_count(cut_off: CutOff) -> None:
+    """Expect of the next placements what this one leaves unserved."""
     cut_off.accepted = cut_off.worst
     cut_off.accepted_culprit = cut_off.culprit
 
 
 @inline_kernel
 def excess_of(cut_off: CutOff) -> float:
+    """Give the most that is unserved if any case is past its limit, and otherwise 0."""
     return cut_off.worst if cut_off.overshoot else 0.0
 
 
 @inline_kernel
 def unserved_of(cut_off: CutOff) -> float:
+    """Give the most that is unserved, in the cases so far or in one that is expected."""
     return max(cut_off.worst, cut_off.expected)
 
 

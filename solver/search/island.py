@@ -1,4 +1,7 @@
-"""One island's genetic algorithm."""
+"""An island breeds its own population, generation by generation.
+
+`evolve` is the loop over one epoch's generations, and `Breeder.next_generation` is one turn of it.
+"""
 
 import math
 import threading
@@ -16,20 +19,24 @@ from solver.input.scenario.cases import Case
 from solver.search.best import NO_PLAN, Best
 from solver.search.checking import Checker
 from solver.search.crossover import CROSSOVERS
-from solver.search.move_table import bound_to, moves_for
+from solver.search.move_table import Move, bound_to, moves_for
 from solver.search.mutation import hypermutate, interchange, interchange_weights
 from solver.search.pinning import pinned_space, restore_pins
 from solver.search.population import Population
 from solver.search.problem import Problem
+from solver.search.scoring import NO_BUDGET
 from solver.search.selection import select
 from solver.search.settings import SearchSettings
-from solver.search.space import diversity, placement_in, rows_of
+from solver.search.space import Space, diversity, placement_in, rows_of
 from solver.search.starts import first_placements, greedy_placements
 from solver.search.walk import Walk, improve
 
+_EVERY_MEMBER = 1 << 30  # No population is so large.
+_TRUST_POWER = 4  # Below `LOCAL_MOVE_NODES`, trust in a setback falls by this power of the size.
+
 
 class Generation(NamedTuple):
-    """A row of a run's history."""
+    """A generation is one row of a run's history, for one island."""
 
     island: int
     generation: int
@@ -40,7 +47,7 @@ class Generation(NamedTuple):
 
 @dataclass(frozen=True)
 class Island:
-    """All that an island carries from one epoch to the next."""
+    """An island holds all that its population carries from one epoch to the next."""
 
     number: int
     population: Population | None = None
@@ -50,35 +57,37 @@ class Island:
     by_count: tuple[Best, ...] = ()  # Its favourite of each count.
 
     def joined_by(self, leader: "Island") -> "Island":
-        """With the leader's best in place of its own worst. The next epoch scores them afresh."""
+        """Give this island with the leader's best in place of its own worst.
+
+        The next epoch scores the members afresh.
+        """
         assert self.population is not None
         members = self.population.members
-        members = np.vstack(
-            [
-                rows_of([leader.best.placement], members.shape[1]),
-                members[: max(1, len(members) - 1)],
-            ]
-        )
-        population = Population.unscored(members)
+        newcomer = rows_of([leader.best.placement], members.shape[1])
+        staying = members[: max(1, len(members) - 1)]
+        population = Population.unscored(np.vstack([newcomer, staying]))
         return replace(self, population=population, best=leader.best, suspects=leader.suspects)
 
 
 @dataclass(frozen=True)
 class Epoch:
-    """The generations between two migrations. With an island, it decides all that follows."""
+    """An epoch is the generations between two migrations.
+
+    Together with an island, it decides all that happens to that island in them.
+    """
 
     settings: SearchSettings
     counts: range  # Of new caches.
     seed: int
     generations: range
-    target: float
+    target: float  # The value at which the island stops.
     ceiling: float  # Above 0, the value is settled, and the search is for the best of the ties.
-    seconds: float
-    first_walks: int = 1 << 30
+    seconds: float  # The most that one island may take.
+    first_walks: int = _EVERY_MEMBER  # So many of the first placements are walked from.
 
 
 class Evolved(NamedTuple):
-    """An island after an epoch, and what that took."""
+    """This holds an island after an epoch, with the epoch's history and the time that it took."""
 
     island: Island
     history: list[Generation]
@@ -91,32 +100,26 @@ def evolve(problem: Problem, epoch: Epoch, island: Island) -> Evolved:
     started = time.perf_counter()
     cpu_started = time.process_time()
     breeder = Breeder(problem, epoch, island)
-    checker = breeder.checker
+    population = None if island.population is None else breeder.taken_up(island)
     history = []
-    population = island.population and breeder.taken_up(island)
-    with _time_limit(breeder.walk, epoch.seconds - (time.perf_counter() - started)):
+
+    seconds_left = epoch.seconds - (time.perf_counter() - started)
+    with _time_limit(breeder.walk, seconds_left):
         for generation in epoch.generations:
             if breeder.is_done:
                 break
-            population = (
-                breeder.next_generation(population) if population else breeder.first_generation()
-            )
+            if population is None:
+                population = breeder.first_generation()
+            else:
+                population = breeder.next_generation(population)
             is_late = time.perf_counter() - started > epoch.seconds
             is_last = is_late or generation == epoch.generations[-1]
             population = breeder.confirmed(population, is_last)
-            mean = float(population.values.mean())
-            spread = diversity(breeder.space, population.members)
-            history.append(Generation(island.number, generation, checker.best.value, mean, spread))
+            history.append(breeder.history_row(generation, population))
             if is_late:
                 break
-    evolved = Island(
-        island.number,
-        population,
-        checker.best,
-        island.evaluations + checker.tally.evaluations,
-        tuple(checker.suspects),
-        tuple(checker.by_count),
-    )
+
+    evolved = breeder.island_with(population)
     seconds = time.perf_counter() - started
     return Evolved(evolved, history, seconds, time.process_time() - cpu_started)
 
@@ -134,63 +137,50 @@ def _time_limit(walk: Walk, seconds: float) -> Iterator[None]:
 
 
 class Breeder:
-    """The operators of one epoch. Its random stream and memos are fresh, so none needs saving."""
+    """A breeder makes the generations of one island in one epoch.
+
+    Its random stream and its memos are fresh, so none of them needs saving.
+    """
 
     def __init__(self, problem: Problem, epoch: Epoch, island: Island) -> None:
         """Seed the random stream, and bind the moves and the scorer to a fresh space."""
         self.problem = problem
+        self.island = island
         self.settings = epoch.settings
         self.first_walks = epoch.first_walks
-        style = problem.objective.style
-        steps = epoch.settings.local_search
-        cases = problem.case_count
-        stream = [epoch.counts[-1], epoch.seed, island.number, epoch.generations.start]
-        self.rng = np.random.default_rng(stream)
+        seeds = [epoch.counts[-1], epoch.seed, island.number, epoch.generations.start]
+        self.rng = np.random.default_rng(seeds)
         self.space = pinned_space(problem.compiled, epoch.counts, problem.years, self.rng)
+
+        style = problem.objective.style
+        has_walks = self.settings.local_search > 0
         # Without walks, the value alone guides.
-        smoothing = style.smoothings[island.number % len(style.smoothings)] if steps else 0.0
+        smoothing = style.smoothings[island.number % len(style.smoothings)] if has_walks else 0.0
+        self.emphasis = style.emphasis if has_walks and not epoch.ceiling else 0.0
         self.checker = Checker(
             problem, self.space, smoothing, island.suspects, island.best, epoch.ceiling
         )
-        total, islands = self.settings.max_evaluations or 1 << 62, self.settings.islands
-        share = total // islands + (island.number < total % islands)
-        self.checker.tally.budget = share - island.evaluations
+        self.checker.tally.budget = _evaluations_left(self.settings, island)
         self.checker.tally.target = epoch.target
-        self.emphasis = style.emphasis if steps and not epoch.ceiling else 0.0
+
         moves = moves_for(problem.objective, self.space)
         self.reshaping = bound_to(self.space, [move for move in moves if move.reshapes])
-        is_bold = problem.scores_every_failure
-        heat = tuning.EVERY_FAILURE_HEAT if is_bold else tuning.HEAT
-        pairs = problem.compiled.size**2
-        self.walk = Walk(
-            moves=bound_to(self.space, moves),
-            steps=math.ceil(steps / min(style.shortening, cases)),
-            heat=heat / (cases * (1 + problem.draws)) ** tuning.COOLING,
-            trust=min(1.0, problem.compiled.size / tuning.LOCAL_MOVE_NODES) ** 4,
-            leeway=tuning.EVERY_FAILURE_LEEWAY if is_bold else 0.0,
-            setbacks=np.zeros(min(tuning.SETBACK_MEMO, tuning.MOVES_PER_PAIR * pairs)),
-            current=np.zeros(self.space.most, np.int32),
-        )
+        self.walk = _walk_for(problem, self.space, moves, self.settings.local_search)
 
     @property
     def is_done(self) -> bool:
+        """Say whether the island has spent its budget or reached the target."""
         tally = self.checker.tally
         return tally.evaluations >= tally.budget or self.checker.best.reaches(tally.target)
 
     def taken_up(self, island: Island) -> Population:
-        """Its population, scored by this epoch's guide.
-
-        Often many moves must be made together before the highest channel can fall. While the
-        guide overrates it those are worth making, and other kinds of placement turn up.
-        """
+        """Give the island's population, scored by this epoch's guide."""
         assert island.population is not None
-        scorer, members = self.checker.scorer, island.population.members
-        self.checker.scored(members[:1])
-        emphasis = self.checker.sheet.emphasis
-        levels = scorer.measurer.working.envelope.reshape(-1, len(emphasis)).max(axis=0)
-        emphasis[levels == levels.max()] += self.emphasis * self.rng.random()
-        scorer.memo["key"] = 0
-        self.checker.scored(rows_of([each.placement for each in island.by_count], self.space.most))
+        members = island.population.members
+        self._overrate_highest_channel(members[:1])
+        # The tally is fresh, and learns the favourite of each count by scoring it.
+        favourites = [each.placement for each in island.by_count]
+        self.checker.scored(rows_of(favourites, self.space.most))
         return self.confirmed(self._rescored(members), is_last=False)
 
     def first_generation(self) -> Population:
@@ -208,47 +198,127 @@ class Breeder:
         if settings.start == "demand":
             members = self.checker.scored(members).best(settings.population, distinct=True).members
             members = members[: self.first_walks]
-        raised = self._rescored(members) if self.is_done else self._raised(members)
-        return raised.best(settings.population, settings.distinct)
+        population = self._rescored(members) if self.is_done else self._improved(members)
+        return population.best(settings.population, settings.distinct)
 
     def next_generation(self, parents: Population) -> Population:
         """Select, cross, mutate and walk, and keep the best."""
         settings = self.settings
         count = settings.population - settings.elites
         crossed = round(settings.crossover_fraction * count)
+
         chosen = parents.members[select(parents.guides, count + crossed, settings, self.rng)]
-        children, fathers = chosen[:count], chosen[count:]
+        children = chosen[:count]  # Each starts as a copy of its mother.
+        fathers = chosen[count:]
         CROSSOVERS[settings.crossover](self.space, children[:crossed], fathers)
         interchange(self.space, children[crossed:], interchange_weights(settings), self.reshaping)
         restore_pins(self.space, children)
         if settings.mutation == "hypermutation":
-            share = min(count, math.ceil(tuning.HYPERMUTATED_SHARE * settings.population))
-            for child in np.argsort(self.rng.random(count))[:share]:
-                hypermutate(self.checker.scorer, children[child])
-        raised = self._raised(children)
+            self._hypermutate_some(children)
+        improved = self._improved(children)
+
         # A generation that was cut short must not leave the island empty.
-        keep_all = settings.distinct or np.isinf(raised.guides).any()
-        survivors = parents if keep_all else parents.take(slice(settings.elites))
-        return survivors.joined(raised).best(settings.population, settings.distinct)
+        keeps_all = settings.distinct or np.isinf(improved.guides).any()
+        survivors = parents if keeps_all else parents.take(slice(settings.elites))
+        return survivors.joined(improved).best(settings.population, settings.distinct)
 
     def confirmed(self, population: Population, is_last: bool) -> Population:
         """Check the favourite if that is due, and score the population afresh if it flattered."""
-        checker, tally = self.checker, self.checker.tally
-        is_due = (
-            is_last or tally.evaluations >= tally.budget or checker.favourite.reaches(tally.target)
-        )
+        checker = self.checker
+        tally = checker.tally
+        is_spent = tally.evaluations >= tally.budget
+        is_due = is_last or is_spent or checker.favourite.reaches(tally.target)
         for _ in range(tuning.CHECKS_PER_GENERATION):
-            if not (is_due or checker.can_afford_a_check) or checker.confirm() is None:
+            if not (is_due or checker.can_afford_a_check):
+                return population
+            flattered = checker.confirm()
+            if flattered is None:
                 return population
             population = self._rescored(population.members)
-            is_due = is_due and not self.problem.draws
+            if self.problem.draws:
+                is_due = (
+                    False  # A check on every draw is dear, so any further one must be afforded.
+                )
         checker.forget_favourite()
         return population
 
+    def history_row(self, generation: int, population: Population) -> Generation:
+        """Sum up a generation for the run's history."""
+        return Generation(
+            island=self.island.number,
+            generation=generation,
+            best=self.checker.best.value,
+            mean=float(population.values.mean()),
+            diversity=diversity(self.space, population.members),
+        )
+
+    def island_with(self, population: Population | None) -> Island:
+        """Give the island as the epoch leaves it."""
+        checker = self.checker
+        return Island(
+            number=self.island.number,
+            population=population,
+            best=checker.best,
+            evaluations=self.island.evaluations + checker.tally.evaluations,
+            suspects=tuple(checker.suspects),
+            by_count=tuple(checker.by_count),
+        )
+
+    def _overrate_highest_channel(self, leader: Ints) -> None:
+        """Give more weight in the guide to the channel that is highest for the one row `leader`.
+
+        Often many moves must be made together before the highest channel can fall. While the
+        guide overrates it those are worth making, and other kinds of placement turn up.
+        """
+        scorer = self.checker.scorer
+        self.checker.scored(leader)
+        emphasis = self.checker.sheet.emphasis
+        levels = scorer.measurer.working.envelope.reshape(-1, len(emphasis)).max(axis=0)
+        emphasis[levels == levels.max()] += self.emphasis * self.rng.random()
+        scorer.memo["key"] = 0  # The remembered guides are stale.
+
+    def _hypermutate_some(self, children: Ints) -> None:
+        """Hypermutate a random few of the children, in place."""
+        few = math.ceil(tuning.HYPERMUTATED_SHARE * self.settings.population)
+        shuffled = np.argsort(self.rng.random(len(children)))
+        for child in shuffled[:few]:
+            hypermutate(self.checker.scorer, children[child])
+
     def _rescored(self, members: Ints) -> Population:
+        """Score known placements on the present working set, and sort them best first."""
         return self.checker.scored(members).best(len(members), self.settings.distinct)
 
-    def _raised(self, members: Ints) -> Population:
+    def _improved(self, members: Ints) -> Population:
+        """Replace each member by the best placement on a walk from it, and give them scored."""
         children = Population.unscored(members)
         improve(self.checker.scorer, self.walk, *children)
         return children
+
+
+def _evaluations_left(settings: SearchSettings, island: Island) -> int:
+    """Count what is left of an island's even share of `max_evaluations`."""
+    share, remainder = divmod(settings.max_evaluations or NO_BUDGET, settings.islands)
+    if island.number < remainder:
+        share += 1
+    return share - island.evaluations
+
+
+def _walk_for(problem: Problem, space: Space, moves: list[Move], steps: int) -> Walk:
+    """Fit the walks to a problem. With more cases they are shorter and cooler."""
+    cases = problem.case_count
+    nodes = problem.compiled.size
+    if problem.scores_every_failure:
+        heat = tuning.EVERY_FAILURE_HEAT
+        leeway = tuning.EVERY_FAILURE_LEEWAY
+    else:
+        heat = tuning.HEAT
+        leeway = 0.0
+    return Walk(
+        moves=bound_to(space, moves),
+        steps=math.ceil(steps / min(problem.objective.style.shortening, cases)),
+        heat=heat / (cases * (1 + problem.draws)) ** tuning.COOLING,
+        trust=min(1.0, nodes / tuning.LOCAL_MOVE_NODES) ** _TRUST_POWER,
+        leeway=leeway,
+        setbacks=np.zeros(min(tuning.SETBACK_MEMO, tuning.MOVES_PER_PAIR * nodes**2)),
+        current=np.zeros(space.most, np.int32),
+    )

@@ -1,4 +1,4 @@
-"""Islands exchanging their best."""
+"""Between epochs, the islands exchange their best placements."""
 
 from dataclasses import replace
 from functools import reduce
@@ -9,20 +9,25 @@ from solver.search.settings import SearchSettings
 
 
 def migrate(islands: list[Island], settings: SearchSettings) -> list[Island]:
-    """Each island takes in its neighbours' best, in place of its own worst."""
+    """Give each island its neighbours' best, in place of its own worst."""
     populations = [island.population for island in islands if island.population is not None]
-    if settings.migration == "none" or not 1 < len(populations) == len(islands):
+    have_all_begun = len(populations) == len(islands)
+    if settings.migration == "none" or len(islands) < 2 or not have_all_begun:
         return islands
     leaving = [population.take(slice(settings.migrants)) for population in populations]
-    arrived = []
-    for at, island in enumerate(islands):
-        senders = (
-            [leaving[at - 1]] if settings.migration == "ring" else leaving[:at] + leaving[at + 1 :]
-        )
-        newcomers = reduce(Population.joined, senders).best(
-            settings.population - 1, settings.distinct
-        )
-        staying = populations[at].take(slice(settings.population - len(newcomers.members)))
-        population = staying.joined(newcomers).best(settings.population, settings.distinct)
-        arrived.append(replace(island, population=population))
-    return arrived
+    migrated = []
+    for number, island in enumerate(islands):
+        if settings.migration == "ring":
+            arriving = [leaving[number - 1]]
+        else:
+            arriving = leaving[:number] + leaving[number + 1 :]
+        population = _taken_in(populations[number], reduce(Population.joined, arriving), settings)
+        migrated.append(replace(island, population=population))
+    return migrated
+
+
+def _taken_in(own: Population, arriving: Population, settings: SearchSettings) -> Population:
+    """Make room for the best of those that arrive. At least the island's own best stays."""
+    newcomers = arriving.best(settings.population - 1, settings.distinct)
+    staying = own.take(slice(settings.population - len(newcomers.members)))
+    return staying.joined(newcomers).best(settings.population, settings.distinct)

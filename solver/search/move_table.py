@@ -1,6 +1,7 @@
-"""The moves that walks try. To add one, write its kernel in `moves.py`, and give it a row here.
+"""This table lists the moves that walks try, and how often.
 
-No kernel imports this module, so a new weight needs no compiling.
+To add a move, write its kernel in `moves.py`, and give it a row here. No kernel imports this
+module, so a new weight needs no compiling.
 """
 
 from collections.abc import Callable
@@ -16,7 +17,7 @@ from solver.search.space import Space
 
 
 class Move(NamedTuple):
-    """A kernel that changes the placement in a space, and how often it is tried."""
+    """A move is a kernel that changes the placement in a space, with how often it is tried."""
 
     change: Callable[[Space], None]
     weight: float
@@ -24,7 +25,7 @@ class Move(NamedTuple):
     reshapes: bool = False  # Whether it changes the count, a model or a year. Mutants get one such.
 
 
-def _is_level(objective: SearchObjective, space: Space) -> bool:
+def _is_unpriced(objective: SearchObjective, space: Space) -> bool:
     return objective.tariff is None
 
 
@@ -46,7 +47,7 @@ def _has_years(objective: SearchObjective, space: Space) -> bool:
 
 MOVES = [
     Move(moves.step_nearby, 0.3),
-    Move(moves.relieve, 0.7, _is_level),
+    Move(moves.relieve, 0.7, _is_unpriced),
     Move(moves.relieve, 0.25, _is_priced),
     Move(moves.join_site, 0.2, _is_priced),
     Move(moves.shift_site, 0.65, _is_priced),
@@ -62,10 +63,12 @@ MOVES = [
 
 
 def moves_for(objective: SearchObjective, space: Space) -> list[Move]:
+    """List the moves that apply to an objective in a space."""
     return [move for move in MOVES if move.applies(objective, space)]
 
 
 def bound_to(space: Space, chosen: list[Move]) -> Moves:
+    """Bind some moves to a space, so that a kernel can draw one and make it."""
     return Moves(
         changes=bind_each([move.change for move in chosen], space),
         weights=np.array([move.weight for move in chosen], float),

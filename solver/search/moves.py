@@ -1,4 +1,7 @@
-"""Moves: small changes to the placement in a `Space`. One that finds nothing to do does nothing."""
+"""A move is a small change to the placement in a `Space`.
+
+One that finds nothing to do does nothing. `move_table.py` says how often each is tried.
+"""
 
 from solver.common import tuning
 from solver.common.arrays import Floats
@@ -16,6 +19,7 @@ from solver.model.caches import (
 )
 from solver.search.picking import (
     NO_CACHE,
+    NO_PROVIDER,
     any_cache,
     any_model,
     any_site,
@@ -28,6 +32,7 @@ from solver.search.picking import (
 )
 from solver.search.randomness import below, happens, weighted
 from solver.search.space import (
+    NO_NODE,
     Space,
     add,
     any_vacancy,
@@ -41,7 +46,7 @@ from solver.search.space import (
 
 
 class Moves(Struct):
-    """Some moves, bound to a space."""
+    """This holds some moves that are bound to a space, and their weights."""
 
     changes: Call[None]
     weights: Floats
@@ -49,20 +54,22 @@ class Moves(Struct):
 
 @inline_kernel
 def make_a_move(moves: Moves, space: Space) -> None:
+    """Draw a move by its weight, and make it."""
     call_one(moves.changes, weighted(space.random, moves.weights))
 
 
 @inner_kernel
 def step_nearby(space: Space) -> None:
-    """One cache goes to a node near it."""
+    """Move one cache to a node near it."""
     if len(placed(space)):
         index = any_cache(space)
-        move(space, index, nearby_vacancy(space, node_of(placed(space)[index])))
+        origin = node_of(placed(space)[index])
+        move(space, index, nearby_vacancy(space, origin))
 
 
 @inner_kernel
 def join_site(space: Space) -> None:
-    """One cache goes to a site near it."""
+    """Move one cache to a site near it."""
     if len(placed(space)):
         index = any_cache(space)
         origin = node_of(placed(space)[index])
@@ -71,7 +78,7 @@ def join_site(space: Space) -> None:
 
 @inner_kernel
 def relieve(space: Space) -> None:
-    """A node that gets a congesting flow gets the sender's cache, or an idle one."""
+    """Move the sender's cache, or an idle one, to a node that gets a congesting flow."""
     if not space.hint_count or not len(placed(space)):
         return
     hint = space.hints[congesting_flow(space)]
@@ -87,7 +94,7 @@ def relieve(space: Space) -> None:
 
 @inner_kernel
 def shift_site(space: Space) -> None:
-    """A site's caches go together to a node near it."""
+    """Move a site's caches together to a node near it."""
     if len(placed(space)):
         origin = any_site(space)
         _move_together(space, origin, nearby_vacancy(space, origin))
@@ -95,7 +102,7 @@ def shift_site(space: Space) -> None:
 
 @inner_kernel
 def relieve_with_site(space: Space) -> None:
-    """A node that gets a congesting flow gets all the caches of the sender, or of any site."""
+    """Move all the caches of the sender, or of any site, to a node that gets a congesting flow."""
     if not space.hint_count or not len(placed(space)):
         return
     hint = space.hints[congesting_flow(space)]
@@ -105,10 +112,11 @@ def relieve_with_site(space: Space) -> None:
 
 @inner_kernel
 def open_site(space: Space) -> None:
-    """A node that gets a congesting flow gets a cache of most providers, new or from nearby."""
+    """Give a node that gets a congesting flow a cache of most providers, new or from nearby."""
     if not space.hint_count:
         return
-    node = on_or_near(space, space.hints[congesting_flow(space)].node)
+    hint = space.hints[congesting_flow(space)]
+    node = on_or_near(space, hint.node)
     lender = nearby_site(space, node, node)
     year = year_in_time(space)
     for provider in range(len(space.spare)):
@@ -125,7 +133,7 @@ def open_site(space: Space) -> None:
 
 @inner_kernel
 def close_site(space: Space) -> None:
-    """Each of a site's caches is dropped, or goes to a site nearby."""
+    """Drop each of a site's caches, or move it to a site nearby."""
     caches = placed(space)
     if not len(caches):
         return
@@ -141,37 +149,42 @@ def close_site(space: Space) -> None:
 
 @inner_kernel
 def add_relief(space: Space) -> None:
-    """A new cache comes to a node that gets a congesting flow, or to a node or a site near it."""
+    """Add a cache at a node that gets a congesting flow, or at a node or a site near it."""
     if not space.hint_count:
         return
     hint = space.hints[congesting_flow(space)]
-    node = nearby_site(space, hint.node, -1) if happens(space.random, tuning.EVEN_CHANCE) else -1
-    if node < 0:
+    node = NO_NODE
+    if happens(space.random, tuning.EVEN_CHANCE):
+        node = nearby_site(space, hint.node, NO_NODE)
+    if node == NO_NODE:
         node = on_or_near(space, hint.node)
-    add(space, cache_number(node, any_model(space, hint.provider), year_in_time(space)))
+    model = any_model(space, hint.provider)
+    year = year_in_time(space)
+    add(space, cache_number(node, model, year))
 
 
 @inner_kernel
 def add_cache(space: Space) -> None:
-    """A new cache comes to any site, or to any node."""
+    """Add a cache at any site, or at any node."""
     is_at_site = len(placed(space)) and happens(space.random, tuning.AT_A_SITE_SHARE)
-    node = any_site(space) if is_at_site else any_vacancy(space, -1)
-    if node >= 0:
+    node = any_site(space) if is_at_site else any_vacancy(space, NO_NODE)
+    if node != NO_NODE:
         model = below(space.random, len(space.cache_streams))
         add(space, cache_number(node, model, space.first_year))
 
 
 @inner_kernel
 def drop_cache(space: Space) -> None:
-    """An idle cache goes, or any."""
+    """Drop an idle cache, or any cache."""
     if len(placed(space)) > space.fewest:
         is_any = happens(space.random, tuning.EVEN_CHANCE)
-        drop(space, any_cache(space) if is_any else idle_cache(space, -1))
+        index = any_cache(space) if is_any else idle_cache(space, NO_PROVIDER)
+        drop(space, index)
 
 
 @inner_kernel
 def change_model(space: Space) -> None:
-    """A cache becomes another model. With a free count, their number may follow its size."""
+    """Make a cache another model. With a free count, their number may follow its size."""
     if not len(placed(space)):
         return
     has_free_count = space.fewest < space.most
@@ -191,7 +204,7 @@ def change_model(space: Space) -> None:
 
 @inner_kernel
 def change_year(space: Space) -> None:
-    """A cache comes a year sooner or later, perhaps with its site, or trades years with another."""
+    """Buy a cache a year sooner or later. Its site may follow, or another may trade years."""
     caches = placed(space)
     if not len(caches):
         return
@@ -215,6 +228,7 @@ def change_year(space: Space) -> None:
 
 @inline_kernel
 def _move_together(space: Space, origin: int, node: int) -> None:
+    """Move the new caches at `origin` to a node, as far as it has vacancies."""
     for index, cache in enumerate(placed(space)):
         if node_of(cache) == origin and has_vacancy(space, node):
             move(space, index, node)

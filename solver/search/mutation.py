@@ -1,4 +1,4 @@
-"""Mutations. Each changes placements in place."""
+"""Mutations make random changes to placements, in place."""
 
 import numpy as np
 
@@ -6,6 +6,7 @@ from solver.common.arrays import Floats, Ints
 from solver.common.kernels import kernel
 from solver.model.caches import node_of
 from solver.search.moves import Moves, make_a_move
+from solver.search.picking import NO_CACHE
 from solver.search.randomness import below, weighted
 from solver.search.scoring import Scorer, is_done, score
 from solver.search.settings import SearchSettings
@@ -13,7 +14,7 @@ from solver.search.space import Space, any_vacancy, has_vacancy, key_of, load, m
 
 
 def interchange_weights(settings: SearchSettings) -> Floats:
-    """How likely it is that 1, 2, … caches move."""
+    """Give the weights with which 1, 2, … caches move."""
     most = settings.max_interchanges if settings.mutation == "multiple-interchange" else 1
     return np.arange(1.0, most + 1) ** -settings.interchange_alpha
 
@@ -27,12 +28,14 @@ def interchange(space: Space, members: Ints, weights: Floats, reshaping: Moves) 
     for member in members:
         load(space, member)
         caches = placed(space)
-        for at in range(min(len(caches), 1 + weighted(space.random, weights))):
+        moving = min(len(caches), 1 + weighted(space.random, weights))
+        for at in range(moving):
+            # Those that have moved are kept at the front, so that none moves twice.
             chosen = at + below(space.random, len(caches) - at)
             caches[at], caches[chosen] = caches[chosen], caches[at]
             origin = node_of(caches[at])
             move(space, at, any_vacancy(space, origin))
-            space.held[origin] += 1
+            space.held[origin] += 1  # The vacancy that it leaves is not for the others.
         store(space, member)
         if len(reshaping.weights):
             load(space, member)
@@ -49,13 +52,14 @@ def hypermutate(scorer: Scorer, member: Ints) -> None:
     for node in space.candidates:
         if not has_vacancy(space, node) or is_done(scorer.tally):
             continue
-        best = -1
+        best_index = NO_CACHE
         for index, cache in enumerate(placed(space)):
             move(space, index, node)
             value, _ = score(scorer, key_of(space), np.inf, 0.0)
             move(space, index, node_of(cache))
             if value < lowest:
-                lowest, best = value, index
-        if best >= 0:
-            move(space, best, node)
+                lowest = value
+                best_index = index
+        if best_index != NO_CACHE:
+            move(space, best_index, node)
     store(space, member)

@@ -1,4 +1,4 @@
-"""What a search asks of an objective."""
+"""A search knows an objective only through `SearchObjective` and its `Scoresheet`."""
 
 import math
 from dataclasses import dataclass
@@ -18,9 +18,11 @@ from solver.model.gauges import Gauge
 from solver.model.tariff import Tariff
 from solver.search.bound import Bound
 
+_SPLITTER = 4097.0  # This is 2**12 + 1, with which Veltkamp's splitting rounds off twelve bits.
+
 
 class Scoresheet(Struct):
-    """What an objective's `rating` reads, and the four figures that it fills in.
+    """A sheet holds what an objective's `rating` reads, and the four figures that it fills in.
 
     Most moves leave the value as it is. The *guide* is a smoother figure, which tells a search
     that it is getting warmer. Plans are still ranked by value, and then by tie.
@@ -35,14 +37,15 @@ class Scoresheet(Struct):
     value: float = 0.0
     tie: float = 0.0
     guide: float = 0.0
-    tie_guide: float = 0.0
+    tie_guide: float = 0.0  # The guide among plans of one value.
 
 
 @dataclass(frozen=True)
 class SearchObjective:
-    """As it stands here, it minimises the highest reading of its gauge, and pays for nothing.
+    """This is the part of an objective that a search uses.
 
-    A new objective derives from `Objective` in `solver.planning`, which adds what a plan asks.
+    As it stands here, it minimises the highest reading of its gauge, and pays for nothing. A new
+    objective derives from `Objective` in `solver.planning`, which adds what a plan asks.
     """
 
     scenario: Scenario
@@ -54,7 +57,7 @@ class SearchObjective:
 
     @property
     def level(self) -> "SearchObjective":
-        """The objective whose gauge suits a single case."""
+        """Give the objective whose gauge suits a single case."""
         return self
 
     @property
@@ -64,12 +67,12 @@ class SearchObjective:
 
     @property
     def ranks_ties(self) -> bool:
-        """Whether so many plans tie that it pays to search among them."""
+        """Say whether so many plans tie that it pays to search among them."""
         return bool(self.scenario.protect)
 
     @property
     def tariff(self) -> Tariff | None:
-        """The prices of caches and sites, if the value counts them."""
+        """Give the prices of caches and sites, if the value counts them."""
         return None
 
     def least_with(self, caches: int) -> float:
@@ -85,13 +88,18 @@ class SearchObjective:
         return bind(_rate_by_level, sheet)
 
     def draws_to_hold(self, envelopes: Floats, misses: int) -> Ints:
-        """Which draws count, if so many may fail. Their envelopes begin with the exact forecast."""
+        """List the draws that count, if so many may fail.
+
+        The first of the envelopes is that of the exact forecast, which is draw 0.
+        """
         levels = envelopes[1:].reshape(len(envelopes) - 1, -1).max(axis=1)
-        return 1 + np.argsort(levels, kind="stable")[: len(levels) - misses]
+        lowest_first = 1 + np.argsort(levels, kind="stable")
+        return lowest_first[: len(levels) - misses]
 
     def decisive(self, envelope: Floats) -> Flags:
-        """The entries of an envelope that decide the value."""
-        return np.asarray(np.arange(envelope.size).reshape(envelope.shape) == envelope.argmax())
+        """Flag the entries of an envelope that decide the value."""
+        entries = np.arange(envelope.size).reshape(envelope.shape)
+        return np.asarray(entries == envelope.argmax())
 
     def bound(self, compiled: CompiledScenario, caches: int | None) -> Bound | None:
         """Give a value that no plan with so many caches is below, if there is a way to one."""
@@ -100,25 +108,42 @@ class SearchObjective:
 
 @inner_kernel
 def _rate_by_level(sheet: Scoresheet) -> None:
-    """The guide adds the 4-norm of all readings. Of plans that tie, the lower intact is better."""
-    envelope, failed = sheet.envelope, sheet.envelope.shape[1] - 1
-    peak = highest = intact = powers = intact_powers = 0.0
+    """Fill in a sheet whose value is the highest reading.
+
+    The guide adds the 4-norm of all readings. Of plans that tie, the one whose highest intact
+    reading is lower is better.
+    """
+    envelope = sheet.envelope
+    failed_side = envelope.shape[1] - 1
+    highest = 0.0
+    highest_weighted = 0.0
+    highest_intact = 0.0
+    weighted_powers = 0.0
+    intact_powers = 0.0
     for year in range(len(envelope)):
         for channel in range(len(sheet.emphasis)):
-            normal = envelope[year, 0, channel]
-            worst = max(normal, envelope[year, failed, channel])
-            peak, worst = max(peak, worst), worst * sheet.emphasis[channel]
-            highest, powers = max(highest, worst), powers + (worst * worst) * (worst * worst)
-            intact = max(intact, normal)
-            intact_powers += (normal * normal) * (normal * normal)
-    sheet.tie_guide = intact + sheet.smoothing * math.sqrt(math.sqrt(intact_powers))
-    sheet.guide = highest + sheet.smoothing * math.sqrt(math.sqrt(powers))
-    sheet.guide += tuning.INTACT_WEIGHT * failed * sheet.tie_guide
-    sheet.value, sheet.tie = peak, intact if failed else sheet.tie_guide
+            intact = envelope[year, 0, channel]
+            worst = max(intact, envelope[year, failed_side, channel])
+            weighted = worst * sheet.emphasis[channel]
+            highest = max(highest, worst)
+            highest_weighted = max(highest_weighted, weighted)
+            highest_intact = max(highest_intact, intact)
+            weighted_powers += (weighted * weighted) * (weighted * weighted)
+            intact_powers += (intact * intact) * (intact * intact)
+
+    sheet.value = highest
+    sheet.guide = highest_weighted + sheet.smoothing * math.sqrt(math.sqrt(weighted_powers))
+    sheet.tie_guide = highest_intact + sheet.smoothing * math.sqrt(math.sqrt(intact_powers))
+    has_failures = failed_side > 0
+    if has_failures:
+        sheet.guide += tuning.INTACT_WEIGHT * sheet.tie_guide
+        sheet.tie = highest_intact
+    else:
+        sheet.tie = sheet.tie_guide
 
 
 @inline_kernel
 def rounded(value: float) -> float:
-    """To twelve digits, so that sums which differ only in their order tie."""
-    spread = value * 4097.0
+    """Round to twelve digits, so that sums which differ only in their order tie."""
+    spread = value * _SPLITTER
     return spread - (spread - value)

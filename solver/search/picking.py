@@ -1,4 +1,4 @@
-"""The random choices that moves are made of."""
+"""Moves make their random choices of caches, nodes, models and years with these kernels."""
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from solver.search.randomness import below, happens, uniform
 from solver.search.space import Space, has_vacancy, is_site, nearby_vacancy, placed
 
 NO_CACHE = -1
+NO_PROVIDER = -1
 
 
 @inline_kernel
@@ -25,8 +26,10 @@ def any_site(space: Space) -> int:
 
 @inline_kernel
 def any_model(space: Space, provider: int) -> int:
+    """Draw one of a provider's models."""
     first = space.first_model[provider]
-    return int(first + below(space.random, space.first_model[provider + 1] - first))
+    count = space.first_model[provider + 1] - first
+    return int(first + below(space.random, count))
 
 
 @inline_kernel
@@ -52,7 +55,7 @@ def congesting_flow(space: Space) -> int:
 
 @inline_kernel
 def cache_at(space: Space, node: int, provider: int) -> int:
-    """Find the index of one of a provider's new caches at a node."""
+    """Find the index of one of a provider's new caches at a node, or give `NO_CACHE`."""
     found = NO_CACHE
     for index, cache in enumerate(placed(space)):
         if node_of(cache) == node and space.provider_of[model_of(cache)] == provider:
@@ -65,19 +68,20 @@ def idle_cache(space: Space, provider: int) -> int:
     """Find the cache whose site has most room left, of a few random ones. Prefer the provider's."""
     caches = placed(space)
     chosen = 0
-    most = (False, -np.inf)
+    highest = (False, -np.inf)
     for _ in range(tuning.LENDERS_ASKED):
         index = any_cache(space)
         owner = space.provider_of[model_of(caches[index])]
         idleness = (owner == provider, space.spare[owner, node_of(caches[index])])
-        if idleness > most:
+        if idleness > highest:
             chosen = index
-            most = idleness
+            highest = idleness
     return chosen
 
 
 @inline_kernel
 def on_or_near(space: Space, node: int) -> int:
+    """Draw the node itself, most often, or else one near it that has a vacancy."""
     if has_vacancy(space, node) and happens(space.random, tuning.ON_THE_NODE_SHARE):
         return int(np.int64(node))
     return nearby_vacancy(space, node)

@@ -1,6 +1,9 @@
-"""Keeping the pinned caches in a placement.
+"""Every placement must have the scenario's pinned caches.
 
 A move that loses one is refused when it is scored. Starts, children and mutants are mended.
+
+Kernels know a cache as one number, which packs its node, model and year. So they know a pin as a
+*pattern*: a cache that meets it, and a mask of the bits that another must share with that one.
 """
 
 import numpy as np
@@ -25,6 +28,10 @@ from solver.search.space import (
     store,
 )
 
+_NODE_BITS = MODEL_STEP - 1
+_MODEL_BITS = YEAR_STEP - MODEL_STEP
+_YEAR_BITS = -YEAR_STEP  # All the higher ones.
+
 
 def pinned_space(
     compiled: CompiledScenario, counts: range, years: range, rng: np.random.Generator
@@ -41,34 +48,41 @@ def with_pins(
         return placement
     count = len(placement)
     rows = rows_of([placement], count)
-    restore_pins(
-        pinned_space(compiled, range(count, count + 1), years, np.random.default_rng(0)), rows
-    )
+    space = pinned_space(compiled, range(count, count + 1), years, np.random.default_rng(0))
+    restore_pins(space, rows)
     return placement_in(rows[0])
 
 
 def _patterns(compiled: CompiledScenario, years: range) -> Records:
-    """A problem of the last year alone buys everything then, so it heeds no pin's year."""
-    has_all_years = len(years) == len(compiled.added)
-    pins = [pin if has_all_years else pin._replace(year=None) for pin in compiled.scenario.pinned]
-    distinct = sorted(dict.fromkeys(pins), key=lambda pin: pin.count(None))
-    rows = [(*_mask_and_cache(pin, years), sum(map(pin.admits, pins))) for pin in distinct]
-    return np.array(rows, PIN)
+    """Make a pattern of each distinct pin, the strictest first."""
+    pins = list(compiled.scenario.pinned)
+    if len(years) != len(compiled.added):
+        # A problem of the last year alone buys everything then, so it heeds no pin's year.
+        pins = [pin._replace(year=None) for pin in pins]
+    patterns = []
+    for pin in sorted(dict.fromkeys(pins), key=lambda pin: pin.count(None)):
+        mask, cache = _mask_and_cache(pin, years)
+        # The caches of stricter pins meet this one too, and each pin needs a cache of its own.
+        admitted = [other for other in pins if pin.admits(other)]
+        patterns.append((mask, cache, len(admitted)))
+    return np.array(patterns, PIN)
 
 
 def _mask_and_cache(pin: Pin, years: range) -> tuple[int, int]:
     """Give the bits of a cache's number that a pin fixes, and one cache that meets it."""
-    mask = MODEL_STEP - 1
+    mask = _NODE_BITS
     if pin.model is not None:
-        mask |= YEAR_STEP - MODEL_STEP
+        mask |= _MODEL_BITS
     if pin.year is not None:
-        mask |= -YEAR_STEP
-    cache = Cache(pin.node, pin.model or 0, years[0] if pin.year is None else pin.year)
+        mask |= _YEAR_BITS
+    year = years[0] if pin.year is None else pin.year
+    cache = Cache(pin.node, pin.model or 0, year)
     return mask, int(packed([cache])[0])
 
 
 @inline_kernel
 def keeps_pins(space: Space) -> bool:
+    """Say whether the placement has every pinned cache."""
     for pin in space.pins:  # noqa: SIM110  # Numba compiles no generator.
         if _surplus(space, pin) < 0:
             return False
@@ -90,6 +104,7 @@ def restore_pins(space: Space, members: Ints) -> None:
 
 @inline_kernel
 def _bring_in(space: Space, pin: np.record) -> None:
+    """Add a cache that meets a pin. If there is no room, replace one that can give way."""
     node = node_of(pin["cache"])
     caches = placed(space)
     if has_vacancy(space, node) and len(caches) < space.most:
@@ -106,6 +121,7 @@ def _bring_in(space: Space, pin: np.record) -> None:
 
 @inline_kernel
 def _can_give_way(space: Space, cache: int, wanted: np.record) -> bool:
+    """Say whether replacing a cache helps the wanted pin, and leaves no other one short."""
     for pin in space.pins:
         is_lost = _meets(cache, pin) and not _meets(wanted["cache"], pin)
         if is_lost and _surplus(space, pin) <= 0:
@@ -115,6 +131,7 @@ def _can_give_way(space: Space, cache: int, wanted: np.record) -> bool:
 
 @inline_kernel
 def _surplus(space: Space, pin: np.record) -> int:
+    """Count the caches that meet a pin beyond those that it needs. Below 0, some are lacking."""
     surplus = -int(pin["needed"])
     for cache in placed(space):
         if _meets(cache, pin):
@@ -124,4 +141,5 @@ def _surplus(space: Space, pin: np.record) -> int:
 
 @inline_kernel
 def _meets(cache: int, pin: np.record) -> bool:
-    return bool((cache ^ pin["cache"]) & pin["mask"] == 0)
+    differing_bits = cache ^ pin["cache"]
+    return bool((differing_bits & pin["mask"]) == 0)

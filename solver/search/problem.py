@@ -1,11 +1,12 @@
-"""What one search solves, and the true score of a plan for it."""
+"""A `Problem` is what one search solves. It also gives the true score of a plan."""
 
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from solver.common import tuning
 from solver.common.arrays import Floats, Ints
@@ -21,35 +22,41 @@ from solver.model.unserved import Unserved, unserved_in
 from solver.search.objective import Scoresheet, SearchObjective
 from solver.search.pinning import with_pins
 
+_ROUNDING = 1e-9  # So that a whole number of draws is not rounded down to one fewer.
+
 
 class Assessment(NamedTuple):
-    """A plan on every case, in the draws that count."""
+    """An assessment holds a plan's figures on every case, in the draws that count."""
 
     value: float
     tie: float
     envelope: Floats  # [year, intact or failed, channel]
     culprits: Ints  # The same: the number in the survey of the case that sets it.
     transit_cost: Floats  # [year]
-    draws: Ints
+    draws: Ints  # Those that count.
     survey: Survey
     unserved: Unserved
 
 
 @dataclass(frozen=True)
 class Problem:
-    """A model and an objective, in some years and draws: all of them, or fewer for a start."""
+    """A problem is a compiled scenario and an objective, in some years and draws.
+
+    Those are all that the scenario has, or fewer for a start.
+    """
 
     compiled: CompiledScenario
     objective: SearchObjective
     years: range
-    draws: int
+    draws: int  # Beside the exact forecast.
     is_padded: bool = False  # Whether one raised forecast stands in for the draws.
 
     @classmethod
     def of(cls, compiled: CompiledScenario, objective: SearchObjective) -> "Problem":
-        return cls(
-            compiled, objective, range(len(compiled.added)), len(compiled.demand.factors) - 1
-        )
+        """Make the whole problem, with every year and every draw."""
+        years = range(len(compiled.added))
+        draws = len(compiled.demand.factors) - 1
+        return cls(compiled, objective, years, draws)
 
     @cached_property
     def phases(self) -> list["Problem"]:
@@ -58,7 +65,8 @@ class Problem:
         Where a check on the draws is too dear to search with, they only judge the last one's plans.
         """
         exact = replace(self, draws=0)
-        phases = list(dict.fromkeys([replace(exact, years=self.years[-1:]), exact]))
+        last_year = replace(exact, years=self.years[-1:])
+        phases = list(dict.fromkeys([last_year, exact]))  # With one year, they are the same.
         if self.draws:
             raised = self.compiled.with_demand(factors=padded_factors(self.compiled.scenario))
             phases.append(replace(exact, compiled=raised, is_padded=True))
@@ -85,10 +93,10 @@ class Problem:
 
     @property
     def case_count(self) -> int:
-        """About how many a plan has in one draw."""
+        """Estimate how many cases a plan has in one draw."""
         scenario = self.compiled.scenario
-        every = count_cases(scenario, min(self.compiled.size, scenario.min_caches))
-        return every * len(self.years) // len(self.compiled.added)
+        in_all_years = count_cases(scenario, min(self.compiled.size, scenario.min_caches))
+        return in_all_years * len(self.years) // len(self.compiled.added)
 
     @property
     def scores_every_failure(self) -> bool:
@@ -103,20 +111,20 @@ class Problem:
     @property
     def work(self) -> int:
         """Count the work of checking one plan."""
-        return (
-            work_of(self.compiled.scenario, self.draws)
-            * len(self.years)
-            // len(self.compiled.added)
-        )
+        in_all_years = work_of(self.compiled.scenario, self.draws)
+        return in_all_years * len(self.years) // len(self.compiled.added)
 
     def misses_at(self, confidence: float) -> int:
-        """The draws in which a plan may fail. Ports are fitted to the draws, so a few less."""
+        """Count the draws in which a plan may fail.
+
+        Ports are fitted to these very draws, so it may be a few less than the confidence allows.
+        """
         allowed = self.draws * (1 - confidence)
         margin = self.objective.style.safety_errors * math.sqrt(allowed * confidence)
-        return max(0, math.floor(allowed + 1e-9 - margin))
+        return max(0, math.floor(allowed + _ROUNDING - margin))
 
     def caches_with(self, placement: tuple[int, ...] | Ints) -> list[Cache]:
-        """A placement's caches, and the existing ones."""
+        """List a placement's caches together with the existing ones."""
         return unpacked([*self.compiled.existing, *placement])
 
     def has_pins(self, placement: tuple[int, ...]) -> bool:
@@ -125,6 +133,7 @@ class Problem:
         return with_pins(self.compiled, self.years, placement) == placement
 
     def scoresheet(self, smoothing: float) -> Scoresheet:
+        """Make a blank sheet for the objective to rate."""
         compiled = self.compiled
         channels = compiled.added.shape[1] >> self.objective.gauge.channel_shift
         return Scoresheet(
@@ -140,43 +149,52 @@ class Problem:
         self, caches: list[Cache], cases: list[Case] | None = None, smoothing: float = 0.0
     ) -> Assessment:
         """Check a plan in every draw, on the given cases, which default to all."""
-        return self.rated(
-            caches, self.survey(caches, range(1 + self.draws), cases), None, smoothing
-        )
+        found = self.survey(caches, range(1 + self.draws), cases)
+        return self.rated(caches, found, smoothing=smoothing)
 
     def survey(self, caches: list[Cache], draws: range, cases: list[Case] | None = None) -> Survey:
         """Do the part of a check that concerns these draws."""
         cases = cases or cases_of(self.compiled.scenario, caches, years=self.years)
-        return survey(
-            self.compiled, self.objective.gauge, caches, layered(self.compiled, cases, draws)
-        )
+        records = layered(self.compiled, cases, draws)
+        return survey(self.compiled, self.objective.gauge, caches, records)
 
     def rated(
         self, caches: list[Cache], found: Survey, misses: int | None = None, smoothing: float = 0.0
     ) -> Assessment:
         """Rate a survey of `layered` cases, if so many draws may fail, or else as planned."""
+        compiled = self.compiled
         if misses is None:
-            misses = self.misses_at(self.compiled.scenario.confidence)
-        compiled, sheet = self.compiled, self.scoresheet(smoothing)
+            misses = self.misses_at(compiled.scenario.confidence)
+        sheet = self.scoresheet(smoothing)
         compiled.install(compiled.scenario.existing + new_among(compiled.scenario, caches))
-        envelopes, draws = by_draw(compiled, found.envelope), np.zeros(1, np.int64)
+
+        envelopes = by_draw(compiled, found.envelope)
+        draws = np.zeros(1, np.int64)
         if self.draws:
             draws = self.objective.draws_to_hold(envelopes, misses)
-        highest = draws[envelopes[draws].argmax(axis=0)][None]
-        sheet.envelope[:] = np.take_along_axis(envelopes, highest, 0)[0]
-        is_billed = (found.cases["kind"] | found.cases["period"] | found.cases["draw"]) == 0
-        sheet.transit_cost[found.cases["year"][is_billed]] = found.figures["transit_cost"][
-            is_billed
-        ]
+        hardest_draw = draws[envelopes[draws].argmax(axis=0)]  # For each entry of the envelope.
+        sheet.envelope[:] = _in_draws(envelopes, hardest_draw)
+        culprits = _in_draws(by_draw(compiled, found.culprits), hardest_draw)
+
+        # Transit is billed on the intact network, in the first period of the exact forecast.
+        cases = found.cases
+        is_billed = (cases["kind"] == 0) & (cases["period"] == 0) & (cases["draw"] == 0)
+        billed_years = cases["year"][is_billed]
+        sheet.transit_cost[billed_years] = found.figures["transit_cost"][is_billed]
+
         run(self.objective.rating(sheet))
-        culprits = np.take_along_axis(by_draw(compiled, found.culprits), highest, 0)[0]
         return Assessment(
-            sheet.value,
-            sheet.tie,
-            sheet.envelope,
-            culprits,
-            sheet.transit_cost,
-            draws,
-            found,
-            unserved_in(compiled, found),
+            value=sheet.value,
+            tie=sheet.tie,
+            envelope=sheet.envelope,
+            culprits=culprits,
+            transit_cost=sheet.transit_cost,
+            draws=draws,
+            survey=found,
+            unserved=unserved_in(compiled, found),
         )
+
+
+def _in_draws(entries: NDArray[Any], draws: Ints) -> NDArray[Any]:
+    """Take each entry of [draw, year, side, channel] from the draw that is given for it."""
+    return np.asarray(np.take_along_axis(entries, draws[None], axis=0)[0])

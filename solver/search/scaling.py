@@ -1,4 +1,4 @@
-"""Fitting the default settings to the size of a problem. A setting that was given is left alone."""
+"""The default settings are fitted to the size of a problem. One that was given is left alone."""
 
 import math
 from dataclasses import replace
@@ -13,7 +13,7 @@ _SHAPE_OF_A_GENERATION = ("population", "elites", "migrants", "local_search")
 
 
 class Scaled(NamedTuple):
-    """How one problem is searched."""
+    """This holds the settings as they are fitted to one problem, and what goes with them."""
 
     settings: SearchSettings
     least_gain: float  # A smaller share of the value does not renew the search's patience.
@@ -21,40 +21,53 @@ class Scaled(NamedTuple):
 
 
 def scaled(settings: SearchSettings, problem: Problem, counts: range, is_carried: bool) -> Scaled:
-    """A search `is_carried` if it goes on from a simpler problem's best."""
+    """Fit the settings to a problem.
+
+    A search `is_carried` if it goes on from a simpler problem's best.
+    """
     usual = SearchSettings(search=settings.search)
+
+    def is_usual(key: str) -> bool:
+        return bool(getattr(settings, key) == getattr(usual, key))
+
     patience = _patience(problem) if settings.local_search else 1.0
     least_gain = problem.objective.style.least_gain * (1 - patience)
     if is_carried:
         patience *= tuning.CARRIED_PATIENCE
         least_gain = max(least_gain, tuning.CARRIED_GAIN)
-    if settings.stall_generations != usual.stall_generations:
+    if not is_usual("stall_generations"):
         least_gain = 0.0
-    is_usual = all(getattr(settings, key) == getattr(usual, key) for key in _SHAPE_OF_A_GENERATION)
-    stretch = _stretch(problem, counts) if is_usual and settings.local_search else 1.0
+
+    stretch = 1.0
+    if settings.local_search and all(map(is_usual, _SHAPE_OF_A_GENERATION)):
+        stretch = _stretch(problem, counts)
+
+    fitted = _fitted_values(usual, patience, stretch)
+    changes: dict[str, Any] = {
+        key: max(1, round(value)) for key, value in fitted.items() if is_usual(key)
+    }
+    if "stall_generations" in changes:
+        fewest = min(settings.stall_generations, tuning.FEWEST_STALL_GENERATIONS)
+        changes["stall_generations"] = max(changes["stall_generations"], fewest)
+    return Scaled(replace(settings, **changes), least_gain, stretch)
+
+
+def _fitted_values(usual: SearchSettings, patience: float, stretch: float) -> dict[str, float]:
+    """Give the settings that suit this patience and this stretch, before they are rounded."""
     usual_children = usual.population - usual.elites
     children = math.ceil(usual_children / stretch)
-    slower = stretch * children / usual_children
+    slowdown = stretch * children / usual_children  # A generation takes so many times as long.
     haste = min(1.0, patience / tuning.HASTY_PATIENCE)
-    changes = {
-        "stall_generations": usual.stall_generations * patience / slower,
-        "agreed_generations": usual.agreed_generations * haste / slower,
-        "migration_interval": usual.migration_interval * haste / slower,
+    fitted = {
+        "stall_generations": usual.stall_generations * patience / slowdown,
+        "agreed_generations": usual.agreed_generations * haste / slowdown,
+        "migration_interval": usual.migration_interval * haste / slowdown,
     }
     if stretch > 1:
-        changes["local_search"] = usual.local_search * stretch
-        changes["population"] = 2 * children
-        changes["elites"] = children
-    chosen: dict[str, Any] = {
-        key: max(1, round(value))
-        for key, value in changes.items()
-        if getattr(settings, key) == getattr(usual, key)
-    }
-    chosen["stall_generations"] = max(
-        chosen.get("stall_generations", settings.stall_generations),
-        min(settings.stall_generations, tuning.FEWEST_STALL_GENERATIONS),
-    )
-    return Scaled(replace(settings, **chosen), least_gain, stretch)
+        fitted["local_search"] = usual.local_search * stretch
+        fitted["population"] = 2 * children
+        fitted["elites"] = children
+    return fitted
 
 
 def _patience(problem: Problem) -> float:
@@ -65,7 +78,8 @@ def _patience(problem: Problem) -> float:
     if problem.objective.every_link_counts:
         # Even with no failures, gains trickle in from all over a large network.
         work = max(work, size * size) * max(1, len(problem.compiled.scenario.providers))
-    return min(1.0, max(style.patience, float((style.patient_work / work) ** style.impatience)))
+    share = float((style.patient_work / work) ** style.impatience)
+    return min(1.0, max(style.patience, share))
 
 
 def _stretch(problem: Problem, counts: range) -> float:

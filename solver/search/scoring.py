@@ -1,7 +1,8 @@
-"""Scoring placements on a working set of cases: each once, within a budget, with the best kept.
+"""A scorer rates placements on a working set of cases, and keeps the best.
 
-Scoring stops as soon as a placement is seen to be no use, and the case that showed it moves to the
-front: it is the likeliest to do so for the next placement too.
+It scores each placement once, and stays within a budget. Scoring stops as soon as a placement is
+seen to be no use, and the case that showed it moves to the front: it is the likeliest to do so for
+the next placement too.
 """
 
 import math
@@ -41,10 +42,15 @@ from solver.search.working_set import (
 )
 
 MEMO = np.dtype([("key", "u8"), ("value", "f8"), ("guide", "f8")])
+NO_BUDGET = 1 << 62  # No search makes so many evaluations.
+
+# In a search among ties, a value above the ceiling multiplies the guide by this step,
+_ABOVE_CEILING_STEP = 0.1
+_ABOVE_CEILING_POWER = 4  # plus this power of its ratio to the ceiling.
 
 
 class Tally(Struct):
-    """What a stretch of a search has spent and found."""
+    """A tally holds what one part of a search has spent and found."""
 
     budget: int
     target: float
@@ -61,7 +67,7 @@ class Tally(Struct):
 
 
 class Measurer(Struct):
-    """All that one evaluation needs."""
+    """A measurer holds all that one evaluation needs."""
 
     space: Space
     evaluator: Evaluator
@@ -79,7 +85,7 @@ class Measurer(Struct):
 
 
 class Scorer(Struct):
-    """A measurer behind a memo."""
+    """A scorer is a measurer behind a memo of the placements that it has scored."""
 
     measurer: Measurer
     space: Space
@@ -90,6 +96,7 @@ class Scorer(Struct):
 
 
 def scorer_of(measurer: Measurer, memo: Records) -> Scorer:
+    """Put a measurer behind a memo, which is emptied."""
     memo["key"] = 0
     return Scorer(
         measurer=measurer,
@@ -103,6 +110,7 @@ def scorer_of(measurer: Measurer, memo: Records) -> Scorer:
 
 @inline_kernel
 def is_done(tally: Tally) -> bool:
+    """Say whether the budget is spent, or the favourite has reached the target."""
     return tally.evaluations >= tally.budget or (tally.value <= tally.target and not tally.excess)
 
 
@@ -113,12 +121,17 @@ def score(scorer: Scorer, key: np.uint64, limit: float, leeway: float) -> tuple[
     Scoring may be given up when the guide passes `limit`, or is expected to pass it by more than
     the share `leeway`. The value is then infinite.
     """
+    # The memo's length is a power of two, so a mask stands in for a division at every move.
     entry = scorer.memo[key & np.uint64(len(scorer.memo) - 1)]
+    # A placement that was given up is scored again if this limit may let it through.
     if entry.key != key or (entry.value == math.inf and entry.guide <= limit):
         if is_done(scorer.tally):
             return math.inf, math.inf
-        entry.value, entry.guide = call(scorer.measure, (limit, leeway))
-        entry.key = scorer.measured[0] = key
+        value, guide = call(scorer.measure, (limit, leeway))
+        entry.key = key
+        entry.value = value
+        entry.guide = guide
+        scorer.measured[0] = key
     return entry.value, entry.guide
 
 
@@ -134,15 +147,21 @@ def score_as_start(scorer: Scorer, key: np.uint64) -> tuple[float, float]:
 def score_all(
     scorer: Scorer, rows: Ints, keys: Keys, values: Floats, guides: Floats, limit: float
 ) -> None:
+    """Fill in the key, the value and the guide of each row."""
     for index in range(len(rows)):
         load(scorer.space, rows[index])
         keys[index] = key_of(scorer.space)
-        values[index], guides[index] = score(scorer, keys[index], limit, 0.0)
+        value, guide = score(scorer, keys[index], limit, 0.0)
+        values[index] = value
+        guides[index] = guide
 
 
 @inner_kernel
 def _measure(measurer: Measurer, limit: float, leeway: float) -> tuple[float, float]:
-    """Evaluate the space's placement. In a walk, one whose guide is past the limit is undone."""
+    """Give the value and the guide of the space's placement, without the memo.
+
+    In a walk, a placement whose guide is past the limit is undone in the evaluator.
+    """
     installed = measurer.space.installed
     working = measurer.working
     is_walking = 0 < limit < math.inf
@@ -150,7 +169,8 @@ def _measure(measurer: Measurer, limit: float, leeway: float) -> tuple[float, fl
     if not keeps_pins(measurer.space):
         return math.inf, math.inf
     apply(measurer.evaluator, installed.caches[: installed.count])
-    is_ruled_out = _score_cases(measurer, limit, leeway, is_walking and len(working.cases) > 1)
+    expects = is_walking and len(working.cases) > 1
+    is_ruled_out = _score_cases(measurer, limit, leeway, expects)
     value = math.inf if is_ruled_out else rounded(measurer.sheet.value)
     guide = _guide(measurer)
     if not is_ruled_out:
@@ -165,12 +185,17 @@ def _measure(measurer: Measurer, limit: float, leeway: float) -> tuple[float, fl
 
 @inline_kernel
 def _score_cases(measurer: Measurer, limit: float, leeway: float, expects: bool) -> bool:
-    """Score and rate the cases, and say whether the placement was ruled out before the last."""
+    """Score and rate the cases, and say whether the placement was ruled out before the last.
+
+    If it `expects`, a case that is yet to be scored counts as it did for the accepted placement.
+    """
     working = measurer.working
     begin_placement(working, expects)
     begin_counting(measurer.cut_off, expects)
     if not expects:
         measurer.sheet.transit_cost.fill(0)
+
+    # First come the cases that may change what is expected. The others wait.
     waiting = 0
     for number in working.order:
         if working.is_sparse and not working.is_scored[working.intact_of[number]]:
@@ -184,6 +209,8 @@ def _score_cases(measurer: Measurer, limit: float, leeway: float, expects: bool)
         has_risen = _add_case(measurer, number, expects) and len(working.cases) > 1
         if has_risen and _rules_out(measurer, number, limit * (1 + leeway)):
             return True
+
+    # From here on there is no leeway.
     if waiting and _rules_out(measurer, 0, limit):
         return True
     for number in working.waiting[:waiting]:
@@ -242,6 +269,7 @@ def _rules_out(measurer: Measurer, number: int, limit: float) -> bool:
 
 @inline_kernel
 def _guide(measurer: Measurer) -> float:
+    """Give the guide of the sheet as it was last rated, with the penalty for what is unserved."""
     guide = _guide_among_ties(measurer) if measurer.ceiling else measurer.sheet.guide
     return rounded(with_penalty(measurer.cut_off, guide))
 
@@ -253,7 +281,7 @@ def _guide_among_ties(measurer: Measurer) -> float:
     guide = sheet.tie_guide
     unserved = unserved_of(measurer.cut_off)
     if rounded(sheet.value) > measurer.ceiling:
-        guide *= 0.1 + (sheet.value / measurer.ceiling) ** 4
+        guide *= _ABOVE_CEILING_STEP + (sheet.value / measurer.ceiling) ** _ABOVE_CEILING_POWER
         unserved = max(unserved, measurer.unserved_at_ceiling)
     return float(guide * (1 + unserved) ** tuning.UNSERVED_TIE_POWER)
 
@@ -272,6 +300,7 @@ def _is_beaten(measurer: Measurer) -> bool:
 
 @inline_kernel
 def _keep_if_best(measurer: Measurer, value: float, tie: float) -> None:
+    """Make the placement the favourite, of all or of its count, if it ranks higher."""
     tally = measurer.tally
     excess = excess_of(measurer.cut_off)
     unserved = measurer.cut_off.worst
@@ -281,7 +310,8 @@ def _keep_if_best(measurer: Measurer, value: float, tie: float) -> None:
         tally.unserved = unserved
         tally.tie = tie
         store(measurer.space, tally.favourite)
-    slot = unsigned(len(placed(measurer.space))) % unsigned(len(tally.count_ranks))
+    count = unsigned(len(placed(measurer.space)))
+    slot = count % unsigned(len(tally.count_ranks))
     known = tally.count_ranks[slot]
     if (excess, value, unserved) < (known[0], known[1], known[2]):
         known[0] = excess

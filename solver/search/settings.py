@@ -1,4 +1,4 @@
-"""The settings of a search. `search` picks a preset, and any setting overrides it."""
+"""These are the settings of a search. `search` picks a preset, and any setting overrides it."""
 
 from dataclasses import asdict, dataclass
 from typing import Any, Literal
@@ -6,7 +6,7 @@ from typing import Any, Literal
 from solver.common.errors import InputError
 from solver.common.fields import check_fields, option, without_defaults
 
-FROM_PRESET: Any = None
+FROM_PRESET: Any = None  # The default of a setting that the preset fills in.
 PRESETS: dict[str, dict[str, Any]] = {
     "memetic": {
         "islands": 4,
@@ -39,18 +39,41 @@ PRESETS: dict[str, dict[str, Any]] = {
         "agreed_generations": 50,
     },
 }
+# The settings that format 1 of the results folder had. They are stored even at their defaults.
 _FIRST_SETTINGS = {
-    *("search", "islands", "population", "elites", "start", "selection", "scaling", "mutation"),
-    *("tournament_size", "truncation_fraction", "crossover", "crossover_fraction", "distinct"),
-    *("max_interchanges", "interchange_alpha", "local_search", "enumerate_up_to", "migration"),
-    *("migration_interval", "migrants", "generations", "stall_generations", "agreed_generations"),
-    *("max_evaluations", "time_limit", "stall_time", "target_load"),
+    "search",
+    "islands",
+    "population",
+    "elites",
+    "start",
+    "selection",
+    "scaling",
+    "mutation",
+    "tournament_size",
+    "truncation_fraction",
+    "crossover",
+    "crossover_fraction",
+    "distinct",
+    "max_interchanges",
+    "interchange_alpha",
+    "local_search",
+    "enumerate_up_to",
+    "migration",
+    "migration_interval",
+    "migrants",
+    "generations",
+    "stall_generations",
+    "agreed_generations",
+    "max_evaluations",
+    "time_limit",
+    "stall_time",
+    "target_load",
 }
 
 
 @dataclass(frozen=True, kw_only=True)
 class SearchSettings:
-    """How `solve` searches, and when it stops.
+    """These settings say how `solve` searches, and when it stops.
 
     Args:
         search: The preset that gives the other settings their defaults: "memetic" or "classic".
@@ -112,20 +135,17 @@ class SearchSettings:
     )
 
     def to_dict(self) -> dict[str, Any]:
-        """A setting that format 1 lacked is left out at its default, so old folders still fit."""
+        """Give the settings as they are stored.
+
+        One that format 1 lacked is left out at its default, so that old folders still fit.
+        """
         usual = asdict(SearchSettings(search=self.search))
         later = {name: value for name, value in usual.items() if name not in _FIRST_SETTINGS}
         return without_defaults(asdict(self), later)
 
     def __post_init__(self) -> None:
-        preset = PRESETS.get(str(self.search).strip().lower(), PRESETS["memetic"])
-        if self.elites is FROM_PRESET and str(self.population).isdecimal():
-            # In the preset's proportion, so that a smaller population still has children.
-            share = preset["elites"] * int(self.population) // preset["population"]
-            preset = preset | {"elites": max(1, share)}
-        if self.stall_generations is not FROM_PRESET:  # Whoever sets the patience means it.
-            preset = preset | {"agreed_generations": self.stall_generations}
-        for name, value in preset.items():
+        """Fill in the settings that were not given, and check them all."""
+        for name, value in self._preset().items():
             if getattr(self, name) is FROM_PRESET:
                 object.__setattr__(self, name, value)
         check_fields(self)
@@ -134,3 +154,14 @@ class SearchSettings:
                 raise InputError(
                     f"{name} = {getattr(self, name)} must be below population = {self.population}."
                 )
+
+    def _preset(self) -> dict[str, Any]:
+        """Give the preset, fitted to the settings that were given. Those are not yet checked."""
+        preset = PRESETS.get(str(self.search).strip().lower(), PRESETS["memetic"])
+        if self.elites is FROM_PRESET and str(self.population).isdecimal():
+            # In the preset's proportion, so that a smaller population still has children.
+            elites = preset["elites"] * int(self.population) // preset["population"]
+            preset = preset | {"elites": max(1, elites)}
+        if self.stall_generations is not FROM_PRESET:  # Whoever sets the patience means it.
+            preset = preset | {"agreed_generations": self.stall_generations}
+        return preset

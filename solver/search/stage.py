@@ -1,4 +1,4 @@
-"""A search that goes on from the genetic one."""
+"""An assignment may follow the genetic search with a search of its own, which is a `Stage`."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -9,22 +9,30 @@ from solver.search.island import Generation
 from solver.search.problem import Problem
 
 Part = Callable[[Problem], Any]
-"""A piece of a step that may run on any worker, beside the others."""
+"""A part is a piece of a step that may run on any worker, beside the others."""
 
 
 @dataclass
 class Stage:
-    """Plain data, so that it can be saved between any two steps."""
+    """A stage is a search that goes on from the genetic one, step by step.
+
+    It is plain data, so that it can be saved between any two steps.
+    """
 
     state: GeneticSearch  # Its best placement, its effort, and why it stopped.
     is_finished: bool = field(default=False, kw_only=True)
 
     def advance(self, problem: Problem) -> list[Generation]:
+        """Take the next step in this process, and return its history."""
         raise NotImplementedError
 
     def parts(self) -> list[Part]:
-        """The next step in pieces, if it has any. `absorb` of their results equals `advance`."""
+        """List the pieces of the next step, if it has any.
+
+        Running them and passing their results to `absorb` does the same as `advance`.
+        """
         return []
 
     def absorb(self, results: list[Any], side_by_side: int) -> list[Generation]:
+        """Take in the results of the parts, of which so many ran at once. Return the history."""
         raise NotImplementedError

@@ -1,4 +1,4 @@
-"""First placements. All their caches come in the first year."""
+"""An island starts from random or greedy placements. All their caches come in the first year."""
 
 import numpy as np
 
@@ -8,7 +8,9 @@ from solver.common.kernels import inline_kernel, kernel
 from solver.model.caches import cache_number, model_of, node_of
 from solver.model.compiled import CompiledScenario
 from solver.search.randomness import weighted
-from solver.search.space import EMPTY, Space, add, any_vacancy, has_vacancy, load, store
+from solver.search.space import EMPTY, NO_NODE, Space, add, any_vacancy, has_vacancy, load, store
+
+_LEAST_NEED = 1e-9  # Every model has this much weight, so that one is drawn even with no demand.
 
 
 def first_placements(
@@ -21,9 +23,10 @@ def first_placements(
     pull = asked if start == "demand" else np.zeros_like(asked)
     members = np.full((count, space.most), EMPTY, np.int32)
     weights = np.zeros(compiled.size)
-    for member, spread in zip(members, rng.uniform(*tuning.START_SPREAD, count), strict=True):
+    spreads = rng.uniform(*tuning.START_SPREAD, count)
+    for member, spread in zip(members, spreads, strict=True):
         caches = _allowed_count(space, needed.sum() * spread)
-        _scatter(space, member, caches, needed + 1e-9, pull.copy(), weights)
+        _scatter(space, member, caches, needed + _LEAST_NEED, pull.copy(), weights)
     return members
 
 
@@ -33,14 +36,18 @@ def greedy_placements(
     """Put each cache at the largest unmet demand. A little noise makes the placements differ."""
     asked = _asked_near_each_site(compiled, space)
     members = np.full((count, space.most), EMPTY, np.int32)
-    firsts = space.first_model[:-1]
-    choices = np.diff(space.first_model)
-    for member, spread in zip(members, rng.uniform(*tuning.GREEDY_SPREAD, count), strict=True):
-        models = firsts[choices > 0] + rng.integers(choices[choices > 0])
+    model_counts = np.diff(space.first_model)
+    has_models = model_counts > 0
+    first_models = space.first_model[:-1][has_models]
+    spreads = rng.uniform(*tuning.GREEDY_SPREAD, count)
+    for member, spread in zip(members, spreads, strict=True):
+        models = first_models + rng.integers(model_counts[has_models])  # One for each provider.
         unmet = asked * rng.uniform(*tuning.GREEDY_NOISE, asked.shape)
-        needed = (unmet[space.provider_of[models]].sum(axis=1) / space.cache_streams[models]).sum()
+        streams = unmet[space.provider_of[models]].sum(axis=1)
+        needed = (streams / space.cache_streams[models]).sum()
         caches = _allowed_count(space, needed * spread)
-        _cover(space, member, caches, models, needed / max(1, space.first + caches), unmet)
+        share = needed / max(1, space.first + caches)
+        _cover(space, member, caches, models, share, unmet)
     return members
 
 
@@ -48,18 +55,21 @@ def likely_count(compiled: CompiledScenario, counts: range) -> int:
     """Guess how many new caches a good plan has."""
     provider_of = np.array(compiled.scenario.provider_of)
     needed = _asked(compiled).sum(axis=1)[provider_of] / compiled.cache_streams
-    total = (needed / np.bincount(provider_of)[provider_of]).sum() * np.mean(tuning.GREEDY_SPREAD)
-    return min(max(round(float(total)) - len(compiled.existing), counts[0]), counts[-1])
+    needed /= np.bincount(provider_of)[provider_of]  # A provider's models share its demand.
+    total = needed.sum() * np.mean(tuning.GREEDY_SPREAD)
+    new = round(float(total)) - len(compiled.existing)
+    return min(max(new, counts[0]), counts[-1])
 
 
 def _asked(compiled: CompiledScenario) -> Floats:
     """Give the last year's demand for caches, as [provider, node]."""
     demand = compiled.demand
-    return np.asarray(demand.streams.max(axis=1) * demand.growth[:, -1] * demand.hit_ratio[:, None])
+    peak = demand.streams.max(axis=1)
+    return np.asarray(peak * demand.growth[:, -1] * demand.hit_ratio[:, None])
 
 
 def _asked_near_each_site(compiled: CompiledScenario, space: Space) -> Floats:
-    """Give the same, moved from each node to the possible site that is nearest to it."""
+    """Give the demand for caches, moved from each node to the possible site nearest to it."""
     nearest = space.ranking.preference[:, 0]
     asked = _asked(compiled)[: len(space.spare)]
     return np.array([np.bincount(nearest, each, compiled.size) for each in asked])
@@ -81,7 +91,8 @@ def _scatter(
         model = weighted(space.random, needed)
         for node, streams in enumerate(unmet[space.provider_of[model]]):
             weights[node] = streams * streams if has_vacancy(space, node) else 0.0
-        _place(space, weighted(space.random, weights), model, unmet, share)
+        drawn_node = weighted(space.random, weights)
+        _place(space, drawn_node, model, unmet, share)
     store(space, member)
 
 
@@ -93,7 +104,7 @@ def _cover(
     _begin(space, member, unmet, share)
     for _ in range(count):
         most = 0.0
-        best_node = -1
+        best_node = NO_NODE
         best_model = models[0]
         for model in models:
             for node, streams in enumerate(unmet[space.provider_of[model]]):
@@ -108,6 +119,7 @@ def _cover(
 
 @inline_kernel
 def _begin(space: Space, member: Ints, unmet: Floats, share: float) -> None:
+    """Load an empty member, and take what the existing caches meet off the unmet demand."""
     load(space, member)
     for cache in space.installed.caches[: space.first]:
         _meet_demand(space, unmet, cache, share)
@@ -115,8 +127,8 @@ def _begin(space: Space, member: Ints, unmet: Floats, share: float) -> None:
 
 @inline_kernel
 def _place(space: Space, node: int, model: int, unmet: Floats, share: float) -> None:
-    """Add a cache at a node, or anywhere if that is -1."""
-    site = node if node >= 0 else any_vacancy(space, -1)
+    """Add a cache at a node, or anywhere if that is `NO_NODE`."""
+    site = node if node >= 0 else any_vacancy(space, NO_NODE)
     cache = cache_number(site, model, space.first_year)
     add(space, cache)
     _meet_demand(space, unmet, cache, share)

@@ -1,4 +1,4 @@
-"""When a run ends."""
+"""A run ends when its effort has used up one of the limits in its settings."""
 
 import math
 from typing import NamedTuple
@@ -6,6 +6,7 @@ from typing import NamedTuple
 from solver.common import tuning
 from solver.search.settings import SearchSettings
 
+# The reasons to stop that `progress` can give.
 LIMITS = (
     "evaluations",
     "time",
@@ -17,7 +18,7 @@ LIMITS = (
 
 
 class Effort(NamedTuple):
-    """How far a run has come, and when it last improved."""
+    """An effort records how far a run has come, and when it last improved."""
 
     generation: int = -1
     first_generation: int = 0  # Of the present part of the run, to which the limit applies afresh.
@@ -30,22 +31,23 @@ class Effort(NamedTuple):
 
     @property
     def agreed(self) -> bool:
+        """Say whether every island found the best on its own."""
         return self.agreement == 1
 
 
 def progress(effort: Effort, settings: SearchSettings) -> dict[str, float]:
-    """For each limit that is set, the share that is used up. The run stops when one reaches 1."""
+    """Give the share that is used up of each limit that is set. At 1, the run stops."""
+    generations = effort.generation - effort.first_generation + 1
     stalled = effort.generation - effort.improved_generation
-    uses_and_limits = (
-        (effort.evaluations, settings.max_evaluations),
-        (effort.seconds, settings.time_limit),
-        (effort.seconds - effort.improved_seconds, settings.stall_time),
-        (effort.generation - effort.first_generation + 1, settings.generations + 1),
-        (stalled, settings.stall_generations),
-        (stalled, effort.agreed and settings.agreed_generations),
-    )
-    named = zip(LIMITS, uses_and_limits, strict=True)
-    return {name: used / limit for name, (used, limit) in named if limit}
+    used_and_limit = {
+        "evaluations": (effort.evaluations, settings.max_evaluations),
+        "time": (effort.seconds, settings.time_limit),
+        "stall_time": (effort.seconds - effort.improved_seconds, settings.stall_time),
+        "generations": (generations, settings.generations + 1),
+        "stall_generations": (stalled, settings.stall_generations),
+        "agreed_generations": (stalled, settings.agreed_generations if effort.agreed else None),
+    }
+    return {name: used / limit for name, (used, limit) in used_and_limit.items() if limit}
 
 
 def likely_share_done(
@@ -62,12 +64,14 @@ def likely_share_done(
         length += settings.agreed_generations
     used = progress(effort, settings)
     hard_limits = (used.get(name, 0.0) for name in ("evaluations", "time", "generations"))
-    return min(1.0, max((effort.generation - first + 1) / (length + 1), *hard_limits))
+    share_of_length = (effort.generation - first + 1) / (length + 1)
+    return min(1.0, max(share_of_length, *hard_limits))
 
 
 def next_generations(effort: Effort, settings: SearchSettings) -> range:
-    """Up to the next migration, or to where a limit on generations would stop the run."""
-    done, interval = max(0, effort.generation), settings.migration_interval
+    """Give the generations up to the next migration, or to where a limit would stop the run."""
+    done = max(0, effort.generation)
+    interval = settings.migration_interval
     if effort.generation < 0 and interval == 1:
         return range(1)  # Such generations are long, and the first plan is wanted soon.
     if effort.generation < 0 and settings.local_search and settings.islands > 1:
@@ -75,11 +79,10 @@ def next_generations(effort: Effort, settings: SearchSettings) -> range:
     patience = settings.stall_generations
     if effort.agreed:
         patience = min(patience, settings.agreed_generations)
-    last = min(
-        done - done % interval + interval,
-        effort.first_generation + settings.generations,
-        effort.improved_generation + patience,
-    )
+    next_migration = done - done % interval + interval
+    out_of_generations = effort.first_generation + settings.generations
+    out_of_patience = effort.improved_generation + patience
+    last = min(next_migration, out_of_generations, out_of_patience)
     return range(effort.generation + 1, last + 1)
 
 

@@ -1,4 +1,8 @@
-"""Improving children by short walks."""
+"""A walk improves a child by a short run of simulated annealing.
+
+It makes one move at a time. It accepts a move that lowers the guide, and by chance a *setback*,
+which raises it. The *heat* is the largest setback that it may accept, as a share of the guide.
+"""
 
 import math
 
@@ -16,11 +20,11 @@ from solver.search.space import key_of, load, placed, store
 
 
 class Walk(Struct):
-    """How to walk, and what the walks of one epoch have learnt."""
+    """This holds how to walk, and what the walks of one epoch have learnt."""
 
     moves: Moves
     steps: int
-    heat: float
+    heat: float  # Before the count of caches is allowed for.
     trust: float  # The chance that a remembered setback is taken at its word.
     leeway: float  # Times the heat: by how much an expected guide may be too high.
     setbacks: Floats  # By the hash of a move: how much worse it last made things.
@@ -34,58 +38,78 @@ def improve(
 ) -> None:
     """Replace each member by the best placement on a walk from it."""
     for child, member in enumerate(members):
-        keys[child], values[child], guides[child] = _walk_from(scorer, walk, member)
+        key, value, guide = _walk_from(scorer, walk, member)
+        keys[child] = key
+        values[child] = value
+        guides[child] = guide
 
 
 @inline_kernel
 def _walk_from(scorer: Scorer, walk: Walk, best: Ints) -> tuple[np.uint64, float, float]:
-    """Make moves, and accept ever smaller setbacks. Return the best's key, value and guide."""
+    """Make moves from the row `best`, and accept ever smaller setbacks.
+
+    Leave the best placement of the walk in that row, and return its key, value and guide.
+    """
     space = scorer.space
     load(space, best)
     store(space, walk.current)
-    key = key_of(space)
-    value, current = score_as_start(scorer, key)
-    found = (key, value, current)
+    current_key = key_of(space)
+    best_value, current_guide = score_as_start(scorer, current_key)
+    best_key = current_key
+    best_guide = current_guide
     # The more caches there are, the less one move changes, and the smaller a setback must be.
     caches = max(1, len(placed(space)))
     heat = walk.heat / (caches * math.sqrt(caches))
     wants_hints = True
+
     for step in range(walk.steps):
         if walk.is_out_of_time or is_done(scorer.tally):
             break
-        if wants_hints and scorer.measured[0] == key:  # The memo keeps no envelope.
+        if wants_hints and scorer.measured[0] == current_key:  # The memo keeps no envelope.
             find_hints(scorer.measurer)
         wants_hints = False
+
+        # Make a move.
         space.edits[0] = 0
         make_a_move(walk.moves, space)
-        moved = key_of(space)
-        if moved == key:
+        key = key_of(space)
+        if key == current_key:
             continue
+
+        # Take it back if it does more harm than this step allows.
         luck = uniform(space.random)
-        limit = current * (1 + heat * luck * luck * (1 - step / walk.steps))
-        value, guide = _try_move(scorer, walk, moved, current, limit, heat)
+        share_left = 1 - step / walk.steps
+        limit = current_guide * (1 + heat * luck * luck * share_left)
+        value, guide = _try_move(scorer, walk, key, current_guide, limit, heat)
         if guide > limit:
             load(space, walk.current)
             continue
+
+        # Accept it.
         store(space, walk.current)
-        key = moved
-        current = guide
-        wants_hints = guide < found[2] or step % tuning.HINT_STEPS == 0
-        if guide < found[2]:
-            found = (key, value, guide)
+        current_key = key
+        current_guide = guide
+        wants_hints = guide < best_guide or step % tuning.HINT_STEPS == 0
+        if guide < best_guide:
+            best_key = key
+            best_value = value
+            best_guide = guide
             store(space, best)
-    return found
+    return best_key, best_value, best_guide
 
 
 @inline_kernel
 def _try_move(
-    scorer: Scorer, walk: Walk, key: np.uint64, current: float, limit: float, heat: float
+    scorer: Scorer, walk: Walk, key: np.uint64, current_guide: float, limit: float, heat: float
 ) -> tuple[float, float]:
-    """Score the move that was just made, unless it lately did much harm."""
-    known = scorer.space.edits[0] % np.uint64(len(walk.setbacks))
-    if walk.setbacks[known] > heat and happens(scorer.space.random, walk.trust):
-        walk.setbacks[known] *= tuning.SETBACK_FADING  # It is tried again once that has faded.
+    """Give the value and the guide after the move that was just made.
+
+    If that move lately did much harm, it may go unscored, and both are then infinite.
+    """
+    slot = scorer.space.edits[0] % np.uint64(len(walk.setbacks))
+    if walk.setbacks[slot] > heat and happens(scorer.space.random, walk.trust):
+        walk.setbacks[slot] *= tuning.SETBACK_FADING  # It is tried again once that has faded.
         return math.inf, math.inf
     value, guide = score(scorer, key, limit, heat * walk.leeway)
-    walk.setbacks[known] = min(1.0, guide / current - 1)
+    walk.setbacks[slot] = min(1.0, guide / current_guide - 1)
     return value, guide

@@ -1,4 +1,4 @@
-"""The cases that a search scores placements on, and their envelope while one is being scored.
+"""A search scores its placements on a few cases, which are its working set.
 
 Until a case has been scored, it is *expected* to go as it did for the placement that was accepted
 last. That lets a walk give up a move long before it has seen every case.
@@ -14,7 +14,10 @@ NONE = -1
 
 
 class WorkingSet(Struct):
-    """An *entry* is one channel of one layer. Its *culprit* is the case that sets it."""
+    """A working set holds some cases, and their envelope while a placement is being scored.
+
+    An *entry* is one channel of one layer. Its *culprit* is the case that sets it.
+    """
 
     cases: Records  # The intact ones of the exact forecast come first.
     order: Ints  # The cases that last ruled a move out come early.
@@ -27,7 +30,7 @@ class WorkingSet(Struct):
 
     # Of the placement that is being scored.
     is_scored: Flags  # [case]
-    waiting: Ints
+    waiting: Ints  # The cases that are put off until the others have been scored.
     intact_readings: Floats  # [slot, channel]
     envelope: Floats  # [entry], over the cases that have been scored.
     culprits: Ints
@@ -44,7 +47,10 @@ class WorkingSet(Struct):
 def working_set_of(
     cases: Records, expected: Floats, channels: int, channel_shift: int, is_sparse: bool
 ) -> WorkingSet:
-    """A sparse set must have each failure's intact case, in a slot of its own."""
+    """Make a working set of these cases, which writes what it expects into `expected`.
+
+    A sparse set must have each failure's intact case, in a slot of its own.
+    """
     entries = len(expected)
     is_intact = cases["kind"] == 0
     intact_in_slot = np.zeros(cases["slot"].max() + 1, np.int64)
@@ -72,6 +78,7 @@ def working_set_of(
 
 @inline_kernel
 def begin_placement(working: WorkingSet, expects: bool) -> None:
+    """Empty the envelope. If it `expects`, assume the accepted placement's for now."""
     working.is_scored.fill(False)
     working.envelope.fill(0)
     if expects:
@@ -87,6 +94,7 @@ def add_readings(working: WorkingSet, number: int, layer: int, readings: Floats)
     envelope = working.envelope[first : first + working.channels]
     culprits = working.culprits[first : first + working.channels]
     expected = working.expected[first : first + working.channels]
+    # This runs for every channel of a case, so it counts and selects where it could branch.
     rises = 0
     for channel, reading in enumerate(readings):
         culprits[channel] = number if reading >= envelope[channel] else culprits[channel]
@@ -146,6 +154,7 @@ def end_case(working: WorkingSet, number: int) -> None:
 
 @inline_kernel
 def is_culprit(working: WorkingSet, number: int) -> bool:
+    """Say whether a case sets any entry of the accepted placement's envelope."""
     return bool(working.first_due[unsigned(number)] != NONE)
 
 
