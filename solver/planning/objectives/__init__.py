@@ -1,4 +1,8 @@
-"""What a plan can be judged by.
+"""An objective is what a plan is judged by.
+
+Start with `base`, whose `Objective` adds wording and purchases to what a search asks. `load` and
+`utilisation` keep the highest reading of a gauge low, and share their bound in `level`. `cost`
+prices caches, sites and ports.
 
 To add an objective, write its module and list it in `solver.input.scenario.choices`.
 """
@@ -14,9 +18,11 @@ if TYPE_CHECKING:
 
 
 def objective_named(name: str) -> type["Objective"]:
+    """Import the class of the objective with this name."""
     kind: type[Objective] = resolve_name(OBJECTIVES[name])
     return kind
 
 
 def objective_of(scenario: Scenario) -> "Objective":
+    """Make the objective that a scenario asks for."""
     return objective_named(scenario.objective)(scenario)

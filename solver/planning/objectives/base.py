@@ -1,4 +1,4 @@
-"""What every objective knows, beside what a search asks of it."""
+"""Every objective derives from `Objective`, which adds to what a search asks of it."""
 
 from collections.abc import Iterator
 from typing import ClassVar, NamedTuple
@@ -11,9 +11,11 @@ from solver.planning.purchases import cache_purchases
 from solver.search.objective import SearchObjective
 from solver.search.problem import Assessment, Problem
 
+_SMALL_FIGURE = 0.1  # Below this, two decimals would show fewer than two digits.
+
 
 class Order(NamedTuple):
-    """What a plan buys, and the network that it then has."""
+    """An order holds what a plan buys, and the network that it then has."""
 
     purchases: tuple[Purchase, ...]
     total_cost: float | None
@@ -22,7 +24,7 @@ class Order(NamedTuple):
 
 
 class Objective(SearchObjective):
-    """A measure of plans, with its wording. `docs/architecture.md` says how to add one."""
+    """An objective measures plans, and words them. `docs/architecture.md` says how to add one."""
 
     name: ClassVar[str]
     unit: ClassVar[str]  # As people read it. `per_unit` converts to it.
@@ -33,16 +35,16 @@ class Objective(SearchObjective):
 
     @property
     def per_unit(self) -> float:
-        """How many of `unit` a value of 1 is."""
+        """Say how many of `unit` a value of 1 is."""
         return 1.0
 
     @property
     def level(self) -> "Objective":
-        """The objective whose gauge, unit and wording suit a single case."""
+        """Give the objective whose gauge, unit and wording suit a single case."""
         return self
 
     def faults(self) -> Iterator[str]:
-        """What the scenario lacks for this objective."""
+        """Yield a message for each thing that the scenario lacks for this objective."""
         return iter(())
 
     def order_for(
@@ -56,18 +58,23 @@ class Objective(SearchObjective):
         return Order(purchases, None, problem.compiled, cases)
 
     def least_streams(self, bound: float) -> float | None:
-        """What a bound on the value says about the busiest link."""
+        """Give the fewest streams on the busiest link that a bound implies, if it does."""
         return None
 
     def value(self, max_link_streams: float, max_utilisation: float | None) -> float:
-        """The level of one case, from the two figures that the tables have."""
-        return max_link_streams if self.level.gauge.channel_shift else max_utilisation or 0.0
+        """Give the level of one case, from the two figures that the tables have."""
+        reads_whole_links = self.level.gauge.channel_shift > 0
+        if reads_whole_links:
+            return max_link_streams
+        return max_utilisation or 0.0
 
     def figure(self, value: float | None) -> str:
+        """Write a value as people read it, without its unit."""
         if value is None:
             return ""
         shown = value * self.per_unit
-        return f"{shown:.2g}" if 0 < abs(shown) < 0.1 else f"{shown:,.2f}"
+        return f"{shown:.2g}" if 0 < abs(shown) < _SMALL_FIGURE else f"{shown:,.2f}"
 
     def amount(self, value: float) -> str:
+        """Write a value as people read it, with its unit."""
         return f"{self.figure(value)} {self.unit}".replace(" %", "%").strip()

@@ -1,4 +1,8 @@
-"""The price of the new caches, the new sites, and the ports that keep every link within limits."""
+"""The `cost` objective is the price of a plan.
+
+It counts the new caches, the new sites, the transit, and the ports that keep every link within its
+limits.
+"""
 
 import math
 from collections.abc import Iterator
@@ -30,7 +34,7 @@ from solver.search.problem import Assessment, Problem
 
 
 class Bill(Struct):
-    """What the rating works on."""
+    """A bill holds what the rating of a cost works on."""
 
     sheet: Scoresheet
     tariff: Tariff
@@ -38,7 +42,10 @@ class Bill(Struct):
 
 
 class Cost(Objective):
-    """Buys the least. Of plans that cost the same, the one with the lower utilisation is better."""
+    """This objective buys the least.
+
+    Of plans that cost the same, the one with the lower utilisation is better.
+    """
 
     name = "cost"
     subject = "total cost"
@@ -87,17 +94,21 @@ class Cost(Objective):
         return Order(tuple(rows), total_cost, built, cases)
 
     def faults(self) -> Iterator[str]:
-        scenario, nodes = self.scenario, self.scenario.nodes
+        """Yield a message if there is no gateway, and one for each missing price or size."""
+        scenario = self.scenario
+        nodes = scenario.nodes
         if not scenario.gateways:
             yield "objective = 'cost' needs `gateways` (--gateways), to serve what caches do not."
         vacancies = scenario.vacancies()
-        sites = [node for at, node in enumerate(nodes) if vacancies[at] and not node.existing]
-        links = {f"{nodes[k.source].id}–{nodes[k.target].id}": k for k in scenario.links}
-        for key, items in (
-            ("site_cost", {n.id: n for n in sites}),
-            ("port_gbps", links),
-            ("port_cost", links),
-        ):
+        new_sites = {
+            node.id: node
+            for number, node in enumerate(nodes)
+            if vacancies[number] and not node.existing
+        }
+        links = {
+            f"{nodes[link.source].id}–{nodes[link.target].id}": link for link in scenario.links
+        }
+        for key, items in (("site_cost", new_sites), ("port_gbps", links), ("port_cost", links)):
             bare = [name for name, item in items.items() if getattr(item, key) is None]
             if bare and getattr(scenario, key) is None:
                 yield (
@@ -107,38 +118,28 @@ class Cost(Objective):
 
     def rating(self, sheet: Scoresheet) -> Call[None]:
         opened = np.zeros(len(self.scenario.nodes), np.int64)
-        return bind(_rate, Bill(sheet=sheet, tariff=tariff_of(self.scenario), opened=opened))
+        return bind(_rate, Bill(sheet=sheet, tariff=self.tariff, opened=opened))
 
     def draws_to_hold(self, envelopes: Floats, misses: int) -> Ints:
-        """Give up the draws that save the most for their number, but never the exact forecast."""
-        tariff = tariff_of(self.scenario)
+        """List the draws that count, if so many may fail. The exact forecast always counts."""
+        tariff = self.tariff
         ports = ports_for(tariff, envelopes).reshape(len(envelopes), -1)
         ports = np.maximum(ports, ports[0])
         # A port that is in by some year costs what buying it a year later would save.
         prices = -np.diff(tariff.port, axis=0, append=0).reshape(-1)
-        is_open = ports.max(axis=0) > ports[0]
-        ports, prices, kept = ports[:, is_open], prices[is_open], np.arange(len(ports))
-        while True:
-            most = ports[kept].max(axis=0)
-            needs_last = (ports[kept] == most) & (most > ports[0])
-            draws = needs_last.sum(axis=0)
-            if not len(options := np.flatnonzero((draws > 0) & (draws <= misses))):
-                return kept
-            savings = [
-                (most - ports[kept[~needs_last[:, o]]].max(axis=0)) @ prices for o in options
-            ]
-            best = options[(np.array(savings) / draws[options]).argmax()]
-            kept, misses = kept[~needs_last[:, best]], misses - draws[best]
+        can_save = ports.max(axis=0) > ports[0]
+        return _without_dearest_draws(ports[:, can_save], prices[can_save], misses)
 
     def decisive(self, envelope: Floats) -> Flags:
-        """Each direction that needs a port or nearly does, and the fullest after the purchase."""
-        tariff = tariff_of(self.scenario)
-        limits = np.array([tariff.per_intact, tariff.per_failed])[: envelope.shape[1], None]
-        built = (
-            envelope
-            / (1 + added_by(tariff, ports_for(tariff, envelope)) / tariff.capacity)[:, None]
-        )
-        return np.asarray((envelope * limits > tuning.NEARLY_FULL) | super().decisive(built))
+        """Flag each direction that needs a port or nearly does, and the fullest with its ports."""
+        tariff = self.tariff
+        sides = envelope.shape[1]
+        per_limit = np.array([tariff.per_intact, tariff.per_failed])[:sides, None]
+        is_nearly_full = envelope * per_limit > tuning.NEARLY_FULL
+        added = added_by(tariff, ports_for(tariff, envelope))
+        widening = 1 + added / tariff.capacity  # [year, arc]
+        is_fullest = super().decisive(envelope / widening[:, None])
+        return np.asarray(is_nearly_full | is_fullest)
 
     def bound(self, compiled: CompiledScenario, caches: int | None) -> Bound | None:
         return find_bound(compiled, caches) if can_be_bounded(self.scenario) else None
@@ -147,49 +148,98 @@ class Cost(Objective):
         return "" if value is None else money(value)
 
 
+def _without_dearest_draws(ports: Ints, prices: Floats, misses: int) -> Ints:
+    """Give up the draws that save the most for their number, and list those that are kept.
+
+    `ports` has a row for each draw, and a column for each link in each year. To save the last port
+    of a column, every draw that needs it must be given up.
+    """
+    kept = np.arange(len(ports))
+    while True:
+        most = ports[kept].max(axis=0)
+        needs_last = (ports[kept] == most) & (most > ports[0])
+        draws_needing = needs_last.sum(axis=0)
+        columns = np.flatnonzero((draws_needing > 0) & (draws_needing <= misses))
+        if not len(columns):
+            return kept
+        savings = []
+        for column in columns:
+            others = kept[~needs_last[:, column]]
+            ports_saved = most - ports[others].max(axis=0)
+            savings.append(ports_saved @ prices)
+        saving_per_draw = np.array(savings) / draws_needing[columns]
+        best = columns[saving_per_draw.argmax()]
+        kept = kept[~needs_last[:, best]]
+        misses -= draws_needing[best]
+
+
 @inner_kernel
 def _rate(bill: Bill) -> None:
-    """Whole ports make a plateau, so the guide counts part of each by how much of it is needed."""
-    sheet, tariff, need = bill.sheet, bill.tariff, bill.sheet.envelope
-    guide = cost = _without_ports(bill)
-    fullest, powers, uncounted = 0.0, 0.0, tuning.PORT_SMOOTHING * sheet.smoothing
+    """Fill in a sheet whose value is the cost, and whose tie is the highest utilisation.
+
+    Whole ports make a plateau, so the guide counts part of each by how much of it is needed.
+    """
+    sheet = bill.sheet
+    tariff = bill.tariff
+    need = sheet.envelope
+    uncounted = tuning.PORT_SMOOTHING * sheet.smoothing
+    cost = _without_ports(bill)
+    guide = cost
+    fullest = 0.0
+    powers = 0.0
     for link in range(len(tariff.port_streams)):
-        wanted = ports = counted = 0.0
+        wanted = 0.0  # The ports that the link has needed so far, with a fraction,
+        ports = 0.0  # those that it has bought,
+        counted = 0.0  # and those that the guide counts.
         for year in range(len(need)):
-            more = ports_wanted(tariff, need[year], link)
-            if more > wanted:
-                wanted, before, counted_before = more, ports, counted
+            wanted_now = ports_wanted(tariff, need[year], link)
+            if wanted_now > wanted:
+                wanted = wanted_now
+                ports_before = ports
+                counted_before = counted
                 ports = np.ceil(wanted - AT_THE_LIMIT)
                 # The root makes the last of a link's excess worth getting rid of.
-                counted = ports - uncounted * (ports - max(wanted, min(1, math.sqrt(wanted))))
-                cost += tariff.port[year, link] * (ports - before)
+                needed_part = max(wanted, min(1, math.sqrt(wanted)))
+                counted = ports - uncounted * (ports - needed_part)
+                cost += tariff.port[year, link] * (ports - ports_before)
                 guide += tariff.port[year, link] * (counted - counted_before)
             for arc in (2 * link, 2 * link + 1):
-                used = max(need[year, 0, arc], need[year, need.shape[1] - 1, arc])
+                intact = need[year, 0, arc]
+                used = max(intact, need[year, need.shape[1] - 1, arc])
                 if ports:
-                    port = tariff.port_streams[link] / tariff.capacity[arc]
-                    used /= 1 + ports * port
+                    port_share = tariff.port_streams[link] / tariff.capacity[arc]
+                    used /= 1 + ports * port_share
                     if tariff.ports_can_fail:
-                        used = max(used, need[year, 0, arc] / (1 + (ports - 1) * port))
-                fullest, powers = max(fullest, used), powers + (used * used) * (used * used)
-    sheet.value, sheet.guide, sheet.tie = rounded(cost) * tariff.unit, guide, fullest
+                        used = max(used, intact / (1 + (ports - 1) * port_share))
+                fullest = max(fullest, used)
+                powers += (used * used) * (used * used)
+    sheet.value = rounded(cost) * tariff.unit
+    sheet.guide = guide
+    sheet.tie = fullest
     sheet.tie_guide = fullest + sheet.smoothing * math.sqrt(math.sqrt(powers))
 
 
 @inline_kernel
 def _without_ports(bill: Bill) -> float:
-    """The caches, the sites and the transit."""
-    sheet, tariff, opened, cost = bill.sheet, bill.tariff, bill.opened, 0.0
-    new, never = sheet.installed.caches[sheet.existing : sheet.installed.count], len(tariff.site)
-    for cache in new:
+    """Add up the cost of the caches, the sites and the transit, in the tariff's unit."""
+    sheet = bill.sheet
+    tariff = bill.tariff
+    opened = bill.opened
+    new_caches = sheet.installed.caches[sheet.existing : sheet.installed.count]
+    never = len(tariff.site)  # A year after the last.
+    cost = 0.0
+    for cache in new_caches:
         opened[node_of(cache)] = never
-    for cache in new:
+    for cache in new_caches:
+        node = node_of(cache)
         cost += tariff.cache[year_of(cache), model_of(cache)]
-        opened[node_of(cache)] = min(opened[node_of(cache)], year_of(cache))
-    for cache in new:
-        year = opened[node_of(cache)]
+        opened[node] = min(opened[node], year_of(cache))
+    for cache in new_caches:
+        node = node_of(cache)
+        year = opened[node]
         if year < never:
-            cost, opened[node_of(cache)] = cost + tariff.site[year, node_of(cache)], never
+            cost += tariff.site[year, node]
+            opened[node] = never  # So that the site is paid for only once.
     for year, transit in enumerate(sheet.transit_cost):
         cost += transit * tariff.discounts[year] / tariff.unit
     return cost

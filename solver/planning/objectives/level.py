@@ -1,4 +1,4 @@
-"""What the objectives share whose value is the highest reading of a gauge."""
+"""The objectives whose value is the highest reading of a gauge share their lower bound."""
 
 from solver.exact.bounds.level import find_bound
 from solver.exact.bounds.relaxation import can_be_bounded
@@ -8,7 +8,7 @@ from solver.search.bound import Bound
 
 
 class Level(Objective):
-    """Keeps the highest reading low. The flow relaxation gives a lower bound on that."""
+    """This objective keeps the highest reading low. The flow relaxation gives a bound on that."""
 
     def bound(self, compiled: CompiledScenario, caches: int | None) -> Bound | None:
         assert caches is not None

@@ -1,11 +1,14 @@
-"""The largest link load, in streams: both directions and the higher background, added."""
+"""The `load` objective is the largest load on a link, in streams.
+
+A link's load adds up both its directions and the higher of their backgrounds.
+"""
 
 from solver.model.gauges import LOAD
 from solver.planning.objectives.level import Level
 
 
 class Load(Level):
-    """Keeps the busiest link low."""
+    """This objective keeps the busiest link low."""
 
     name = "load"
     unit = "Gb/s"

@@ -1,11 +1,14 @@
-"""The largest ratio of a direction's load and background to its capacity."""
+"""The `utilisation` objective is the largest ratio of a direction's traffic to its capacity.
+
+That traffic is the direction's load and its background.
+"""
 
 from solver.model.gauges import UTILISATION
 from solver.planning.objectives.level import Level
 
 
 class Utilisation(Level):
-    """Keeps the fullest link low."""
+    """This objective keeps the fullest link low."""
 
     name = "utilisation"
     unit = "% of capacity"
@@ -19,5 +22,6 @@ class Utilisation(Level):
 
     def least_streams(self, bound: float) -> float | None:
         # The fullest link carries at least the bound times the smallest capacity.
-        narrowest = min(link.capacity_gbps or 0 for link in self.scenario.links)
-        return bound * (narrowest * 1000 / self.scenario.stream_mbps)
+        narrowest_gbps = min(link.capacity_gbps or 0 for link in self.scenario.links)
+        narrowest_streams = narrowest_gbps * 1000 / self.scenario.stream_mbps
+        return bound * narrowest_streams
