@@ -1,4 +1,8 @@
-"""Which site serves which demand.
+"""An assignment decides which site serves which demand.
+
+Start with `base`, whose `Assignment` names the rule that a search scores by, and says how a plan's
+own loads are found. `by_distance` has `nearest` and `fluid`, which are just their rules. `balanced`
+steers the flows, and follows the genetic search with its own. `custom` wraps a user's function.
 
 To add an assignment, write its class and list it in `solver.input.scenario.choices`.
 """
@@ -14,5 +18,6 @@ if TYPE_CHECKING:
 
 
 def assignment_of(scenario: Scenario) -> "Assignment":
-    assignment: Assignment = resolve_name(ASSIGNMENTS[scenario.assignment])()
-    return assignment
+    """Make the assignment that a scenario asks for."""
+    kind: type[Assignment] = resolve_name(ASSIGNMENTS[scenario.assignment])
+    return kind()

@@ -1,4 +1,4 @@
-"""The operator steers each node's demand to the sites that are best for the network."""
+"""Under `balanced`, the operator steers demand to the sites that are best for the network."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -22,7 +22,10 @@ from solver.search.stage import Stage
 
 
 class Balanced(Assignment):
-    """Its genetic search goes by `nearest`, so it never ends behind that plan."""
+    """This assignment steers each node's demand.
+
+    Its genetic search goes by `nearest`, so it never ends behind that plan.
+    """
 
     is_steered = True
 
@@ -32,13 +35,14 @@ class Balanced(Assignment):
             yield "a forecast error needs assignment = 'fluid' or 'nearest', and not 'balanced'."
 
     def final(self, problem: Problem, caches: list[Cache]) -> tuple[Problem, list[Case]]:
-        gauge, (_, cases) = problem.objective.gauge, super().final(problem, caches)
+        """Give the problem with steered flows, and enough of its cases to judge the plan by."""
+        _, cases = super().final(problem, caches)
         if problem.objective.buys_ports:
             return steered_for_ports(problem, caches), cases
+        gauge = problem.objective.gauge
         compiled = steered(problem.compiled, gauge)
-        return replace(problem, compiled=compiled), deciding_cases(
-            problem.compiled, compiled, gauge, caches, cases
-        )
+        deciding = deciding_cases(problem.compiled, compiled, gauge, caches, cases)
+        return replace(problem, compiled=compiled), deciding
 
     def applied(self, compiled: CompiledScenario, gauge: Gauge) -> CompiledScenario:
         return steered(compiled, gauge)
@@ -49,7 +53,7 @@ class Balanced(Assignment):
         return deciding_cases(compiled, steered(compiled, gauge), gauge, caches, cases)
 
     def steering(self) -> Steer | None:
-        return _steered
+        return _steered_figures
 
     def next_stage(
         self, problem: Problem, genetic: GeneticSearch, start: tuple[int, ...]
@@ -58,8 +62,9 @@ class Balanced(Assignment):
         return kind.after(problem, genetic, start)
 
 
-def _steered(problem: Problem, placement: tuple[int, ...]) -> tuple[Best, float]:
-    """Under `cost` a heuristic chooses steering and ports, so other choices may be cheaper."""
+def _steered_figures(problem: Problem, placement: tuple[int, ...]) -> tuple[Best, float]:
+    """Give a placement's figures with steering, and a value that no other steering can beat."""
     if problem.objective.buys_ports:
+        # A heuristic chooses the steering and the ports, so other choices may be cheaper.
         return priced(problem, placement), 0.0
     return rounded_levels(problem, placement)

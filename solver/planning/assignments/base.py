@@ -1,4 +1,4 @@
-"""What every assignment knows."""
+"""Every assignment derives from `Assignment`, and overrides what it does differently."""
 
 from collections.abc import Iterator
 from typing import ClassVar
@@ -15,18 +15,21 @@ from solver.search.stage import Stage
 
 
 class Assignment:
-    """As it stands here, its `rule` both guides the search and gives the plan's loads."""
+    """An assignment says how demand is shared among the sites, in a search and in its plan.
+
+    As it stands here, its `rule` both guides the search and gives the plan's loads.
+    """
 
     rule: Rule = NEAREST
     remark: ClassVar[str] = ""  # What a reader of its trade-off curve should know.
     # Whether it chooses the best flows. Those cost a programme, and beat those of its `rule`.
     is_steered: ClassVar[bool] = False
-    depends_on_rows: ClassVar[bool] = False
+    depends_on_rows: ClassVar[bool] = False  # Whether the nodes' order can change its flows.
     goes_by_ranks: ClassVar[bool] = False  # Whether each node's order of sources decides all flows.
     skips_no_site: ClassVar[bool] = False  # Whether a node passes only sites that have no room.
 
     def faults(self, scenario: Scenario) -> Iterator[str]:
-        """What the scenario asks that this assignment cannot do."""
+        """Yield a message for each thing that the scenario asks and this assignment cannot do."""
         asked = {
             "`providers`": scenario.providers,
             "`years`": scenario.years,
@@ -38,17 +41,17 @@ class Assignment:
                 yield f"{key} needs assignment = 'fluid'. Set that, or leave `assignment` out."
 
     def final(self, problem: Problem, caches: list[Cache]) -> tuple[Problem, list[Case]]:
-        """The problem whose loads are the plan's, and enough of its cases to judge it by."""
+        """Give the problem whose loads are the plan's, and enough of its cases to judge it by."""
         return problem, cases_of(problem.compiled.scenario, caches, years=problem.years)
 
     def applied(self, compiled: CompiledScenario, gauge: Gauge) -> CompiledScenario:
-        """The model whose loads are the plan's, on the links as the model has them."""
+        """Give the compiled scenario whose loads are the plan's, with its links as they are."""
         return compiled
 
     def deciding(
         self, compiled: CompiledScenario, gauge: Gauge, caches: list[Cache], cases: list[Case]
     ) -> list[Case]:
-        """Of these cases, the intact ones and at least all that may be the worst."""
+        """List the intact ones of these cases, and at least all that may be the worst."""
         return cases
 
     def steering(self) -> Steer | None:
@@ -58,5 +61,8 @@ class Assignment:
     def next_stage(
         self, problem: Problem, genetic: GeneticSearch, start: tuple[int, ...]
     ) -> Stage | None:
-        """A search that goes on from the genetic one. `start` is worth trying too, or empty."""
+        """Give a search that goes on from the genetic one, if there is one.
+
+        `start` is a placement that is worth trying too, or is empty.
+        """
         return None

@@ -1,4 +1,4 @@
-"""The two assignments in which demand goes to the nearest source that has room."""
+"""Under `nearest` and `fluid`, demand goes to the nearest source that has room."""
 
 from collections.abc import Iterator
 
@@ -8,7 +8,7 @@ from solver.planning.assignments.base import Assignment
 
 
 class Nearest(Assignment):
-    """The thesis's: nodes take turns, and any cache comes before a gateway."""
+    """This is the thesis's assignment: nodes take turns, and any cache comes before a gateway."""
 
     depends_on_rows = True
     skips_no_site = True
@@ -19,7 +19,7 @@ class Nearest(Assignment):
 
 
 class Fluid(Assignment):
-    """What an operator gets by announcing prefixes in order of distance."""
+    """This assignment is what an operator gets by announcing prefixes in order of distance."""
 
     rule = FLUID
     goes_by_ranks = True

@@ -1,4 +1,4 @@
-"""A rule that a user's program hands to `solve` or `evaluate`."""
+"""A user's program may hand a rule of its own to `solve` or `evaluate`."""
 
 from dataclasses import dataclass
 from typing import Protocol
@@ -13,7 +13,7 @@ from solver.planning.assignments.base import Assignment
 
 @dataclass(frozen=True)
 class AssignmentProblem:
-    """What an `AssignmentRule` is asked. Nodes are numbered as in `Scenario.nodes`.
+    """This holds what an `AssignmentRule` is asked. Nodes are numbered as in `Scenario.nodes`.
 
     Attributes:
         demand: For each node, the streams to assign.
@@ -35,7 +35,7 @@ class AssignmentProblem:
 
 
 class AssignmentRule(Protocol):
-    """A function of your own that decides which site serves which demand.
+    """A rule is a function of your own that decides which site serves which demand.
 
     Args:
         problem: The demand, the sites and their distances.
@@ -59,16 +59,25 @@ class AssignmentRule(Protocol):
 
 
 class Custom(Assignment):
-    """What the function sends where a failure has left no path is not served."""
+    """This assignment asks a user's function for the flows of each case.
+
+    What the function sends where a failure has left no path is not served.
+    """
 
     def __init__(self, function: AssignmentRule) -> None:
-        self._function, self.rule = function, rule_from(self._flows)
+        self._function = function
+        self.rule = rule_from(self._flows)
 
     def _flows(self, view: CaseView, placement: Ints) -> Ints:
+        """Ask the function about one case, and give its flows as rows of node, site and streams."""
         sites, caches = np.unique(placement, return_counts=True)
-        distance, demand = view.distance(sites).T, view.demand.astype(np.int64)
+        distance = view.distance(sites).T
+        # The function gets copies, since it may change what it is given.
         asked = AssignmentProblem(
-            demand, sites.copy(), caches * view.cache_streams, distance.copy()
+            demand=view.demand.astype(np.int64),
+            sites=sites.copy(),
+            capacity=caches * view.cache_streams,
+            distance=distance.copy(),
         )
         streams = np.asarray(self._function(asked))
         if streams.shape != distance.shape or (streams < 0).any() or (streams % 1).any():
@@ -77,5 +86,6 @@ class Custom(Assignment):
                 f"shape {distance.shape}; this one has shape {streams.shape} and minimum "
                 f"{streams.min()}."
             )
-        nodes, columns = np.nonzero(streams * (distance < UNREACHABLE))
+        is_served = (streams != 0) & (distance < UNREACHABLE)
+        nodes, columns = np.nonzero(is_served)
         return np.column_stack([nodes, sites[columns], streams[nodes, columns]]).astype(np.int64)
