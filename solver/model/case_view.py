@@ -1,4 +1,4 @@
-"""One case of a scenario with one provider, as the programmes and a user's rule need it."""
+"""This shows one case of a scenario with one provider to the programmes and to a user's rule."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.common.arrays import Floats, Ints, Records
+from solver.common.arrays import Flags, Floats, Ints, Records
 from solver.common.calls import Call
 from solver.input.scenario.cases import Case
 from solver.input.scenario.failures import ALL_KINDS
@@ -21,9 +21,12 @@ from solver.model.routes import UNREACHABLE, enter, true_row
 from solver.model.whole_streams.in_python import python_rule
 from solver.model.whole_streams.sites import Sites
 
+_VIEWS_KEPT = 64  # Programmes come back to the same few cases many times.
+_ASSIGNMENTS_KEPT = 4  # A case is often asked for its loads, and then for its flows.
+
 
 class Channels(NamedTuple):
-    """A gauge as a linear function: a channel reads (base + streams from caches) × scale."""
+    """This is a gauge as a linear function: a channel reads (base + cached streams) × scale."""
 
     channel_shift: int
     base: Floats
@@ -31,10 +34,15 @@ class Channels(NamedTuple):
 
 
 class CaseView:
-    """A *placement* here is the node of each cache. Amounts are in streams."""
+    """A view holds one case's demand, capacities, paths and other traffic, whatever the plan.
+
+    A *placement* here is the node of each cache. Amounts are in streams.
+    """
 
     def __init__(self, compiled: CompiledScenario, case: Case) -> None:
-        self.compiled, self.case, self.routes = compiled, case, compiled.network.routes
+        self.compiled = compiled
+        self.case = case
+        self.routes = compiled.network.routes
         self._record = compiled.records([case])
         self._record["lost_caches"] = 0  # `survivors` sees to those.
         self.demand, self.missed = demand_in(compiled, case)
@@ -43,43 +51,55 @@ class CaseView:
         self.other: Floats = other_traffic(loads) * other_growth(loads)
         self.today: Floats = loads.capacity.copy()  # Each arc's capacity without ports.
         self.capacity: Floats = self.today + compiled.added[case.year]
-        gateways = compiled.demand.gateways
-        away = np.vstack([self.distance(gateways), np.full(compiled.size, UNREACHABLE - 1)])
-        self.gateway: Ints = np.append(gateways, -1)[away.argmin(axis=0)]  # The nearest, or -1.
+        self.gateway = self._nearest_gateways()
         self.cache_streams = int(compiled.cache_streams[0])
+
+    def _nearest_gateways(self) -> Ints:
+        """Give each node's nearest gateway, or -1 if none has a path to it."""
+        gateways = self.compiled.demand.gateways
+        # A last row stands for no gateway. It beats only those that have no path.
+        no_gateway = np.full(self.compiled.size, UNREACHABLE - 1)
+        away = np.vstack([self.distance(gateways), no_gateway])
+        nearest: Ints = np.append(gateways, -1)[away.argmin(axis=0)]
+        return nearest
 
     def rows(self, sources: Ints) -> Ints:
         """Enter the case's network, and find these sources' rows in it."""
         enter(self.routes, int(self._record["network"][0]))
         if not self.routes.network:
             return sources.astype(np.int64)
-        return np.array([true_row(self.routes, at) for at in sources.tolist()], np.int64)
+        return np.array([true_row(self.routes, source) for source in sources.tolist()], np.int64)
 
     def distance(self, sources: Ints) -> Ints:
-        """As [source, node]."""
+        """Give the distances from these sources in the case's network, as [source, node]."""
         return np.asarray(self.routes.distance[self.rows(sources)])
 
     def survivors(self, placement: Ints) -> Ints:
-        """The caches that still work. A failed node's are cut off, and serve nobody."""
+        """List the caches that still work. A failed node's are cut off, and serve nobody."""
         lost = 0 if self.case.is_intact else ALL_KINDS[self.case.kind].lost_caches
-        return np.delete(placement, np.flatnonzero(placement == self.case.failed)[:lost])
+        at_failed_node = np.flatnonzero(placement == self.case.failed)
+        return np.delete(placement, at_failed_node[:lost])
 
     @property
     def dead_site(self) -> list[int]:
-        """The node at which no cache works, if there is one."""
+        """List the node at which no cache works, if there is one."""
         loses_site = not self.case.is_intact and ALL_KINDS[self.case.kind].lost_caches > 1
         return [self.case.failed] if loses_site else []
 
     def flows(self, placement: Ints) -> Ints:
-        """Rows of (node, site, streams), under the model's own rule."""
+        """Give rows of (node, site, streams), under the compiled scenario's own rule."""
         evaluator = self.compiled.evaluator
         apply(evaluator, placement.astype(np.int32))
-        every = evaluator.flows[: list_flows(evaluator, self._record, 0)]
-        flows = every[every["kind"] == CACHED]
-        return np.column_stack([flows[name] for name in ("node", "source", "streams")]).astype(int)
+        count = list_flows(evaluator, self._record, 0)
+        flows = evaluator.flows[:count]
+        cached = flows[flows["kind"] == CACHED]
+        return np.column_stack([cached["node"], cached["source"], cached["streams"]]).astype(int)
 
     def channels(self, gauge: Gauge, from_gateways: Floats) -> Channels:
-        """With the other traffic in their base, and each node's amount from its gateways."""
+        """Give a gauge as a linear function of the streams from caches.
+
+        Its base holds the other traffic, and the amount that each node draws from its gateways.
+        """
         video = loads_of(self.compiled, self.case, self._fetches(from_gateways)).ravel()
         if not gauge.channel_shift:
             return Channels(0, video + self.other, 1 / self.capacity)
@@ -91,13 +111,13 @@ class CaseView:
         first, end = self.compiled.demand.first_gateway[:2]
         gateways = self.compiled.demand.gateways[first:end]
         away = self.distance(gateways)
-        is_used = away == away.min(axis=0, initial=UNREACHABLE - 1)
+        is_used = _is_nearest(away)
         if self.compiled.scenario.ranks == "fixed":
-            intact = self.routes.distance[gateways]
-            is_own = (intact == intact.min(axis=0, initial=UNREACHABLE - 1)) & (away < UNREACHABLE)
+            # A node stays with its intact gateways while any of them has a path to it.
+            is_own = _is_nearest(self.routes.distance[gateways]) & (away < UNREACHABLE)
             is_used = np.where(is_own.any(axis=0), is_own, is_used)
         if not self.compiled.rule.shares_ties:
-            is_used &= is_used.cumsum(axis=0) == 1
+            is_used &= is_used.cumsum(axis=0) == 1  # Only the first of each node's is left.
         rows, nodes = np.nonzero(is_used & (amounts > 0))
         flows = np.zeros(len(nodes), FLOW)
         flows["node"] = nodes
@@ -106,29 +126,38 @@ class CaseView:
         return flows
 
 
-@lru_cache(maxsize=64)
+def _is_nearest(away: Ints) -> Flags:
+    """Mark each node's nearest sources that have a path to it, from distances by [source, node]."""
+    return np.asarray(away == away.min(axis=0, initial=UNREACHABLE - 1))
+
+
+@lru_cache(maxsize=_VIEWS_KEPT)
 def view_of(compiled: CompiledScenario, case: Case) -> CaseView:
     return CaseView(compiled, case)
 
 
 def rule_from(assign: Callable[[CaseView, Ints], Ints]) -> Rule:
-    """A rule of a function from a case and its working caches to rows of (node, site, streams).
+    """Make a rule of a Python function.
 
-    The view that the function is given has `nearest` as its own rule.
+    The function takes a view of a case and its working caches, and gives rows of (node, site,
+    streams). That view has `nearest` as its own rule.
     """
 
     def bound(compiled: CompiledScenario, sites: Sites) -> Call[int]:
         plain = replace(compiled, rule=NEAREST)
 
-        @lru_cache(maxsize=4)  # A case is often asked for its loads, and then for its flows.
+        @lru_cache(maxsize=_ASSIGNMENTS_KEPT)
         def assigned(view: CaseView, caches: tuple[int, ...]) -> Ints:
-            return assign(view, np.array(caches, np.int32)) if caches else np.empty((0, 3), int)
+            if not caches:
+                return np.empty((0, 3), int)
+            return assign(view, np.array(caches, np.int32))
 
         def flows_in(case: np.void) -> Ints:
             view = view_of(plain, case_of(case))
             nodes = sites.node[: sites.count]
             held = np.rint(sites.room[: sites.count] / view.cache_streams).astype(int)
             flows = assigned(view, tuple(np.repeat(nodes, held).tolist()))
+            # The function may have entered another network, and the evaluator needs this one's.
             view.rows(nodes)
             return flows
 

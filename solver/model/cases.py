@@ -1,16 +1,25 @@
-"""Cases as compiled code has them."""
+"""Kernels take a case as a record. `CompiledScenario.records` makes those."""
 
 import numpy as np
 
 from solver.common.kernels import inline_kernel
 
+NO_FAILURE = 0  # The `kind` of an intact case.
+NO_NODE = -1
 NOT_KEPT = -1
+
 CASE = np.dtype(
     [
-        *((name, "i4") for name in ("kind", "failed", "period", "year", "model", "draw")),
-        ("network", "i4"),
-        ("lost_caches", "i4"),
-        ("dark_node", "i4"),  # Whose demand is lost with it, or -1.
+        # The first six are the fields of a `Case`, in their order, with the kind as a number.
+        ("kind", "i4"),
+        ("failed", "i4"),
+        ("period", "i4"),
+        ("year", "i4"),
+        ("model", "i4"),
+        ("draw", "i4"),
+        ("network", "i4"),  # The one that the failure leaves.
+        ("lost_caches", "i4"),  # 0 or 1. Any more stands for all the caches of a site.
+        ("dark_node", "i4"),  # The node whose demand is lost with it, or `NO_NODE`.
         # Whether the caches fail at the site nearest to the case's node. A search can then keep
         # the case while it changes the plan, and moving next door evades nothing.
         ("follows_site", "i4"),
@@ -32,4 +41,5 @@ def have_same_forecast(one: np.record, other: np.record) -> bool:
 
 @inline_kernel
 def have_same_demand(one: np.record, other: np.record) -> bool:
+    """Say whether two cases have the same forecast, and lose the same node's demand if any."""
     return bool(have_same_forecast(one, other) and one["dark_node"] == other["dark_node"])

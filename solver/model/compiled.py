@@ -1,4 +1,4 @@
-"""A scenario in the form that compiled code computes on."""
+"""This puts a scenario into the form that kernels compute on, and makes its evaluator."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -11,29 +11,27 @@ from solver.common import tuning
 from solver.common.arrays import Floats, Ints, Records
 from solver.common.calls import Call
 from solver.input.scenario.cases import Case, count_cases
-from solver.input.scenario.failures import ALL_KINDS, Damage, subjects_of
+from solver.input.scenario.failures import ALL_KINDS
 from solver.input.scenario.providers import Cache
 from solver.input.scenario.scenario import Scenario
 from solver.model.caches import packed
-from solver.model.cases import CASE, NOT_KEPT
+from solver.model.cases import CASE, NO_NODE, NOT_KEPT
 from solver.model.demand import Demand, demand_of
 from solver.model.evaluator import Capacity, Evaluator, apply, forget
-from solver.model.fluid.detours import Detours, no_detours
 from solver.model.fluid.evaluator import fluid_evaluator
 from solver.model.inputs import Inputs
-from solver.model.other_traffic import OtherTraffic, other_traffic_of
-from solver.model.ranking import Ranking, ranking_of
-from solver.model.routes import Routes, find_routes
+from solver.model.network import Network, network_of
 from solver.model.stock import Stock, empty_stock
 from solver.model.whole_streams.evaluator import whole_streams_evaluator
 from solver.model.whole_streams.nearest import nearest_rule
 from solver.model.whole_streams.sites import Sites, empty_sites
 
-_KIND_NAMES = ["none", *ALL_KINDS]
+_KIND_NAMES = ["none", *ALL_KINDS]  # A record's `kind` is an index into these.
+_KINDS_FROM_GATEWAYS = 3  # A gateway may send a node overflow, misses, and what its site fetches.
 
 
 class Rule(NamedTuple):
-    """An assignment, as the way to make its evaluator."""
+    """A rule says how to make the evaluator for an assignment, and how that assignment behaves."""
 
     evaluator: Callable[["CompiledScenario", Stock, Capacity], Evaluator]
     counts_whole_streams: bool
@@ -49,21 +47,25 @@ def in_whole_streams(
 
     def evaluator(compiled: "CompiledScenario", stock: Stock, capacity: Capacity) -> Evaluator:
         sites = empty_sites(compiled.network.routes, compiled.network.ranking, capacity.flows)
-        return whole_streams_evaluator(
-            stock, capacity, sites, assign(compiled, sites), takes_nearest
-        )
+        rule = assign(compiled, sites)
+        return whole_streams_evaluator(stock, capacity, sites, rule, takes_nearest)
 
     return Rule(
         evaluator, counts_whole_streams=True, shares_ties=False, prefers_caches=True, is_local=False
     )
 
 
-NEAREST = in_whole_streams(
-    lambda compiled, sites: nearest_rule(sites, compiled.scenario.chunk_fraction),
-    takes_nearest=True,
-)
+def _bind_nearest(compiled: "CompiledScenario", sites: Sites) -> Call[int]:
+    return nearest_rule(sites, compiled.scenario.chunk_fraction)
+
+
+def _make_fluid(compiled: "CompiledScenario", stock: Stock, capacity: Capacity) -> Evaluator:
+    return fluid_evaluator(stock, capacity, compiled.network.detours)
+
+
+NEAREST = in_whole_streams(_bind_nearest, takes_nearest=True)
 FLUID = Rule(
-    lambda compiled, stock, capacity: fluid_evaluator(stock, capacity, compiled.network.detours),
+    _make_fluid,
     counts_whole_streams=False,
     shares_ties=True,
     prefers_caches=False,
@@ -71,44 +73,12 @@ FLUID = Rule(
 )
 
 
-class Network(NamedTuple):
-    """All that depends on the graph alone, and so is shared by the variants of a model."""
-
-    sites: Ints  # The nodes that may have caches.
-    routes: Routes
-    detours: Detours
-    ranking: Ranking
-    other: OtherTraffic
-    capacity: Floats  # [arc], in streams. NaN if it is not known.
-    numbers: dict[tuple[str, int], int]  # By kind and subject: the network that a failure leaves.
-
-
-def network_of(scenario: Scenario, sites: Iterable[int] | None = None) -> Network:
-    """`sites` narrows down where caches may be, which saves finding paths from elsewhere."""
-    nodes = zip(scenario.nodes, scenario.vacancies(), strict=True)
-    usual = (at for at, (node, vacant) in enumerate(nodes) if vacant or node.existing)
-    possible = np.unique(np.array(list(usual if sites is None else sites), np.int64))
-    damages: list[Damage] = [{}]
-    numbers = {}
-    for name, kind in ALL_KINDS.items():
-        for subject in range(len(subjects_of(scenario, name))):
-            if kind.damage:
-                numbers[name, subject] = len(damages)
-                damages.append(kind.damage(scenario, subject))
-    gateways = {at for provider in scenario.all_providers for at in provider.gateways}
-    routes = find_routes(scenario, gateways.union(possible.tolist()), damages)
-    gbps = [way.capacity_gbps for link in scenario.links for way in link.directions]
-    capacity = np.array(gbps, float) * (1000 / scenario.stream_mbps)
-    other = other_traffic_of(scenario, routes)
-    ranking = ranking_of(routes, possible)
-    return Network(possible, routes, no_detours(routes), ranking, other, capacity, numbers)
-
-
 @dataclass(frozen=True, eq=False)
 class CompiledScenario:
-    """It holds working space, so one model and its variants serve one thread.
+    """A compiled scenario holds a scenario's network and demand as arrays, with a rule.
 
-    Make a variant with `dataclasses.replace`, or with the methods here.
+    It also holds working space, so one of these and its variants serve one thread. Make a variant
+    with `dataclasses.replace`, or with the methods here.
     """
 
     scenario: Scenario
@@ -123,24 +93,25 @@ class CompiledScenario:
     def of(
         cls, scenario: Scenario, rule: Rule, sites: Iterable[int] | None = None
     ) -> "CompiledScenario":
-        sizes = np.array([model.streams for model in scenario.models], float)
-        added = np.zeros((len(scenario.elapsed), 2 * len(scenario.links)))
+        """Compile a scenario, with no ports bought. `sites` narrows down where caches may be."""
         return cls(
-            scenario,
-            network_of(scenario, sites),
-            rule,
-            demand_of(scenario),
-            sizes,
-            added,
-            scenario.plan_availability,
+            scenario=scenario,
+            network=network_of(scenario, sites),
+            rule=rule,
+            demand=demand_of(scenario),
+            cache_streams=np.array([model.streams for model in scenario.models], float),
+            added=np.zeros((len(scenario.elapsed), 2 * len(scenario.links))),
+            availability=scenario.plan_availability,
         )
 
     @cached_property
     def existing(self) -> Ints:
+        """Give the numbers of the caches that are there already."""
         return packed(self.scenario.existing)
 
     @cached_property
     def vacancies(self) -> Ints:
+        """Count the new caches that each node can take."""
         return np.array(self.scenario.vacancies(), np.int32)
 
     @cached_property
@@ -151,6 +122,7 @@ class CompiledScenario:
 
     @property
     def size(self) -> int:
+        """Count the nodes."""
         return len(self.scenario.nodes)
 
     @cached_property
@@ -159,11 +131,14 @@ class CompiledScenario:
         return [np.flatnonzero(added[::2]).tolist() for added in self.added]
 
     def with_demand(self, **changes: Floats) -> "CompiledScenario":
-        """With other values for some fields of `Demand`."""
+        """Make a variant with other values for some fields of `Demand`."""
         return replace(self, demand=self.demand.replace(**changes))
 
     def at_availability(self, availability: float) -> "CompiledScenario":
-        """With the hit ratios in that proportion to the planned ones. At 0 no cache takes part."""
+        """Make a variant whose hit ratios are the planned ones, scaled to this availability.
+
+        At 0 no cache takes part.
+        """
         ratios = self.demand.hit_ratio / self.scenario.plan_availability * availability
         fetching = self.demand.fetches_misses & (availability > 0)
         demand = self.demand.replace(hit_ratio=ratios.clip(max=1), fetches_misses=fetching)
@@ -175,12 +150,17 @@ class CompiledScenario:
 
         def record(case: Case) -> tuple[int, ...]:
             kind = ALL_KINDS.get(case.kind)
-            network = self.network.numbers.get(case[:2], 0)
-            lost = kind.lost_caches if kind else 0
-            dark = case.failed if kind and kind.loses_demand else -1
-            slot = case.year * periods + case.period
-            number = _KIND_NAMES.index(case.kind)
-            return (number, *case[1:], network, lost, dark, False, 0, slot, NOT_KEPT)
+            return (
+                _KIND_NAMES.index(case.kind),
+                *case[1:],
+                self.network.numbers.get(case[:2], 0),  # network
+                kind.lost_caches if kind else 0,  # lost_caches
+                case.failed if kind and kind.loses_demand else NO_NODE,  # dark_node
+                False,  # follows_site
+                0,  # layer
+                case.year * periods + case.period,  # slot
+                NOT_KEPT,  # place
+            )
 
         return np.array([record(case) for case in cases], CASE)
 
@@ -211,20 +191,21 @@ class CompiledScenario:
 
     @property
     def capacity(self) -> Capacity:
+        """Work out how much the evaluator must keep, for any plan and a search's working set."""
         providers, periods, _ = self.demand.streams.shape
         years = len(self.added)
         intact = years * periods
         failures = tuning.COST_STYLE.failures * years
         drawn = min(failures, intact * (len(self.demand.factors) - 1))
         places = intact + failures + drawn
-        if self.rule.is_local:
+        if self.rule.is_local:  # It can also keep the effect of every failure.
             places += count_cases(self.scenario, self.size * len(self.cache_streams))
         sources = min(providers * len(self.network.sites), self.scenario.max_caches)
-        flows = self.size * (sources + 3 * len(self.demand.gateways)) + 1
-        return Capacity(intact + drawn, places, flows)
+        flows_per_node = sources + _KINDS_FROM_GATEWAYS * len(self.demand.gateways)
+        return Capacity(slots=intact + drawn, places=places, flows=self.size * flows_per_node + 1)
 
 
 def case_of(record: np.void) -> Case:
-    """The reverse of `CompiledScenario.records`."""
+    """Turn one of `CompiledScenario.records` back into its case."""
     kind, *numbers = record.item()[: len(Case._fields)]
     return Case(_KIND_NAMES[kind], *numbers)

@@ -1,4 +1,4 @@
-"""Each provider's demand, in any period, year and draw."""
+"""This gives each provider's demand, in any period, year and draw."""
 
 import math
 
@@ -10,9 +10,14 @@ from solver.common.structs import Struct
 from solver.input.scenario.draws import factors, planning_draws
 from solver.input.scenario.scenario import Scenario
 
+_NUDGE = 1 + 5e-16  # It lifts a product over a half that it missed by rounding alone.
+
 
 class Demand(Struct):
-    """A node's demand is the product of its entries in the first three."""
+    """This holds what the nodes want from each provider, and where that provider's gateways are.
+
+    A node's demand is the product of its entries in `streams`, `growth` and `factors`.
+    """
 
     streams: Floats  # [provider, period, node]
     growth: Floats  # [provider, year, node]
@@ -21,29 +26,32 @@ class Demand(Struct):
     hit_ratio: Floats  # [provider]
     fetches_misses: Flags  # [provider]: whether its caches do, or else its clients.
     transit_cost: Floats  # [provider], per stream.
-    first_gateway: Ints  # [provider]: where its own start in the next.
+    first_gateway: Ints  # [provider]: where its own start in `gateways`.
     gateways: Ints
 
 
 def demand_of(scenario: Scenario) -> Demand:
-    providers, periods = scenario.all_providers, range(1 + len(scenario.periods))
+    """Compile a scenario's demand, with the draws that a plan is fitted to."""
+    providers = scenario.all_providers
+    periods = range(1 + len(scenario.periods))
     by_period = np.array([scenario.demand_of(period) for period in periods], float)
+    draws = planning_draws(scenario)
+    exact_forecast = np.ones((1, len(scenario.nodes)))
+    gateways = [gateway for provider in providers for gateway in sorted(provider.gateways)]
     return Demand(
         streams=np.ascontiguousarray(by_period.swapaxes(0, 1)),
-        factors=factors(scenario, "planning", draws)
-        if (draws := planning_draws(scenario))
-        else np.ones((1, len(scenario.nodes))),
+        factors=factors(scenario, "planning", draws) if draws else exact_forecast,
         hit_ratio=np.array([provider.hit_ratio for provider in providers], float),
         fetches_misses=np.array([provider.misses == "cache" for provider in providers]),
         transit_cost=np.array([scenario.gbps(provider.transit_cost) for provider in providers]),
         first_gateway=np.cumsum([0, *(len(provider.gateways) for provider in providers)]),
-        gateways=np.array([g for each in providers for g in sorted(each.gateways)], np.int64),
+        gateways=np.array(gateways, np.int64),
         **growth_after(scenario, np.array(scenario.elapsed, float)),
     )
 
 
 def growth_after(scenario: Scenario, elapsed: Floats) -> dict[str, Floats]:
-    """The fields of `Demand` for years that begin so long after the first."""
+    """Give the growth fields of `Demand` for years that begin so long after the first."""
     rates = np.array([scenario.growth_of(each) for each in scenario.all_providers], float)
     return {
         "growth": (1 + rates[:, None, :]) ** elapsed[:, None],
@@ -53,6 +61,7 @@ def growth_after(scenario: Scenario, elapsed: Floats) -> dict[str, Floats]:
 
 @view_kernel
 def gateways_of(demand: Demand, provider: int) -> Ints:
+    """List a provider's gateways, in the order of their numbers."""
     return demand.gateways[demand.first_gateway[provider] : demand.first_gateway[provider + 1]]
 
 
@@ -88,5 +97,5 @@ def split_demand(
 
 @inline_kernel
 def half_up(amount: float) -> float:
-    """With a nudge, since 0.35 × 10 must count as the half that it is on paper."""
-    return float(math.floor(amount * (1 + 5e-16) + 0.5))
+    """Round half up, with a nudge, since 0.35 × 10 must count as the half that it is on paper."""
+    return float(math.floor(amount * _NUDGE + 0.5))

@@ -1,4 +1,4 @@
-"""The one way to loads, for the search, the tables and the what-if.
+"""The evaluator is the one way to loads, for the search, the tables and the what-if.
 
 `apply` changes the caches, `load_case` says what the loads of a case now are, and `undo` takes the
 last change back. How much work lies behind that is up to the rule: see `fluid/` and
@@ -14,21 +14,21 @@ from solver.common.arrays import Ints, Records
 from solver.common.calls import Call, bind, call
 from solver.common.kernels import inline_kernel, inner_kernel, kernel
 from solver.common.structs import Struct
-from solver.model.cases import CASE, NOT_KEPT
+from solver.model.cases import CASE, NO_NODE, NOT_KEPT
 from solver.model.loads import Loads, enter_case
 from solver.model.stock import Stock, count_caches, replace_caches, restore_caches
 
 
 class Capacity(NamedTuple):
-    """How much an evaluator must be able to keep."""
+    """A capacity says how much an evaluator must be able to keep."""
 
-    slots: int  # Intact cases.
-    places: int  # Any cases.
-    flows: int
+    slots: int  # An intact case is kept in a *slot*.
+    places: int  # Any case may be kept in a *place*.
+    flows: int  # The most that one case can have.
 
 
 class Operations(NamedTuple):
-    """A rule's inner kernels. Each takes the rule's own struct, and the last three a case too."""
+    """These are a rule's inner kernels. Each takes the rule's state, and the last three a case."""
 
     on_apply: Callable[[Any], None]
     on_undo: Callable[[Any], None]
@@ -39,7 +39,10 @@ class Operations(NamedTuple):
 
 
 class Evaluator(Struct):
-    """The same to compiled code whatever the rule, so that its callers are compiled once."""
+    """An evaluator holds the caches, the loads of the latest case, and a rule's bound operations.
+
+    It has one type whatever the rule, so that its callers are compiled once.
+    """
 
     stock: Stock
     loads: Loads
@@ -54,7 +57,7 @@ class Evaluator(Struct):
 
 
 class _Setting(Struct):
-    """What is made ready for a case under any rule."""
+    """A setting holds what is made ready for a case under any rule."""
 
     stock: Stock
     loads: Loads
@@ -62,23 +65,23 @@ class _Setting(Struct):
     places: int
 
 
-def evaluator_of(operations: Operations, own: Any, capacity: Capacity) -> Evaluator:
-    """Bind a rule's operations to its `own` struct, which has a stock, loads and flows."""
+def evaluator_of(operations: Operations, state: Any, capacity: Capacity) -> Evaluator:
+    """Bind a rule's operations to its `state`, a struct that has a stock, loads and flows."""
     any_case = np.zeros(1, CASE)[0]
     setting = _Setting(
-        stock=own.stock, loads=own.loads, slots=capacity.slots, places=capacity.places
+        stock=state.stock, loads=state.loads, slots=capacity.slots, places=capacity.places
     )
     return Evaluator(
-        stock=own.stock,
-        loads=own.loads,
-        flows=own.flows,
+        stock=state.stock,
+        loads=state.loads,
+        flows=state.flows,
         prepare=bind(_prepare, setting, any_case),
-        on_apply=bind(operations.on_apply, own),
-        on_undo=bind(operations.on_undo, own),
-        on_forget=bind(operations.on_forget, own),
-        load=bind(operations.load, own, any_case),
-        list_flows=bind(operations.list_flows, own, any_case),
-        is_kept=bind(operations.is_kept, own, any_case),
+        on_apply=bind(operations.on_apply, state),
+        on_undo=bind(operations.on_undo, state),
+        on_forget=bind(operations.on_forget, state),
+        load=bind(operations.load, state, any_case),
+        list_flows=bind(operations.list_flows, state, any_case),
+        is_kept=bind(operations.is_kept, state, any_case),
     )
 
 
@@ -104,7 +107,7 @@ def forget(evaluator: Evaluator) -> None:
 
 @kernel
 def load_case(evaluator: Evaluator, cases: Records, number: int) -> None:
-    """Fill in `evaluator.loads`."""
+    """Fill in `evaluator.loads` for the case at this index."""
     case = cases[number]
     call(evaluator.prepare, (case,))
     call(evaluator.load, (case,))
@@ -125,6 +128,7 @@ def is_kept(evaluator: Evaluator, case: np.record) -> bool:
 
 @inner_kernel
 def _prepare(setting: _Setting, case: np.record) -> None:
+    """Check a case, count the caches if they have changed, and enter the case's network."""
     if not _is_possible(setting, case):
         raise IndexError("The scenario has no such case.")
     if not setting.stock.is_counted:
@@ -143,6 +147,6 @@ def _is_possible(setting: _Setting, case: np.record) -> bool:
         and 0 <= case["draw"] < len(demand.factors)
         and 0 <= case["slot"] < setting.slots
         and NOT_KEPT <= case["place"] < setting.places
-        and -1 <= case["dark_node"] < size
+        and NO_NODE <= case["dark_node"] < size
         and (case["lost_caches"] == 0 or 0 <= case["failed"] < size)
     )

@@ -1,4 +1,4 @@
-"""Gauges: how hard a case's loads are on each *channel*, which is a link or one direction of it."""
+"""A gauge says how hard a case's loads are on each *channel*: a link, or one direction of it."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from solver.model.loads import Loads, other_growth, other_traffic
 
 
 class Meter(Struct):
-    """What a gauge's kernel reads and writes."""
+    """A meter holds what a gauge's kernel reads and writes."""
 
     loads: Loads
     utilisation_limit: float
@@ -19,10 +19,10 @@ class Meter(Struct):
 
 
 class Gauge(NamedTuple):
-    """A kernel that reads the loads of some links, and the channels that it reads them for."""
+    """A gauge is a kernel that reads the loads of some links, and the kind of channel it reads."""
 
     read: Callable[[Meter, Ints], None]
-    channel_shift: int  # An arc's channel is arc >> channel_shift.
+    channel_shift: int  # An arc's channel is arc >> channel_shift: 1 for links, 0 for directions.
 
 
 @inner_kernel
@@ -65,10 +65,13 @@ def _read_need(meter: Meter, links: Ints) -> None:
 
 
 LOAD = Gauge(_read_load, 1)
-"""A link's streams: both directions' video, and the higher of their other traffic."""
+"""This reads a link's streams: both directions' video, and the higher of their other traffic."""
 
 UTILISATION = Gauge(_read_utilisation, 0)
-"""A direction's load over its capacity, with any ports that have been bought."""
+"""This reads a direction's load over its capacity, with any ports that have been bought."""
 
 NEED = Gauge(_read_need, 0)
-"""The same over today's capacity. Lost circuits count as load, so that cases compare in ports."""
+"""This reads a direction's load over today's capacity.
+
+Lost circuits count as load, so that cases compare in ports.
+"""

@@ -1,4 +1,4 @@
-"""What an evaluator is given, and never changes."""
+"""An evaluator's inputs are what it is given, and never changes."""
 
 from solver.common.arrays import Floats, Ints
 from solver.common.structs import Struct
@@ -9,7 +9,10 @@ from solver.model.routes import Routes
 
 
 class Inputs(Struct):
-    """Amounts are in streams. Paths and other traffic are worked out when they are first used."""
+    """The inputs are the network, the demand and the models of cache, with amounts in streams.
+
+    Paths and other traffic are worked out when they are first used.
+    """
 
     routes: Routes
     ranking: Ranking

@@ -1,4 +1,4 @@
-"""The loads and the capacities of the case that was loaded last."""
+"""An evaluator writes the loads and the capacities of each case here, for a gauge to read."""
 
 import numpy as np
 
@@ -6,6 +6,7 @@ from solver.common.arrays import Floats
 from solver.common.index_sets import IndexSet, index_set
 from solver.common.kernels import inline_kernel, view_kernel
 from solver.common.structs import Struct
+from solver.model.cases import NO_FAILURE
 from solver.model.inputs import Inputs
 from solver.model.other_traffic import route_other_traffic
 from solver.model.routes import damage_in, enter
@@ -17,7 +18,7 @@ TOTALS = 2
 
 
 class Loads(Struct):
-    """Amounts are in streams, and go by arc."""
+    """These are the loads of the case that was loaded last. They are in streams, and go by arc."""
 
     inputs: Inputs
     is_intact: bool = True
@@ -48,11 +49,12 @@ def enter_case(loads: Loads, case: np.record) -> None:
     if not inputs.other.is_routed[routes.network]:
         route_other_traffic(inputs.other)
     if loads.network != routes.network:
+        # Repair the last network's damage, and then do this one's.
         for damaged in damage_in(routes, loads.network):
             loads.capacity[damaged.arc] = inputs.capacity[damaged.arc]
         for damaged in damage_in(routes, routes.network):
             loads.capacity[damaged.arc] = damaged.capacity * inputs.streams_per_gbps
-    loads.is_intact = case["kind"] == 0
+    loads.is_intact = case["kind"] == NO_FAILURE
     loads.network = routes.network
     loads.year = case["year"]
 
@@ -67,6 +69,7 @@ def other_traffic(loads: Loads) -> Floats:
 
 @inline_kernel
 def other_growth(loads: Loads) -> float:
+    """Give the factor by which the other traffic has grown in the loaded case's year."""
     return float(loads.inputs.demand.other_growth[loads.year])
 
 

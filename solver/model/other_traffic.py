@@ -1,4 +1,4 @@
-"""Traffic that is not video: the links' backgrounds and the traffic matrix, in each network."""
+"""This routes the traffic that is not video: the links' backgrounds and the traffic matrix."""
 
 import numpy as np
 
@@ -10,10 +10,10 @@ from solver.model.routes import BLOCKED, UNREACHABLE, Routes, damage_of, spare_r
 
 
 class OtherTraffic(Struct):
-    """In streams, and as it is in the first year. No plan changes it, so it is routed once.
+    """This holds the other traffic of each network, in streams and as it is in the first year.
 
-    Traffic is spread from a *root*: its target under ECMP, whose splits go by where it is bound,
-    and its source under single paths.
+    No plan changes it, so it is routed once. Traffic is spread from a *root*: its target under
+    ECMP, whose splits go by where it is bound, and its source under single paths.
     """
 
     routes: Routes
@@ -32,19 +32,23 @@ class OtherTraffic(Struct):
 
 
 def other_traffic_of(scenario: Scenario, routes: Routes) -> OtherTraffic:
+    """Compile a scenario's other traffic, and route it in the intact network."""
     size = len(scenario.nodes)
     networks = len(routes.rerouted)
     per_gbps = 1000 / scenario.stream_mbps
     matrix = np.array(scenario.traffic, float).reshape(-1, 3)
-    root, far_end = matrix[:, [1, 0] if routes.ecmp else [0, 1]].astype(np.int64).T
+    sources = matrix[:, 0].astype(np.int64)
+    targets = matrix[:, 1].astype(np.int64)
+    root = targets if routes.ecmp else sources
+    far_end = sources if routes.ecmp else targets
     order = np.lexsort((far_end, root))
-    ways = (way for link in scenario.links for way in link.directions)
+    directions = [direction for link in scenario.links for direction in link.directions]
     exists = bool(scenario.traffic or scenario.has_background)
     other = OtherTraffic(
         routes=routes,
         exists=exists,
         reroutes=scenario.failed_background == "reroute",
-        background=per_gbps * np.array([way.background_gbps for way in ways], float),
+        background=per_gbps * np.array([each.background_gbps for each in directions], float),
         first=np.searchsorted(root[order], np.arange(size + 1)),
         far_end=far_end[order],
         streams=per_gbps * matrix[order, 2],
@@ -65,7 +69,7 @@ def route_other_traffic(other: OtherTraffic) -> None:
     """Fill in the present network's loads."""
     routes = other.routes
     for arc, background in enumerate(other.background):
-        other.loads[routes.network, arc] = background * (routes.cost[arc] != BLOCKED)
+        other.loads[routes.network, arc] = 0.0 if routes.cost[arc] == BLOCKED else background
     for root in range(len(other.amounts)):
         if other.first[root] < other.first[root + 1]:
             for entry in range(other.first[root], other.first[root + 1]):
@@ -73,9 +77,11 @@ def route_other_traffic(other: OtherTraffic) -> None:
             _spread(other, root)
     for damaged in damage_of(routes):
         if other.reroutes and damaged.cost == BLOCKED and other.background[damaged.arc]:
-            outward = damaged.arc ^ routes.ecmp
-            other.amounts[routes.tail[outward ^ 1]] = other.background[damaged.arc]
-            _spread(other, routes.tail[outward])
+            # A lost arc's background becomes traffic from its tail to its head.
+            from_root = damaged.arc ^ 1 if routes.ecmp else damaged.arc
+            far_end = routes.tail[from_root ^ 1]
+            other.amounts[far_end] = other.background[damaged.arc]
+            _spread(other, routes.tail[from_root])
     _list_changed_links(other, routes.network)
     other.is_routed[routes.network] = True
 
@@ -93,21 +99,27 @@ def _list_changed_links(other: OtherTraffic, network: int) -> None:
 @inline_kernel
 def _spread(other: OtherTraffic, root: int) -> None:
     """Hand each node's amount on toward the root, from the farthest node inwards."""
-    routes, amounts = other.routes, other.amounts
-    row, loads = spare_row(routes, root, routes.ecmp), other.loads[routes.network]
+    routes = other.routes
+    amounts = other.amounts
+    row = spare_row(routes, root, routes.ecmp)
+    loads = other.loads[routes.network]
     distance = routes.distance[row]
-    for at in range(len(amounts) - 1, 0, -1):
-        node = routes.order[at]
-        amount, amounts[node] = amounts[node], 0
+    for position in range(len(amounts) - 1, 0, -1):
+        node = routes.order[position]
+        amount = amounts[node]
+        amounts[node] = 0
         if distance[node] == UNREACHABLE:
             other.lost[routes.network] += amount
         elif not routes.ecmp:
-            loads[routes.parent_arc[row, at]] += amount
-            amounts[routes.tail[routes.parent_arc[row, at]]] += amount
+            arc = routes.parent_arc[row, position]
+            loads[arc] += amount
+            amounts[routes.tail[arc]] += amount
         elif amount:
-            entries, hops = range(routes.first[node], routes.first[node + 1]), 0
+            entries = range(routes.first[node], routes.first[node + 1])
+            hops = 0
             for entry in entries:
-                hops += is_next_hop(routes, distance, node, entry)
+                if is_next_hop(routes, distance, node, entry):
+                    hops += 1
             for entry in entries:
                 if is_next_hop(routes, distance, node, entry):
                     loads[routes.inward_arc[entry] ^ 1] += amount / hops
@@ -117,6 +129,6 @@ def _spread(other: OtherTraffic, root: int) -> None:
 
 @inline_kernel
 def is_next_hop(routes: Routes, distance: Ints, node: int, entry: int) -> bool:
-    """Whether a neighbour is on a shortest path toward the root that `distance` is to."""
+    """Say whether a neighbour is on a shortest path toward the root that `distance` is to."""
     onward = routes.cost[routes.inward_arc[entry] ^ 1]
     return bool(distance[routes.neighbour[entry]] + onward == distance[node])

@@ -1,4 +1,4 @@
-"""One case of a plan in full: its loads, and the flows behind them."""
+"""This works out one case of a plan in full: its loads, and the flows behind them."""
 
 from typing import NamedTuple
 
@@ -16,7 +16,10 @@ from solver.model.routes import enter
 
 
 class Outcome(NamedTuple):
-    """In streams. Loads and capacities are by [link, direction]."""
+    """An outcome holds a case's flows and loads, in streams.
+
+    Loads and capacities go by [link, direction].
+    """
 
     case: Case
     flows: Records
@@ -30,25 +33,28 @@ class Outcome(NamedTuple):
 
     @property
     def cached(self) -> Records:
+        """List the flows that come from caches."""
         return np.compress(self.flows["kind"] == CACHED, self.flows)
 
     @property
     def loads(self) -> Floats:
+        """Add up all the traffic in each direction of each link."""
         return self.from_caches + self.from_gateways + self.other
 
     @property
     def totals(self) -> Floats:
-        """Each link's video in both directions, and the higher of their other traffic."""
+        """Add up each link's video in both directions, and the higher of their other traffic."""
         video = self.from_caches.sum(axis=1) + self.from_gateways.sum(axis=1)
         return np.asarray(video + self.other.max(axis=1))
 
     @property
     def utilisation(self) -> Floats:
-        """That of each link's fuller direction. NaN where it has no capacity."""
+        """Give the utilisation of each link's fuller direction, or NaN where it has no capacity."""
         return np.asarray((self.loads / self.capacity).max(axis=1))
 
 
 def outcome_of(compiled: CompiledScenario, caches: list[Cache], case: Case = INTACT) -> Outcome:
+    """Install these caches, and work out one case in full."""
     evaluator = compiled.install(caches)
     count = list_flows(evaluator, compiled.records([case]), 0)
     loads = evaluator.loads
@@ -82,7 +88,7 @@ def demand_in(compiled: CompiledScenario, case: Case) -> tuple[Floats, Floats]:
 
 
 def loads_of(compiled: CompiledScenario, case: Case, flows: Records) -> Floats:
-    """What some of a case's flows put on the links, as [link, direction]."""
+    """Give what some of a case's flows put on the links, as [link, direction]."""
     routes = compiled.network.routes
     enter(routes, compiled.network.numbers.get(case[:2], 0))
     loads = np.zeros(len(routes.cost))

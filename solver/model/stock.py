@@ -1,4 +1,4 @@
-"""The caches that an evaluator has been told of, and what a case leaves of them."""
+"""This counts the caches that an evaluator has been told of, and what a case takes of them."""
 
 import numpy as np
 
@@ -13,13 +13,13 @@ NO_SITE = -1
 
 
 class Stock(Struct):
-    """The last two lists of caches, and what the present one comes to in each year."""
+    """A stock holds the last two lists of caches, and what the present one comes to each year."""
 
     inputs: Inputs
     installed: Installed
-    earlier: Installed
+    earlier: Installed  # What `undo` goes back to.
     is_counted: bool = False  # Whether the next two are of `installed`.
-    held: Ints  # [year, model, node]
+    held: Ints  # [year, model, node]: how many caches there are.
     room: Floats  # [year, provider, node], in streams.
 
 
@@ -37,6 +37,7 @@ def empty_stock(inputs: Inputs, most_caches: int) -> Stock:
 
 @inline_kernel
 def replace_caches(stock: Stock, caches: Ints) -> None:
+    """Install these caches, and remember those that they replace."""
     if len(caches) > len(stock.installed.caches):
         raise ValueError("There are more caches than the nodes can hold.")
     _fill(stock.earlier, stock.installed.caches[: stock.installed.count])
@@ -46,6 +47,7 @@ def replace_caches(stock: Stock, caches: Ints) -> None:
 
 @inline_kernel
 def restore_caches(stock: Stock) -> None:
+    """Go back to the caches before the last `replace_caches`."""
     _fill(stock.installed, stock.earlier.caches[: stock.earlier.count])
     stock.is_counted = False
 
@@ -73,7 +75,7 @@ def count_caches(stock: Stock) -> None:
 
 @inline_kernel
 def failed_site(stock: Stock, case: np.record) -> int:
-    """Find the node at which the case loses caches, if there is one."""
+    """Find the node at which the case loses caches, or give `NO_SITE`."""
     if not case["lost_caches"]:
         return NO_SITE
     if not case["follows_site"]:
@@ -90,7 +92,7 @@ def room_lost(stock: Stock, case: np.record, site: int, provider: int) -> float:
     """Count the streams of a provider's room that the case takes from its `failed_site`."""
     if site == NO_SITE:
         return 0.0
-    if case["lost_caches"] > 1:
+    if case["lost_caches"] > 1:  # The whole site fails.
         return float(stock.room[case["year"], provider, site])
     model = _failing_model(stock, case, site)
     if stock.inputs.provider_of[model] != provider:

@@ -1,4 +1,4 @@
-"""Video that a failure cuts off from every cache and gateway, and the limit on that."""
+"""This measures the video that a failure cuts off from every source, against the limit on that."""
 
 import math
 from typing import NamedTuple
@@ -10,11 +10,11 @@ from solver.common.kernels import inline_kernel
 from solver.model.compiled import CompiledScenario
 from solver.model.survey import Survey
 
-_STEPS = 10_000.0  # To a stream. Less than one step is the rounding of a sum.
+_STEPS = 10_000.0  # So many make a stream. Less than one step is the rounding of a sum.
 
 
 class Unserved(NamedTuple):
-    """What a plan's cases leave unserved with the exact forecast, in streams."""
+    """This says what a plan's cases leave unserved with the exact forecast, in streams."""
 
     streams: float  # In the worst case.
     share: float  # The highest, of a case's demand.
@@ -24,6 +24,7 @@ class Unserved(NamedTuple):
 
 @inline_kernel
 def without_noise(streams: float) -> float:
+    """Round an amount to the nearest step, so that the rounding of a sum counts for nothing."""
     return math.floor(streams * _STEPS + 0.5) / _STEPS
 
 
@@ -49,16 +50,23 @@ def shares_unserved(compiled: CompiledScenario, found: Survey) -> Floats:
 
 
 def unserved_in(compiled: CompiledScenario, found: Survey) -> Unserved:
+    """Sum up what the cases of a survey leave unserved."""
     streams = _streams(found)
     worst = float(streams.max())
     if not worst:
         return Unserved(0.0, 0.0, 0.0, [])
-    past = np.flatnonzero(streams > allowed_in(compiled, found.cases))
-    culprits = [int(streams.argmax()), *past[np.argsort(-streams[past], kind="stable")].tolist()]
-    share = float(shares_unserved(compiled, found).max())
-    return Unserved(worst, share, worst if len(past) else 0.0, list(dict.fromkeys(culprits)))
+    past_limit = np.flatnonzero(streams > allowed_in(compiled, found.cases))
+    worst_first = past_limit[np.argsort(-streams[past_limit], kind="stable")]
+    culprits = [int(streams.argmax()), *worst_first.tolist()]
+    return Unserved(
+        streams=worst,
+        share=float(shares_unserved(compiled, found).max()),
+        excess=worst if len(past_limit) else 0.0,
+        culprits=list(dict.fromkeys(culprits)),
+    )
 
 
 def _streams(found: Survey) -> Floats:
+    """Give each case's unserved streams without noise. Only the exact forecast counts."""
     streams = np.floor(found.figures["unserved"] * _STEPS + 0.5) / _STEPS
     return np.where(found.cases["draw"] == 0, streams, 0.0)
