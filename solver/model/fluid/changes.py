@@ -1,7 +1,9 @@
-"""The two kinds of change to a solution. A move is written into it, and a failure is not.
+"""This makes the two kinds of change to a solution. A move is written into it; a failure is not.
 
-Each also gives a set of bits, with one for each node and then one for each link: what the move has
-touched, or what the failure's effect depends on.
+Each also gives a set of bits, with one for each node and then one for each link. A move's say what
+it has *touched*. A failure's are its *footprint*, which is what its effect depends on. The effect
+holds until a move touches its footprint. Every move is tested against every kept effect, which is
+why these sets are packed into bits.
 """
 
 import numpy as np
@@ -35,11 +37,11 @@ from solver.model.fluid.rule import Filling
 from solver.model.ranking import Ranking
 from solver.model.routes import damage_of
 
-_SAME_TIME = 1e-14
+_SAME_TIME = 1e-14  # A closing time that moves by no more than this has not changed.
 
 
 class Solver(Struct):
-    """Working space, and the large kernels that work on it.
+    """A solver holds working space, and the large kernels that work on it.
 
     Those are called by address, since Numba would compile them again into each caller.
     """
@@ -53,7 +55,7 @@ class Solver(Struct):
 
 
 def solver_of(filling: Filling, solution: Solution) -> Solver:
-    """Any `solution` will do. It only shows the types."""
+    """Make a solver. Any `solution` will do, since it only shows the types."""
     region = empty_region(filling)
     difference = no_difference(filling)
     part = np.zeros(1, filling.parts.each.dtype)[0]
@@ -87,7 +89,7 @@ def solve_afresh(solver: Solver, solution: Solution, part: np.record, room: Floa
 def solve_move(
     solver: Solver, solution: Solution, part: np.record, room: Floats, touched: Keys
 ) -> None:
-    """Change a solution to one for these rooms."""
+    """Change a solution to one for these rooms, and note what that has `touched`."""
     region = solver.region
     difference = solver.difference
     begin(region, solution)
@@ -106,6 +108,7 @@ def solve_move(
 
 @inline_kernel
 def _write_sites(region: Region, solution: Solution, room: Floats, touched: Keys) -> None:
+    """Write the sites that have changed into the solution, and touch them."""
     for site in members(region.sites):
         closes_at = region.filling.closes_at[site]
         change = intake_change(region, site)
@@ -114,12 +117,16 @@ def _write_sites(region: Region, solution: Solution, room: Floats, touched: Keys
             set_bit(touched, site)
             solution.room[site] = room[site]
             solution.closes_at[site] = closes_at
-            solution.intake[site] = solution.intake[site] + change if room[site] > 0 else 0.0
+            intake = solution.intake[site] + change
+            solution.intake[site] = intake if room[site] > 0 else 0.0
 
 
 @inline_kernel
 def _write_horizons(region: Region, solution: Solution, touched: Keys) -> None:
-    """Touch the sites that a node newly looks at. After a failure, one may be open to it."""
+    """Write the nodes' horizons into the solution, and touch the sites that they newly look at.
+
+    After a failure, one of those sites may be open to the node.
+    """
     ranking = region.filling.inputs.ranking
     for node in members(region.filling.nodes):
         before = solution.horizon[node]
@@ -154,6 +161,7 @@ def solve_failure(
 
 @inline_kernel
 def _find_difference(solver: Solver, solution: Solution, part: np.record) -> None:
+    """Settle the seeded region, and put what it changes into `solver.difference`."""
     call(solver.settle, (solution, part))
     clear(solver.difference)
     call(solver.add_region, (solver.region, solution, part))
@@ -169,7 +177,9 @@ def find_footprint(region: Region, solution: Solution, part: np.record, footprin
     size = len(solution.room)
     footprint.fill(0)
     # One spare bit is in every footprint, so that a change can drop all effects at once.
-    set_bit(footprint, size + len(inputs.capacity) // 2 + 1)
+    # It comes after those of the nodes, the links and the totals.
+    link_count = len(inputs.capacity) // 2
+    set_bit(footprint, size + link_count + 1)
     for damaged in damage_of(inputs.routes):
         set_bit(footprint, size + (damaged.arc >> 1))
     if not part["is_cached"]:
@@ -178,13 +188,13 @@ def find_footprint(region: Region, solution: Solution, part: np.record, footprin
         set_bit(footprint, site)
     for node in members(region.filling.nodes):
         horizon = region.filling.clients[unsigned(node)].horizon
-        _mark_within(
-            inputs.ranking, node, max(horizon, solution.horizon[unsigned(node)]), footprint
-        )
+        intact_horizon = solution.horizon[unsigned(node)]
+        _mark_within(inputs.ranking, node, max(horizon, intact_horizon), footprint)
 
 
 @inline_kernel
 def _mark_within(ranking: Ranking, node: int, horizon: int, bits: Keys) -> None:
+    """Set the bit of each possible site within this distance of a node."""
     preference = ranking.preference[unsigned(node)]
     for rank, away in enumerate(ranking.away[unsigned(node)]):
         if away > horizon:

@@ -1,7 +1,10 @@
-"""Detours: how one route differs from the intact one, in a network that a failure leaves.
+"""A *detour* says how a route differs from the intact one, in a network that a failure leaves.
 
 Most routes miss the damage, and a test of four distances shows it. For the others we search from
 the node back to the source, steered by the intact distances, which visits little of the network.
+We then go forward over the routers that were reached to find each arc's share, and take the intact
+route's shares from those. What is left is usually a short way round. No plan changes it, so it is
+kept in a hash table.
 """
 
 import numpy as np
@@ -15,7 +18,8 @@ from solver.common.structs import Struct
 from solver.model.flows import route_start
 from solver.model.routes import BLOCKED, UNREACHABLE, Routes, damage_of, find_intact_row
 
-_SAME_SHARE = 1e-14
+_SAME_SHARE = 1e-14  # An arc whose share changes by no more than this is not part of a detour.
+_ODD_STEP = 4099  # It makes the step between probes odd, so that they reach every entry.
 _DETOUR = np.dtype(
     [
         ("network", "i4"),  # 0 marks a free entry.
@@ -30,7 +34,7 @@ _DETOUR = np.dtype(
 
 
 class Detours(Struct):
-    """Those that have been found. They are all dropped when there is no room for another."""
+    """This holds the detours found so far. All are dropped when there is no room for another."""
 
     routes: Routes
     table: Records  # A hash table, at most half full.
@@ -40,18 +44,19 @@ class Detours(Struct):
     pool_used: int = 0
 
     # Working space.
-    reached: IndexSet
+    reached: IndexSet  # The nodes that the search back has settled.
     to_go: Ints  # [node]: its distance to the end of the route, if it has been reached.
     arriving: Floats  # [node]: the share of the route that passes it.
-    passed: IndexSet
-    changed: IndexSet
-    change: Floats  # [arc]
+    passed: IndexSet  # The nodes on the new shortest paths.
+    changed: IndexSet  # The arcs of the new route and the intact one.
+    change: Floats  # [arc]: its new share less its intact one.
 
 
 def no_detours(routes: Routes) -> Detours:
     networks, size = routes.rerouted.shape
     arcs = len(routes.cost)
-    entries = min(tuning.DETOURS, 1 << (2 * networks * size).bit_length())
+    power_of_two = 1 << (2 * networks * size).bit_length()  # A mask then wraps an index round.
+    entries = min(tuning.DETOURS, power_of_two)
     pool = tuning.ARCS_PER_DETOUR * entries // 2 + arcs
     return Detours(
         routes=routes,
@@ -81,7 +86,8 @@ def crosses_damage(routes: Routes, source: int, node: int) -> bool:
     for damaged in damage_of(routes):
         arc = unsigned(damaged.arc)
         cost = routes.intact_cost[arc]
-        onward = routes.distance[unsigned(routes.tail[arc ^ unsigned(1)]), unsigned(node)]
+        head = routes.tail[arc ^ unsigned(1)]
+        onward = routes.distance[unsigned(head), unsigned(node)]
         over_it = from_source[unsigned(routes.tail[arc])] + cost + onward
         if over_it == from_source[unsigned(node)] and damaged.cost != cost:
             return True
@@ -90,6 +96,7 @@ def crosses_damage(routes: Routes, source: int, node: int) -> bool:
 
 @inline_kernel
 def distance_now(detours: Detours, source: int, node: int) -> int:
+    """Give the distance from a source to a node in the present network."""
     if crosses_damage(detours.routes, source, node):
         return int(detours.table[find_detour(detours, source, node)].distance)
     return int(detours.routes.distance[unsigned(source), unsigned(node)])
@@ -105,7 +112,8 @@ def find_detour(detours: Detours, source: int, node: int) -> int:
     if is_pool_full or 2 * detours.count >= len(detours.table):
         for each in detours.table:
             each.network = 0
-        detours.count = detours.pool_used = 0
+        detours.count = 0
+        detours.pool_used = 0
         entry = _entry_for(detours, source, node)
     _add_detour(detours, entry, source, node)
     return entry
@@ -115,19 +123,23 @@ def find_detour(detours: Detours, source: int, node: int) -> int:
 def _entry_for(detours: Detours, source: int, node: int) -> int:
     """Find the route's entry, or the free one that it would take."""
     network = detours.routes.network
-    last = len(detours.table) - 1
+    mask = len(detours.table) - 1
     # The routes of one network and source lie side by side, since they are used together.
-    entry = (int(np.int64(scramble(network << 16 | source) >> unsigned(32))) + node) & last
+    hashed = scramble((network << 16) | source)
+    first_of_source = int(np.int64(hashed >> unsigned(32)))
+    entry = (first_of_source + node) & mask
     while True:
         found = detours.table[unsigned(entry)]
         is_its_own = found.network == network and found.source == source and found.node == node
         if is_its_own or not found.network:
             return entry
-        entry = (entry + (source << 12 | 4099)) & last  # An odd step reaches every entry.
+        step = (source << 12) | _ODD_STEP
+        entry = (entry + step) & mask
 
 
 @inner_kernel
 def _add_detour(detours: Detours, entry: int, source: int, node: int) -> None:
+    """Work out a route's detour, and put it into a free entry."""
     routes = detours.routes
     detour = detours.table[entry]
     detour.network = routes.network
@@ -158,7 +170,7 @@ def _search_back(detours: Detours, source: int, node: int) -> int:
     farthest = 0
     while waiting and heap[0, 0] <= shortest:
         here = heap[0, 1]
-        to_go = heap[0, 0] - from_source[here]
+        to_go = heap[0, 0] - from_source[here]  # The heap goes by the sum of these two.
         waiting = pop(heap, waiting)
         if detours.reached.has[here]:
             continue
@@ -182,6 +194,7 @@ def _spread_forward(detours: Detours, source: int) -> None:
     heap = routes.heap
     include(detours.passed, source)
     detours.arriving[source] = 1.0
+    # The router with the farthest to go comes first, so its whole share has arrived by then.
     waiting = push(heap, 0, -detours.to_go[source], source)
     while waiting:
         here = heap[0, 1]
@@ -189,7 +202,8 @@ def _spread_forward(detours: Detours, source: int) -> None:
         entries = range(routes.first[here], routes.first[here + 1])
         hops = 0
         for entry in entries:
-            hops += _leads_on(detours, here, routes.inward_arc[entry] ^ 1, routes.neighbour[entry])
+            if _leads_on(detours, here, routes.inward_arc[entry] ^ 1, routes.neighbour[entry]):
+                hops += 1
         for entry in entries:
             arc = routes.inward_arc[entry] ^ 1
             onward = routes.neighbour[entry]
@@ -221,6 +235,7 @@ def _walk_back(detours: Detours, source: int, node: int) -> None:
 
 @inline_kernel
 def _leads_on(detours: Detours, here: int, arc: int, onward: int) -> bool:
+    """Say whether the arc from `here` to `onward` is on a shortest path to the route's end."""
     if not detours.reached.has[onward]:
         return False
     return bool(detours.routes.cost[arc] + detours.to_go[onward] == detours.to_go[here])
@@ -228,6 +243,7 @@ def _leads_on(detours: Detours, here: int, arc: int, onward: int) -> bool:
 
 @inline_kernel
 def _note(detours: Detours, arc: int, share: float) -> None:
+    """Add to the change in an arc's share."""
     include(detours.changed, arc)
     detours.change[arc] += share
 

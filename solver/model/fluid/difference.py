@@ -1,4 +1,8 @@
-"""The difference that a solved region makes to the loads."""
+"""This works out the difference that a solved region makes to the loads.
+
+A flow that has changed adds its change to its intact route. If that route crosses the damage, the
+whole of the new flow is then moved onto the detour.
+"""
 
 import numpy as np
 
@@ -17,7 +21,10 @@ from solver.model.loads import TOTALS, TRANSIT_COST, UNSERVED
 
 
 class Difference(Struct):
-    """The video is zero but on the `links`, of which the totals count as the last."""
+    """A difference is a row of video that is zero but on its `links`.
+
+    The totals count as the last link.
+    """
 
     filling: Filling
     video: Floats
@@ -55,14 +62,15 @@ def add_region(difference: Difference, region: Region, solution: Solution, part:
             streams_before[unsigned(flow.site)] = flow.streams
         client = filling.clients[unsigned(node)]
         noise = ROUNDING * solution.demand[unsigned(node)]
+        # Change the flows from the sites that it uses now.
         at = client.last_tap
         while at != NO_TAP:
             tap = filling.taps[unsigned(at)]
-            _carry(
-                difference, tap.site, node, streams_before[unsigned(tap.site)], tap.streams, noise
-            )
+            old_streams = streams_before[unsigned(tap.site)]
+            _carry(difference, tap.site, node, old_streams, tap.streams, noise)
             streams_before[unsigned(tap.site)] = 0
             at = tap.earlier
+        # Take away those from the sites that it no longer uses.
         for flow in flows:
             if streams_before[unsigned(flow.site)]:
                 _add_route(difference, flow.site, node, -flow.streams)
@@ -70,6 +78,7 @@ def add_region(difference: Difference, region: Region, solution: Solution, part:
         if before.left or client.left:
             _fetch(difference, part, node, before.left, client.left, filling.inputs.has_fixed_ranks)
     if part["fetched"]:
+        # A site fetches its misses in proportion to its intake.
         for site in members(region.sites):
             intake = solution.intake[unsigned(site)]
             after = intake + intake_change(region, site)
@@ -92,31 +101,43 @@ def add_everything(difference: Difference, part: np.record) -> None:
             _fetch(difference, part, node, 0.0, client.left, False)
     if part["fetched"]:
         for site in members(filling.tapped):
-            _fetch(difference, part, site, 0.0, filling.sites[site].intake * part["fetched"], False)
+            fetched = filling.sites[site].intake * part["fetched"]
+            _fetch(difference, part, site, 0.0, fetched, False)
 
 
 @inner_kernel
 def _fetch(
     difference: Difference, part: np.record, node: int, before: float, after: float, is_fixed: bool
 ) -> None:
-    """Change what a node draws from its gateways, which share it evenly."""
+    """Change what a node draws from its gateways, which share it evenly.
+
+    `is_fixed` says whether it keeps its intact order of gateways after a failure.
+    """
     filling = difference.filling
     detours = filling.detours
     demand = filling.inputs.demand
     gateways = gateways_of(demand, part["provider"])
     intact = detours.routes.distance
     away_before = gateway_distances(filling.parts, part)[node]
-    away = choose_gateways(detours, gateways, node, away_before, is_fixed) if after else away_before
-    ties_before = ties = 0
+    away = away_before
+    if after:
+        away = choose_gateways(detours, gateways, node, away_before, is_fixed)
+
+    ties_before = 0
+    ties = 0
     for gateway in gateways:
-        ties_before += intact[gateway, node] == away_before
-        ties += after > 0 and is_chosen(detours, gateway, node, away_before, away)
+        if intact[gateway, node] == away_before:
+            ties_before += 1
+        if after > 0 and is_chosen(detours, gateway, node, away_before, away):
+            ties += 1
     noise = ROUNDING * before
     for gateway in gateways:
         then = before / ties_before if intact[gateway, node] == away_before else 0.0
         is_used = after > 0 and is_chosen(detours, gateway, node, away_before, away)
         now = after / ties if is_used else 0.0
         _carry(difference, gateway, node, then, now, noise)
+
+    # What a gateway sends costs transit. Where there is none within reach, it is unserved.
     sent_before = before if away_before < NO_LIMIT else 0.0
     sent = after if away < NO_LIMIT else 0.0
     include(difference.links, len(difference.links.has) - 1)
@@ -128,7 +149,7 @@ def _fetch(
 def _carry(
     difference: Difference, source: int, node: int, before: float, after: float, noise: float
 ) -> None:
-    """Change a flow. Before, it took the intact route."""
+    """Change a flow, which took the intact route before. A change within `noise` is none."""
     detours = difference.filling.detours
     if abs(after - before) > noise:
         _add_route(difference, source, node, after - before)
@@ -140,6 +161,7 @@ def _carry(
 
 @inline_kernel
 def _add_route(difference: Difference, source: int, node: int, streams: float) -> None:
+    """Add streams to the intact route from a source to a node."""
     routes = difference.filling.inputs.routes
     start = route_start(routes, unsigned(source), source, node)
     for entry in range(unsigned(start + 1), unsigned(start + 1 + routes.arcs[start])):

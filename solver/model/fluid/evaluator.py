@@ -1,4 +1,8 @@
-"""A case's loads under `fluid`: the kept intact solutions, and its failure's effect on each."""
+"""Under `fluid`, a case's loads are its intact solutions' plus its failure's effect on each.
+
+`apply` does next to nothing. A slot's solutions are brought up to date when a case first needs
+them, and an effect is worked out only if none is kept. Start reading at `_load`.
+"""
 
 import numpy as np
 
@@ -8,7 +12,7 @@ from solver.common.calls import call
 from solver.common.index_sets import empty, include, members
 from solver.common.kernels import copy_into, inline_kernel, inner_kernel, unsigned
 from solver.common.structs import Struct
-from solver.model.cases import NOT_KEPT
+from solver.model.cases import NO_FAILURE, NOT_KEPT
 from solver.model.demand import wanted_at
 from solver.model.evaluator import Capacity, Evaluator, Operations, evaluator_of
 from solver.model.flows import FLOW
@@ -47,7 +51,7 @@ from solver.model.stock import NO_SITE, Stock, failed_site, room_lost
 
 
 class Fluid(Struct):
-    """The evaluator's own struct."""
+    """This is the state of the evaluator for `fluid`."""
 
     stock: Stock
     loads: Loads
@@ -57,8 +61,8 @@ class Fluid(Struct):
 
     # Working space.
     solver: Solver
-    bits: Keys
-    demand: Floats
+    bits: Keys  # What a move has touched, or a failure's footprint.
+    demand: Floats  # [node]: these two are for listing flows.
     room: Floats
 
 
@@ -69,7 +73,7 @@ def fluid_evaluator(stock: Stock, capacity: Capacity, detours: Detours) -> Evalu
     parts = parts_of(inputs)
     filling = empty_filling(inputs, parts, detours)
     kept = nothing_kept(capacity, len(parts.each), size, len(loads.video))
-    own = Fluid(
+    state = Fluid(
         stock=stock,
         loads=loads,
         flows=np.empty(capacity.flows, FLOW),
@@ -81,78 +85,80 @@ def fluid_evaluator(stock: Stock, capacity: Capacity, detours: Detours) -> Evalu
         room=np.zeros(size),
     )
     operations = Operations(_on_apply, _on_undo, _on_forget, _load, _list_flows, _is_kept)
-    return evaluator_of(operations, own, capacity)
+    return evaluator_of(operations, state, capacity)
 
 
 @inner_kernel
-def _on_apply(own: Fluid) -> None:
-    begin_change(own.kept)
+def _on_apply(state: Fluid) -> None:
+    begin_change(state.kept)
 
 
 @inner_kernel
-def _on_undo(own: Fluid) -> None:
-    undo_change(own.kept)
+def _on_undo(state: Fluid) -> None:
+    undo_change(state.kept)
 
 
 @inner_kernel
-def _on_forget(own: Fluid) -> None:
-    forget_all(own.kept)
+def _on_forget(state: Fluid) -> None:
+    forget_all(state.kept)
 
 
 @inner_kernel
-def _load(own: Fluid, case: np.record) -> None:
-    if not is_current(own.kept, case):
-        _bring_up_to_date(own, case)
-    _load_intact(own, case["slot"])
-    if case["kind"] == 0:
+def _load(state: Fluid, case: np.record) -> None:
+    """Fill in the loads of a case. After a failure, also list the links that may have changed."""
+    if not is_current(state.kept, case):
+        _bring_up_to_date(state, case)
+    _load_intact(state, case["slot"])
+    if case["kind"] == NO_FAILURE:
         return
-    site = failed_site(own.stock, case)
-    for number in range(len(own.parts.each)):
-        _add_effect(own, case, number, site)
-    routes = own.stock.inputs.routes
-    other = own.stock.inputs.other
+    site = failed_site(state.stock, case)
+    for number in range(len(state.parts.each)):
+        _add_effect(state, case, number, site)
+    routes = state.stock.inputs.routes
+    other = state.stock.inputs.other
     for damaged in damage_of(routes):
-        include(own.loads.changed, damaged.arc >> 1)
+        include(state.loads.changed, damaged.arc >> 1)
     for link in other.changed[routes.network, : other.changed_count[routes.network]]:
-        include(own.loads.changed, link)
+        include(state.loads.changed, link)
 
 
 @inner_kernel
-def _is_kept(own: Fluid, case: np.record) -> bool:
-    if case["place"] == NOT_KEPT or not is_current(own.kept, case):
+def _is_kept(state: Fluid, case: np.record) -> bool:
+    """Say whether the effect of the case's failure on every part is kept, and still holds."""
+    if case["place"] == NOT_KEPT or not is_current(state.kept, case):
         return False
-    site = failed_site(own.stock, case)
-    for number, part in enumerate(own.parts.each):
-        lost = _room_lost(own, case, site, part)
-        row = case["place"] * own.kept.parts + number
-        if not has_effect(own.kept, row, case, site, lost):
+    site = failed_site(state.stock, case)
+    for number, part in enumerate(state.parts.each):
+        lost = _room_lost(state, case, site, part)
+        row = case["place"] * state.kept.parts + number
+        if not has_effect(state.kept, row, case, site, lost):
             return False
     return True
 
 
 @inner_kernel
-def _bring_up_to_date(own: Fluid, case: np.record) -> None:
+def _bring_up_to_date(state: Fluid, case: np.record) -> None:
     """Have the case's slot hold its intact solutions for the present caches."""
-    kept = own.kept
-    routes = own.stock.inputs.routes
+    kept = state.kept
+    routes = state.stock.inputs.routes
     enter(routes, 0)
-    for at, part in enumerate(own.parts.each):
+    for at, part in enumerate(state.parts.each):
         number = case["slot"] * kept.parts + at
         solution = solution_at(kept, number)
-        room = own.stock.room[case["year"], part["provider"]]
+        room = state.stock.room[case["year"], part["provider"]]
         is_solved = is_solved_for(kept, number, case)
         resized = _count_differences(room, solution.room) if part["is_cached"] else 0
         if is_solved and not resized:
             continue
         prepare_to_change(kept, number, case)
         if is_solved and resized * tuning.NODES_PER_RESIZED_SITE < len(room):
-            solve_move(own.solver, solution, part, room, own.bits)
+            solve_move(state.solver, solution, part, room, state.bits)
         else:
             if not is_solved:
-                _find_demand(own, case, part, solution.demand)
-            solve_afresh(own.solver, solution, part, room)
-            own.bits.fill(~unsigned(0))
-        drop_effects(kept, number, own.bits)
+                _find_demand(state, case, part, solution.demand)
+            solve_afresh(state.solver, solution, part, room)
+            state.bits.fill(~unsigned(0))  # Everything counts as touched.
+        drop_effects(kept, number, state.bits)
     note_current(kept, case["slot"])
     enter(routes, case["network"])
 
@@ -161,62 +167,66 @@ def _bring_up_to_date(own: Fluid, case: np.record) -> None:
 def _count_differences(some: Floats, others: Floats) -> int:
     count = 0
     for at in range(len(some)):
-        count += some[at] != others[at]
+        if some[at] != others[at]:
+            count += 1
     return count
 
 
 @inline_kernel
-def _find_demand(own: Fluid, case: np.record, part: np.record, demand: Floats) -> None:
+def _find_demand(state: Fluid, case: np.record, part: np.record, demand: Floats) -> None:
+    """Fill in each node's demand for one part, before any is lost to a failure."""
     for node in range(len(demand)):
-        wanted = wanted_at(own.stock.inputs.demand, case, part["provider"], node)
+        wanted = wanted_at(state.stock.inputs.demand, case, part["provider"], node)
         demand[node] = wanted * part["share"]
 
 
 @inline_kernel
-def _room_lost(own: Fluid, case: np.record, site: int, part: np.record) -> float:
-    return room_lost(own.stock, case, site, part["provider"]) if part["is_cached"] else 0.0
+def _room_lost(state: Fluid, case: np.record, site: int, part: np.record) -> float:
+    """Count the streams of room that the case takes from one part."""
+    return room_lost(state.stock, case, site, part["provider"]) if part["is_cached"] else 0.0
 
 
 @inline_kernel
-def _load_intact(own: Fluid, slot: int) -> None:
+def _load_intact(state: Fluid, slot: int) -> None:
     """Put the slot's intact loads in place. Often that is only to take the last failure back."""
-    video = own.loads.video
-    total = own.kept.totals[slot]
-    if own.kept.loaded_slot == slot:
-        for link in members(own.loads.changed):
+    video = state.loads.video
+    total = state.kept.totals[slot]
+    if state.kept.loaded_slot == slot:
+        for link in members(state.loads.changed):
             video[unsigned(2 * link)] = total[unsigned(2 * link)]
             video[unsigned(2 * link + 1)] = total[unsigned(2 * link + 1)]
         copy_into(video[-TOTALS:], total[-TOTALS:])
     else:
         copy_into(video, total)
-        own.kept.loaded_slot = slot
-    empty(own.loads.changed)
+        state.kept.loaded_slot = slot
+    empty(state.loads.changed)
 
 
 @inline_kernel
-def _add_effect(own: Fluid, case: np.record, number: int, site: int) -> None:
+def _add_effect(state: Fluid, case: np.record, number: int, site: int) -> None:
     """Add what the case's failure does to one part."""
-    kept = own.kept
-    part = own.parts.each[number]
-    lost = _room_lost(own, case, site, part)
+    kept = state.kept
+    part = state.parts.each[number]
+    lost = _room_lost(state, case, site, part)
     row = case["place"] * kept.parts + number
     if case["place"] != NOT_KEPT and has_effect(kept, row, case, site, lost):
         for change in links_of_effect(kept, row):
-            _add_to_link(own.loads, change.link, change.forward, change.backward)
+            _add_to_link(state.loads, change.link, change.forward, change.backward)
         return
-    if not lost and not case["network"]:
+    if not lost and not case["network"]:  # The failure takes nothing from this part.
         if case["place"] != NOT_KEPT:
             keep_no_effect(kept, row, case, site, lost)
         return
     solution = solution_at(kept, case["slot"] * kept.parts + number)
-    difference = own.solver.difference
-    solve_failure(own.solver, solution, part, case["dark_node"], site, lost)
+    difference = state.solver.difference
+    solve_failure(state.solver, solution, part, case["dark_node"], site, lost)
     for link in members(difference.links):
         forward = difference.video[unsigned(2 * link)]
-        _add_to_link(own.loads, link, forward, difference.video[unsigned(2 * link + 1)])
+        backward = difference.video[unsigned(2 * link + 1)]
+        _add_to_link(state.loads, link, forward, backward)
     if case["place"] != NOT_KEPT:
-        find_footprint(own.solver.region, solution, part, own.bits)
-        keep_effect(kept, row, case, site, lost, difference, own.bits)
+        find_footprint(state.solver.region, solution, part, state.bits)
+        keep_effect(kept, row, case, site, lost, difference, state.bits)
 
 
 @inline_kernel
@@ -228,17 +238,18 @@ def _add_to_link(loads: Loads, link: int, forward: float, backward: float) -> No
 
 
 @inner_kernel
-def _list_flows(own: Fluid, case: np.record) -> int:
-    prepare_network(own.stock.inputs.routes)
-    site = failed_site(own.stock, case)
+def _list_flows(state: Fluid, case: np.record) -> int:
+    """List a case's flows, and count them. None are kept, so the rule runs on the whole network."""
+    prepare_network(state.stock.inputs.routes)
+    site = failed_site(state.stock, case)
     count = 0
-    for part in own.parts.each:
-        _find_demand(own, case, part, own.demand)
+    for part in state.parts.each:
+        _find_demand(state, case, part, state.demand)
         if case["dark_node"] >= 0:
-            own.demand[case["dark_node"]] = 0
-        copy_into(own.room, own.stock.room[case["year"], part["provider"]])
+            state.demand[case["dark_node"]] = 0
+        copy_into(state.room, state.stock.room[case["year"], part["provider"]])
         if site != NO_SITE:
-            own.room[site] -= _room_lost(own, case, site, part)
-        call(own.solver.take_everything, (part, own.demand, own.room))
-        count = list_part(own.solver.region.filling, part, own.flows, count)
+            state.room[site] -= _room_lost(state, case, site, part)
+        call(state.solver.take_everything, (part, state.demand, state.room))
+        count = list_part(state.solver.region.filling, part, state.flows, count)
     return count

@@ -1,4 +1,7 @@
-"""A node's gateways, in the present network."""
+"""This finds the gateways that a node uses in the present network.
+
+Throughout, `intact_away` is the node's distance from its nearest gateway in the intact network.
+"""
 
 import numpy as np
 
@@ -8,7 +11,9 @@ from solver.model.fluid.detours import Detours, crosses_damage, distance_now, fi
 from solver.model.fluid.parts import NO_LIMIT
 from solver.model.routes import UNREACHABLE
 
-AS_RANKED = -1  # Of the gateways that were nearest in the intact network, those within reach.
+# This stands in for a distance. It chooses the gateways that were nearest in the intact network,
+# as far as they still have a path.
+AS_RANKED = -1
 
 
 @inline_kernel
@@ -53,7 +58,8 @@ def is_chosen(detours: Detours, gateway: int, node: int, intact_away: int, choic
 def farthest_site_now(detours: Detours, gateways: Ints, node: int, intact_away: int) -> int:
     """Give the distance beyond which no site serves a node.
 
-    That is its gateway's. If the damage cuts it off from those, it is the width of its island.
+    That is its nearest gateway's. If the damage cuts it off from all of them, it is the distance of
+    the farthest node that still has a path to it.
     """
     away = nearest_gateway_now(detours, gateways, node, intact_away)
     if away < NO_LIMIT:
@@ -61,5 +67,6 @@ def farthest_site_now(detours: Detours, gateways: Ints, node: int, intact_away: 
     for gateway in gateways:
         had_path = detours.routes.distance[gateway, node] < UNREACHABLE
         if had_path and crosses_damage(detours.routes, gateway, node):
-            return int(np.int64(detours.table[find_detour(detours, gateway, node)].farthest))
+            detour = detours.table[find_detour(detours, gateway, node)]
+            return int(np.int64(detour.farthest))
     return NO_LIMIT

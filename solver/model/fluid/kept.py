@@ -1,4 +1,4 @@
-"""All that the `fluid` evaluator keeps, and when each piece goes stale.
+"""This holds all that the `fluid` evaluator keeps, and says when each piece goes stale.
 
 It keeps a solution for each part of each intact case. For each part of each failure it keeps an
 *effect*: the difference to the intact loads, and a *footprint* of the nodes and links on which that
@@ -36,23 +36,23 @@ _EFFECT = np.dtype(
         ("dark_node", "i4"),
         ("site", "i4"),
         ("lost", "f8"),
-        ("footprint", "i8"),  # These three are rows of the pools.
-        ("start", "i4"),
+        ("footprint", "i8"),  # Its row in `footprints`. `_NONE` if it depends on nothing.
+        ("start", "i4"),  # Its stretch of `links`.
         ("end", "i4"),
     ]
 )
 
 
 class Kept(Struct):
-    """Arrays that end in `_saved` are what `undo` brings back."""
+    """This holds the solutions and the effects. Fields that end in `_saved` are for `undo`."""
 
     # Solutions go by their *number*, which is slot × parts + part. The saved ones come after all.
     parts: int
     figures: Floats  # [number, figure, node]
-    horizons: Ints
-    videos: Floats
+    horizons: Ints  # [number, node]
+    videos: Floats  # [number, arc]
     solved_cases: Records  # [number]: the case whose demand it is for.
-    changed_solutions: IndexSet
+    changed_solutions: IndexSet  # Those that have been saved since the last change began.
     is_current: Flags  # [slot]: whether its solutions are for the present caches.
     totals: Floats  # [slot]: the video of all its parts, if it is current.
     loaded_slot: int = _NONE  # Whose total is in the loads, but for the changed links.
@@ -62,7 +62,9 @@ class Kept(Struct):
     effects_saved: Records
     changed_effects: IndexSet
     rows_used: int = 0  # No effect lies beyond these.
-    links: Records  # The two pools only grow, and are emptied when one is nearly full.
+
+    # The effects point into two pools. Those only grow, and are emptied when one is nearly full.
+    links: Records
     links_used: int = 0
     links_used_saved: int = 0
     footprints: Keys
@@ -71,12 +73,15 @@ class Kept(Struct):
 
 
 def nothing_kept(capacity: Capacity, parts: int, size: int, row_length: int) -> Kept:
+    """Make an empty store for `size` nodes, whose rows of video have this length."""
     solutions = capacity.slots * max(1, parts)
     rows = capacity.places * parts
     versions = tuning.EFFECT_VERSIONS * rows
-    links = min(tuning.KEPT_LINKS, versions * min(tuning.USUAL_EFFECT_LINKS, row_length // 2))
+    links_per_effect = min(tuning.USUAL_EFFECT_LINKS, row_length // 2)
+    links = min(tuning.KEPT_LINKS, versions * links_per_effect)
+    footprint_bits = size + row_length // 2 + 1  # The nodes, the links, the totals and a spare.
     solved_cases = np.zeros(2 * solutions, CASE)
-    solved_cases["period"] = _NONE
+    solved_cases["period"] = _NONE  # No case matches these.
     return Kept(
         parts=parts,
         figures=np.zeros((2 * solutions, _FIGURES, size)),
@@ -90,12 +95,13 @@ def nothing_kept(capacity: Capacity, parts: int, size: int, row_length: int) -> 
         effects_saved=np.zeros(rows, _EFFECT),
         changed_effects=index_set(rows),
         links=np.empty(links, _LINK_CHANGE),
-        footprints=np.empty((versions, words_for(size + row_length // 2 + 1)), np.uint64),
+        footprints=np.empty((versions, words_for(footprint_bits)), np.uint64),
     )
 
 
 @view_kernel
 def solution_at(kept: Kept, number: int) -> Solution:
+    """Give a solution as views of the kept arrays, so that writing to it changes what is kept."""
     figures = kept.figures[number]
     return Solution(
         figures[0], figures[1], figures[2], figures[3], kept.horizons[number], kept.videos[number]
@@ -110,6 +116,7 @@ def is_solved_for(kept: Kept, number: int, case: np.record) -> bool:
 
 @inline_kernel
 def is_current(kept: Kept, case: np.record) -> bool:
+    """Say whether the case's slot holds its intact solutions, for the present caches."""
     if not kept.is_current[case["slot"]]:
         return False
     return kept.parts == 0 or is_solved_for(kept, case["slot"] * kept.parts, case)
@@ -151,6 +158,7 @@ def drop_effects(kept: Kept, number: int, touched: Keys) -> None:
 
 @inline_kernel
 def has_effect(kept: Kept, row: int, case: np.record, site: int, lost: float) -> bool:
+    """Say whether a row holds the effect of just this failure, and is not stale."""
     effect = kept.effects[unsigned(row)]
     is_same_damage = effect.network == case["network"] and effect.dark_node == case["dark_node"]
     is_same_loss = effect.site == site and effect.lost == lost
@@ -159,6 +167,7 @@ def has_effect(kept: Kept, row: int, case: np.record, site: int, lost: float) ->
 
 @view_kernel
 def links_of_effect(kept: Kept, row: int) -> Records:
+    """List what an effect adds to each link that it changes."""
     effect = kept.effects[unsigned(row)]
     return kept.links[effect.start : effect.end]
 
@@ -177,7 +186,7 @@ def keep_effect(
     end = kept.links_used + difference.links.count
     if end > len(kept.links) or kept.footprints_used == len(kept.footprints):
         return
-    keep_no_effect(kept, row, case, site, lost)
+    keep_no_effect(kept, row, case, site, lost)  # This saves the row, and notes what fails.
     effect = kept.effects[row]
     effect.footprint = kept.footprints_used
     effect.start = kept.links_used
@@ -203,7 +212,8 @@ def keep_no_effect(kept: Kept, row: int, case: np.record, site: int, lost: float
     effect.site = site
     effect.lost = lost
     effect.footprint = _NONE
-    effect.start = effect.end = 0
+    effect.start = 0
+    effect.end = 0
     kept.rows_used = max(kept.rows_used, row + 1)
 
 
@@ -213,8 +223,8 @@ def begin_change(kept: Kept) -> None:
     empty(kept.changed_solutions)
     empty(kept.changed_effects)
     kept.is_current.fill(False)
-    has_few_links = kept.links_used > tuning.FULL_POOL * len(kept.links)
-    if has_few_links or kept.footprints_used > tuning.FULL_POOL * len(kept.footprints):
+    is_short_of_links = kept.links_used > tuning.FULL_POOL * len(kept.links)
+    if is_short_of_links or kept.footprints_used > tuning.FULL_POOL * len(kept.footprints):
         _empty_pools(kept)
     kept.links_used_saved = kept.links_used
     kept.footprints_used_saved = kept.footprints_used
@@ -222,6 +232,7 @@ def begin_change(kept: Kept) -> None:
 
 @inline_kernel
 def undo_change(kept: Kept) -> None:
+    """Bring back the solutions and the effects as they were when the last change began."""
     for number in members(kept.changed_solutions):
         _copy_solution(kept, len(kept.changed_solutions.has) + number, number)
     for row in members(kept.changed_effects):
@@ -233,6 +244,7 @@ def undo_change(kept: Kept) -> None:
 
 @inline_kernel
 def forget_all(kept: Kept) -> None:
+    """Drop every solution and every effect."""
     for case in kept.solved_cases:
         case.period = _NONE
     _empty_pools(kept)
@@ -241,13 +253,17 @@ def forget_all(kept: Kept) -> None:
 
 @inline_kernel
 def _empty_pools(kept: Kept) -> None:
+    """Empty both pools, and drop all the effects, which point into them."""
     for effect in kept.effects[: kept.rows_used]:
         effect.slot = _NONE
-    kept.rows_used = kept.links_used = kept.footprints_used = 0
+    kept.rows_used = 0
+    kept.links_used = 0
+    kept.footprints_used = 0
 
 
 @inline_kernel
 def _save_effect(kept: Kept, row: int) -> None:
+    """Save an effect for `undo`, unless this change has saved it already."""
     if not kept.changed_effects.has[row]:
         include(kept.changed_effects, row)
         kept.effects_saved[row] = kept.effects[row]

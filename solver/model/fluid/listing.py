@@ -1,4 +1,4 @@
-"""The flows of one part, once the rule has run on the whole network."""
+"""This lists the flows of one part, once the rule has run on the whole network."""
 
 import numpy as np
 
@@ -48,7 +48,8 @@ def _sent_by(
         return 0.0
     ties = 0
     for other in gateways:
-        ties += is_chosen(filling.detours, other, node, intact_away, away)
+        if is_chosen(filling.detours, other, node, intact_away, away):
+            ties += 1
     return streams / ties
 
 
@@ -56,6 +57,7 @@ def _sent_by(
 def _list(
     flows: Records, count: int, part: np.record, kind: int, source: int, node: int, streams: float
 ) -> int:
+    """List a flow after `count` others, unless it is empty. Return the new count."""
     if streams <= 0:
         return count
     flow = flows[count]

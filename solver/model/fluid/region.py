@@ -1,8 +1,13 @@
-"""Solving one part afresh around a change, which may be a move or a failure.
+"""This solves one part afresh around a change, which may be a move or a failure.
 
 The rule runs on a *region* of nodes, with the sites around it closing at their known times. That
 is exact if each of those sites then takes in what it did, or else has room for the difference. A
-site that does not is set free, all the nodes that look at it join, and the rule runs again.
+site that does not is *upset*. It is set free, all the nodes that look at it join, and the rule runs
+again.
+
+A change calls `begin`, then seeds the region with `set_free`, `add_users_of_damage` or `add_node`,
+and then calls `settle`. A solution keeps no flows, so each node's old flows are worked out from the
+closing times as it joins.
 """
 
 import numpy as np
@@ -24,15 +29,15 @@ _BEFORE = np.dtype([("first_flow", "i4"), ("end_flow", "i4"), ("left", "f8")])
 
 
 class Region(Struct):
-    """The rule's working space, and what its nodes did before the change."""
+    """A region holds the rule's working space, and what its nodes did before the change."""
 
-    filling: Filling
-    before: Records  # [node]
+    filling: Filling  # Its `nodes` are the region's.
+    before: Records  # [node]: its stretch of `flows_before`, and what it left to the gateways.
     flows_before: Records
     flow_count: int = 0
     sites: IndexSet  # Those that its nodes use, before or after, and the free ones.
     intake_before: Floats  # [site]: from its nodes.
-    flooded: IndexSet
+    flooded: IndexSet  # The nodes that `_flood` found last.
 
 
 def empty_region(filling: Filling) -> Region:
@@ -93,7 +98,7 @@ def add_users_of_damage(region: Region, solution: Solution, part: np.record) -> 
     routes = inputs.routes
     for damaged in damage_of(routes):
         if damaged.cost == routes.intact_cost[damaged.arc]:
-            continue
+            continue  # It has only lost capacity, which changes no path.
         # Whatever a node looks at over an arc, the node at the arc's end looks at too.
         head = routes.tail[damaged.arc ^ 1]
         for rank, away in enumerate(inputs.ranking.away[head]):
@@ -111,14 +116,18 @@ def add_users_of_damage(region: Region, solution: Solution, part: np.record) -> 
 
 @inline_kernel
 def _is_on_the_way(routes: Routes, source: int, arc: int) -> bool:
+    """Say whether an arc lies on a shortest intact path from a source."""
     away = routes.distance[source]
-    return bool(away[routes.tail[arc]] + routes.intact_cost[arc] == away[routes.tail[arc ^ 1]])
+    tail = routes.tail[arc]
+    head = routes.tail[arc ^ 1]
+    return bool(away[tail] + routes.intact_cost[arc] == away[head])
 
 
 @inner_kernel
 def _add_clients(
     region: Region, solution: Solution, part: np.record, source: int, start: int
 ) -> None:
+    """Bring in the nodes that look at a source, and have an intact path from it through `start`."""
     _flood(region, source, start, solution.horizon)
     for node in members(region.flooded):
         if not region.filling.nodes.has[unsigned(node)]:
@@ -129,6 +138,7 @@ def _add_clients(
 def _add_fetching_sites(
     region: Region, solution: Solution, part: np.record, gateway: int, start: int
 ) -> None:
+    """Add the sites that fetch their misses from a gateway, on an intact path through `start`."""
     _flood(region, gateway, start, gateway_distances(region.filling.parts, part))
     for node in members(region.flooded):
         if solution.room[unsigned(node)] > 0:
@@ -139,7 +149,8 @@ def _add_fetching_sites(
 def _flood(region: Region, source: int, start: int, horizon: Ints) -> None:
     """List the nodes behind `start`, on the source's intact paths, that have it in their horizon.
 
-    A node's horizon is at most its neighbour's and the step between them, so they hang together.
+    A node's horizon is at most its neighbour's plus the step between them. So those nodes hang
+    together, and the search need not go on past one that does not look at the source.
     """
     routes = region.filling.inputs.routes
     away = routes.distance[source]
@@ -151,9 +162,9 @@ def _flood(region: Region, source: int, start: int, horizon: Ints) -> None:
     while done < flooded.count:
         here = unsigned(flooded.listed[unsigned(done)])
         done += 1
-        for entry in range(
-            unsigned(routes.first[here]), unsigned(routes.first[here + unsigned(1)])
-        ):
+        first_entry = unsigned(routes.first[here])
+        end_entry = unsigned(routes.first[here + unsigned(1)])
+        for entry in range(first_entry, end_entry):
             onward = unsigned(routes.neighbour[entry])
             step = routes.intact_cost[unsigned(routes.inward_arc[entry] ^ 1)]
             if away[here] + step == away[onward] <= horizon[onward]:
@@ -177,7 +188,8 @@ def add_node(region: Region, solution: Solution, part: np.record, node: int) -> 
     while part["is_cached"] and rank < len(away) and away[unsigned(rank)] <= horizon:
         # The open sites at one distance share the node's streams until the last of them closes.
         distance = away[unsigned(rank)]
-        first = end = region.flow_count
+        first = region.flow_count
+        end = first
         while rank < len(away) and away[unsigned(rank)] == distance:
             site = preference[unsigned(rank)]
             if is_open(solution.closes_at[unsigned(site)], now):
@@ -185,9 +197,8 @@ def add_node(region: Region, solution: Solution, part: np.record, node: int) -> 
                 end += 1
             rank += 1
         if end > first:
-            now = _share_out(
-                region, solution.closes_at, region.flows_before[first:end], demand, now
-            )
+            flows = region.flows_before[first:end]
+            now = _share_out(region, solution.closes_at, flows, demand, now)
             region.flow_count = end
     before.end_flow = region.flow_count
     before.left = demand * (1 - now)
@@ -198,8 +209,9 @@ def _share_out(
     region: Region, closes_at: Floats, flows: Records, demand: float, now: float
 ) -> float:
     """Fill in the flows from equally near sites, and return when the last of them closes."""
-    each = 0.0
+    each = 0.0  # What each of the sites that are still open has sent by now.
     for done in range(len(flows)):
+        # Bring the site that closes next to the front, as a selection sort does.
         for other in range(done + 1, len(flows)):
             site = flows[other].site
             if closes_at[site] < closes_at[flows[done].site]:
@@ -227,12 +239,12 @@ def settle(region: Region, solution: Solution, part: np.record) -> None:
         fill(filling, part)
         for site in members(filling.tapped):
             include(region.sites, site)
-        nodes = filling.nodes.count
+        old_size = filling.nodes.count
         if not _free_upset_sites(region, solution, part):
             return
         # A change may pass from one full site to the next. Growing by a factor bounds the repeats.
         at = 0
-        while at < region.sites.count and filling.nodes.count < tuning.REGION_GROWTH * nodes:
+        while at < region.sites.count and filling.nodes.count < tuning.REGION_GROWTH * old_size:
             site = region.sites.listed[at]
             if _is_full(region, solution, site):
                 set_free(region, solution, part, site, solution.room[site])
@@ -249,13 +261,14 @@ def _is_full(region: Region, solution: Solution, site: int) -> bool:
 @inline_kernel
 def _free_upset_sites(region: Region, solution: Solution, part: np.record) -> bool:
     """Set free the sites that would not close when they did, and say whether there were any."""
-    upset = region.filling.closing
+    upset = region.filling.closing  # The rule has finished with this list.
     count = 0
     for site in members(region.sites):
         if region.filling.free.has[unsigned(site)]:
             continue
         change = intake_change(region, site)
         room = solution.room[unsigned(site)]
+        # A site that had room is upset if it overflows, and a full one by any change.
         if solution.closes_at[unsigned(site)] == NEVER:
             excess = solution.intake[unsigned(site)] + change - room
         else:
@@ -270,7 +283,9 @@ def _free_upset_sites(region: Region, solution: Solution, part: np.record) -> bo
 
 @inline_kernel
 def intake_change(region: Region, site: int) -> float:
+    """Give how much more the region's nodes draw from a site than before. Rounding counts as 0."""
     filling = region.filling
     after = filling.sites[unsigned(site)].intake if filling.tapped.has[unsigned(site)] else 0.0
     before = region.intake_before[unsigned(site)]
-    return float(after - before) if abs(after - before) > ROUNDING * before else 0.0
+    change = after - before
+    return float(change) if abs(change) > ROUNDING * before else 0.0
