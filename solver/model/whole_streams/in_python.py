@@ -1,4 +1,4 @@
-"""A rule that is a Python function, which the compiled evaluator calls back."""
+"""This lets a rule be a Python function, which the compiled evaluator calls back."""
 
 from collections.abc import Callable
 from itertools import count
@@ -17,12 +17,13 @@ from solver.model.whole_streams.sites import Sites
 
 
 class Callback(Struct):
-    """Tells compiled code which Python function to call."""
+    """A callback tells compiled code which Python function to call."""
 
     number: int
     case: Records  # A block of `objmode` takes arrays, but no single record.
 
 
+# Compiled code cannot hold a function, so it passes a number by which Python looks one up.
 _callbacks: WeakValueDictionary[int, Callback] = WeakValueDictionary()
 _numbers = count()
 
@@ -33,24 +34,27 @@ def python_rule(sites: Sites, flows_in: Callable[[np.void], Ints]) -> Call[int]:
 
     def assign(case: np.void) -> int:
         rows = flows_in(case)
-        nodes, sources, streams = rows[np.argsort(rows[:, 1], kind="stable")].T
+        by_site = np.argsort(rows[:, 1], kind="stable")
+        nodes, sources, streams = rows[by_site].T
         flows = sites.flows[: len(rows)]
         flows["node"] = nodes
         flows["source"] = sources
         flows["kind"] = CACHED
         flows["provider"] = 0
         flows["streams"] = streams
-        sites.left[:] = sites.demand - np.bincount(nodes, streams, len(sites.demand))
+        served = np.bincount(nodes, streams, len(sites.demand))
+        sites.left[:] = sites.demand - served
         sites.is_short = True
         return len(rows)
 
     _callbacks[callback.number] = callback
-    vars(callback)["assign"] = assign
+    vars(callback)["assign"] = assign  # A struct has no field for a function.
     return bind(_call_back, callback, callback.case[0])
 
 
 @kernel_calling_python
 def _call_back(callback: Callback, case: np.record) -> int:
+    """Leave compiled code to run the callback's function, and return its count of flows."""
     callback.case[0] = case
     number = callback.number
     with objmode(flows="int64"):

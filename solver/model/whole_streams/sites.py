@@ -1,4 +1,4 @@
-"""What a rule in whole streams is given, and what it fills in: the sites of one case."""
+"""This defines what a rule in whole streams is given, and what it fills in."""
 
 import numpy as np
 
@@ -10,13 +10,15 @@ from solver.model.ranking import Ranking
 from solver.model.routes import Routes
 
 NOWHERE = (1 << 13) - 1  # Above any node number or rank.
+NO_SLOT = -1
 
 
 class Sites(Struct):
-    """A rule lists the flows from each site in one stretch, and says what is `left`.
+    """This holds the working sites and the demand of one case, and the flows that a rule lists.
 
-    It takes distances from `known_row`. If a flow then turns out to cross the damage, the rule is
-    asked again with that site's true paths.
+    A rule lists the flows from each site in one stretch, and says what is `left`. It takes
+    distances from `known_row`. If a flow then turns out to cross the damage, the rule is asked
+    again with that site's true paths.
     """
 
     routes: Routes
@@ -26,7 +28,7 @@ class Sites(Struct):
     count: int = 0  # Each site with a working cache has a *slot*, in the order of the nodes.
     node: Ints  # [slot]
     room: Floats  # [slot]
-    slot_of: Ints  # [node]: -1 if it has no cache. A rule may also mark full sites so.
+    slot_of: Ints  # [node]: `NO_SLOT` if it has no cache. A rule may also mark full sites so.
     first_choice: Ints  # [node]: the rank of its nearest site in the intact network.
     flows: Records
     left: Floats  # [node]: all zero, unless a rule `is_short`.
@@ -41,7 +43,7 @@ def empty_sites(routes: Routes, ranking: Ranking, most_flows: int) -> Sites:
         demand=np.zeros(size),
         node=np.zeros(size + 1, np.int32),
         room=np.zeros(size + 1),
-        slot_of=np.full(size, -1, np.int16),
+        slot_of=np.full(size, NO_SLOT, np.int16),
         first_choice=np.zeros(ranking.rank.shape[1], np.int16),
         flows=np.empty(most_flows + 1, FLOW),
         left=np.zeros(size),
@@ -57,7 +59,7 @@ def open_sites(sites: Sites, room: Floats, failed: int, lost: float) -> None:
         # Every node is written, and then kept or not: the processor could not predict a branch.
         sites.node[unsigned(count)] = node
         sites.room[unsigned(count)] = left
-        sites.slot_of[node] = count if left > 0 else -1
+        sites.slot_of[node] = count if left > 0 else NO_SLOT
         count += left > 0
     sites.count = count
     if sites.is_short:
@@ -67,6 +69,7 @@ def open_sites(sites: Sites, room: Floats, failed: int, lost: float) -> None:
 
 @inline_kernel
 def find_first_choices(sites: Sites) -> None:
+    """Find the rank of each node's nearest working site in the intact network."""
     best = sites.first_choice
     for node in range(len(best)):
         best[unsigned(node)] = NOWHERE
@@ -87,6 +90,7 @@ def add_flow(
     flow.kind = kind
     flow.provider = 0
     flow.streams = streams
+    # This is hot code, so an empty flow is written too, and left uncounted without a branch.
     return count + (streams > 0)
 
 
