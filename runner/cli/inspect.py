@@ -82,6 +82,7 @@ def _facts(draft: Draft) -> dict[str, Any]:
 
     needs = draft.needs()
     scenario = None if needs else scenario_from(draft)
+    fewest = None
     if scenario:
         fewest = fewest_caches(scenario)
         shortfall = objection_to(scenario, fewest, fewest)
@@ -95,6 +96,7 @@ def _facts(draft: Draft) -> dict[str, Any]:
         "total_streams": sum(node.streams for node in draft.nodes),
         "cache_streams": draft.cache_streams,
         "min_caches": scenario and scenario.min_caches,
+        "fewest_caches": fewest,
         "max_caches": scenario and scenario.max_caches,
         "existing_caches": sum(node.existing for node in draft.nodes),
         "candidates": sum(node.candidate for node in draft.nodes),
@@ -205,11 +207,19 @@ def _lines(draft: Draft, facts: dict[str, Any]) -> dict[str, str]:
     elif draft.cache_streams:
         lines["One cache"] = streams(draft.cache_streams)
     if facts["min_caches"]:
-        lines["Caches"] = (
-            f"at least {facts['min_caches']:,}, at most {facts['max_caches']:,} "
-            f"({facts['existing_caches']} existing, up to {options.max_per_site} per site)"
-        )
+        lines["Caches"] = _counts_in_words(facts, options.max_per_site)
     return lines | {
         "Gateways": listing(nodes[number].label for number in draft.gateways) or "none",
-        "Model": ", ".join((options.metric, options.paths, options.assignment, options.objective)),
+        "Rules": ", ".join((options.metric, options.paths, options.assignment, options.objective)),
     }
+
+
+def _counts_in_words(facts: dict[str, Any], max_per_site: int) -> str:
+    """Say how many caches a plan may have. With gateways, that can be too few for the demand."""
+    fewest = facts["fewest_caches"]
+    most = facts["max_caches"]
+    enough = facts["min_caches"]
+    room = f"({facts['existing_caches']} existing, up to {max_per_site} per site)"
+    if fewest >= enough:
+        return f"at least {fewest:,}, at most {most:,} {room}"
+    return f"{fewest:,} to {most:,} {room}; it takes {enough:,} to serve all that caches can"
