@@ -2,10 +2,10 @@
 
 import os
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from numbers import Integral
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 from runner.backends.choice import needs_own_ray
 from runner.errors import StoppedError
@@ -107,7 +107,10 @@ def _sources(scenario: Source | Iterable[Source] | None) -> list[Source] | None:
     """Give the argument `scenario` as the list that a job file would have."""
     if scenario is None:
         return None
-    return list(scenario) if isinstance(scenario, list | tuple) else [scenario]  # type: ignore[list-item]
+    if isinstance(scenario, list | tuple | set | Iterator):
+        return list(scenario)
+    # Anything else is one source. If it is a frame or a graph, loading says what to do with it.
+    return [cast(Source, scenario)]
 
 
 def _counts(caches: Any) -> str | None:
