@@ -1,4 +1,4 @@
-"""The kinds of array that the solver passes around."""
+"""These are the kinds of array that the solver passes around."""
 
 from typing import Any
 
@@ -9,4 +9,4 @@ Ints = NDArray[np.signedinteger[Any]]
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 Keys = NDArray[np.uint64]
-Records = NDArray[Any]  # Of a structured type, whose fields kernels read as attributes.
+Records = NDArray[Any]  # It has a structured type, whose fields kernels read as attributes.

@@ -1,4 +1,4 @@
-"""Calls between kernels that are chosen at run time.
+"""This module lets a kernel call another that is chosen at run time.
 
 Numba compiles a kernel afresh for each function that it is handed. A *bound* kernel is called
 through its address instead, on the struct that it is bound to. So the search is compiled once,
@@ -21,10 +21,13 @@ _Result = TypeVar("_Result")
 
 
 class Call(Struct, Generic[_Result]):
-    """Kernels that are bound to one struct, and take and return the same. Make it with `bind`."""
+    """A call holds kernels that are bound to one struct, and that take and return the same types.
 
-    kernels: Ints
-    struct: int
+    Make one with `bind`.
+    """
+
+    kernels: Ints  # The address of each kernel.
+    struct: int  # The address of the struct.
 
 
 def bind(function: Callable[..., _Result], struct: Struct, *examples: Any) -> Call[_Result]:
@@ -38,18 +41,23 @@ def bind_each(
     """Bind several inner kernels as `bind` does, for `call_one` to choose from."""
     takes = tuple(map(_type_of, examples))
     entries = [_entry(function, (struct._numba_type_, *takes)) for function in functions]
-    results = {numba.types.unliteral(result) for _, result in entries} or {numba.none}
+    results = {numba.types.unliteral(result) for _, result in entries}
     if len(results) > 1:
         raise TypeError(f"Kernels that are bound together must return one type, not {results}.")
+    gives = results.pop() if results else numba.none
     addresses = np.array([address for address, _ in entries], np.int64)
     bound: Call[_Result] = Call(kernels=addresses, struct=struct._address)
-    vars(bound)["_numba_type_"] = _signed(bound._numba_type_, takes, results.pop())
+    # A struct refuses any attribute that is not a field, so these go straight into its dictionary.
+    vars(bound)["_numba_type_"] = _with_signature(bound._numba_type_, takes, gives)
     vars(bound)["_kept_alive"] = struct
     return bound
 
 
 def _type_of(example: Any) -> Any:
-    return _record_type(example.dtype) if isinstance(example, np.void) else numba.typeof(example)
+    """Give Numba's type for a value."""
+    if isinstance(example, np.void):
+        return _record_type(example.dtype)
+    return numba.typeof(example)
 
 
 _record_type = cache(numba.from_dtype)  # Numba is slow to work one out.
@@ -57,24 +65,28 @@ _record_type = cache(numba.from_dtype)  # Numba is slow to work one out.
 
 @cache
 def _entry(function: Any, takes: tuple[Any, ...]) -> tuple[int, Any]:
+    """Give the address of an inner kernel for these types of argument, and its result's type."""
     if not isinstance(function, InnerKernel):
         raise TypeError(f"Only an inner kernel can be bound, and {function} is none.")
     return entry_of(function.compiled, takes)
 
 
 @cache
-def _signed(plain: StructType, takes: tuple[Any, ...], gives: Any) -> StructType:
+def _with_signature(plain: StructType, takes: tuple[Any, ...], gives: Any) -> StructType:
+    """Give the type of a `Call` whose kernels take and return these types."""
     return StructType("Call", plain.fields, (takes, gives))
 
 
 @inline_kernel
 def call(bound: Call[_Result], arguments: tuple[Any, ...]) -> _Result:
+    """Call a bound kernel on its struct and these further arguments."""
     result: _Result = call_at(bound, bound.kernels[0], bound.struct, arguments)
     return result
 
 
 @inline_kernel
 def call_one(bound: Call[_Result], which: int) -> _Result:
+    """Call one of the kernels that `bind_each` bound, by its position. It gets only its struct."""
     result: _Result = call_at(bound, bound.kernels[which], bound.struct, ())
     return result
 

@@ -1,8 +1,10 @@
-"""The one error that users can mend, and help with wording it."""
+"""This module has the one error that users can mend, and helps with wording it."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
 from itertools import islice
+
+_MOST_LETTERS_COMPARED = 100  # A suggestion goes by only so much of a long word.
 
 
 class InputError(ValueError):
@@ -21,13 +23,18 @@ class InputError(ValueError):
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:
-    """A sentence that offers the closest choice, or nothing if none is close."""
+    """Give a sentence that offers the closest choice, or nothing if none is close."""
     by_folded = {choice.casefold(): choice for choice in choices}
-    close = get_close_matches(word.casefold()[:100], by_folded, n=1)
-    return f" Did you mean {by_folded[close[0]]!r}?" if close else ""
+    close = get_close_matches(word.casefold()[:_MOST_LETTERS_COMPARED], by_folded, n=1)
+    if not close:
+        return ""
+    return f" Did you mean {by_folded[close[0]]!r}?"
 
 
 def listing(items: Iterable[object], most: int = 8) -> str:
-    """The first few items, for a message that must stay short."""
-    shown = [str(item) for item in islice(items, most + 1)]
-    return ", ".join(shown[:most]) + (", …" if len(shown) > most else "")
+    """Write the first few items, for a message that must stay short."""
+    first = [str(item) for item in islice(items, most + 1)]
+    text = ", ".join(first[:most])
+    if len(first) > most:
+        text += ", …"
+    return text

@@ -1,4 +1,4 @@
-"""Dataclass fields that carry their help text and limits, so that each option is declared once."""
+"""An option is declared once, as a dataclass field that carries its help text and its limits."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import Field, field, fields
@@ -22,27 +22,41 @@ def option(
 
 
 def type_of(option: Field[Any]) -> Any:
+    """Give a field's type. If it was declared with choices, that is a `Literal` of them."""
+    choices = option.metadata["choices"]
+    if not choices:
+        return option.type
     literal: Any = Literal
-    return literal[choices] if (choices := option.metadata["choices"]) else option.type
+    return literal[choices]
 
 
 def without_defaults(values: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:
-    """Digests leave out what a later release added, so that they stay as they were."""
-    return {k: v for k, v in values.items() if k not in defaults or defaults[k] != v}
+    """Leave out the values that are at these defaults.
+
+    That is how digests leave out what a later release added, so that they stay as they were.
+    """
+    return {
+        name: value
+        for name, value in values.items()
+        if name not in defaults or defaults[name] != value
+    }
 
 
 def check_fields(options: Any) -> None:
     """Convert each field of a frozen dataclass to its type, or say what is wrong with it."""
     from pydantic import ValidationError  # Slow to import, and --help does not need it.
 
-    for name, adapter in _adapters(options.__class__).items():
+    owner = options.__class__
+    for name, adapter in _adapters(owner).items():
         value = getattr(options, name)
-        measure = _measures(options.__class__).get(name)
+        measure = _measures(owner).get(name)
         if measure and isinstance(value, str):
             value = read_value(name, value, measure)
-        is_choice = isinstance(value, str) and name in _choice_fields(options.__class__)
+        tidied = value
+        if isinstance(value, str) and name in _choice_fields(owner):
+            tidied = value.strip().lower()
         try:
-            converted = adapter.validate_python(value.strip().lower() if is_choice else value)
+            converted = adapter.validate_python(tidied)
         except ValidationError as error:
             reason = error.errors()[0]["msg"].replace("Input should", "it should")
             raise InputError(f"{name} = {value!r:.80} is not valid: {reason}.") from None
@@ -52,6 +66,7 @@ def check_fields(options: Any) -> None:
 
 
 def check_keys(given: Mapping[str, object], known: Iterable[str], where: object) -> None:
+    """Refuse any key that is not known. The message starts with `where`."""
     names = list(known)
     for key in given:
         if key not in names:
@@ -64,34 +79,40 @@ def field_names(options: Any) -> list[str]:
 
 
 def choices_of(option: Field[Any]) -> tuple[str, ...]:
-    kinds = (type_of(option), *get_args(option.type))
-    return next((get_args(kind) for kind in kinds if get_origin(kind) is Literal), ())
+    """List the words that a field accepts, or none if it is not a choice."""
+    for kind in (type_of(option), *get_args(option.type)):
+        if get_origin(kind) is Literal:
+            return get_args(kind)
+    return ()
 
 
 def is_number(option: Field[Any]) -> bool:
-    return (
-        bool({int, float} & {option.type, *get_args(option.type)})
-        and get_origin(option.type) is not tuple
-    )
+    """Say whether a field holds a single number, which may be optional."""
+    if get_origin(option.type) is tuple:
+        return False
+    kinds = {option.type, *get_args(option.type)}
+    return int in kinds or float in kinds
 
 
 @cache
-def _measures(kind: Any) -> dict[str, Measure]:
-    return {each.name: each.metadata["measure"] for each in fields(kind) if is_number(each)}
+def _measures(owner: Any) -> dict[str, Measure]:
+    """Give the measure of each number in a dataclass, by the field's name."""
+    return {each.name: each.metadata["measure"] for each in fields(owner) if is_number(each)}
 
 
 @cache
-def _choice_fields(kind: Any) -> set[str]:
-    return {each.name for each in fields(kind) if choices_of(each)}
+def _choice_fields(owner: Any) -> set[str]:
+    return {each.name for each in fields(owner) if choices_of(each)}
 
 
 @cache
-def _adapters(kind: Any) -> dict[str, Any]:
+def _adapters(owner: Any) -> dict[str, Any]:
+    """Give Pydantic's validator for each field of a dataclass, by the field's name."""
     import pydantic
 
     config = pydantic.ConfigDict(allow_inf_nan=False, coerce_numbers_to_str=True)
-    types: dict[str, Any] = {
-        each.name: Annotated[type_of(each), pydantic.Field(**each.metadata["limits"])]
-        for each in fields(kind)
-    }
-    return {name: pydantic.TypeAdapter(limited, config=config) for name, limited in types.items()}
+    adapters: dict[str, Any] = {}
+    for each in fields(owner):
+        limited: Any = Annotated[type_of(each), pydantic.Field(**each.metadata["limits"])]
+        adapters[each.name] = pydantic.TypeAdapter(limited, config=config)
+    return adapters

@@ -1,4 +1,4 @@
-"""A heap of (distance, node) pairs in a two-column array, since `heapq` would allocate."""
+"""Kernels keep a heap of (distance, node) pairs in a two-column array, as `heapq` allocates."""
 
 from solver.common.arrays import Ints
 from solver.common.kernels import inline_kernel
@@ -9,7 +9,7 @@ def push(heap: Ints, count: int, distance: int, node: int) -> int:
     """Add a pair to the first `count` rows, and return their new number."""
     at = count
     while at:
-        parent = (at - 1) >> 1
+        parent = (at - 1) >> 1  # The children of row r are rows 2r + 1 and 2r + 2.
         if (distance, node) >= _pair(heap, parent):
             break
         _copy(heap, parent, at)
@@ -22,6 +22,7 @@ def push(heap: Ints, count: int, distance: int, node: int) -> int:
 @inline_kernel
 def pop(heap: Ints, count: int) -> int:
     """Drop the least pair, which is in row 0, and return the new number of rows."""
+    # The last pair sinks from the top, and is written only once its place is known.
     last = count - 1
     at = 0
     while 2 * at + 1 < last:

@@ -1,4 +1,4 @@
-"""How functions are compiled. A compiled function is a *kernel*, and allocates nothing.
+"""These decorators compile functions. A compiled function is a *kernel*, and allocates nothing.
 
 Python enters compiled code only through a `kernel`, which checks its indexes. The hot code behind
 it is made of inner kernels, which check none. If Python calls one of those, it runs as Python.
@@ -36,7 +36,7 @@ _USUAL_OPTIONS = {
 
 
 class InnerKernel:
-    """Kernels see the compiled function, and Python sees the plain one."""
+    """An inner kernel holds a function twice: compiled for other kernels, and plain for Python."""
 
     def __init__(self, function: Callable[..., Any], **options: bool) -> None:
         update_wrapper(self, function)
@@ -47,6 +47,7 @@ class InnerKernel:
         return self.plain(*arguments)
 
 
+# When a kernel names an inner kernel, Numba is to see the compiled function.
 typeof_impl.register(InnerKernel, lambda inner, context: numba.typeof(inner.compiled))
 
 
@@ -83,6 +84,7 @@ def kernel_calling_python(function: _Function) -> _Function:
 
 
 def _compile(function: Callable[..., Any], **options: bool) -> Any:
+    """Hand a function to Numba, with these options on top of the usual ones."""
     njit: Any = numba.njit
     compiled = njit(**_USUAL_OPTIONS | options)(function)
     numba_internals.compile_one_version(compiled)
@@ -97,6 +99,7 @@ def _keep_on_disk(compiled: Any) -> None:
 
 @inline_kernel
 def copy_into(target: NDArray[Any], source: NDArray[Any]) -> None:
+    """Copy an array to the start of another, which must be at least as long."""
     for index in range(len(source)):
         target[index] = source[index]
 

@@ -1,4 +1,4 @@
-"""Everything that leans on names which Numba does not promise to keep.
+"""This module holds everything that leans on names which Numba does not promise to keep.
 
 `pyproject.toml` caps Numba at the releases that this module has passed its tests with.
 """
@@ -17,6 +17,7 @@ from numba.core import caching, cgutils
 from numba.core.typing import templates
 
 _WORD = ir.IntType(64)
+# These aliases hide Numba's untyped names from mypy.
 _extending: Any = extending
 _templates: Any = templates
 _cgutils: Any = cgutils
@@ -32,13 +33,17 @@ NO_C_ENTRY = {"no_cfunc_wrapper": True}
 
 def compile_one_version(dispatcher: Any) -> None:
     """Stop Numba from compiling a function afresh for each constant and each width of integer."""
-    template = dispatcher.get_call_template
+    usual_template = dispatcher.get_call_template
 
     def widened(kind: Any) -> Any:
         plain = types.unliteral(kind)
-        return numba.int64 if getattr(plain, "signed", False) else plain
+        is_signed_integer = getattr(plain, "signed", False)
+        return numba.int64 if is_signed_integer else plain
 
-    dispatcher.get_call_template = lambda kinds, named: template([*map(widened, kinds)], named)
+    def widened_template(kinds: Any, named: Any) -> Any:
+        return usual_template([widened(kind) for kind in kinds], named)
+
+    dispatcher.get_call_template = widened_template
 
 
 def entry_of(dispatcher: Any, takes: tuple[Any, ...]) -> tuple[int, Any]:
@@ -50,7 +55,7 @@ def entry_of(dispatcher: Any, takes: tuple[Any, ...]) -> tuple[int, Any]:
 
 
 class _ForgivingCache(_FunctionCache):  # type: ignore[misc]
-    """A file that cannot be read or written is a reason to compile, and not to stop."""
+    """This cache takes a file that it cannot read or write as a reason to compile, not to stop."""
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
@@ -80,9 +85,10 @@ def keep_in(folder: Path, dispatcher: Any) -> None:
 
 
 class StructType(types.Type):
-    """A pointer to a block of words. `fields` has each field's first word and its type.
+    """This is Numba's type for a struct, which is a pointer to a block of words.
 
-    A struct of bound kernels also has their `signature`: what they take, and what they return.
+    `fields` has each field's first word and its type. A struct of bound kernels also has their
+    `signature`: what they take, and what they return.
     """
 
     def __init__(
@@ -95,45 +101,61 @@ class StructType(types.Type):
 
 
 def _place_of(builder: Any, struct: Any, word: int, kind: Any) -> Any:
+    """Emit the code for a pointer to one word of a struct, as a value of this LLVM type."""
     words = builder.bitcast(struct, _WORD.as_pointer())
     return builder.bitcast(builder.gep(words, [_WORD(word)]), kind.as_pointer())
 
 
-def _read_field(context: Any, builder: Any, owner: StructType, struct: Any, name: str) -> Any:
-    def fixed(word: int, kind: Any) -> Any:
-        """Mark the word as never changing, so that LLVM reads it before a loop and not in it."""
-        value = builder.load(_place_of(builder, struct, word, kind))
-        value.set_metadata("invariant.load", builder.module.add_metadata([]))
-        return value
+def _read_fixed(builder: Any, struct: Any, word: int, kind: Any) -> Any:
+    """Emit the code that reads a word which never changes.
 
-    word, kind = owner.fields[name]
-    if isinstance(kind, StructType):
-        return fixed(word, _cgutils.voidptr_t)
-    if not isinstance(kind, types.Array):
-        place = _place_of(builder, struct, word, context.get_data_type(kind))
-        return context.unpack_value(builder, kind, place)
+    It is marked as such, so that LLVM reads it before a loop and not in it.
+    """
+    value = builder.load(_place_of(builder, struct, word, kind))
+    value.set_metadata("invariant.load", builder.module.add_metadata([]))
+    return value
+
+
+def _read_array(context: Any, builder: Any, struct: Any, word: int, kind: Any) -> Any:
+    """Emit the code that reads an array in C order. Its address is at `word`, then its shape."""
     array = context.make_array(kind)(context, builder)
-    shape = [fixed(word + 1 + axis, _WORD) for axis in range(kind.ndim)]
-    strides = [_WORD(context.get_abi_sizeof(context.get_data_type(kind.dtype)))]
-    for length in shape[:0:-1]:
+    shape = [_read_fixed(builder, struct, word + 1 + axis, _WORD) for axis in range(kind.ndim)]
+    item_size = _WORD(context.get_abi_sizeof(context.get_data_type(kind.dtype)))
+    strides = [item_size]
+    for length in reversed(shape[1:]):
         strides.insert(0, builder.mul(strides[0], length))
-    data = fixed(word, array.data.type)
+    data = _read_fixed(builder, struct, word, array.data.type)
     context.populate_array(
-        array, data=data, shape=shape, strides=strides, itemsize=strides[-1], meminfo=None
+        array, data=data, shape=shape, strides=strides, itemsize=item_size, meminfo=None
     )
     return array._getvalue()
 
 
+def _read_field(context: Any, builder: Any, owner: StructType, struct: Any, name: str) -> Any:
+    """Emit the code for `struct.name`, which is another struct, an array or a number."""
+    word, kind = owner.fields[name]
+    if isinstance(kind, StructType):
+        return _read_fixed(builder, struct, word, _cgutils.voidptr_t)
+    if isinstance(kind, types.Array):
+        return _read_array(context, builder, struct, word, kind)
+    place = _place_of(builder, struct, word, context.get_data_type(kind))
+    return context.unpack_value(builder, kind, place)
+
+
 def _write_field(context: Any, builder: Any, signature: Any, arguments: Any, name: str) -> None:
-    word, kind = signature.args[0].fields[name]
+    """Emit the code for `struct.name = value`, which only a number allows."""
+    owner, given_kind = signature.args
+    struct, given = arguments
+    word, kind = owner.fields[name]
     if isinstance(kind, StructType | types.Array):
         raise TypeError(f"A kernel cannot replace `{name}`.")
-    value = context.cast(builder, arguments[1], signature.args[1], kind)
-    place = _place_of(builder, arguments[0], word, context.get_data_type(kind))
+    value = context.cast(builder, given, given_kind, kind)
+    place = _place_of(builder, struct, word, context.get_data_type(kind))
     context.pack_value(builder, kind, value, place)
 
 
 def _unbox(kind: StructType, struct: Any, boundary: Any) -> Any:
+    """Emit the code that turns a Python `Struct` into its pointer, on the way into a kernel."""
     address = boundary.pyapi.object_getattr_string(struct, "_address")
     pointer = boundary.pyapi.long_as_voidptr(address)
     boundary.pyapi.decref(address)
@@ -141,12 +163,15 @@ def _unbox(kind: StructType, struct: Any, boundary: Any) -> Any:
 
 
 class _Fields(_templates.AttributeTemplate):  # type: ignore[misc]
-    """Tells Numba the type of a struct's field."""
+    """This template tells Numba the type of a struct's field."""
 
     key = StructType
 
     def generic_resolve(self, owner: StructType, name: str) -> Any:
-        return owner.fields[name][1] if name in owner.fields else None
+        if name not in owner.fields:
+            return None
+        _, kind = owner.fields[name]
+        return kind
 
 
 _extending.register_model(StructType)(_extending.models.OpaqueModel)
@@ -163,14 +188,16 @@ def _call_at(typing: Any, bound: StructType, kernel: Any, struct: Any, arguments
         return None
 
     def generate(context: Any, builder: Any, signature: Any, given: Any) -> Any:
+        """Emit the code for the call, which passes on any error that the kernel raises."""
+        _, kernel_address, struct_address, further = given
         convention = context.call_conv
         kinds = (types.voidptr, *takes)
-        function = convention.get_function_type(gives, kinds)
-        callee = builder.inttoptr(given[1], function.as_pointer())
-        values = [builder.inttoptr(given[2], _cgutils.voidptr_t)]
-        for at, kind in enumerate(takes):
-            value = builder.extract_value(given[3], at)
-            values.append(context.cast(builder, value, arguments[at], kind))
+        function_type = convention.get_function_type(gives, kinds)
+        callee = builder.inttoptr(kernel_address, function_type.as_pointer())
+        values = [builder.inttoptr(struct_address, _cgutils.voidptr_t)]
+        for position, kind in enumerate(takes):
+            value = builder.extract_value(further, position)
+            values.append(context.cast(builder, value, arguments[position], kind))
         status, result = convention.call_function(builder, callee, gives, kinds, values)
         with builder.if_then(status.is_error, likely=False):
             convention.return_status_propagate(builder, status)

@@ -1,40 +1,66 @@
-"""Keys that are shares, which people often write as percentages."""
+"""This module checks the keys that are shares, which people often write as percentages."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from solver.common.errors import InputError
 from solver.common.values import read_value
 
-_ERROR, _GROWTH = (0.0, True, 1.0, "from 0 to below 1"), (-1.0, False, 2.0, "above −1")
-# The lowest, whether that itself is allowed, the first that is too high, and all that in words.
+
+class _Range(NamedTuple):
+    """A range says which values a share may take."""
+
+    lowest: float
+    includes_lowest: bool
+    too_high: float  # This is the first value that is too high.
+    in_words: str
+
+
+_BELOW_ONE = _Range(lowest=0.0, includes_lowest=True, too_high=1.0, in_words="from 0 to below 1")
+_CONFIDENCE = _Range(
+    lowest=0.0, includes_lowest=False, too_high=1.0, in_words="above 0 and below 1"
+)
+_GROWTH = _Range(lowest=-1.0, includes_lowest=False, too_high=2.0, in_words="above −1")
+# A high growth that is written with a % is meant, so it may go up to this share.
+_TOO_HIGH_GROWTH_WITH_PERCENT = 10.0
+
 SHARES = {
-    "forecast_error": _ERROR,
-    "shared_error": _ERROR,
-    "discount_rate": _ERROR,
-    "confidence": (0.0, False, 1.0, "above 0 and below 1"),
+    "forecast_error": _BELOW_ONE,
+    "shared_error": _BELOW_ONE,
+    "discount_rate": _BELOW_ONE,
+    "confidence": _CONFIDENCE,
     "growth": _GROWTH,
     "background_growth": _GROWTH,
 }
 
 
 def checked_share(key: str, given: Any) -> Any:
-    """A number, or text such as "20%". Anything else is left for the check of its type."""
-    lowest, is_closed, too_high, allowed = SHARES[key]
-    is_percent = isinstance(given, str) and given.strip().endswith("%")
+    """Give the share that a number or text such as "20%" stands for, if it is in the key's range.
+
+    Anything else is returned as it is, for the check of its type.
+    """
+    allowed = SHARES[key]
     value = read_value(key, given, "share") if isinstance(given, str) else given
     if isinstance(value, bool) or not isinstance(value, int | float):
         return value
-    most = 10.0 if is_percent and lowest < 0 else too_high  # Written so, a high growth is meant.
-    if (lowest < value or (is_closed and lowest == value)) and value < most:
+    is_percent = isinstance(given, str) and given.strip().endswith("%")
+    too_high = allowed.too_high
+    if is_percent and allowed is _GROWTH:
+        too_high = _TOO_HIGH_GROWTH_WITH_PERCENT
+    is_high_enough = value >= allowed.lowest if allowed.includes_lowest else value > allowed.lowest
+    if is_high_enough and value < too_high:
         return value
-    remedy = f"Give a share {allowed}."
-    if (
-        not is_percent
-        and (1 < abs(value) < 100 or (lowest < 0 and 1 < value < 1000))
-        and value / 100 > lowest
-    ):
+    remedy = f"Give a share {allowed.in_words}."
+    if not is_percent and _may_be_percentage(value, allowed):
         remedy = f"Did you mean {value:g}%? Write that as {value / 100:g}."
-    raise InputError(f"{key} = {given if is_percent else f'{value:g}'} is not valid. {remedy}")
+    shown = given if is_percent else f"{value:g}"
+    raise InputError(f"{key} = {shown} is not valid. {remedy}")
+
+
+def _may_be_percentage(value: float, allowed: _Range) -> bool:
+    """Say whether a number that is out of range looks like a percentage without its sign."""
+    is_usual = 1 < abs(value) < 100
+    is_high_growth = allowed is _GROWTH and 1 < value < 100 * _TOO_HIGH_GROWTH_WITH_PERCENT
+    return (is_usual or is_high_growth) and value / 100 > allowed.lowest
 
 
 def growth_as_factor(subject: str, growth: float) -> list[str]:

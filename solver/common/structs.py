@@ -1,4 +1,4 @@
-"""Objects that Python and kernels share.
+"""A struct is an object that Python and kernels share.
 
 Numba passes a tuple of arrays by copying every word of it. A `Struct` travels as one pointer to a
 block of words, which holds its numbers, and the addresses of its arrays and of other structs.
@@ -15,7 +15,9 @@ from solver.common.arrays import Flags, Floats, Ints, Keys, Records
 from solver.common.numba_internals import StructType
 
 _NUMBER_TYPES = {int: numba.int64, float: numba.float64, bool: numba.boolean}
+# A number of each type may be set to these.
 _ACCEPTED = {int: Integral, float: Real, bool: (bool, np.bool_)}
+# Each kind of array must have elements of this type.
 _ELEMENTS = {
     Ints: np.signedinteger,
     Floats: np.float64,
@@ -27,17 +29,25 @@ _ELEMENTS = {
 
 @dataclass_transform(kw_only_default=True, eq_default=False)
 class Struct:
-    """Declare fields as for a dataclass: numbers, the arrays of `arrays.py`, and other structs.
+    """A struct holds numbers, the arrays of `arrays.py`, and other structs, for Python and kernels.
+
+    Declare its fields as for a dataclass.
 
     Both sides may change a number, or the contents of an array. Neither may swap an array for
     another, since the other side would go on reading the old one. `replace` makes a new struct.
     """
 
     _defaults: ClassVar[dict[str, Any]]
-    _numbers: ClassVar[list[str]]
-    _others: ClassVar[list[str]]
+    _numbers: ClassVar[list[str]]  # These fields take the first words, one each.
+    _others: ClassVar[list[str]]  # These fields are arrays and structs.
+
+    # Each struct has its own of these. They are marked `ClassVar` so as not to count as fields.
+    _words: ClassVar[Any]
+    _address: ClassVar[int]
+    _numba_type_: ClassVar[StructType]
 
     def __init_subclass__(cls) -> None:
+        """Sort the declared fields, and make each number a property that lives in its word."""
         super().__init_subclass__()
         kinds = cls.__annotations__
         cls._defaults = {name: vars(cls)[name] for name in kinds if name in vars(cls)}
@@ -55,26 +65,36 @@ class Struct:
         if values.keys() != kinds.keys():
             wrong = ", ".join(sorted(values.keys() ^ kinds.keys()))
             raise TypeError(f"These fields of {owner.__name__} are unknown or missing: {wrong}.")
+        for name in owner._others:
+            _check(f"{owner.__name__}.{name}", kinds[name], values[name])
+            vars(self)[name] = values[name]
+        self._lay_out()
+        for name in owner._numbers:
+            setattr(self, name, values[name])
+
+    def _lay_out(self) -> None:
+        """Make the block of words, with the numbers at zero, and the Numba type that describes it.
+
+        A struct in a field takes a word for its address. An array takes one more for each axis.
+        """
+        owner = type(self)
+        kinds = owner.__annotations__
         words = [0] * len(owner._numbers)
         layout = [(name, word, kinds[name]) for word, name in enumerate(owner._numbers)]
         for name in owner._others:
-            value = values[name]
-            _check(f"{owner.__name__}.{name}", kinds[name], value)
+            value = vars(self)[name]
             if isinstance(value, Struct):
                 layout.append((name, len(words), value._numba_type_))
                 words.append(value._address)
             else:
                 layout.append((name, len(words), (value.dtype, value.ndim)))
                 words += [value.ctypes.data, *value.shape]
-            vars(self)[name] = value
         vars(self)["_words"] = np.array(words, np.int64)
         vars(self)["_address"] = self._words.ctypes.data
         vars(self)["_numba_type_"] = _type_of(owner.__name__, tuple(layout))
-        for name in owner._numbers:
-            setattr(self, name, values[name])
 
     def replace(self, **changes: Any) -> Self:
-        """Make a struct that shares all its other arrays with this one."""
+        """Make a struct with these changes, which shares all its other arrays with this one."""
         fields = {name: getattr(self, name) for name in type(self).__annotations__}
         return type(self)(**fields | changes)
 
@@ -92,12 +112,9 @@ class Struct:
     def __reduce_ex__(self, protocol: Any) -> NoReturn:
         raise TypeError(f"A {type(self).__name__} cannot be copied or pickled. Use `replace`.")
 
-    _words: ClassVar[Any]
-    _address: ClassVar[int]
-    _numba_type_: ClassVar[StructType]
-
 
 def _check(field: str, kind: Any, value: Any) -> None:
+    """Refuse a value that is not the kind of struct or of array that its field declares."""
     if kind not in _ELEMENTS:
         wanted = get_origin(kind) or kind
         if not isinstance(value, wanted):
@@ -110,6 +127,7 @@ def _check(field: str, kind: Any, value: Any) -> None:
 
 
 def _number_at(word: int, name: str, kind: type) -> property:
+    """Make the property that reads and writes a number in this word of a struct."""
     stored = np.float64 if kind is float else np.int64
 
     def read(struct: Struct) -> Any:
@@ -125,9 +143,13 @@ def _number_at(word: int, name: str, kind: type) -> property:
 
 @cache
 def _type_of(name: str, layout: tuple[tuple[str, int, Any], ...]) -> StructType:
-    def numba_type(kind: Any) -> Any:
-        if isinstance(kind, tuple):
-            return numba.types.Array(numba.from_dtype(kind[0]), kind[1], "C")
-        return _NUMBER_TYPES.get(kind, kind)
+    """Give Numba's type for a struct, from each field's name, first word and kind."""
+    return StructType(name, {field: (word, _field_type(kind)) for field, word, kind in layout})
 
-    return StructType(name, {field: (word, numba_type(kind)) for field, word, kind in layout})
+
+def _field_type(kind: Any) -> Any:
+    """Give Numba's type for an array's (dtype, axes), a number's Python type, or a struct's own."""
+    if isinstance(kind, tuple):
+        dtype, axes = kind
+        return numba.types.Array(numba.from_dtype(dtype), axes, "C")
+    return _NUMBER_TYPES.get(kind, kind)

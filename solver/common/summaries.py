@@ -1,4 +1,4 @@
-"""Short summaries, as a notebook shows them."""
+"""This module writes short summaries, as a notebook shows them."""
 
 from collections.abc import Iterable
 from html import escape
@@ -6,6 +6,9 @@ from html import escape
 
 def as_html(lines: Iterable[tuple[str, str]]) -> str:
     """Make a table of labels and their texts."""
-    cell = '<{0} style="text-align: left">{1}</{0}>'.format
-    rows = (f"<tr>{cell('th', escape(a))}{cell('td', escape(b))}</tr>" for a, b in lines)
+    rows = (f"<tr>{_cell('th', label)}{_cell('td', text)}</tr>" for label, text in lines)
     return f"<table>{''.join(rows)}</table>"
+
+
+def _cell(tag: str, text: str) -> str:
+    return f'<{tag} style="text-align: left">{escape(text)}</{tag}>'

@@ -1,8 +1,8 @@
-"""A number in a key or a flag. It is written as in a cell: 10%, 10G, 12k."""
+"""This module reads a number in a key or a flag. It is written as in a cell: 10%, 10G, 12k."""
 
+import math
 from contextlib import suppress
-from fractions import Fraction
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from solver.common.errors import InputError
 from solver.common.numbers import readings
@@ -10,12 +10,21 @@ from solver.common.quantities import unit_in_cell
 from solver.common.units import exact
 
 Measure = Literal["amount", "share", "Gb/s", "Mb/s"]
-# The kind of unit that each takes, its own units in one of those, and how to write it.
+
+
+class _Expected(NamedTuple):
+    """This is what a key of some measure takes."""
+
+    kind: str  # A unit that is written must be of this kind.
+    scale: int  # So many of the key's own units make one of that kind: 1000 Mb/s in a Gb/s.
+    in_words: str
+
+
 _MEASURES = {
-    "amount": ("amount", 1, "a number, such as 12000 or 12k"),
-    "share": ("share", 1, "a share, such as 0.1 or 10%"),
-    "Gb/s": ("rate", 1, "Gb/s, or a rate such as 10G"),
-    "Mb/s": ("rate", 1000, "Mb/s, or a rate such as 5800 kb/s"),
+    "amount": _Expected("amount", 1, "a number, such as 12000 or 12k"),
+    "share": _Expected("share", 1, "a share, such as 0.1 or 10%"),
+    "Gb/s": _Expected("rate", 1, "Gb/s, or a rate such as 10G"),
+    "Mb/s": _Expected("rate", 1000, "Mb/s, or a rate such as 5800 kb/s"),
 }
 
 
@@ -24,17 +33,20 @@ def read_value(name: str, text: str, measure: Measure) -> float:
     for plain in (int, float):
         with suppress(ValueError):
             return plain(text)
-    kind, scale, remedy = _MEASURES[measure]
+    expected = _MEASURES[measure]
     number, unit = unit_in_cell(text.strip(), is_amount=measure == "amount")
-    possible = readings(number)
-    if not possible or (unit and unit.kind != kind) or float("inf") in map(abs, possible.values()):
-        raise InputError(f"{name} = {text!r:.80} is not valid: it should be {remedy}.")
-    value = next(iter(possible.values()))
+    by_mark = readings(number)
+    possible = list(by_mark.values())
+    has_wrong_unit = unit is not None and unit.kind != expected.kind
+    if not possible or has_wrong_unit or any(map(math.isinf, possible)):
+        raise InputError(f"{name} = {text!r:.80} is not valid: it should be {expected.in_words}.")
+    value = possible[0]
     if unit and unit.currency and unit.factor == 1:
-        value = max(possible.values())  # Money has no three decimals.
-    elif "," in number and len(set(possible.values())) > 1:
+        value = max(possible)  # Money has no three decimals.
+    elif "," in number and len(set(possible)) > 1:
         raise InputError(
-            f"{name} = {text!r} can mean {possible['point']:g} or {possible['comma']:g}. "
+            f"{name} = {text!r} can mean {by_mark['point']:g} or {by_mark['comma']:g}. "
             "Write it without a comma."
         )
-    return float(exact(value) * (unit.factor * scale if unit else Fraction(1)))
+    factor = unit.factor * expected.scale if unit else 1
+    return float(exact(value) * factor)

@@ -1,4 +1,4 @@
-"""Which code this is."""
+"""This module tells which code this is, by its version and by a digest of its source."""
 
 import hashlib
 from functools import cache
@@ -15,7 +15,7 @@ def modules_in(package: Path) -> list[Path]:
 
 @cache
 def source_digest(package: Path = Path(__file__).parents[1]) -> str:
-    """Changes whenever a package's source does, which a version number does not."""
+    """Give a digest that changes whenever a package's source does, as a version number does not."""
     digest = hashlib.sha256()
     for path in modules_in(package):
         digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
