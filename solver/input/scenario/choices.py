@@ -1,4 +1,4 @@
-"""The objectives and the assignments that a scenario can name, and the class of each.
+"""These are the objectives and the assignments that a scenario can name, and the class of each.
 
 The classes go by their paths, so that `--help` can list the names without loading the compiler.
 """

@@ -1,4 +1,4 @@
-"""Draws: forecasts that are off. They follow from the scenario alone, so every run has the same."""
+"""A draw is a forecast that is off. Draws follow from the scenario alone, so runs share them."""
 
 import hashlib
 import math
@@ -11,24 +11,32 @@ from solver.common.arrays import Floats
 from solver.input.scenario.cases import count_cases
 from solver.input.scenario.scenario import Scenario
 
-USUAL_ERROR = 0.1  # What a plan is tested against if the scenario states none.
+USUAL_ERROR = 0.1  # A plan is tested against this error if the scenario states none.
+_ROUNDING_SLACK = 1e-9  # It keeps a rounding error from raising a whole count of draws by one.
 Purpose = Literal["planning", "testing"]  # The two share no draw.
 
 
 def factors(scenario: Scenario, purpose: Purpose, count: int) -> Floats:
-    """What each node's demand is multiplied by, as [draw, node]. Draw 0 is the exact forecast."""
+    """Give what each node's demand is multiplied by, as [draw, node].
 
-    def uniform(*names: str) -> Floats:
+    Draw 0 is the exact forecast, and `count` draws follow it.
+    """
+
+    def deviations(*names: str) -> Floats:
+        """Give 0 and then numbers from -1 to 1, which the purpose and these names seed."""
         seed = hashlib.sha256(repr((purpose, *names)).encode()).digest()
-        return np.append(0, np.random.default_rng(int.from_bytes(seed)).uniform(-1, 1, count))
+        generator = np.random.default_rng(int.from_bytes(seed))
+        return np.append(0, generator.uniform(-1, 1, count))
 
-    own = np.column_stack([uniform(node.id) for node in scenario.nodes])
     errors = scenario.forecast_errors if scenario.has_forecast_error else USUAL_ERROR
-    return np.asarray((1 + own * errors) * (1 + uniform() * scenario.shared_error)[:, None])
+    own_deviations = np.column_stack([deviations(node.id) for node in scenario.nodes])
+    own = 1 + own_deviations * errors
+    shared = 1 + deviations() * scenario.shared_error
+    return np.asarray(own * shared[:, None])
 
 
 def lowest_factors(scenario: Scenario) -> Floats:
-    """Each node's, which no draw is below."""
+    """Give each node's lowest factor, which no draw is below."""
     return np.asarray((1 - np.array(scenario.forecast_errors)) * (1 - scenario.shared_error))
 
 
@@ -44,19 +52,21 @@ def padded_factors(scenario: Scenario) -> Floats:
 
 def work_of(scenario: Scenario, draws: int = 0) -> int:
     """Count the work of checking a plan, as nodes × providers × cases × draws."""
-    size = len(scenario.nodes)
-    cases = count_cases(scenario, min(size, scenario.min_caches))
-    return cases * size * max(1, len(scenario.providers)) * (1 + draws)
+    nodes = len(scenario.nodes)
+    providers = max(1, len(scenario.providers))
+    cases = count_cases(scenario, sites=min(nodes, scenario.min_caches))
+    return cases * nodes * providers * (1 + draws)
 
 
 def affordable_draws(scenario: Scenario, work: float, fewest: int) -> int:
     """Count the draws that so much work allows."""
-    return max(fewest, min(tuning.USUAL_DRAWS, int(work / work_of(scenario))))
+    affordable = int(work / work_of(scenario))
+    return max(fewest, min(tuning.USUAL_DRAWS, affordable))
 
 
 def planning_draws(scenario: Scenario) -> int:
-    """How many a plan is chosen on. A higher confidence needs more."""
+    """Count the draws that a plan is chosen on. A higher confidence needs more."""
     if not scenario.has_forecast_error:
         return 0
-    needed = math.ceil(tuning.FEWEST_MISSES / (1 - scenario.confidence) - 1e-9)
+    needed = math.ceil(tuning.FEWEST_MISSES / (1 - scenario.confidence) - _ROUNDING_SLACK)
     return affordable_draws(scenario, tuning.PLANNING_DRAW_WORK, needed)

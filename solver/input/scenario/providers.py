@@ -1,4 +1,4 @@
-"""Content providers, and the models of cache that they offer."""
+"""This module describes content providers, the models of cache that they offer, and the caches."""
 
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
@@ -7,7 +7,7 @@ Misses = Literal["client", "cache"]
 
 
 class CacheModel(NamedTuple):
-    """One size of cache. The only model of a scenario with no `providers` has no name."""
+    """A model is one size of cache. With no `providers`, a scenario's only model has no name."""
 
     name: str | None
     streams: int
@@ -18,7 +18,7 @@ class CacheModel(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Provider:
-    """Whoever has some of the demand, and caches that serve only that."""
+    """A provider has some of the demand, and caches that serve only that."""
 
     name: str | None
     share: float | None = None  # Of each node's demand, unless `streams` gives it node by node.
@@ -32,7 +32,7 @@ class Provider:
 
 
 class Cache(NamedTuple):
-    """One cache of a plan, by the numbers of its node, its model and the year that it arrives."""
+    """A cache of a plan goes by the numbers of its node, its model and the year that it arrives."""
 
     node: int
     model: int = 0
@@ -40,7 +40,10 @@ class Cache(NamedTuple):
 
 
 class Pin(NamedTuple):
-    """A new cache that every plan must have. A model or a year of None is left to the search."""
+    """A pin is a new cache that every plan must have.
+
+    A model or a year of None is left to the search.
+    """
 
     node: int
     model: int | None

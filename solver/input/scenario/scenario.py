@@ -1,4 +1,4 @@
-"""A complete, checked planning problem that needs none of its input files."""
+"""A scenario is a complete, checked planning problem that needs none of its input files."""
 
 import hashlib
 import json
@@ -10,7 +10,15 @@ from typing import Any, Literal
 from solver.common.errors import InputError
 from solver.common.fields import without_defaults
 from solver.common.units import MAX_CACHES, shares
-from solver.input.scenario.network import Circuit, Direction, Link, Node, Traffic, closest_node
+from solver.input.scenario.network import (
+    Circuit,
+    Direction,
+    Link,
+    Node,
+    Traffic,
+    closest_node,
+    existing_sites,
+)
 from solver.input.scenario.providers import Cache, CacheModel, Pin, Provider
 
 Metric = Literal["hops", "km", "weight"]
@@ -26,11 +34,15 @@ _FIRST_FIELDS = {
     "Scenario": "name nodes links cache_streams gateways stream_mbps max_per_site metric paths "
     "assignment objective chunk_fraction plan_availability cache_cost",
 }
+_NEGLIGIBLE_SHARE = 1e-12  # If providers leave no more of a node's demand, it is a rounding error.
+_STREAM_DECIMALS = 6  # Streams are rounded to these, so that a rounding error asks for no cache.
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Scenario:
-    """A network, its demand and the rules to plan by. Make one with `load_scenario`.
+    """A scenario holds a network, its demand and the rules to plan by.
+
+    Make one with `load_scenario`.
 
     Attributes:
         nodes: Each has the node table's columns. A node's number is its position here.
@@ -93,63 +105,89 @@ class Scenario:
 
     @cached_property
     def all_providers(self) -> tuple[Provider, ...]:
-        """Those that are named, and then a nameless one with the rest of the demand.
+        """These are the named providers, and then a nameless one with the rest of the demand.
 
-        With none named that one has it all, and the cache of the plain keys.
+        With none named, that one has all the demand, and the model that the plain keys describe.
         """
-        rest: dict[str, Any] = {"name": None, "gateways": self.gateways, "growth": self.growth}
-        rest["transit_cost"] = self.transit_cost
-        if self.providers:
-            return (*self.providers, Provider(hit_ratio=0.0, **rest))
-        existing = tuple(at for at, node in enumerate(self.nodes) for _ in range(node.existing))
-        only = CacheModel(
-            None, self.cache_streams, self.cache_cost, self.cache_yearly_cost, existing
+        rest = Provider(
+            name=None,
+            hit_ratio=0.0,
+            gateways=self.gateways,
+            growth=self.growth,
+            transit_cost=self.transit_cost,
         )
-        return (Provider(hit_ratio=self.plan_availability, models=(only,), **rest),)
+        if self.providers:
+            return (*self.providers, rest)
+        only_model = CacheModel(
+            name=None,
+            streams=self.cache_streams,
+            cost=self.cache_cost,
+            yearly_cost=self.cache_yearly_cost,
+            existing=existing_sites(self.nodes),
+        )
+        return (replace(rest, hit_ratio=self.plan_availability, models=(only_model,)),)
 
     @cached_property
     def models(self) -> list[CacheModel]:
-        """Of all providers. A model's number is its position here."""
+        """These are the models of all providers. A model's number is its position here."""
         return [model for provider in self.all_providers for model in provider.models]
 
     @cached_property
     def provider_of(self) -> list[int]:
-        """By each model's number, that of its provider."""
-        return [at for at, provider in enumerate(self.all_providers) for _ in provider.models]
+        """This has the number of each model's provider, by the number of the model."""
+        providers = enumerate(self.all_providers)
+        return [number for number, provider in providers for _ in provider.models]
 
     @cached_property
     def existing(self) -> list[Cache]:
-        return sorted(Cache(n, at) for at, model in enumerate(self.models) for n in model.existing)
+        """These are the caches that are there already, sorted."""
+        models = enumerate(self.models)
+        return sorted(Cache(node, number) for number, model in models for node in model.existing)
 
     @property
     def elapsed(self) -> list[int]:
-        """For each year of the plan, the years since the first. With no `years` there is one."""
+        """This has the years since the first, for each year of the plan.
+
+        A scenario with no `years` has one.
+        """
         return [year - self.years[0] for year in self.years] or [0]
 
     def streams_in(self, period: int) -> list[int]:
-        """Each node's demand. Period 0 is the main one."""
+        """List each node's demand in a period. Period 0 is the main one."""
         return [node.demands[period] for node in self.nodes]
 
     def demand_of(self, period: int) -> list[list[float]]:
-        """As [provider, node], in the first year. Each keeps its share of a node in any period."""
+        """Give a period's demand in the first year, as [provider, node].
+
+        Each provider keeps its share of a node in any period.
+        """
         totals = [node.amounts[period] for node in self.nodes]
-        named: list[list[float]] = []
-        for provider in self.providers:
-            if provider.share is not None:
-                named.append([provider.share * total for total in totals])
-            else:
-                parts = zip(provider.streams, totals, self.nodes, strict=True)
-                named.append([own * total / (n.amounts[0] or 1) for own, total, n in parts])
-        rest = [total - sum(parts) for total, *parts in zip(totals, *named, strict=True)]
-        return [*named, [left * (left > 1e-12 * t) for left, t in zip(rest, totals, strict=True)]]
+        named = [self._part_of(provider, totals) for provider in self.providers]
+        rest = []
+        for total, *parts in zip(totals, *named, strict=True):
+            left = total - sum(parts)
+            if left <= _NEGLIGIBLE_SHARE * total:
+                left *= 0  # Unlike a plain 0, this keeps the number's type and its sign.
+            rest.append(left)
+        return [*named, rest]
+
+    def _part_of(self, provider: Provider, totals: list[float]) -> list[float]:
+        """List a named provider's part of each node's total demand in some period."""
+        if provider.share is not None:
+            return [provider.share * total for total in totals]
+        main_totals = [node.amounts[0] or 1 for node in self.nodes]
+        return [
+            own * total / main_total
+            for own, total, main_total in zip(provider.streams, totals, main_totals, strict=True)
+        ]
 
     def growth_of(self, provider: Provider) -> list[float]:
-        """At each node. A node's own figure goes before the provider's."""
+        """List a provider's growth at each node. A node's own figure goes before the provider's."""
         return [provider.growth if node.growth is None else node.growth for node in self.nodes]
 
     @cached_property
     def forecast_errors(self) -> list[float]:
-        """At each node."""
+        """This has the forecast error at each node. A node's own goes before the scenario's."""
         own = (node.forecast_error for node in self.nodes)
         return [self.forecast_error if error is None else error for error in own]
 
@@ -163,34 +201,42 @@ class Scenario:
 
     @cached_property
     def asked_streams(self) -> list[float]:
-        """What each provider's caches are asked for, in the largest period and year."""
+        """This is what each provider's caches are asked for, in the largest period and year."""
         periods = range(1 + len(self.periods))
         if self.assignment != "fluid":  # The other rules count whole streams.
-            return [max(sum(shares(self.streams_in(p), self.plan_availability)) for p in periods)]
+            hits = (shares(self.streams_in(period), self.plan_availability) for period in periods)
+            return [max(map(sum, hits))]
         demands = [self.demand_of(period) for period in periods]
-        return [
-            (1 if provider.misses == "cache" else provider.hit_ratio)
-            * max(
-                sum(s * (1 + g) ** years for s, g in zip(demand[at], growth, strict=True))
+        asked = []
+        for number, provider in enumerate(self.all_providers):
+            growths = self.growth_of(provider)
+            peak = max(
+                _grown_total(demand[number], growths, years)
                 for demand in demands
                 for years in (0, self.elapsed[-1])
             )
-            for at, provider in enumerate(self.all_providers)
-            for growth in [self.growth_of(provider)]
-        ]
+            # A cache that fetches its own misses is asked for those too.
+            share = 1 if provider.misses == "cache" else provider.hit_ratio
+            asked.append(share * peak)
+        return asked
 
     @property
     def planned_streams(self) -> float:
+        """This is what the caches of all providers together are asked for."""
         return sum(self.asked_streams)
 
     @cached_property
     def circuits(self) -> list[tuple[int, int]]:
-        """Each as the number of its link, and its own number in that."""
-        return [(at, n) for at, k in enumerate(self.links) for n in range(len(k.all_circuits))]
+        """This has each circuit as the number of its link, and its own number in that."""
+        return [
+            (number, circuit)
+            for number, link in enumerate(self.links)
+            for circuit in range(len(link.all_circuits))
+        ]
 
     @cached_property
     def groups(self) -> dict[str, tuple[int, ...]]:
-        """The numbers of the links that have a circuit in each shared risk."""
+        """This has, for each shared risk, the numbers of the links with a circuit in it."""
         members = defaultdict(list)
         for number, link in enumerate(self.links):
             for name in link.groups:
@@ -199,7 +245,7 @@ class Scenario:
 
     @cached_property
     def links_at(self) -> list[tuple[int, ...]]:
-        """The numbers of each node's links."""
+        """This has the numbers of each node's links."""
         found: list[list[int]] = [[] for _ in self.nodes]
         for number, link in enumerate(self.links):
             found[link.source].append(number)
@@ -208,7 +254,7 @@ class Scenario:
 
     @cached_property
     def _numbers(self) -> dict[str, int]:
-        return {node.id: at for at, node in enumerate(self.nodes)}
+        return {node.id: number for number, node in enumerate(self.nodes)}
 
     def number_of(self, node: str) -> int:
         """Give the position in `nodes` of the node with this id."""
@@ -217,7 +263,7 @@ class Scenario:
         return self._numbers[node]
 
     def ends(self, link: int) -> tuple[str, str]:
-        """The ids of a link's source and target."""
+        """Give the ids of a link's source and target."""
         return self.nodes[self.links[link].source].id, self.nodes[self.links[link].target].id
 
     def port_size(self, link: int) -> float:
@@ -238,41 +284,55 @@ class Scenario:
 
     @cached_property
     def min_caches(self) -> int:
-        needed = (
-            -(-round(asked, 6) // max(model.streams for model in provider.models))
-            for provider, asked in zip(self.all_providers, self.asked_streams, strict=True)
-            if provider.models
-        )
-        return max(1, self.existing_caches + len(self.pinned), int(sum(needed)))
+        """This is the fewest caches that serve the demand and include the existing and pinned."""
+        needed = 0
+        for provider, asked in zip(self.all_providers, self.asked_streams, strict=True):
+            if provider.models:
+                largest = max(model.streams for model in provider.models)
+                streams = round(asked, _STREAM_DECIMALS)
+                needed += int(-(-streams // largest))  # This divides and rounds up.
+        return max(1, self.existing_caches + len(self.pinned), needed)
 
     @cached_property
     def max_caches(self) -> int:
+        """This is the most caches that the sites can hold."""
         return min(MAX_CACHES, self.existing_caches + sum(self.vacancies()))
 
     def cache_headroom(self, caches: int) -> float | None:
-        """By what share the demand can grow before it is more than so many caches can serve."""
+        """Give the share by which the demand can grow before so many caches cannot serve it.
+
+        It is None if there is no demand, or if there are providers.
+        """
         planned = self.planned_streams
-        return caches * self.cache_streams / planned - 1 if planned and not self.providers else None
+        if not planned or self.providers:
+            return None
+        return caches * self.cache_streams / planned - 1
 
     def vacancies(self) -> list[int]:
-        """How many new caches each node can take."""
-        closed = set(self.forbidden)
-        return [
-            self.rack_space(node) - node.existing if node.candidate and at not in closed else 0
-            for at, node in enumerate(self.nodes)
-        ]
+        """List how many new caches each node can take."""
+        forbidden = set(self.forbidden)
+        vacancies = []
+        for number, node in enumerate(self.nodes):
+            is_open = node.candidate and number not in forbidden
+            vacancies.append(self.rack_space(node) - node.existing if is_open else 0)
+        return vacancies
 
     def rack_space(self, node: Node) -> int:
+        """Give the most caches that a node may hold, existing ones included."""
         return self.max_per_site if node.max_caches is None else node.max_caches
 
     def gbps(self, streams: float) -> float:
-        """Streams as decimal Gb/s."""
+        """Convert streams to decimal Gb/s."""
         return streams * self.stream_mbps / 1000
 
     def to_dict(self) -> dict[str, Any]:
-        """As a results folder stores it. There, no `failed_background` means "drop"."""
-        data = _stored(self) | {"nodes": [*map(_stored, self.nodes)]}
-        data |= {"links": [*map(_stored, self.links)]}
+        """Give the scenario as a results folder stores it.
+
+        There, no `failed_background` means "drop".
+        """
+        data = _stored(self)
+        data["nodes"] = [_stored(node) for node in self.nodes]
+        data["links"] = [_stored(link) for link in self.links]
         data.pop("failed_background", None)
         if self.has_background and self.failed_background == "reroute":
             data["failed_background"] = "reroute"
@@ -282,24 +342,20 @@ class Scenario:
 
     @classmethod
     def from_dict(cls, data: dict[str, Any]) -> "Scenario":
-        """The reverse of `to_dict`, also after a trip through JSON."""
-        data = _with_tuples(data)
-        links = tuple(map(_link_from, data["links"]))
-        rule = "drop" if any(link.background_gbps for link in links) else "reroute"
-        parts = {
-            "nodes": tuple(Node(**node) for node in data["nodes"]),
-            "links": links,
-            "pinned": tuple(Pin(*pin) for pin in data.get("pinned", ())),
-            "traffic": tuple(Traffic(*entry) for entry in data.get("traffic", ())),
-            "providers": tuple(
-                Provider(**each | {"models": tuple(CacheModel(*m) for m in each["models"])})
-                for each in data.get("providers", ())
-            ),
-        }
-        return cls(**{"failed_background": rule} | data | parts)
+        """Make a scenario from what `to_dict` gave, also after a trip through JSON."""
+        values = _with_tuples(data)
+        values["links"] = tuple(map(_link_from, values["links"]))
+        values["nodes"] = tuple(Node(**node) for node in values["nodes"])
+        values["pinned"] = tuple(Pin(*pin) for pin in values.get("pinned", ()))
+        values["traffic"] = tuple(Traffic(*entry) for entry in values.get("traffic", ()))
+        values["providers"] = tuple(map(_provider_from, values.get("providers", ())))
+        has_background = any(link.background_gbps for link in values["links"])
+        values.setdefault("failed_background", "drop" if has_background else "reroute")
+        return cls(**values)
 
     @cached_property
     def fingerprint(self) -> str:
+        """The fingerprint is a digest of the stored scenario, and tells it from any other."""
         data = self.to_dict()
         data.pop("currency", None)  # It only labels amounts, so a folder may change it.
         return hashlib.sha256(json.dumps(data, sort_keys=True).encode()).hexdigest()[:16]
@@ -315,19 +371,40 @@ class Scenario:
         return f"<Scenario {self.name!r}: {len(self.nodes)} nodes, {len(self.links)} links>"
 
 
+def _grown_total(demand: list[float], growths: list[float], years: int) -> float:
+    """Add up the nodes' demand after so many years, each at its own growth."""
+    by_node = zip(demand, growths, strict=True)
+    return sum(streams * (1 + growth) ** years for streams, growth in by_node)
+
+
 def _stored(item: Node | Link | Scenario) -> dict[str, Any]:
+    """Give the fields to store: those of format 1, and any later one that is not at its default."""
     first = _FIRST_FIELDS[type(item).__name__].split()
-    later = {each.name: each.default for each in fields(item) if each.name not in first}
-    return without_defaults({each.name: getattr(item, each.name) for each in fields(item)}, later)
+    values = {each.name: getattr(item, each.name) for each in fields(item)}
+    later_defaults = {each.name: each.default for each in fields(item) if each.name not in first}
+    return without_defaults(values, later_defaults)
 
 
 def _with_tuples(data: Any) -> Any:
+    """Copy nested data with a tuple in place of each list, since JSON has only lists."""
     if isinstance(data, dict):
         return {key: _with_tuples(value) for key, value in data.items()}
-    return tuple(map(_with_tuples, data)) if isinstance(data, list | tuple) else data
+    if isinstance(data, list | tuple):
+        return tuple(map(_with_tuples, data))
+    return data
 
 
 def _link_from(data: dict[str, Any]) -> Link:
-    circuits = (Circuit(Direction(*a), Direction(*b), g) for a, b, g in data.get("circuits", ()))
-    ways = tuple(Direction(*way) for way in data.get("unequal", ()))
-    return replace(Link(**data), unequal=ways or None, circuits=tuple(circuits))  # type: ignore[arg-type]
+    values = dict(data)
+    values["unequal"] = tuple(Direction(*way) for way in data.get("unequal", ())) or None
+    values["circuits"] = tuple(
+        Circuit(Direction(*forward), Direction(*backward), groups)
+        for forward, backward, groups in data.get("circuits", ())
+    )
+    return Link(**values)
+
+
+def _provider_from(data: dict[str, Any]) -> Provider:
+    values = dict(data)
+    values["models"] = tuple(CacheModel(*model) for model in data["models"])
+    return Provider(**values)
