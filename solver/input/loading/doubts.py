@@ -1,4 +1,4 @@
-"""Keys that are valid, but are unlikely to mean what was meant."""
+"""This module warns of keys that are valid, but are unlikely to say what was meant."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -7,12 +7,12 @@ from solver.common.shares import growth_as_factor
 from solver.common.values import read_value
 from solver.input.loading.draft import Draft
 
-_FIRST_CALENDAR_YEAR = 1000
-_OF_SCENARIO_AND_PROVIDER = ("growth", "transit_cost")
+_FIRST_CALENDAR_YEAR = 1000  # A lower number in `years` was probably meant as a count of years.
+_KEYS_OF_SCENARIO_AND_PROVIDER = ("growth", "transit_cost")
 
 
 def doubts_about_keys(draft: Draft, written: Mapping[str, Any]) -> Iterator[str]:
-    """Give a warning for each. Only the keys as `written` tell a default from a choice."""
+    """Give a warning for each doubt. Only the keys as `written` tell a default from a choice."""
     options = draft.options
     weights = {way.weight for link in draft.links for way in link.directions} - {None}
     if "metric" not in written and len(weights) > 1:
@@ -30,6 +30,7 @@ def doubts_about_keys(draft: Draft, written: Mapping[str, Any]) -> Iterator[str]
 
 
 def _factors_for_growth(draft: Draft, written: Mapping[str, Any]) -> Iterator[str]:
+    """Warn of each growth that may have been meant as a factor."""
     given = {key: written.get(key) for key in ("growth", "background_growth")}
     for name, table in (draft.options.providers or {}).items():
         given[f"providers.{name}: growth"] = table.get("growth")
@@ -39,12 +40,15 @@ def _factors_for_growth(draft: Draft, written: Mapping[str, Any]) -> Iterator[st
 
 
 def _keys_below_a_provider(draft: Draft, written: Mapping[str, Any]) -> Iterator[str]:
-    """A key at the end of a file belongs to the last provider, and some are valid there."""
+    """Warn of a key that only the last provider has, and that may be meant for the scenario.
+
+    A key at the end of a file belongs to the last provider, and some are valid there.
+    """
     if not draft.providers:
         return
     *others, last = draft.options.provider_keys.values()
     has_all_demand = not others and (last.share or 1) == 1
-    for key in _OF_SCENARIO_AND_PROVIDER:
+    for key in _KEYS_OF_SCENARIO_AND_PROVIDER:
         is_its_alone = getattr(last, key) and all(getattr(each, key) is None for each in others)
         if is_its_alone and key not in written and not has_all_demand:
             yield (

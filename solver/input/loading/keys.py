@@ -1,10 +1,9 @@
-"""The keys of a scenario file, each of which is also a flag."""
+"""These are the keys of a scenario file, each of which is also a flag."""
 
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
 from typing import Any, Literal
 
 from solver.common import tuning
@@ -12,7 +11,7 @@ from solver.common.errors import InputError, suggestion
 from solver.common.fields import check_fields, field_names, option
 from solver.common.shares import SHARES, checked_share
 from solver.common.units import MAX_CACHES, MAX_STREAMS
-from solver.common.values import read_value
+from solver.input.loading.key_values import read_names, read_percentile, read_years
 from solver.input.loading.provider_keys import ProviderKeys, misplaced, provider_keys
 from solver.input.readers import link_table, node_table, plan_table
 from solver.input.readers.topology import LinkRows
@@ -22,12 +21,14 @@ from solver.input.scenario.scenario import FailedBackground, Metric, Paths, Rank
 
 BUILT_NETWORKS = ("ring", "double-ring")
 FILE_KEYS = ("network", "nodes", "traffic", "provider_demand")
-MAX_YEARS, MAX_SPAN = 30, 50
+
+# A header may hold commas, so a comma ends a pair in `columns` only if another name and = follow.
+_BETWEEN_PAIRS = re.compile(r",(?=[^,=]*=)")
 
 
 @dataclass(frozen=True, kw_only=True)
 class ScenarioKeys:
-    """Checked and tidied, but not yet held against the files."""
+    """These are a scenario's keys, checked and tidied, but not yet held against the files."""
 
     name: str | None = option(None, "The scenario's name in every table.")
     network: str | None = option(
@@ -136,83 +137,102 @@ class ScenarioKeys:
 
     def __post_init__(self) -> None:
         """Tidy the keys, fill in the defaults that depend on others, and check them."""
-        for name in ("gateways", "pinned", "forbidden"):
-            if isinstance(getattr(self, name), str | int):
-                object.__setattr__(self, name, (getattr(self, name),))
-        for name in ("protect", "periods"):
-            object.__setattr__(self, name, _listed(getattr(self, name)))
-        given: object = self.columns
-        if isinstance(given, Mapping | str):
-            pairs = [given] if isinstance(given, str) else [f"{a}={b}" for a, b in given.items()]
-            object.__setattr__(self, "columns", pairs)
-        tidied = {key: checked_share(key, getattr(self, key)) for key in SHARES}
-        tidied["years"] = _years(self.years)
-        tidied["percentile"] = _percentile(self.percentile)
-        has_fixed_ranks = str(self.ranks).strip().lower() == "fixed"
-        needs_fluid = self.providers or tidied["years"] or has_fixed_ranks or not self.whole_streams
-        tidied["assignment"] = self.assignment or ("fluid" if needs_fluid else "nearest")
-        tidied["paths"] = self.paths or (
-            "ecmp" if str(tidied["assignment"]).strip().lower() == "fluid" else "single"
-        )
-        for key, value in tidied.items():
-            object.__setattr__(self, key, value)
+        self._tidy_lists()
+        for key in SHARES:
+            self._set(key, checked_share(key, getattr(self, key)))
+        self._set("years", read_years(self.years))
+        self._set("percentile", read_percentile(self.percentile))
+        self._fill_in_defaults()
         check_fields(self)
         if self.confidence > tuning.MOST_CONFIDENCE:
             raise InputError(
                 f"confidence = {self.confidence:g} is more than the draws can support. The highest "
                 f"is {tuning.MOST_CONFIDENCE:g}."
             )
-        self.provider_keys  # noqa: B018  # It checks them.
-        object.__setattr__(self, "protect", checked_kinds(self.protect))
+        self.provider_keys  # noqa: B018  # Reading them checks them.
+        self._set("protect", checked_kinds(self.protect))
         if self.cache_gbps is not None and self.cache_streams is not None:
             raise InputError(
                 f"Both cache_gbps = {self.cache_gbps:g} and cache_streams = {self.cache_streams} "
                 "are given. Keep one."
             )
 
+    def _set(self, key: str, value: object) -> None:
+        """Change a key while the object is being made, although it is frozen."""
+        object.__setattr__(self, key, value)
+
+    def _tidy_lists(self) -> None:
+        """Make a list of each key that takes one, however that was written."""
+        for key in ("gateways", "pinned", "forbidden"):
+            value = getattr(self, key)
+            if isinstance(value, str | int):
+                self._set(key, (value,))
+        for key in ("protect", "periods"):
+            self._set(key, read_names(getattr(self, key)))
+        columns: object = self.columns
+        if isinstance(columns, str):
+            self._set("columns", [columns])
+        elif isinstance(columns, Mapping):
+            self._set("columns", [f"{name}={header}" for name, header in columns.items()])
+
+    def _fill_in_defaults(self) -> None:
+        """Choose the assignment and the paths, unless they are given."""
+        # The keys are not checked yet, so a choice may still have any type and any letter case.
+        has_fixed_ranks = str(self.ranks).strip().lower() == "fixed"
+        needs_fluid = self.providers or self.years or has_fixed_ranks or not self.whole_streams
+        if not self.assignment:
+            self._set("assignment", "fluid" if needs_fluid else "nearest")
+        is_fluid = str(self.assignment).strip().lower() == "fluid"
+        if not self.paths:
+            self._set("paths", "ecmp" if is_fluid else "single")
+
     @cached_property
     def provider_keys(self) -> dict[str, ProviderKeys]:
+        """These are each provider's checked keys, by its name."""
         return provider_keys(self.providers or {}, field_names(self))
 
     @property
     def further_columns(self) -> node_table.FurtherColumns:
-        """Those of the node table that the keys name."""
+        """These are the columns of the node table that the keys name."""
         providers = self.provider_keys.values()
-        counts = (
-            m.existing for p in providers for m in p.models or () if isinstance(m.existing, str)
+        models = [model for provider in providers for model in provider.models or ()]
+        demands = (provider.demand for provider in providers if provider.demand)
+        counts = (model.existing for model in models if isinstance(model.existing, str))
+        each_has_own_demand = all(
+            provider.demand or (self.provider_demand and provider.share is None)
+            for provider in providers
         )
-        has_own = (
-            bool(providers)
-            and not self.periods
-            and all(p.demand or (self.provider_demand and p.share is None) for p in providers)
-        )
+        providers_give_demand = bool(providers) and each_has_own_demand and not self.periods
         return node_table.FurtherColumns(
-            self.periods,
-            tuple(dict.fromkeys(p.demand for p in providers if p.demand)),
-            tuple(dict.fromkeys(counts)),
-            has_providers=any(p.share is None and p.demand is None for p in providers),
+            periods=self.periods,
+            demands=tuple(dict.fromkeys(demands)),
+            counts=tuple(dict.fromkeys(counts)),
+            has_providers=any(provider.goes_by_rows for provider in providers),
             has_growth=bool(self.years or self.growth),
-            needs_demand=not has_own and self.video_share is None,
+            needs_demand=not providers_give_demand and self.video_share is None,
             is_whole=self.whole_streams,
         )
 
     def own_headers(self) -> dict[str, str]:
-        """By our column. A pair may be written either way round."""
-        ours, headers = (
-            [*link_table.COLUMNS, *self.further_columns.with_ours, "growth", *plan_table.COLUMNS],
-            {},
-        )
-        for pair in (each for text in self.columns for each in re.split(r",(?=[^,=]*=)", text)):
-            first, _, second = (part.strip() for part in pair.partition("="))
-            name, header = (
-                (second, first) if first not in ours and second in ours else (first, second)
-            )
+        """Give the user's own header for each of our columns that `columns` names.
+
+        A pair may be written either way round.
+        """
+        ours = [*link_table.COLUMNS, *self.further_columns.with_ours, "growth", *plan_table.COLUMNS]
+        pairs = [pair for text in self.columns for pair in _BETWEEN_PAIRS.split(text)]
+        headers = {}
+        for pair in pairs:
+            left, _, right = pair.partition("=")
+            name = left.strip()
+            header = right.strip()
+            if name not in ours and header in ours:
+                name, header = header, name
             if name not in ours and name in field_names(self):
                 raise misplaced(name, "columns")
             if name not in ours or not header:
                 raise InputError(
                     f"columns: {pair!r:.80} names none of our columns and a "
-                    f"header.{suggestion(first, ours)} "
+                    f"header.{suggestion(left.strip(), ours)} "
                     f"Write source=HEADER, for any of {', '.join(ours)}."
                 )
             headers[name] = header
@@ -220,8 +240,8 @@ class ScenarioKeys:
 
 
 def checked_kinds(given: Iterable[str]) -> tuple[str, ...]:
-    """Kinds of failure, each once and in one order, however they were written."""
-    kinds = [kind.lower() for kind in _listed(list(given))]
+    """Give the kinds of failure, each once and in one order, however they were written."""
+    kinds = [kind.lower() for kind in read_names(list(given))]
     for kind in kinds:
         if kind not in (*KINDS, "none"):
             raise InputError(
@@ -229,50 +249,3 @@ def checked_kinds(given: Iterable[str]) -> tuple[str, ...]:
                 f"Choose from {', '.join(KINDS)}."
             )
     return tuple(kind for kind in KINDS if kind in kinds)
-
-
-def _percentile(given: Any) -> Any:
-    """Take 95, "95%", "95th" and "p95" alike."""
-    value = given
-    if isinstance(given, str):
-        bare = re.sub(r"(?i)^p|(st|nd|rd|th|%)$", "", given.strip())
-        value = read_value("percentile", bare, "amount")
-    if isinstance(value, float) and 0 < value < 1:
-        raise InputError(f"percentile = {value:g} is out of 100. Did you mean {100 * value:g}?")
-    return value
-
-
-def _years(given: Any) -> tuple[int, ...]:
-    """From numbers, ranges such as 2027..2030, or lists of those with commas between them."""
-    years: list[int] = []
-    parts = given if isinstance(given, list | tuple | range) else [given]
-    for text in filter(None, (each.strip() for part in parts for each in str(part).split(","))):
-        if not (match := re.fullmatch(r"(\d{1,4})(?: ?(?:\.\.|-|–) ?(\d{1,4}))?", text)):
-            raise InputError(
-                f"years: {text!r:.60} is no year or range. Write 2027..2030 or 2027,2030."
-            )
-        first, last = int(match[1]), int(match[2] or match[1])
-        years += range(first, last + 1) if first <= last else (first, last)
-    for before, year in pairwise(years):
-        if year <= before:
-            fault = (
-                f"{year} is given twice"
-                if years.count(year) > 1
-                else f"{year} comes after {before}"
-            )
-            raise InputError(f"years: {fault}. Give each year once, the earliest first.")
-    if len(years) > MAX_YEARS or (years and years[-1] - years[0] > MAX_SPAN):
-        raise InputError(
-            f"years: {len(years)} years from {years[0]} to {years[-1]} are too many. Give at most "
-            f"{MAX_YEARS}, within {MAX_SPAN} years of the first."
-        )
-    return tuple(years)
-
-
-def _listed(value: Any) -> Any:
-    """A list of names, each of which may be several with commas between them."""
-    parts = [value] if isinstance(value, str) else value
-    if not isinstance(parts, list | tuple) or not all(isinstance(part, str) for part in parts):
-        return value
-    names = (name.strip() for part in parts for name in part.split(","))
-    return tuple(dict.fromkeys(filter(None, names)))

@@ -1,4 +1,4 @@
-"""The keys `pinned` and `forbidden`."""
+"""This module applies the keys `pinned` and `forbidden` to a scenario."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -12,14 +12,16 @@ from solver.input.scenario.scenario import Scenario
 
 
 def with_pins(scenario: Scenario, pinned: Iterable[Entry], forbidden: Iterable[Entry]) -> Scenario:
-    """Put these pins and forbidden nodes in place of any that it had."""
+    """Give the scenario with these pins and forbidden nodes in place of any that it had."""
     with about("forbidden"):
         closed = {read_pin(scenario, entry).node for entry in _entries(scenario, forbidden)}
     with about("pinned"):
         entries = list(_entries(scenario, pinned))
         wanted = {read_pin(scenario, entry).node for entry in entries}
-    for at in closed & wanted:
-        raise InputError(f"Node {scenario.nodes[at].label} is both pinned and forbidden. Choose.")
+    both = closed & wanted
+    if both:
+        node = scenario.nodes[next(iter(both))]
+        raise InputError(f"Node {node.label} is both pinned and forbidden. Choose.")
     if not (closed or entries or scenario.pinned or scenario.forbidden):
         return scenario
     scenario = replace(scenario, forbidden=tuple(sorted(closed)))
@@ -27,5 +29,9 @@ def with_pins(scenario: Scenario, pinned: Iterable[Entry], forbidden: Iterable[E
 
 
 def _entries(scenario: Scenario, given: Iterable[Entry]) -> Iterator[Entry]:
-    for each in given:
-        yield from listed_caches(scenario, each) if isinstance(each, str) else [each]
+    """List the entries one by one, since a text may hold several."""
+    for entry in given:
+        if isinstance(entry, str):
+            yield from listed_caches(scenario, entry)
+        else:
+            yield entry

@@ -1,4 +1,4 @@
-"""A given plan, from the command line or from a table, as the caches of a scenario."""
+"""This module reads a given plan, from the command line or a table, as a scenario's caches."""
 
 import csv
 import re
@@ -15,55 +15,88 @@ from solver.input.readers.topology import canonical_id
 from solver.input.scenario.placements import entry_of, read_entries
 from solver.input.scenario.scenario import Scenario
 
-Entry = tuple[str, str | None, int | str | None]
+Entry = tuple[str, str | None, int | str | None]  # It has a cache's site, model and year.
+_Listed = Iterator[tuple[Record, Entry, int]]  # Each entry comes with its row and its quantity.
 
 # These follow from a plan's caches, so they are worked out afresh.
 _OTHER_ITEMS = re.compile(r"(site|port)s?|.*running|transit|capacity|nothing")
 # Our CSV files have an apostrophe wherever a spreadsheet could take what follows for a formula.
 _GUARD = re.compile(r"""((?:^|[;\s])[\s"]*)'(?=[=+\-@])""")
+# A workbook cannot hold these control characters, so it has U+FFFD in their place.
+_UNWRITABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f]")
 
 
 def listed_caches(scenario: Scenario, sites: str) -> list[Entry]:
     """Read A,A,C. An entry may go on with its model or its year, or both: A:large:2028."""
     ids = {node.id for node in scenario.nodes}
     if "," not in sites:
-        is_one = _entry(scenario, sites.strip())[0] in ids
-        return [_entry(scenario, text) for text in ([sites.strip()] if is_one else sites.split())]
-    parts = next(csv.reader([" ".join(sites.splitlines())]))
+        # Spaces then set the entries apart, unless they are within one id.
+        is_one_entry = _starts_with_id(sites.strip(), ids)
+        texts = [sites.strip()] if is_one_entry else sites.split()
+        return [_entry(scenario, text, ids) for text in texts]
+    one_line = " ".join(sites.splitlines())
+    parts = next(csv.reader([one_line]))
     entries = []
     while parts:
-        # An id may hold commas. The fewest parts that make a known one are taken.
-        joined = (",".join(parts[:count]).strip().strip('"') for count in range(1, len(parts) + 1))
-        known = (at for at, text in enumerate(joined, 1) if _entry(scenario, text)[0] in ids)
-        count = next(known, 1)
-        if text := ",".join(parts[:count]).strip():
-            entries.append(_entry(scenario, text if text in ids else text.strip('"')))
+        count = _parts_in_first_entry(parts, ids)
+        text = ",".join(parts[:count]).strip()
         del parts[:count]
+        if text:
+            unquoted = text if text in ids else text.strip('"')
+            entries.append(_entry(scenario, unquoted, ids))
     return entries
 
 
-def _entry(scenario: Scenario, text: str) -> Entry:
-    ids = {node.id for node in scenario.nodes}
+def _parts_in_first_entry(parts: list[str], ids: set[str]) -> int:
+    """Count the fewest parts that make an entry with a known id, since an id may hold commas."""
+    for count in range(1, len(parts) + 1):
+        text = ",".join(parts[:count]).strip().strip('"')
+        if _starts_with_id(text, ids):
+            return count
+    return 1
+
+
+def _starts_with_id(text: str, ids: set[str]) -> bool:
+    site, _ = _site_and_rest(text, ids)
+    return site in ids
+
+
+def _site_and_rest(text: str, ids: set[str]) -> tuple[str, list[str]]:
+    """Split an entry at its colons. An id may hold some, so the longest known one is taken."""
     parts = text.split(":")
-    known = (count for count in range(len(parts), 0, -1) if ":".join(parts[:count]) in ids)
-    count = next(known, 1)
-    rest = parts[count:]
-    is_year = rest and rest[-1].isdecimal() and rest[-1] not in [m.name for m in scenario.models]
-    year = rest.pop() if is_year else None
-    return ":".join(parts[:count]), ":".join(rest) or None, year
+    for count in range(len(parts), 0, -1):
+        site = ":".join(parts[:count])
+        if site in ids:
+            return site, parts[count:]
+    return parts[0], parts[1:]
+
+
+def _entry(scenario: Scenario, text: str, ids: set[str]) -> Entry:
+    """Read one entry. A number at its end is the year, unless a model has that name."""
+    site, rest = _site_and_rest(text, ids)
+    model_names = [model.name for model in scenario.models]
+    year = None
+    if rest and rest[-1].isdecimal() and rest[-1] not in model_names:
+        year = rest.pop()
+    return site, ":".join(rest) or None, year
 
 
 class _Names:
-    """Finds a name again after a table has tidied it, or guarded it against spreadsheets."""
+    """This finds a name again after a table has tidied it, or guarded it against spreadsheets."""
 
     def __init__(self, names: Iterable[str]) -> None:
-        own = {name: name for name in names}
-        writable = {re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f]", "\ufffd", name): name for name in own}
-        self.known = {shown(tidy(text)): name for text, name in (writable | own).items()} | own
+        exact = {name: name for name in names}
+        writable = {_UNWRITABLE.sub("\ufffd", name): name for name in exact}
+        tidied = {shown(tidy(text)): name for text, name in (writable | exact).items()}
+        self.known = tidied | exact
 
     def meant_by(self, text: str) -> str:
-        forms = (text, _GUARD.sub(r"\1", text), canonical_id(text))
-        return next((self.known[form] for form in forms if form in self.known), text)
+        """Give the name that a cell stands for, or the cell's own text if there is none."""
+        unguarded = _GUARD.sub(r"\1", text)
+        for form in (text, unguarded, canonical_id(text)):
+            if form in self.known:
+                return self.known[form]
+        return text
 
 
 def caches_in_file(
@@ -78,7 +111,8 @@ def caches_in_file(
     entries: list[Entry] = [entry_of(scenario, cache) for cache in scenario.existing]
     is_of_results = is_ours(table) and not {"item", "quantity"} & set(table.headers)
     if is_of_results:
-        entries = [] if records else entries  # These tables list the existing caches too.
+        if records:
+            entries = []  # These tables list the existing caches too.
         listed = _in_our_table(table, records)
     else:
         listed = _bought(scenario, table, records, path, reading)
@@ -101,21 +135,16 @@ def _has_counts(table: Table) -> bool:
 
 
 def _of_one_plan(scenario: Scenario, table: Table, count: int | None) -> list[Record]:
-    records = table.records
-    own = _Names([scenario.name])
-    names = {own.meant_by(record.written("scenario")) for record in records}
-    if len(names) > 1:
-        if scenario.name not in names:
-            raise InputError(
-                f"{table.where}: has plans for {listing(sorted(names))}. Say which with --name."
-            )
-        records = [r for r in records if own.meant_by(r.written("scenario")) == scenario.name]
+    """Pick the rows of this scenario's plan with so many caches, if the table has several plans."""
+    records = _of_scenario(scenario, table)
     if not _has_counts(table):
         return records
     counts = sorted({int(record.number("caches") or 0) for record in records})
+    if count is None and len(counts) < 2:
+        return records
     # A plan that buys nothing has no rows.
-    if count in (*counts, scenario.existing_caches) or (count is None and len(counts) < 2):
-        return [record for record in records if count in (None, record.number("caches"))]
+    if count in counts or count == scenario.existing_caches:
+        return [record for record in records if record.number("caches") == count]
     if not counts:
         raise InputError(f"{table.where}: has no plan of {count} caches. Name tradeoff.parquet.")
     raise InputError(
@@ -123,7 +152,20 @@ def _of_one_plan(scenario: Scenario, table: Table, count: int | None) -> list[Re
     )
 
 
-_Listed = Iterator[tuple[Record, Entry, int]]
+def _of_scenario(scenario: Scenario, table: Table) -> list[Record]:
+    """Pick this scenario's rows, if the table names several scenarios."""
+    own = _Names([scenario.name])
+    by_name: dict[str, list[Record]] = {}
+    for record in table.records:
+        name = own.meant_by(record.written("scenario"))
+        by_name.setdefault(name, []).append(record)
+    if len(by_name) <= 1:
+        return table.records
+    if scenario.name not in by_name:
+        raise InputError(
+            f"{table.where}: has plans for {listing(sorted(by_name))}. Say which with --name."
+        )
+    return by_name[scenario.name]
 
 
 def _bought(
@@ -131,26 +173,27 @@ def _bought(
 ) -> _Listed:
     """Take the rows that buy caches. An item may also be a line's number, or name a model."""
     models = {plain(model.name): model.name for model in scenario.models if model.name}
+    expected = ("quantity", "year") if scenario.years else ("quantity",)
     skipped = []
     blank = []
     for record in records:
         item = plain(record.text("item"))
         if _OTHER_ITEMS.fullmatch(item) and item not in models:
             continue
-        if item and not (item.isdecimal() or "cache" in item or item in models):
+        is_cache = not item or item.isdecimal() or "cache" in item or item in models
+        if not is_cache:
             skipped.append(f"{record.place} ({record.text('item')})")
             continue
-        quantities = [record.number("quantity")]
-        quantities += [] if _has_counts(table) else [record.number("caches")]
-        quantity = next((each for each in quantities if each is not None), 1)
+        quantity = _quantity(table, record)
         year = record.number("year")
-        model = record.text("model") or (None if is_ours(table) else models.get(item))
-        gaps = (
-            name for name in ("quantity", "year") if name in table.headers and not record.text(name)
-        )
-        blank += [f"{name} in {record.place}" for name in gaps if name != "year" or scenario.years]
+        model_in_item = None if is_ours(table) else models.get(item)
+        model = record.text("model") or model_in_item
+        for column in expected:
+            if column in table.headers and not record.text(column):
+                blank.append(f"{column} in {record.place}")
         if quantity:
-            when = int(year) if year is not None else record.text("years") or None
+            year_as_text = record.text("years") or None
+            when = year_as_text if year is None else int(year)
             yield record, (record.written("site"), model, when), int(quantity)
     if blank:
         reading.notes.append(
@@ -162,31 +205,41 @@ def _bought(
         )
 
 
+def _quantity(table: Table, record: Record) -> float:
+    """Give how many caches a row buys, which is one unless it says otherwise."""
+    quantity = record.number("quantity")
+    caches = None if _has_counts(table) else record.number("caches")
+    if quantity is not None:
+        return quantity
+    return 1 if caches is None else caches
+
+
 def _in_our_table(table: Table, records: list[Record]) -> _Listed:
     """Read the plan in `sites`, or in a row of `tradeoff` or `runs`."""
     if "caches_there" in table.headers:
         for record in records:
-            yield (
-                record,
-                (record.written("site"), None, None),
-                int(record.number("caches_there") or 0),
-            )
+            site = record.written("site")
+            quantity = int(record.number("caches_there") or 0)
+            yield record, (site, None, None), quantity
         return
     if table.headers["site"] != "sites" or len(records) > 1:
         raise InputError(f"{table.where}: is not a table of one plan. Name purchases or tradeoff.")
     for record in records:
-        sites = _entries_in(record, "site")
-        models, years = (
-            _entries_in(record, each) or [""] * len(sites) for each in ("models", "years")
-        )
+        sites = _list_in(record, "site")
+        blanks = [""] * len(sites)
+        models = _list_in(record, "models") or blanks
+        years = _list_in(record, "years") or blanks
         if not len(sites) == len(models) == len(years):
             raise record.error("its lists differ in length. Name the table `purchases` instead.")
         for site, model, year in zip(sites, models, years, strict=True):
             yield record, (site, model or None, year or None), 1
 
 
-def _entries_in(record: Record, column: str) -> list[str]:
+def _list_in(record: Record, column: str) -> list[str]:
+    """Read a cell that holds a list, on several lines or with semicolons between its items."""
     cell = record.cells.get(column, "")
     if isinstance(cell, Lines):
         return cell.lines
-    return shown(cell).split("; ") if cell != "" else []
+    if cell == "":
+        return []
+    return shown(cell).split("; ")

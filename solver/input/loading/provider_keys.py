@@ -1,4 +1,4 @@
-"""The keys of a `[providers.NAME]` table, and of each of its cache models."""
+"""These are the keys of a `[providers.NAME]` table, and of each of its cache models."""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
@@ -13,12 +13,14 @@ from solver.common.shares import checked_share
 from solver.common.units import MAX_STREAMS, exact_sum
 from solver.input.scenario.providers import Misses
 
-MAX_PROVIDERS, MAX_MODELS = 100, 250
+MAX_PROVIDERS = 100
+MAX_MODELS = 250
+_ROUNDING_SLACK = 1e-12  # The providers' shares may add up to so much more than 1.
 
 
 @dataclass(frozen=True, kw_only=True)
 class ModelKeys:
-    """What is left out is the scenario's."""
+    """These are the keys of one model of cache. What is left out is the scenario's."""
 
     name: str | None = option(None, "Unique in the scenario.")
     gbps: float | None = option(None, "What one serves.", measure="Gb/s", gt=0, le=1e9)
@@ -39,7 +41,7 @@ class ModelKeys:
 
 @dataclass(frozen=True, kw_only=True)
 class ProviderKeys:
-    """What is left out is the scenario's. With no `share` or `demand`, a long table has that."""
+    """These are the keys of one provider. What is left out is the scenario's."""
 
     share: float | None = option(None, "Of each node's demand.", measure="share", ge=0, le=1)
     demand: str | None = option(None, "The node table's column for it.")
@@ -60,45 +62,70 @@ class ProviderKeys:
         if self.share is not None and self.demand is not None:
             raise InputError("both `share` and `demand` are given. Keep one.")
 
+    @property
+    def goes_by_rows(self) -> bool:
+        """With no `share` or `demand`, its demand is in the rows of a long table that name it."""
+        return self.share is None and self.demand is None
+
     @cached_property
     def models(self) -> list[ModelKeys] | None:
-        return self.caches and [_made(ModelKeys, each, "caches") for each in self.caches]  # type: ignore[return-value]
+        """These are the checked keys of its models, or None if `caches` is left out."""
+        if self.caches is None:
+            return None
+        return [_checked(ModelKeys, table, "caches") for table in self.caches]
 
 
 def provider_keys(
     tables: Mapping[str, Any], scenario_keys: Sequence[str]
 ) -> dict[str, ProviderKeys]:
-    """Each provider's, once they are known to go together."""
-    providers, names = {}, Counter[str]()
+    """Give each provider's keys by its name, once they are known to go together."""
+    providers = {}
+    model_names = []
     for name, table in tables.items():
         if not name.strip():
             raise InputError("providers: one has no name. Write [providers.NAME].")
-        _refuse_misplaced(table, f"providers.{name}", ProviderKeys, scenario_keys)
-        providers[name] = provider = _made(ProviderKeys, table, f"providers.{name}")
-        with about(f"providers.{name}"):
-            own = [name] if provider.models is None else [m.name or "" for m in provider.models]
-        names.update(each.strip().casefold() for each in own)
-    if len(providers) > MAX_PROVIDERS or names.total() > MAX_MODELS:
+        where = f"providers.{name}"
+        _refuse_misplaced(table, where, ProviderKeys, scenario_keys)
+        provider = _checked(ProviderKeys, table, where)
+        providers[name] = provider
+        with about(where):
+            models = provider.models
+        if models is None:
+            model_names.append(name)  # It will get one model, under its own name.
+        else:
+            model_names += [model.name or "" for model in models]
+    _check_together(list(providers.values()), model_names)
+    return providers
+
+
+def _check_together(providers: list[ProviderKeys], model_names: list[str]) -> None:
+    """Refuse providers that are each valid, but cannot be in one scenario."""
+    if len(providers) > MAX_PROVIDERS or len(model_names) > MAX_MODELS:
         raise InputError(
             f"providers: the limits are {MAX_PROVIDERS} providers and {MAX_MODELS} models. "
             "Merge small ones."
         )
-    if providers and not names:
+    if providers and not model_names:
         raise InputError("providers: none has any `caches`. Give at least one a model.")
-    for name in (name for name, count in names.items() if count > 1):
-        raise InputError(
-            f"providers: two models in `caches` have the `name` {name!r}. Give each its own."
-        )
-    if (total := exact_sum(provider.share or 0 for provider in providers.values())) > 1 + 1e-12:
+    uses = Counter(name.strip().casefold() for name in model_names)
+    for name, count in uses.items():
+        if count > 1:
+            raise InputError(
+                f"providers: two models in `caches` have the `name` {name!r}. Give each its own."
+            )
+    total = exact_sum(provider.share or 0 for provider in providers)
+    if total > 1 + _ROUNDING_SLACK:
         raise InputError(
             f"providers: their shares add up to {total:g}. "
             "Lower a `share`, so that they make 1 or less."
         )
-    return providers
 
 
 def misplaced(key: str, table: str) -> InputError:
-    """In TOML, every key below a table's heading belongs to that table, however far below."""
+    """Make the error for a key that has slipped into a table.
+
+    In TOML, every key below a table's heading belongs to that table, however far below.
+    """
     return InputError(
         f"{table}: `{key}` stands below this table's heading, which makes it a key of the table. "
         "Move it to the top of the file, above the first heading."
@@ -106,20 +133,23 @@ def misplaced(key: str, table: str) -> InputError:
 
 
 def _refuse_misplaced(table: Any, where: str, kind: Any, scenario_keys: Sequence[str]) -> None:
+    """Refuse a key of the scenario or the job in a provider's table, or in one of its models."""
     if not isinstance(table, Mapping):
         return
     keys = _normalised(table)
     models = keys.get("caches")
     if isinstance(models, str | int):
-        raise misplaced("caches", where)  # A sweep's counts.
+        raise misplaced("caches", where)  # These are a sweep's counts, and not models.
     for key in keys:
         if key in scenario_keys and key not in field_names(kind):
             raise misplaced(key, where)
-    for model in models if isinstance(models, list) else ():
-        _refuse_misplaced(model, f"{where}.caches", ModelKeys, scenario_keys)
+    if isinstance(models, list):
+        for model in models:
+            _refuse_misplaced(model, f"{where}.caches", ModelKeys, scenario_keys)
 
 
 def _normalised(table: Mapping[Any, Any]) -> dict[str, Any]:
+    """Give a table with its keys in lower case, and with underscores for their hyphens."""
     return {str(key).lower().replace("-", "_"): value for key, value in table.items()}
 
 
@@ -132,7 +162,8 @@ def about(where: str) -> Iterator[None]:
         raise InputError(f"{where}: {error}") from None
 
 
-def _made(kind: Any, table: Any, where: str) -> Any:
+def _checked(kind: Any, table: Any, where: str) -> Any:
+    """Make `ProviderKeys` or `ModelKeys` from a table. Any error says `where` that is."""
     if not isinstance(table, Mapping):
         raise InputError(f"{where} = {table!r:.60} is not a table. Write its keys under [{where}].")
     keys = _normalised(table)

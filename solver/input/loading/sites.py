@@ -1,4 +1,4 @@
-"""`merge_by`: joining the routers of a site into one node."""
+"""This module joins the routers of a site into one node, as `merge_by` asks."""
 
 import re
 from collections import defaultdict
@@ -11,7 +11,7 @@ from solver.input.readers.topology import Topology, canonical_id
 from solver.input.scenario.network import Node
 
 _UP_TO_A_DASH = "^[^-._]+"
-# Where a site's name stands in ids such as cph-r1, cr1.cph, cph1, cr1.cph2.example.net and r1cph.
+# These find a site's name in ids such as cph-r1, cr1.cph, cph1, cr1.cph2.example.net and r1cph.
 _PATTERNS = (
     _UP_TO_A_DASH,
     "^[^-._]+[-._]([^-._]+)",
@@ -25,7 +25,7 @@ _PATTERNS = (
 def sites_of(
     topology: Topology, merge_by: str, listed: list[str], notes: list[str]
 ) -> dict[str, str]:
-    """Each router's site, spelled as the node table has it."""
+    """Give each router's site, spelled as the node table has it. That table's ids are `listed`."""
     named = _by_attribute(topology, merge_by) or _by_pattern(topology, merge_by)
     if not named:
         raise InputError(
@@ -33,69 +33,115 @@ def sites_of(
             f"of {listing((node.id for node in topology.nodes), 4)}. Try {_UP_TO_A_DASH!r} for ids "
             "such as cph-r1."
         )
-    spelling, declared = {folded(site): site for site in listed}, set(listed)
-    sites = {
-        router: site if site in declared else spelling.setdefault(folded(site), site)
-        for router, site in named.items()
-    }
+    declared = set(listed)
+    spellings = {folded(site): site for site in listed}
+    sites = {}
+    for router, site in named.items():
+        if site in declared:
+            sites[router] = site
+        else:  # If the table has the site in no spelling, the first router's holds.
+            sites[router] = spellings.setdefault(folded(site), site)
     count = len(set(sites.values()))
     text = f"{len(sites)} routers were joined into {count} sites, without the links inside a site."
     alone = [node.id for node in topology.nodes if node.id not in sites]
-    notes.append(
-        text + (f" These have no site, and stay as they are: {listing(alone)}." if alone else "")
-    )
+    if alone:
+        text += f" These have no site, and stay as they are: {listing(alone)}."
+    notes.append(text)
     return {node.id: sites.get(node.id, node.id) for node in topology.nodes}
 
 
 def merged_nodes(routers: list[Node], site_of: dict[str, str]) -> list[Node]:
+    """Make one node for each site."""
     members = defaultdict(list)
     for router in routers:
         members[site_of[router.id]].append(router)
-    return [
-        replace(
-            next((r for r in group if r.lat is not None or r.x is not None), group[0]),
-            id=site,
-            name=group[0].name if site == group[0].id else None,
-            existing=sum(router.existing for router in group),
-            candidate=any(router.candidate for router in group),
-        )
-        for site, group in members.items()
-    ]
+    return [_merged_node(site, own) for site, own in members.items()]
+
+
+def _merged_node(site: str, routers: list[Node]) -> Node:
+    """Make a site's node. It stands where the first of its routers with a position does."""
+    first = routers[0]
+    placed = (router for router in routers if router.lat is not None or router.x is not None)
+    return replace(
+        next(placed, first),
+        id=site,
+        name=first.name if site == first.id else None,
+        existing=sum(router.existing for router in routers),
+        candidate=any(router.candidate for router in routers),
+    )
 
 
 def merging_hint(topology: Topology, site: str) -> str:
-    """A sentence, if the network seems to list the routers of a site that the node table names."""
-    attributes = dict.fromkeys(name for each in topology.attributes.values() for name in each)
-    for name in attributes:
-        if name not in ("label", "name", "id") and site.casefold() in map(
-            str.casefold, _by_attribute(topology, name).values()
-        ):
-            return f" If its nodes are routers, join them with merge_by = {name!r} (--merge-by)."
+    """Give a sentence, if the network seems to list the routers of a site in the node table."""
+    attribute = _attribute_that_names(topology, site)
+    if attribute is not None:
+        return f" If its nodes are routers, join them with merge_by = {attribute!r} (--merge-by)."
+    router = _router_named_after(topology, site)
+    if not router:
+        return ""
+    pattern = _pattern_that_finds(topology, router, site)
+    example = f", such as {pattern!r}" if pattern else ""
+    return (
+        f" If {router} is one of its routers, join them with merge_by (--merge-by): a pattern "
+        f"that finds the site in an id{example}."
+    )
+
+
+def _attribute_that_names(topology: Topology, site: str) -> str | None:
+    """Find an attribute that has the site as some node's value, other than the node's own name."""
+    names = dict.fromkeys(name for own in topology.attributes.values() for name in own)
+    for name in names:
+        if name in ("label", "name", "id"):
+            continue
+        values = _by_attribute(topology, name).values()
+        if any(value.casefold() == site.casefold() for value in values):
+            return name
+    return None
+
+
+def _router_named_after(topology: Topology, site: str) -> str | None:
+    """Find a longer id that holds the site's name, with no letter on either side of it."""
+    if site.isdecimal():
+        return None
     inside = re.compile(rf"(?<![^\W\d_]){re.escape(site)}(?![^\W\d_])", re.IGNORECASE)
-    routers = (node.id for node in topology.nodes if len(node.id) > len(site))
-    if not site.isdecimal() and (router := next(filter(inside.search, routers), None)):
-        fitting = (
-            p for p in _PATTERNS if folded(_by_pattern(topology, p).get(router, "")) == folded(site)
-        )
-        example = next((f", such as {pattern!r}" for pattern in fitting), "")
-        return (
-            f" If {router} is one of its routers, join them with merge_by (--merge-by): a pattern "
-            f"that finds the site in an id{example}."
-        )
-    return ""
+    for node in topology.nodes:
+        if len(node.id) > len(site) and inside.search(node.id):
+            return node.id
+    return None
+
+
+def _pattern_that_finds(topology: Topology, router: str, site: str) -> str | None:
+    """Give the first of the usual patterns that finds the site in this router's id."""
+    for pattern in _PATTERNS:
+        found = _by_pattern(topology, pattern).get(router, "")
+        if folded(found) == folded(site):
+            return pattern
+    return None
 
 
 def _by_attribute(topology: Topology, name: str) -> dict[str, str]:
-    values = {node: each.get(name.strip().lower()) for node, each in topology.attributes.items()}
-    return {node: canonical_id(str(tidy(v))) for node, v in values.items() if v not in (None, "")}
+    """Give the site of each router that has a value for this attribute."""
+    key = name.strip().lower()
+    sites = {}
+    for router, attributes in topology.attributes.items():
+        value = attributes.get(key)
+        if value not in (None, ""):
+            sites[router] = canonical_id(str(tidy(value)))
+    return sites
 
 
 def _by_pattern(topology: Topology, pattern: str) -> dict[str, str]:
-    """The first group, or else all that the pattern matches."""
+    """Give the site of each router whose id matches: the first group, or else all that matches."""
     try:
         matches = {node.id: re.search(pattern, node.id) for node in topology.nodes}
     except re.error as error:
         raise InputError(
             f"merge_by = {pattern!r} is no attribute of a node, nor a regular expression ({error})."
         ) from None
-    return {node: site for node, m in matches.items() if m and (site := m[bool(m.re.groups)])}
+    sites = {}
+    for router, match in matches.items():
+        if match:
+            site = match[1] if match.re.groups else match[0]
+            if site:
+                sites[router] = site
+    return sites
