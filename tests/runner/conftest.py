@@ -1,7 +1,10 @@
+import json
+import os
 import shutil
 from types import SimpleNamespace
 
 import pytest
+from filelock import FileLock
 from playwright.sync_api import sync_playwright
 
 from tests.commands import OFFLINE, runner
@@ -13,50 +16,70 @@ def in_a_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+def swept_once(tmp_path_factory, name, sweep):
+    """Have the first test process that needs it call `sweep(home)`, and give each a copy.
+
+    The sweep must write to `home / "out"`, and return its finished command.
+    """
+    base = tmp_path_factory.getbasetemp()
+    shared = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
+    home = shared / f"swept-{name}"
+    printed = home / "printed.json"
+    with FileLock(shared / f"{name}.lock"):
+        if not printed.exists():
+            home.mkdir(exist_ok=True)
+            done = sweep(home)
+            printed.write_text(json.dumps([done.stdout, done.stderr]))
+    own = shutil.copytree(home, tmp_path_factory.mktemp(name) / "home")
+    stdout, stderr = (text.replace(str(home), str(own)) for text in json.loads(printed.read_text()))
+    job = own / "mine/job.toml"
+    return SimpleNamespace(folder=own / "out", job=job, stdout=stdout, stderr=stderr)
+
+
+def sweeping(*words):
+    return lambda home: runner(*words, "--backend local --out", home / "out")
+
+
 @pytest.fixture(scope="session")
 def unbroken(tmp_path_factory):
     """A sweep that is long enough to interrupt, and its results from the local back end."""
     command = "sweep --caches 15..18 --seeds 3 --generations 25 --no-bounds --no-report"
-    folder = tmp_path_factory.mktemp("unbroken")
-    runner(command, "--backend local --out", folder)
+    folder = swept_once(tmp_path_factory, "unbroken", sweeping(command)).folder
     return SimpleNamespace(command=command, folder=folder)
 
 
 @pytest.fixture(scope="session")
 def swept(tmp_path_factory):
     """Both Bornholm topologies, with everything on. Tests that change it take a copy."""
-    folder = tmp_path_factory.mktemp("swept")
-    done = runner("sweep --caches 15,21..23,42 --seeds 2 --backend local --out", folder)
-    return SimpleNamespace(folder=folder, stdout=done.stdout, stderr=done.stderr)
+    return swept_once(tmp_path_factory, "swept", sweeping("sweep --caches 15,21..23,42 --seeds 2"))
 
 
 @pytest.fixture(scope="session")
 def priced(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("priced")
-    done = runner(
-        "sweep --job", ROOT / "jobs/priced.toml", "--seeds 1 --backend local --out", folder
-    )
-    return SimpleNamespace(folder=folder, stdout=done.stdout)
+    sweep = sweeping("sweep --seeds 1 --job", ROOT / "jobs/priced.toml")
+    return swept_once(tmp_path_factory, "priced", sweep)
 
 
-def started(tmp_path_factory, flags=""):
+def starting(flags):
     """What a new user gets from `runner init` and the command that it names."""
-    home = tmp_path_factory.mktemp("starter")
-    runner("init", home / "mine", flags)
-    job, folder = home / "mine/job.toml", home / "out"
-    done = runner("sweep --job", job, "--backend local --out", folder)
-    runner("report", folder, "--xlsx")
-    return SimpleNamespace(job=job, folder=folder, stdout=done.stdout)
+
+    def sweep(home):
+        runner("init", home / "mine", flags)
+        done = sweeping("sweep --job", home / "mine/job.toml")(home)
+        runner("report", home / "out", "--xlsx")
+        return done
+
+    return sweep
 
 
 @pytest.fixture(scope="session")
 def starter(tmp_path_factory):
-    return started(tmp_path_factory)
+    return swept_once(tmp_path_factory, "starter", starting(""))
 
 
 @pytest.fixture(scope="session")
 def providers(tmp_path_factory):
-    return started(tmp_path_factory, "--providers")
+    return swept_once(tmp_path_factory, "providers", starting("--providers"))
 
 
 @pytest.fixture(scope="module")
