@@ -1,1 +1,5 @@
-"""Pictures of a network: `layout` places the nodes, and `network` draws them with their loads."""
+"""This folder makes pictures of a network.
+
+`layout` decides where each node goes, and `network` draws the nodes there with their caches and
+the loads of their links. Start with `draw_network` in `network`.
+"""
