@@ -1,4 +1,4 @@
-"""The obvious placements of a scenario's one model, which show what a search is worth."""
+"""This module places a scenario's one model in obvious ways, to show what a search is worth."""
 
 from dataclasses import replace
 from functools import lru_cache
@@ -20,7 +20,7 @@ from solver.search.space import space_of
 
 
 def largest_demands(problem: Problem, new_caches: int) -> list[int]:
-    """Each new cache goes to the node with the most demand that its own caches do not cover."""
+    """Put each new cache at the node with the most demand that its own caches do not cover."""
     placed = [pin.node for pin in problem.compiled.scenario.pinned]
     while len(placed) < new_caches:
         placed.append(int(_by_unmet_demand(problem, placed)[0]))
@@ -28,26 +28,30 @@ def largest_demands(problem: Problem, new_caches: int) -> list[int]:
 
 
 def greedy(problem: Problem, new_caches: int) -> list[int]:
-    """Each new cache goes where it does most for the intact network's level, and stays.
+    """Put each new cache where it does most for the intact network's level, and leave it there.
 
     While there are too few to serve the demand, they are taken to be just large enough.
     """
-    compiled, placed = problem.compiled, _greedy_so_far(problem)
-    demand = view_of(compiled, Case(year=problem.years[-1])).demand.sum()
-    while (count := len(placed) + 1) <= new_caches:
-        trials = _by_unmet_demand(problem, placed)[: tuning.GREEDY_WORK // compiled.size]
-        size = np.maximum(
-            compiled.cache_streams, np.ceil(demand / (count + len(compiled.existing)))
-        )
-        intact = Problem(
-            replace(compiled, cache_streams=size), problem.objective.level, problem.years[-1:], 0
-        )
-        space = space_of(
-            intact.compiled, range(count, count + 1), intact.years, np.random.default_rng(0)
-        )
-        scored = Checker(intact, space).scored(np.array([[*placed, n] for n in trials], np.int32))
-        placed.append(int(trials[np.lexsort((scored.guides, scored.values))[0]]))
+    placed = _greedy_so_far(problem)
+    demand = view_of(problem.compiled, Case(year=problem.years[-1])).demand.sum()
+    while len(placed) < new_caches:
+        placed.append(_best_next_node(problem, placed, demand))
     return placed[:new_caches]
+
+
+def _best_next_node(problem: Problem, placed: list[int], demand: float) -> int:
+    """Find the node at which one more cache gives the lowest level in the last year."""
+    compiled = problem.compiled
+    count = len(placed) + 1
+    candidates = _by_unmet_demand(problem, placed)[: tuning.GREEDY_WORK // compiled.size]
+    large_enough = np.ceil(demand / (count + len(compiled.existing)))
+    enlarged = replace(compiled, cache_streams=np.maximum(compiled.cache_streams, large_enough))
+    intact = Problem(enlarged, problem.objective.level, years=problem.years[-1:], draws=0)
+    space = space_of(enlarged, range(count, count + 1), intact.years, np.random.default_rng(0))
+    placements = np.array([[*placed, node] for node in candidates], np.int32)
+    scored = Checker(intact, space).scored(placements)
+    best_first = np.lexsort((scored.guides, scored.values))  # The guides break ties.
+    return int(candidates[best_first[0]])
 
 
 def unprotected(problem: Problem) -> Problem:
@@ -58,8 +62,9 @@ def unprotected(problem: Problem) -> Problem:
 
 
 def best_unprotected(problem: Problem, caches: int, settings: SearchSettings) -> list[Cache]:
+    """Search for the best caches for the intact network, as if nothing could fail."""
     intact = unprotected(problem)
-    run = Run.start(intact.compiled.scenario, settings, caches, 0, None)
+    run = Run.start(intact.compiled.scenario, settings, caches, seed=0, bound=None)
     while not run.is_finished:
         run.advance(intact)
     return intact.caches_with(run.state.best.placement)
@@ -67,16 +72,23 @@ def best_unprotected(problem: Problem, caches: int, settings: SearchSettings) ->
 
 @lru_cache(maxsize=2)
 def _greedy_so_far(problem: Problem) -> list[int]:
-    """Kept between counts, since each greedy placement extends the one before."""
+    """Give the list of nodes that `greedy` adds to, which starts with the pinned ones.
+
+    It is kept between counts, since each greedy placement extends the one before.
+    """
     return [pin.node for pin in problem.compiled.scenario.pinned]
 
 
 def _by_unmet_demand(problem: Problem, placed: list[int]) -> Ints:
-    compiled, view = problem.compiled, view_of(problem.compiled, Case(year=problem.years[-1]))
+    """List the nodes that have room, by the demand that their own caches leave, the most first."""
+    compiled = problem.compiled
+    view = view_of(compiled, Case(year=problem.years[-1]))
     new = np.bincount(np.array(placed, np.int64), minlength=compiled.size)
     held = new + np.bincount(compiled.existing, minlength=compiled.size)
-    order = np.argsort(held * view.cache_streams - view.demand, kind="stable")
-    return order[(compiled.vacancies > new)[order]]
+    spare_streams = held * view.cache_streams - view.demand
+    order = np.argsort(spare_streams, kind="stable")
+    has_room = compiled.vacancies > new
+    return order[has_room[order]]
 
 
 BASELINES = {"largest_demands": largest_demands, "greedy": greedy}

@@ -1,4 +1,4 @@
-"""From caches to their plan, under the scenario's objective and assignment."""
+"""This module makes the plan of some caches, under the scenario's objective and assignment."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -25,28 +25,43 @@ from solver.search.problem import Problem
 def problem_of(
     scenario: Scenario, assignment: Assignment | None = None, sites: Iterable[int] | None = None
 ) -> Problem:
-    """`sites` narrows down where caches may be, which saves finding paths from elsewhere."""
-    rule = (assignment or assignment_of(scenario)).rule
-    return Problem.of(CompiledScenario.of(scenario, rule, sites), objective_of(scenario))
+    """Compile a scenario, and pair it with its objective.
+
+    An `assignment` replaces the scenario's. `sites` narrows down where caches may be, which saves
+    finding paths from elsewhere.
+    """
+    assignment = assignment or assignment_of(scenario)
+    compiled = CompiledScenario.of(scenario, assignment.rule, sites)
+    return Problem.of(compiled, objective_of(scenario))
 
 
 @lru_cache(maxsize=2)
 def shared_problem(scenario: Scenario) -> Problem:
-    """For the runs of one process. Few are kept, since a large model takes 500 MB."""
+    """Give the problem that the runs of one process share.
+
+    Few are kept, since a large compiled scenario takes 500 MB.
+    """
     return problem_of(scenario)
 
 
 def fewest_caches(scenario: Scenario) -> int:
-    """Where the gateways are meant to serve some of the demand, the caches need not cover it."""
+    """Count the fewest caches that a plan may have, existing ones included.
+
+    Where the gateways are meant to serve some of the demand, the caches need not cover it.
+    """
     may_be_short = (
         objective_of(scenario).chooses_count or not assignment_of(scenario).rule.prefers_caches
     )
-    given = scenario.existing_caches + len(scenario.pinned)
-    return given if may_be_short and scenario.gateways else scenario.min_caches
+    if may_be_short and scenario.gateways:
+        return scenario.existing_caches + len(scenario.pinned)
+    return scenario.min_caches
 
 
 def checked_caches(scenario: Scenario, sites: Iterable[Entry]) -> list[Cache]:
-    """Read a plan as a user gives it. Where none need be bought, no entries are the existing."""
+    """Read and check a plan's caches as a user gives them.
+
+    Where no cache has to be bought, an empty list stands for the existing ones.
+    """
     fewest = fewest_caches(scenario)
     entries = list(sites)
     if not entries and fewest == scenario.existing_caches:
@@ -62,9 +77,14 @@ def checked_caches(scenario: Scenario, sites: Iterable[Entry]) -> list[Cache]:
 
 def counts_of(scenario: Scenario, caches: int | None) -> range:
     """Give the numbers of new caches in a plan with so many in all, or in any plan."""
-    fewest = fewest_caches(scenario) if caches is None else caches
-    most = max(fewest, scenario.max_caches) if caches is None else caches
-    return range(fewest - scenario.existing_caches, most - scenario.existing_caches + 1)
+    if caches is None:
+        fewest = fewest_caches(scenario)
+        most = max(fewest, scenario.max_caches)
+    else:
+        fewest = caches
+        most = caches
+    existing = scenario.existing_caches
+    return range(fewest - existing, most - existing + 1)
 
 
 def plan_for(
@@ -73,59 +93,77 @@ def plan_for(
     assignment: Assignment | None = None,
     checked: Survey | None = None,
 ) -> Plan:
-    """The `caches` include the existing ones. They may have been `checked` on the draws already."""
-    scenario, objective = problem.compiled.scenario, problem.objective
-    assignment, gauge = assignment or assignment_of(scenario), objective.level.gauge
+    """Make the full plan of some caches: its normal day, its purchases and its worst cases.
+
+    The `caches` include the existing ones. They may have been `checked` on the draws already. An
+    `assignment` replaces the scenario's.
+    """
+    scenario = problem.compiled.scenario
+    assignment = assignment or assignment_of(scenario)
     final, cases = assignment.final(problem, caches)
     plan = normal_day(final.compiled, caches, problem.years[-1])
-    found = final.rated(caches, checked) if checked else final.assess(caches, cases)
-    order = objective_of(scenario).order_for(final, caches, found, cases)
-    built = order.built
-    levels = survey(built, gauge, caches, order.cases)
-    (unserved, cutting), (lost, losing) = levels.worst("unserved"), levels.worst("lost")
+    assessment = final.rated(caches, checked) if checked else final.assess(caches, cases)
+    order = objective_of(scenario).order_for(final, caches, assessment, cases)
+    if order.total_cost is None:
+        objective = _snapped(assessment.value, plan.objective)
+    else:
+        objective = order.total_cost
 
-    def tidy(level: float) -> float:
-        """The same figure, added up in another order, must not differ in its last digit."""
-        return plan.objective if plan.objective / SAME <= level <= plan.objective * SAME else level
-
+    # The other figures are those of the network with any ports that the plan buys.
+    surveyed = survey(order.built, problem.objective.level.gauge, caches, order.cases)
+    intact_level, _ = surveyed.worst(among=surveyed.intact)
+    _, worst_case = surveyed.worst()
+    unserved, unserved_case = surveyed.worst("unserved")
+    unserved_streams = to_whole_streams(unserved)
+    lost, lost_case = surveyed.worst("lost")
     return replace(
         plan,
-        objective=tidy(found.value) if order.total_cost is None else order.total_cost,
+        objective=objective,
         total_cost=order.total_cost,
         purchases=order.purchases,
-        intact_objective=tidy(levels.worst(among=levels.intact)[0]),
-        worst_case=levels.worst()[1].name(scenario),
-        unserved_streams=to_whole_streams(unserved),
-        unserved_case=cutting.name(scenario) if to_whole_streams(unserved) else None,
-        unserved_share=unserved_in(built, levels).share,
+        intact_objective=_snapped(intact_level, plan.objective),
+        worst_case=worst_case.name(scenario),
+        unserved_streams=unserved_streams,
+        unserved_case=unserved_case.name(scenario) if unserved_streams else None,
+        unserved_share=unserved_in(order.built, surveyed).share,
         lost_gbps=scenario.gbps(lost),
-        lost_case=losing.name(scenario) if lost else None,
+        lost_case=lost_case.name(scenario) if lost else None,
     )
 
 
+def _snapped(level: float, normal_level: float) -> float:
+    """Give the normal day's level in place of one that differs from it only by rounding.
+
+    The same figure, added up in another order, must not differ in its last digit.
+    """
+    if normal_level / SAME <= level <= normal_level * SAME:
+        return normal_level
+    return level
+
+
 def normal_day(compiled: CompiledScenario, caches: list[Cache], year: int) -> Plan:
-    """Judged on the intact network in the main period alone, and on today's links."""
+    """Make a plan of the intact network in the main period alone, on today's links."""
     outcome = outcome_of(compiled, caches, Case(year=year))
     if compiled.rule.counts_whole_streams:
         tabulation.check_flows(compiled, caches, outcome)
-    today = outcome._replace(capacity=compiled.network.capacity.reshape(-1, 2))
-    return plan_in(compiled, caches, today)
+    on_todays_links = outcome._replace(capacity=compiled.network.capacity.reshape(-1, 2))
+    return plan_in(compiled, caches, on_todays_links)
 
 
 def plan_in(compiled: CompiledScenario, caches: list[Cache], outcome: Outcome) -> Plan:
-    """Tabulate one case."""
+    """Tabulate the outcome of one case as a plan."""
     scenario = compiled.scenario
     links = tabulation.link_loads(scenario, outcome)
-    peak = max((link.total_streams for link in links), default=0.0)
-    fullest = tabulation.max_utilisation(links)
+    max_streams = max((link.total_streams for link in links), default=0.0)
+    max_utilisation = tabulation.max_utilisation(links)
     return Plan(
         sites=tuple(scenario.nodes[cache.node].id for cache in caches),
         caches=tuple(entry_of(scenario, cache) for cache in caches),
         availability=compiled.availability,
-        objective=objective_of(scenario).value(peak, fullest),
-        max_link_streams=peak,
-        max_link_gbps=scenario.gbps(peak),
-        max_utilisation=fullest,
+        objective=objective_of(scenario).value(max_streams, max_utilisation),
+        max_link_streams=max_streams,
+        max_link_gbps=scenario.gbps(max_streams),
+        max_utilisation=max_utilisation,
         overflow_streams=to_whole_streams(outcome.overflow),
         links=links,
         site_loads=tuple(tabulation.site_loads(compiled, caches, outcome)),
@@ -135,7 +173,7 @@ def plan_in(compiled: CompiledScenario, caches: list[Cache], outcome: Outcome) -
 
 
 def at_availability(problem: Problem, availability: float | None) -> Problem:
-    """With the caches holding that share of the demand, or as planned."""
+    """Give the problem with the caches holding that share of the demand, or else as planned."""
     scenario = problem.compiled.scenario
     if availability is None:
         return problem

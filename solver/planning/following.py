@@ -1,4 +1,4 @@
-"""What a caller of `solve` may give it to start from, and what it is told on the way."""
+"""This module reads the caches that `solve` is to start from, and reports on its progress."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -17,7 +17,7 @@ from solver.search.problem import Problem
 
 @dataclass(frozen=True)
 class Progress:
-    """How far `solve` has come. It hands one to `on_progress` after each epoch.
+    """This says how far `solve` has come. It hands one to `on_progress` after each epoch.
 
     Attributes:
         phase: What the search is doing, in a word or two.
@@ -45,16 +45,16 @@ class Progress:
 
 
 def progress_of(run: Run, problem: Problem) -> Progress:
+    """Say how far a run has come."""
+    scenario = problem.compiled.scenario
     state = run.state
-    caches = tuple(entry_of(problem.compiled.scenario, each) for each in run.caches_so_far(problem))
-    effort = state.effort
     return Progress(
-        run.activity,
-        effort.generation,
-        effort.evaluations,
-        run.share_done,
-        state.best.value,
-        caches,
+        phase=run.activity,
+        generation=state.effort.generation,
+        evaluations=state.effort.evaluations,
+        share_done=run.share_done,
+        objective=state.best.value,
+        caches=tuple(entry_of(scenario, cache) for cache in run.caches_so_far(problem)),
     )
 
 
@@ -66,17 +66,26 @@ def starting_caches(scenario: Scenario, start: Iterable[Entry], count: int | Non
     if len(entries) > count:
         raise InputError(f"`start` has {len(entries)} caches, and the plan is to have {count}.")
     caches = caches_of(scenario, entries) if entries else list(scenario.existing)
-    caches += [Cache(p.node, p.model or 0, p.year or 0) for p in unmet_pins(scenario, caches)]
+    caches += [
+        Cache(pin.node, pin.model or 0, pin.year or 0) for pin in unmet_pins(scenario, caches)
+    ]
     if len(caches) > count:
         raise InputError(f"`start` and the pinned caches make more than the plan's {count}.")
+    # Reading them again checks that the sites have room for the pinned caches too.
     caches = caches_of(scenario, [entry_of(scenario, cache) for cache in caches])
-    taken = Counter(cache.node for cache in caches)
+    return sorted([*caches, *_further_caches(scenario, caches, count - len(caches))])
+
+
+def _further_caches(scenario: Scenario, caches: list[Cache], wanted: int) -> list[Cache]:
+    """Place so many more caches in the first year, taking the models in turn.
+
+    Each goes to a node with room that has the fewest caches, and among those the most demand.
+    """
+    held = Counter(cache.node for cache in caches)
     vacancies = scenario.vacancies()
-    slots = [
-        (turn, -node.streams, at)
-        for at, node in enumerate(scenario.nodes)
-        for turn in range(taken[at], node.existing + vacancies[at])
-    ]
-    free = islice(sorted(slots), count - len(caches))
+    slots = []
+    for number, node in enumerate(scenario.nodes):
+        for caches_before in range(held[number], node.existing + vacancies[number]):
+            slots.append((caches_before, -node.streams, number))
     models = cycle(range(len(scenario.models)))
-    return sorted([*caches, *(Cache(at, next(models), 0) for _, _, at in free)])
+    return [Cache(number, next(models), 0) for _, _, number in islice(sorted(slots), wanted)]

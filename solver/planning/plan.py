@@ -1,4 +1,4 @@
-"""A plan as people and their programs get it: its caches, whom they serve, and what it costs."""
+"""This module has a plan as users get it: its caches, whom they serve, and what it costs."""
 
 from collections import Counter
 from collections.abc import Callable, Mapping
@@ -14,12 +14,15 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 Entry = tuple[str, str | None, int | None]
-"""A cache's site, model and year. The last two are None where the scenario has none."""
+"""An entry is a cache's site, model and year. The last two are None if the scenario has none."""
+
+_SITES_LISTED = 20  # A summary names no more sites than this.
+_WITH_ROUNDING = 1 + 1e-9  # A share that is over its limit only by rounding is within it.
 
 
 @dataclass(frozen=True)
 class LinkLoad:
-    """Streams on a link, both directions added unless the name says otherwise."""
+    """A link load holds a link's streams, both directions added unless a name says otherwise."""
 
     source: str
     target: str
@@ -33,7 +36,7 @@ class LinkLoad:
 
 @dataclass(frozen=True)
 class SiteLoad:
-    """What all the caches at one node serve."""
+    """A site load holds what all the caches at one node serve."""
 
     site: str
     caches: int
@@ -43,7 +46,7 @@ class SiteLoad:
 
 @dataclass(frozen=True)
 class Flow:
-    """Streams from a site to a node. Under ECMP, `path` is one of the shortest paths."""
+    """A flow is the streams from a site to a node. Under ECMP, `path` is one of the shortest."""
 
     node: str
     site: str
@@ -55,7 +58,7 @@ class Flow:
 
 @dataclass(frozen=True)
 class ProviderLoad:
-    """One provider's part of a plan. What its caches serve is its saved transit."""
+    """A provider load is one provider's part of a plan. What its caches serve saves it transit."""
 
     provider: str | None
     caches: int
@@ -68,8 +71,9 @@ class ProviderLoad:
 
 @dataclass(frozen=True)
 class Purchase:
-    """Caches or a site at the node `site`, or ports on the link from `source` to `target`.
+    """A purchase is one row of what a plan buys.
 
+    It buys caches or a site at the node `site`, or ports on the link from `source` to `target`.
     An `item` that ends in "_running" is a year's running cost of those. "transit" is a year's too.
     """
 
@@ -90,7 +94,7 @@ class Purchase:
 
 @dataclass(frozen=True)
 class Plan:
-    """Where the caches are, whom they serve, and what the links carry.
+    """A plan says where the caches are, whom they serve, and what the links carry.
 
     Attributes:
         sites: A node's id once for each cache there.
@@ -148,24 +152,33 @@ class Plan:
 
     @property
     def busiest_link(self) -> LinkLoad:
-        """The link with the most streams."""
+        """Give the link with the most streams."""
         return max(self.links, key=lambda link: link.total_streams)
 
     @property
     def growth_factor(self) -> float | None:
-        """(1 − U) / U: the growth that fills a link, if caches and background grow as well."""
-        used = self.max_utilisation
-        return (1 - used) / used if used else None
+        """Give the growth that fills a link, if the caches and the background grow as well.
+
+        That is (1 − U) / U, where U is `max_utilisation`.
+        """
+        utilisation = self.max_utilisation
+        return (1 - utilisation) / utilisation if utilisation else None
 
     @cached_property
     def holds_in(self) -> float | None:
-        """The share of fresh draws in which every link stays within its limit, in every case.
+        """Give the share of fresh draws in which every link stays within its limit, in every case.
 
-        It is worked out when first asked for. None without capacities, or under a rule of your own.
+        It is worked out when first asked for. It is None without capacities, or under a rule of
+        your own.
         """
-        return test() if (test := vars(self).get("_test")) else None
+        test = vars(self).get("_test")
+        return test() if test else None
 
     def belonging_to(self, scenario: Scenario, test: Callable[[], float | None] | None) -> "Plan":
+        """Attach the scenario that `plot_map` draws, and the `test` that works out `holds_in`.
+
+        Neither is a field, so they are not compared or stored. This returns the plan itself.
+        """
         vars(self).update(_scenario=scenario, _test=test)
         return self
 
@@ -178,12 +191,13 @@ class Plan:
         Returns:
             The axes.
         """
-        from solver.planning.drawing.network import draw_network  # Brings in Matplotlib.
+        from solver.planning.drawing.network import draw_network  # It brings in Matplotlib.
 
         if "_scenario" not in vars(self):
             raise InputError("Only a plan from `solve` or `evaluate` can be drawn, and no copy.")
-        gbps = [vars(self)["_scenario"].gbps(link.total_streams) for link in self.links]
-        return draw_network(vars(self)["_scenario"], self.sites, gbps, ax)
+        scenario = vars(self)["_scenario"]
+        link_gbps = [scenario.gbps(link.total_streams) for link in self.links]
+        return draw_network(scenario, self.sites, link_gbps, ax)
 
     def summary(self) -> list[tuple[str, str]]:
         """Describe the plan in a few lines.
@@ -192,7 +206,8 @@ class Plan:
             A label and a text for each line.
         """
         held = Counter(self.sites)
-        sites = listing((site if n == 1 else f"{site} ×{n}" for site, n in held.items()), 20)
+        labels = (site if count == 1 else f"{site} ×{count}" for site, count in held.items())
+        sites = listing(labels, _SITES_LISTED)
         link = self.busiest_link
         load = f"{self.max_link_gbps:,.2f} Gb/s on {link.source}–{link.target}, on a normal day"
         lines = [
@@ -212,11 +227,15 @@ class Plan:
 
 def is_past_limit(scenario: Scenario, plan: Mapping[str, Any]) -> bool:
     """Say whether a plan, as a row with the fields of `Plan`, is past `max_unserved`."""
-    return bool(plan["unserved_share"] > scenario.max_unserved * (1 + 1e-9))
+    return bool(plan["unserved_share"] > scenario.max_unserved * _WITH_ROUNDING)
 
 
 def rank_of(scenario: Scenario, plan: Mapping[str, Any]) -> tuple[int, float, int]:
-    """Give what ranks such a row: any excess over `max_unserved`, objective, and unserved."""
+    """Give the key that sorts plans, as rows with the fields of `Plan`, the best first.
+
+    Any excess over `max_unserved` counts first, then the objective, and then the unserved streams.
+    """
     unserved = plan["unserved_streams"]
     excess = 1 + unserved if is_past_limit(scenario, plan) else 0
-    return excess, float(f"{plan['objective']:.12g}"), unserved
+    objective = float(f"{plan['objective']:.12g}")  # Sums that differ only in their order tie.
+    return excess, objective, unserved

@@ -1,4 +1,4 @@
-"""Bounds and proofs as a sweep asks for them: by a scenario, a count and a stored plan."""
+"""This module gives a sweep its bounds and proofs, from a scenario, a count and a stored plan."""
 
 import time
 from collections.abc import Iterable
@@ -25,11 +25,14 @@ from solver.search.pinning import pinned_space
 from solver.search.postponing import postponed
 from solver.search.problem import Problem
 
-Subtree = tuple[int, Choices]  # With its count of new caches.
+Subtree = tuple[int, Choices]
+"""A subtree is part of an exact search: a count of new caches, and the choices that lead to it."""
+
+_TIMING_SAMPLE = 50  # The steps that are timed are one in so many of a subtree's.
 
 
 class Attempt(NamedTuple):
-    """A proof that is yet to be made."""
+    """An attempt describes a proof that is yet to be made."""
 
     best: Best  # The plan to beat.
     seconds: float  # A guess, for one worker. Past the limit that was asked for, it is at least so.
@@ -37,9 +40,13 @@ class Attempt(NamedTuple):
 
 
 def has_window_bound(scenario: Scenario) -> bool:
-    """Say whether it is worth finding. Failures and draws put a level far above a normal day's."""
-    is_plain = can_be_bounded(scenario) and not (scenario.protect or scenario.has_forecast_error)
-    return is_plain and objective_of(scenario).is_level and assignment_of(scenario).skips_no_site
+    """Say whether the window bound, which holds for any count, is worth finding.
+
+    It goes by a normal day, and failures and draws put a level far above a normal day's.
+    """
+    if not can_be_bounded(scenario) or scenario.protect or scenario.has_forecast_error:
+        return False
+    return objective_of(scenario).is_level and assignment_of(scenario).skips_no_site
 
 
 def level_for_any_count(problem: Problem, is_long: bool = False) -> float:
@@ -53,7 +60,9 @@ def level_for_any_count(problem: Problem, is_long: bool = False) -> float:
 def bound_for(problem: Problem, caches: int | None, level: float) -> Bound | None:
     """Give the count's own bound, or the `level` for any count where that is higher."""
     bound = problem.objective.bound(problem.compiled, caches)
-    return bound and bound._replace(value=max(bound.value, level))
+    if bound is None:
+        return None
+    return bound._replace(value=max(bound.value, level))
 
 
 def size_up(
@@ -62,46 +71,58 @@ def size_up(
     """Guess how long it takes to prove a plan, and split the work if that is within the limit."""
     scenario = problem.compiled.scenario
     steer = assignment_of(scenario).steering()
-    placement = tuple(sorted(packed(new_among(scenario, read_entries(scenario, plan))).tolist()))
+    new_caches = new_among(scenario, read_entries(scenario, plan))
+    placement = tuple(sorted(packed(new_caches).tolist()))
     if steer:
         best, _ = steer(problem, placement)
     else:
-        best = Best.of(problem.assess(problem.caches_with(placement)), placement)
+        assessment = problem.assess(problem.caches_with(placement))
+        best = Best.of(assessment, placement)
+
     seconds = 0.0
     searches = []
     for count, search in searches_for(problem, counts_of(scenario, caches), best, steer):
-        seconds += search.likely_steps() * _seconds_per_step(
-            ExactSearch(problem, count, best, steer)
-        )
+        steps = search.likely_steps()
+        trial = ExactSearch(problem, count, best, steer)
+        seconds += steps * _seconds_per_step(trial)
         searches.append((count, search))
         if seconds > most_seconds:
             return Attempt(best, seconds, None)
-    parts = [
-        (count, each)
-        for count, search in searches
-        for each in search.subtrees(tuning.SUBTREE_STEPS)
-    ]
-    return Attempt(best, seconds, parts)
+
+    subtrees = []
+    for count, search in searches:
+        for choices in search.subtrees(tuning.SUBTREE_STEPS):
+            subtrees.append((count, choices))
+    return Attempt(best, seconds, subtrees)
 
 
 def _seconds_per_step(search: ExactSearch) -> float:
-    search.explore(most_steps=1)  # Setting up is no step.
+    """Time the first steps of a search."""
+    search.explore(most_steps=1)  # This sets the search up, which must not be timed as a step.
     started = time.process_time()
-    steps = search.explore(most_steps=tuning.SUBTREE_STEPS / 50).steps
-    return (time.process_time() - started) / max(1, steps)
+    explored = search.explore(most_steps=tuning.SUBTREE_STEPS / _TIMING_SAMPLE)
+    return (time.process_time() - started) / max(1, explored.steps)
 
 
 def explore(problem: Problem, subtree: Subtree, best: Best) -> Explored:
+    """Search one subtree for a placement that beats the `best`."""
     count, choices = subtree
     steer = assignment_of(problem.compiled.scenario).steering()
     return ExactSearch(problem, count, best, steer).explore(choices)
 
 
 def result_of(problem: Problem, placement: tuple[int, ...]) -> Result:
-    """Make a result of a placement that a proof has met, with what can wait put off."""
+    """Make a result of a placement that a proof has met, and put off purchases that can wait."""
     if len(problem.years) > 1:
         counts = range(len(placement), len(placement) + 1)
         space = pinned_space(problem.compiled, counts, problem.years, np.random.default_rng(0))
         placement = postponed(Checker(problem, space), placement).placement
-    plan = plan_for(problem, problem.caches_with(placement))
-    return Result(plan, None, False, 0, 0, "proof", 0.0)
+    return Result(
+        plan=plan_for(problem, problem.caches_with(placement)),
+        lower_bound=None,
+        proven_optimal=False,
+        evaluations=0,
+        generations=0,
+        stop_reason="proof",
+        cpu_seconds=0.0,
+    )

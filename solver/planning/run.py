@@ -1,4 +1,7 @@
-"""A run: all the searching for one count and seed, as steps that can be paused between any two."""
+"""A run is all the searching for one count and seed, in steps that can be paused between any two.
+
+Start it with `Run.start`, call `advance` until it `is_finished`, and then take its `results`.
+"""
 
 import time
 from collections.abc import Iterator, Sequence
@@ -34,10 +37,12 @@ from solver.search.stage import Part, Stage
 INTERRUPTED = "interrupted"  # The `stop_reason` of a run that has not finished.
 EDITED = "edited"  # That of a plan that was made by hand.
 
+_SCORE_TOLERANCE = 1e-9  # A plan's objective may differ from the search's score by this share.
+
 
 @dataclass(frozen=True)
 class Result:
-    """What `solve` found.
+    """A result holds what `solve` found.
 
     Attributes:
         plan: The best plan.
@@ -74,7 +79,11 @@ class Result:
 
 @dataclass
 class Run:
-    """The genetic search on ever harder problems, and then any stage that the assignment adds."""
+    """A run holds the state of the searches for one count and seed.
+
+    It takes the genetic search through phases, which are ever harder problems. Then comes any
+    stage that the assignment adds. It is plain data, which `snapshots` can save.
+    """
 
     settings: SearchSettings
     counts: range  # Of new caches.
@@ -83,7 +92,7 @@ class Run:
     genetic: GeneticSearch
     proves: bool = False  # Whether it ends by trying a quick proof.
     given: tuple[Cache, ...] | None = None  # New caches to start from.
-    phase: int = -1  # Which of `Problem.phases` that is on.
+    phase: int = -1  # Which of `Problem.phases` the genetic search is on, or -1 before the first.
     titles: tuple[str, ...] = ("search",)  # Of the phases.
     exact_placement: tuple[int, ...] | None = None  # The best for the exact forecast.
     stage: Stage | None = None
@@ -99,25 +108,23 @@ class Run:
         bound: Bound | None,
         proves: bool = False,
     ) -> "Run":
-        """With no number of `caches`, the search chooses it."""
+        """Set up a run. With no number of `caches`, the search chooses it."""
         counts = counts_of(scenario, caches)
         if caches is None:
-            # More than twice what serves the demand, and one more at each node, would stand idle.
-            smallest = min(model.streams for model in scenario.models)
-            useful = 2 * int(scenario.planned_streams // smallest + 1)
-            useful += len(scenario.nodes) * len(scenario.models)
-            useful += len(scenario.pinned)
-            counts = counts[: max(1, max(useful, tuning.COUNTS_KEPT) + 1 - counts[0])]
+            most = max(_most_useful_caches(scenario), tuning.COUNTS_KEPT)
+            counts = counts[: max(1, most + 1 - counts[0])]
         return cls(settings, counts, seed, bound, GeneticSearch(settings, counts, seed), proves)
 
     @property
     def state(self) -> GeneticSearch:
+        """Give the best placement, the effort and the stop reason of the latest search."""
         return self.genetic if self.stage is None else self.stage.state
 
     @property
     def share_done(self) -> float:
         """Guess how much of the search is over. The phases take about as long as each other."""
-        return (max(0, self.phase) + self.state.share_done) / len(self.titles)
+        phases_done = max(0, self.phase)
+        return (phases_done + self.state.share_done) / len(self.titles)
 
     @property
     def activity(self) -> str:
@@ -126,96 +133,110 @@ class Run:
             return "checking"
         if self.stage:
             return "steering"
-        return "ties" if self.genetic.ceiling else self.titles[max(0, self.phase)]
+        if self.genetic.ceiling:
+            return "ties"
+        return self.titles[max(0, self.phase)]
 
     def advance(self, problem: Problem, assignment: Assignment | None = None) -> list[Generation]:
-        """Take one step. An `assignment` replaces the scenario's."""
+        """Take one step, and list its generations. An `assignment` replaces the scenario's."""
         phases = problem.phases
-        before = self.genetic
-        if self.phase >= 0 and before.stop_reason is None:
-            return before.advance(phases[self.phase])
+        if self.phase >= 0 and self.genetic.stop_reason is None:
+            return self.genetic.advance(phases[self.phase])
         if self.phase + 1 < len(phases):
             return self._begin_phase(problem)
         if self.stage is None:
-            assignment = assignment or assignment_of(problem.compiled.scenario)
-            if phases[-1].is_padded:
-                before.least_enumerated = 0.0  # That was of the padded forecast.
-            elif self.proves and assignment.skips_no_site:
-                self._try_to_prove(problem)
-            before.postpone(phases[-1])
-            start = self.bound.placement if self.bound else ()
-            self.stage = assignment.next_stage(problem, before, start)
+            self._end_phases(problem, assignment or assignment_of(problem.compiled.scenario))
         history = self.stage.advance(problem) if self.stage else []
         self.is_finished = self.stage is None or self.stage.is_finished
         return history
 
     def _begin_phase(self, whole: Problem) -> list[Generation]:
-        """The bound, the target and the ties concern only the whole problem."""
+        """Set the genetic search up for the next phase, or solve that outright if it is small."""
         self.phase += 1
-        self.titles = tuple(each.title for each in whole.phases)
+        self.titles = tuple(phase.title for phase in whole.phases)
         problem = whole.phases[self.phase]
-        earlier = self.genetic if self.phase else None
-        if problem == whole:
-            bound = self.bound.value if self.bound else 0.0
-            ranks_ties = problem.objective.ranks_ties
-            self.genetic = GeneticSearch(self.settings, self.counts, self.seed, bound, ranks_ties)
-        else:
-            settings = replace(self.settings, target_load=None)
-            self.genetic = GeneticSearch(settings, self.counts, self.seed)
+        earlier = self.genetic if self.phase > 0 else None
+        search = self._new_search(problem, whole)
+        self.genetic = search
         if earlier and problem.is_padded:
             earlier.postpone(whole.phases[self.phase - 1])
             self.exact_placement = earlier.best.placement
-        search = self.genetic
         search.follow(problem, earlier)
         with _timed(search):
             if search.is_small(problem):
-                return search.settle(*best_of_each_count(problem, self.counts))
+                by_count, evaluations = best_of_each_count(problem, self.counts)
+                return search.settle(by_count, evaluations)
             search.begin(problem, earlier)
             if self.given is not None and not earlier and len(self.given) in self.counts:
                 caches = (cache._replace(year=problem.years[0]) for cache in self.given)
-                search.start_from(problem, tuple(sorted(packed(caches).tolist())))
+                placement = tuple(sorted(packed(caches).tolist()))
+                search.start_from(problem, placement)
         return []
 
+    def _new_search(self, problem: Problem, whole: Problem) -> GeneticSearch:
+        """Make a phase's search. The bound, the target and the ties concern only the `whole`."""
+        if problem != whole:
+            settings = replace(self.settings, target_load=None)
+            return GeneticSearch(settings, self.counts, self.seed)
+        bound = self.bound.value if self.bound else 0.0
+        ranks_ties = problem.objective.ranks_ties
+        return GeneticSearch(self.settings, self.counts, self.seed, bound, ranks_ties)
+
+    def _end_phases(self, problem: Problem, assignment: Assignment) -> None:
+        """Round off the genetic search, and set up any stage that the assignment adds."""
+        search = self.genetic
+        last_phase = problem.phases[-1]
+        if last_phase.is_padded:
+            search.least_enumerated = 0.0  # That was of the padded forecast.
+        elif self.proves and assignment.skips_no_site:
+            self._try_to_prove(problem)
+        search.postpone(last_phase)
+        start = self.bound.placement if self.bound else ()
+        self.stage = assignment.next_stage(problem, search, start)
+
     def _try_to_prove(self, problem: Problem) -> None:
-        """A run that a limit has cut short was meant to spend no more."""
+        """Try a quick proof of the best placement, which may also find a better one."""
         search = self.genetic
         settings = self.settings
-        is_limited = (
-            settings.max_evaluations or settings.time_limit or search.stop_reason == "target"
-        )
-        if is_limited or not settings.enumerate_up_to or search.proves_optimal(search.best.value):
+        if settings.max_evaluations or settings.time_limit or search.stop_reason == "target":
+            return  # A run that a limit has cut short was meant to spend no more.
+        if not settings.enumerate_up_to or search.proves_optimal(search.best.value):
             return
         with _timed(search):
             search.best, search.is_proven = quick_proof(problem, self.counts, search.best)
         search.note([search.best, *search.by_count])
-        every = counts_of(problem.compiled.scenario, None)
-        if len(self.counts) > 1 and any(
-            searches_for(problem, every[len(self.counts) :], search.best)
-        ):
+        all_counts = counts_of(problem.compiled.scenario, None)
+        higher_counts = all_counts[len(self.counts) :]
+        if len(self.counts) > 1 and any(searches_for(problem, higher_counts, search.best)):
             search.is_proven = False  # Caches are so cheap that counts beyond the run's could win.
 
     def parts(self, workers: int) -> list[Part]:
-        """The next step in pieces for so many workers, if it has any that are worth sending."""
+        """Split the next step among so many workers, if it has parts that are worth sending."""
         search = self.genetic
         if search.stop_reason:
             return self.stage.parts() if self.stage else []
-        epochs = search.effort.generation / search.settings.migration_interval * len(search.islands)
-        if not search.islands or search.cpu_seconds < tuning.WORTH_SENDING_SECONDS * epochs:
+        if not search.islands:
+            return []
+        epochs = search.effort.generation / search.settings.migration_interval
+        island_epochs = epochs * len(search.islands)
+        if search.cpu_seconds < tuning.WORTH_SENDING_SECONDS * island_epochs:
             return []
         epoch = search.next_epoch(min(workers, len(search.islands)))
         return [partial(_evolve, self.phase, epoch, island) for island in search.islands]
 
     def absorb(self, results: list[Any], workers: int) -> list[Generation]:
-        """The results of the `parts`, in place of a step."""
-        return (self.stage or self.genetic).absorb(results, min(workers, len(results)))
+        """Take in the results of the `parts`, in place of a step, and list its generations."""
+        search = self.stage or self.genetic
+        return search.absorb(results, min(workers, len(results)))
 
     def finalists(self, scenario: Scenario) -> list[tuple[int, ...]]:
         """List the best placement, and under a free count those of the counts nearest in cost."""
         best = self.state.best.placement
-        others = [each.placement for each in self.state.by_count]
-        others = [each for each in others if len(each) != len(best)]
+        favourites = [favourite.placement for favourite in self.state.by_count]
+        others = [placement for placement in favourites if len(placement) != len(best)]
         affordable = tuning.CURVE_WORK // work_of(scenario, planning_draws(scenario))
-        finalists = [best, *others[: max(tuning.FEWEST_CURVE_COUNTS, affordable)]]
+        most_others = max(tuning.FEWEST_CURVE_COUNTS, affordable)
+        finalists = [best, *others[:most_others]]
         if 0 in self.counts and () not in finalists:
             finalists.append(())  # Buying only ports is what every plan is held against.
         return finalists
@@ -230,14 +251,14 @@ class Run:
 
         They may have been `checked` on the draws already.
         """
-        finalists = self.finalists(problem.compiled.scenario)
+        scenario = problem.compiled.scenario
+        finalists = self.finalists(scenario)
         surveys: Sequence[Survey | None] = checked or [None] * len(finalists)
         plans = [
             plan_for(problem, problem.caches_with(placement), assignment, survey)
             for placement, survey in zip(finalists, surveys, strict=True)
         ]
-        self._hold_against_search(problem, plans[0])
-        scenario = problem.compiled.scenario
+        self._check_against_search(problem, plans[0])
         plans.sort(key=lambda plan: rank_of(scenario, vars(plan)))
         result = self._result(scenario, plans[0])
         is_exhaustive = bool(self.state.least_enumerated)
@@ -245,6 +266,7 @@ class Run:
         return [result, *others]
 
     def caches_so_far(self, problem: Problem) -> list[Cache]:
+        """Give the caches of the best placement so far, as a plan for all the problem's years."""
         placement = self.state.best.placement
         if self.genetic.years != problem.years:
             placement = with_pins(problem.compiled, problem.years, bought_at_once(placement))
@@ -256,30 +278,33 @@ class Run:
         result = self._result(problem.compiled.scenario, plan)
         return replace(result, proven_optimal=False, stop_reason=INTERRUPTED)
 
-    def _hold_against_search(self, problem: Problem, plan: Plan) -> None:
+    def _check_against_search(self, problem: Problem, plan: Plan) -> None:
         """Refuse a plan that is not what the search took it for."""
         scenario = problem.compiled.scenario
         best = self.state.best
-        if len(caches_of(scenario, plan.caches)) - scenario.existing_caches not in self.counts:
+        new_count = len(caches_of(scenario, plan.caches)) - scenario.existing_caches
+        if new_count not in self.counts:
             raise RuntimeError(f"the plan {plan.sites} has a count outside {self.counts}")
-        searched = problem.phases[-1]
+        last_phase = problem.phases[-1]
         value = plan.objective
-        if searched.is_padded:
-            value = searched.assess(problem.caches_with(best.placement)).value
-        if not np.isclose(value, best.value, rtol=1e-9, atol=0):
+        if last_phase.is_padded:
+            value = last_phase.assess(problem.caches_with(best.placement)).value
+        if not np.isclose(value, best.value, rtol=_SCORE_TOLERANCE, atol=0):
             raise RuntimeError(f"the search scored {best.value}, its plan {value}")
 
     def _lower_bound(self, scenario: Scenario, objective: float) -> float | None:
-        """An exact search puts `max_unserved` first, and with draws it shows less than a bound."""
+        """Give the lower bound to report beside a plan with this objective, if there is one."""
+        # An exact search puts `max_unserved` first, and with draws it shows less than a bound.
         is_plain = scenario.max_unserved == 1 and not scenario.has_forecast_error
         is_searched_out = self.state.is_proven or objective <= self.state.least_enumerated
         if self.proves and is_searched_out and is_plain:
             return objective
-        return (
-            self.bound.value if self.bound and not is_refuted(self.bound.value, objective) else None
-        )
+        if self.bound and not is_refuted(self.bound.value, objective):
+            return self.bound.value
+        return None
 
     def _result(self, scenario: Scenario, plan: Plan) -> Result:
+        """Put a plan together with its bound, and with what the search took."""
         state = self.state
         return Result(
             plan=plan,
@@ -293,12 +318,25 @@ class Run:
         )
 
 
+def _most_useful_caches(scenario: Scenario) -> int:
+    """Count the new caches beyond which any more would stand idle.
+
+    That is twice what serves the demand, one more of each model at each node, and the pinned ones.
+    """
+    smallest = min(model.streams for model in scenario.models)
+    to_serve_demand = int(scenario.planned_streams // smallest + 1)
+    one_of_each = len(scenario.nodes) * len(scenario.models)
+    return 2 * to_serve_demand + one_of_each + len(scenario.pinned)
+
+
 @contextmanager
 def _timed(search: GeneticSearch) -> Iterator[None]:
+    """Add the processor time of a block to the search's."""
     started = time.process_time()
     yield
     search.cpu_seconds += time.process_time() - started
 
 
 def _evolve(phase: int, epoch: Epoch, island: Island, problem: Problem) -> Evolved:
+    """Take one island through an epoch. The worker that does this part supplies the `problem`."""
     return evolve(problem.phases[phase], epoch, island)

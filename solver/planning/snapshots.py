@@ -1,5 +1,6 @@
-"""An unfinished run as JSON, since nothing that is read from a folder is ever unpickled."""
+"""This module saves an unfinished run as JSON, since nothing from a folder is ever unpickled."""
 
+from collections.abc import Iterable
 from dataclasses import fields, is_dataclass
 from typing import Any
 
@@ -18,29 +19,50 @@ from solver.search.population import Population
 from solver.search.settings import SearchSettings
 from solver.search.stopping import Effort
 
-_PARTS = (Run, SearchSettings, Bound, GeneticSearch, Effort, Island, Population, Best, Case)
-_KINDS: dict[str, Any] = {
-    k.__name__: k for k in (*_PARTS, Generation, LevelSearch, CostSearch, Cuts)
-}
+# These are the records that a run is made of. `decode` makes no others.
+_RECORDS = (
+    Run,
+    SearchSettings,
+    Bound,
+    GeneticSearch,
+    Effort,
+    Island,
+    Population,
+    Best,
+    Case,
+    Generation,
+    LevelSearch,
+    CostSearch,
+    Cuts,
+)
+_RECORDS_BY_NAME: dict[str, Any] = {record.__name__: record for record in _RECORDS}
 
 
 def encode(value: Any) -> Any:
-    """As plain lists and dictionaries."""
+    """Turn a run, or any part of one, into plain lists and dictionaries."""
     if isinstance(value, range):
         return {"range": [value.start, value.stop]}
     if isinstance(value, np.ndarray):
         return {"array": value.ravel().tolist(), "type": value.dtype.str, "shape": value.shape}
-    if is_dataclass(value) or hasattr(value, "_fields"):
-        names = getattr(value, "_fields", None) or [each.name for each in fields(value)]
-        parts = {name: encode(getattr(value, name)) for name in names}
-        return {"kind": type(value).__name__, "fields": parts}
+    if hasattr(value, "_fields"):  # It is a named tuple.
+        return _encode_record(value, value._fields)
+    if is_dataclass(value):
+        return _encode_record(value, [field.name for field in fields(value)])
     if isinstance(value, tuple):
         return {"tuple": [encode(each) for each in value]}
-    return [encode(each) for each in value] if isinstance(value, list) else value
+    if isinstance(value, list):
+        return [encode(each) for each in value]
+    return value
+
+
+def _encode_record(record: Any, names: Iterable[str]) -> dict[str, Any]:
+    """Encode the named fields of a record, beside the name of its class."""
+    encoded = {name: encode(getattr(record, name)) for name in names}
+    return {"kind": type(record).__name__, "fields": encoded}
 
 
 def decode(data: Any) -> Any:
-    """The reverse of `encode`."""
+    """Turn what `encode` has given back into its value."""
     if isinstance(data, list):
         return [decode(each) for each in data]
     if not isinstance(data, dict):
@@ -51,4 +73,6 @@ def decode(data: Any) -> Any:
         return range(*data["range"])
     if "tuple" in data:
         return tuple(decode(data["tuple"]))
-    return _KINDS[data["kind"]](**{name: decode(part) for name, part in data["fields"].items()})
+    record = _RECORDS_BY_NAME[data["kind"]]
+    decoded = {name: decode(part) for name, part in data["fields"].items()}
+    return record(**decoded)
