@@ -1,11 +1,13 @@
-"""A scenario with other demand or other links, as a planner tries them out."""
+"""This module gives a scenario other demand or other links, as a planner tries them out."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
 
 from solver.common.errors import InputError
 from solver.common.units import MAX_STREAMS, exact, round_half_up
 from solver.input.scenario.network import Circuit, Direction, Link, Node, metres_between
+from solver.input.scenario.providers import Provider
 from solver.input.scenario.scenario import Scenario
 from solver.planning.assignments import assignment_of
 from solver.planning.objectives import objective_of
@@ -13,7 +15,7 @@ from solver.planning.objectives import objective_of
 
 @dataclass(frozen=True)
 class LinkEdit:
-    """A change to the link between two nodes, or a new link if they have none."""
+    """An edit changes the link between two nodes, or makes a new link if they have none."""
 
     source: str
     target: str
@@ -25,51 +27,58 @@ class LinkEdit:
 def with_demand(scenario: Scenario, scale: float, node_scales: Mapping[str, float]) -> Scenario:
     """Multiply all demand by the `scale`, and that of some nodes by their own as well."""
     factors = [exact(scale)] * len(scenario.nodes)
-    for node, own in node_scales.items():
-        factors[scenario.number_of(node)] *= exact(own)
+    for node_id, node_scale in node_scales.items():
+        factors[scenario.number_of(node_id)] *= exact(node_scale)
     if all(factor == 1 for factor in factors):
         return scenario
 
-    def scaled(node: Node, at: int) -> Node:
-        amounts = [exact(each) * factors[at] for each in node.amounts]
-        streams, *further = map(round_half_up, amounts)
-        unrounded = tuple(map(float, amounts)) if node.exact_demands else ()
-        return replace(
-            node, streams=streams, period_streams=tuple(further), exact_demands=unrounded
-        )
-
-    nodes = [scaled(node, at) for at, node in enumerate(scenario.nodes)]
+    nodes = tuple(map(_scaled_node, scenario.nodes, factors))
     if sum(max(node.demands) for node in nodes) > MAX_STREAMS:
         raise InputError(f"The demand would be past the limit of {MAX_STREAMS:,} streams.")
     # A provider keeps its share of each node, so that the parts still add up after rounding.
     ratios = [
-        a.amounts[0] / (b.amounts[0] or 1) for a, b in zip(nodes, scenario.nodes, strict=True)
+        after.amounts[0] / (before.amounts[0] or 1)
+        for after, before in zip(nodes, scenario.nodes, strict=True)
     ]
-    providers = [
-        replace(each, streams=tuple(s * ratios[at] for at, s in enumerate(each.streams)))
-        for each in scenario.providers
-    ]
-    return replace(scenario, nodes=tuple(nodes), providers=tuple(providers))
+    providers = tuple(_scaled_provider(provider, ratios) for provider in scenario.providers)
+    return replace(scenario, nodes=nodes, providers=providers)
+
+
+def _scaled_node(node: Node, factor: Fraction) -> Node:
+    """Multiply a node's demand in every period."""
+    amounts = [exact(amount) * factor for amount in node.amounts]
+    streams, *period_streams = map(round_half_up, amounts)
+    unrounded = tuple(map(float, amounts)) if node.exact_demands else ()
+    return replace(
+        node, streams=streams, period_streams=tuple(period_streams), exact_demands=unrounded
+    )
+
+
+def _scaled_provider(provider: Provider, ratios: list[float]) -> Provider:
+    """Multiply a provider's demand at each node by that node's ratio."""
+    streams = tuple(amount * ratios[node] for node, amount in enumerate(provider.streams))
+    return replace(provider, streams=streams)
 
 
 def with_links(scenario: Scenario, edits: Sequence[LinkEdit]) -> Scenario:
+    """Make these edits, and check that the assignment and the objective can work with them."""
     if not edits:
         return scenario
     if any(edit.weight is not None for edit in edits) and scenario.metric != "weight":
-        weighted = (_with_weight(k, weight_of(scenario, k), True) for k in scenario.links)
-        scenario = replace(scenario, links=tuple(weighted), metric="weight")
+        scenario = _routed_by_weight(scenario)
     links = {(link.source, link.target): link for link in scenario.links}
     for edit in edits:
         source, target = sorted(map(scenario.number_of, (edit.source, edit.target)))
         link = links.get((source, target)) or _new_link(scenario, source, target, edit)
         if edit.weight is not None:
-            link = _with_weight(link, edit.weight, False)
+            link = _with_weight(link, edit.weight, keeps_standby=True)
         if edit.capacity_gbps is not None:
             link = _with_capacity(scenario, link, edit.capacity_gbps)
         links[source, target] = _with_ports(scenario, link, edit.ports)
     scenario = replace(scenario, links=tuple(links[ends] for ends in sorted(links)))
-    for fault in (*assignment_of(scenario).faults(scenario), *objective_of(scenario).faults()):
-        raise InputError(fault)
+    faults = (*assignment_of(scenario).faults(scenario), *objective_of(scenario).faults())
+    if faults:
+        raise InputError(faults[0])
     return scenario
 
 
@@ -78,54 +87,89 @@ def weight_of(scenario: Scenario, link: Link) -> float:
     if scenario.metric == "km":
         metres = metres_between(scenario.nodes[link.source], scenario.nodes[link.target])
         return max(1, round(metres or 0)) / 1000
-    return (link.weight or 1) if scenario.metric == "weight" else 1
+    if scenario.metric == "weight":
+        return link.weight or 1
+    return 1
+
+
+def _routed_by_weight(scenario: Scenario) -> Scenario:
+    """Turn each link's length or hop into a weight, so that paths stay as they are.
+
+    By those metrics no circuit is on standby, so all of a link's circuits get the same weight.
+    """
+    links = tuple(
+        _with_weight(link, weight_of(scenario, link), keeps_standby=False)
+        for link in scenario.links
+    )
+    return replace(scenario, links=links, metric="weight")
 
 
 def _new_link(scenario: Scenario, source: int, target: int, edit: LinkEdit) -> Link:
+    """Make a link between two nodes. If it needs a weight and has none, it gets the median."""
     if source == target:
         raise InputError("A link needs two different nodes.")
     if scenario.has_capacities and edit.capacity_gbps is None:
         raise InputError("A new link needs a capacity, as the others have.")
     if scenario.metric == "weight" and edit.weight is None:
-        usual = sorted(link.weight or 1 for link in scenario.links)
-        return Link(source, target, usual[len(usual) // 2])
+        weights = sorted(link.weight or 1 for link in scenario.links)
+        return Link(source, target, weight=weights[len(weights) // 2])
     return Link(source, target)
 
 
-def _with_weight(link: Link, weight: float, is_flat: bool) -> Link:
-    """Circuits that are on standby stay so, unless all are to be `flat`, as they are by hops."""
+def _with_weight(link: Link, weight: float, keeps_standby: bool) -> Link:
+    """Give a link a new weight. If it `keeps_standby`, circuits on standby keep a higher one."""
 
-    def changed(way: Direction, side: int) -> Direction:
-        lowest = link.directions[side].weight
-        is_standby = not is_flat and way.weight and lowest and way.weight > lowest
-        return way._replace(weight=max(weight + 1, way.weight or 0) if is_standby else weight)
+    def reweighted(direction: Direction, whole: Direction) -> Direction:
+        """Change one direction of a circuit, given the same direction of the `whole` link."""
+        if keeps_standby and direction.weight and whole.weight and direction.weight > whole.weight:
+            return direction._replace(weight=max(weight + 1, direction.weight))
+        return direction._replace(weight=weight)
 
-    circuits = (Circuit(changed(a, 0), changed(b, 1), groups) for a, b, groups in link.circuits)
-    ways = (changed(way, side) for side, way in enumerate(link.directions))
-    return replace(link.with_directions(*ways), circuits=tuple(circuits))
+    circuits = _changed_circuits(link, reweighted)
+    forward = link.forward._replace(weight=weight)
+    backward = link.backward._replace(weight=weight)
+    return replace(link.with_directions(forward, backward), circuits=circuits)
 
 
 def _with_capacity(scenario: Scenario, link: Link, gbps: float) -> Link:
-    """Its circuits keep their shares of it, and take over that of any earlier ports."""
+    """Give a link a new capacity.
+
+    Its circuits keep their shares of it, and take over that of any earlier ports.
+    """
     ports_gbps = link.ports * (link.port_gbps or scenario.port_gbps or 0)
 
-    def resized(way: Direction, side: int) -> Direction:
-        whole = link.directions[side].capacity_gbps
-        share = 1 / len(link.circuits)
-        if whole and way.capacity_gbps:
-            share = way.capacity_gbps / (whole - ports_gbps)
-        return way._replace(capacity_gbps=round(gbps * share, 9))
+    def resized(direction: Direction, whole: Direction) -> Direction:
+        """Change one direction of a circuit, given the same direction of the `whole` link."""
+        if whole.capacity_gbps and direction.capacity_gbps:
+            share = direction.capacity_gbps / (whole.capacity_gbps - ports_gbps)
+        else:
+            share = 1 / len(link.circuits)
+        return direction._replace(capacity_gbps=round(gbps * share, 9))  # That is to 1 bit/s.
 
-    circuits = (Circuit(resized(a, 0), resized(b, 1), groups) for a, b, groups in link.circuits)
-    ways = (way._replace(capacity_gbps=gbps) for way in link.directions)
-    return replace(link.with_directions(*ways), circuits=tuple(circuits), ports=0)
+    circuits = _changed_circuits(link, resized)
+    forward = link.forward._replace(capacity_gbps=gbps)
+    backward = link.backward._replace(capacity_gbps=gbps)
+    return replace(link.with_directions(forward, backward), circuits=circuits, ports=0)
+
+
+def _changed_circuits(
+    link: Link, change: Callable[[Direction, Direction], Direction]
+) -> tuple[Circuit, ...]:
+    """Change each direction of each circuit. `change` gets it, and that direction of the link."""
+    return tuple(
+        Circuit(change(forward, link.forward), change(backward, link.backward), groups)
+        for forward, backward, groups in link.circuits
+    )
 
 
 def _with_ports(scenario: Scenario, link: Link, ports: int) -> Link:
+    """Add so many ports to a link, in both directions."""
     if not ports:
         return link
-    size = link.port_gbps or scenario.port_gbps
-    if not size or not link.capacity_gbps:
+    port_gbps = link.port_gbps or scenario.port_gbps
+    if not port_gbps or not link.capacity_gbps:
         raise InputError("A port needs `port_gbps` and a capacity to add to. Change the capacity.")
-    ways = (way.widened(ports * size) for way in link.directions)
-    return replace(link.with_directions(*ways), ports=link.ports + ports, port_gbps=size)
+    forward = link.forward.widened(ports * port_gbps)
+    backward = link.backward.widened(ports * port_gbps)
+    widened = link.with_directions(forward, backward)
+    return replace(widened, ports=link.ports + ports, port_gbps=port_gbps)

@@ -1,13 +1,13 @@
-"""One plan in detail: its links in each case, who loads them, and where demand goes instead."""
+"""This module details a plan: its links in each case, who loads them, and where demand moves."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from solver.common import tuning
-from solver.common.arrays import Floats
+from solver.common.arrays import Floats, Ints
 from solver.input.scenario.cases import Case
 from solver.model.flows import CACHED, FETCHED
 from solver.model.outcome import Outcome, loads_of, to_whole_streams
@@ -16,40 +16,54 @@ from solver.planning.assignments import assignment_of
 from solver.planning.built import Built
 from solver.questions.risk import USUAL_FAILURES
 
+_NO_SITE = -1  # A row of `steering` has this for its failed site when nothing has failed.
+_DECIMALS = 4  # Loads and utilisations are rounded to so many places.
+
 
 class Examination(NamedTuple):
-    """Nodes, links and providers go by their numbers. Loads are in Gb/s, both directions added.
+    """An examination holds the details of one plan, as plain lists.
 
-    All but `cases` are of the main period in the last year.
+    Nodes, links and providers go by their numbers. Loads are in Gb/s, both directions added. All
+    but `cases` are of the main period in the last year.
+
+    Attributes:
+        cases: Each case with its figures. Its `links` are each link's number and `link_figures`,
+            where those differ from the year's first case, which is the intact network.
+        left_out: How many cases are not listed. They are the mildest of a large network.
+        users: For each link of the intact network, rows of [node, source, is a cache, load,
+            provider].
+        steering: Rows of [failed site or -1, node, source, is a cache, streams]. A failure lists
+            the nodes that move.
+        preferences: Rows of [provider, node, rank, source, is a cache]. They take the place of
+            `steering` where ranks decide all the flows.
     """
 
-    # `links` are each link's number and its `link_figures`, where those differ from the year's
-    # first case, which is the intact network.
     cases: list[dict[str, Any]]
-    left_out: int  # The mildest cases of a large network.
-    users: list[list[Any]]  # For each link, intact: [node, source, is a cache, load, provider].
-    # [failed site or -1, node, source, is a cache, streams]. A failure lists the nodes that move.
+    left_out: int
+    users: list[list[Any]]
     steering: list[list[Any]]
-    preferences: list[
-        list[int]
-    ]  # [provider, node, rank, source, is a cache], where ranks tell all.
+    preferences: list[list[int]]
 
 
 def examine(built: Built) -> Examination:
-    kinds, cases, left_out = (*USUAL_FAILURES, *built.scenario.protect), [], 0
-    for year in range(built.last_year + 1):
-        every, normal = built.cases(kinds, [year]), None
-        chosen = built.affordable(every, tuning.CASES_SHOWN // (built.last_year + 1))
-        for outcome in map(built.outcome, chosen):
-            figures = link_figures(built, outcome)
-            cases.append(_described(built, outcome, figures, normal))
-            normal = figures if normal is None else normal
-        left_out += len(every) - len(chosen)
+    """Detail a plan under the failures in `protect`, and under any single link or site."""
+    kinds = (*USUAL_FAILURES, *built.scenario.protect)
+    year_count = built.last_year + 1
+    cases: list[dict[str, Any]] = []
+    left_out = 0
+    for year in range(year_count):
+        all_cases = built.cases(kinds, [year])
+        shown = built.affordable(all_cases, tuning.CASES_SHOWN // year_count)
+        cases.extend(_described_year(built, shown))
+        left_out += len(all_cases) - len(shown)
+
     intact = built.outcome(Case(year=built.last_year))
-    is_by_rank = assignment_of(built.scenario).goes_by_ranks
-    steering, preferences = (
-        ([], [*_preferences(built)]) if is_by_rank else ([*_steering(built, intact)], [])
-    )
+    steering: list[list[Any]] = []
+    preferences: list[list[int]] = []
+    if assignment_of(built.scenario).goes_by_ranks:
+        preferences = list(_preferences(built))
+    else:
+        steering = list(_steering(built, intact))
     return Examination(cases, left_out, users_of(built, intact), steering, preferences)
 
 
@@ -59,71 +73,113 @@ def link_figures(built: Built, outcome: Outcome) -> Floats:
     Then come its fuller direction (0 is forward), and that one's load and capacity. What needs a
     capacity is -1 on a link that has none.
     """
-    streams = (outcome.totals, outcome.from_caches.sum(axis=1), outcome.from_gateways.sum(axis=1))
-    total, *parts = (each * built.scenario.gbps(1) for each in streams)
-    sides = (outcome.loads / np.nan_to_num(outcome.capacity, nan=1)).argmax(axis=1)
-    fuller = (np.arange(len(sides)), sides)
-    load, capacity = (
-        each[fuller] * built.scenario.gbps(1) for each in (outcome.loads, outcome.capacity)
-    )
-    figures = np.column_stack([total, outcome.utilisation, *parts, sides, load, capacity])
-    return np.nan_to_num(figures, nan=-1).round(4)
+    gbps_per_stream = built.scenario.gbps(1)
+    loads = outcome.loads
+    fuller = (loads / np.nan_to_num(outcome.capacity, nan=1)).argmax(axis=1)
+    links = np.arange(len(fuller))
+    columns = [
+        outcome.totals * gbps_per_stream,
+        outcome.utilisation,
+        outcome.from_caches.sum(axis=1) * gbps_per_stream,
+        outcome.from_gateways.sum(axis=1) * gbps_per_stream,
+        fuller,
+        loads[links, fuller] * gbps_per_stream,
+        outcome.capacity[links, fuller] * gbps_per_stream,
+    ]
+    return np.nan_to_num(np.column_stack(columns), nan=-1).round(_DECIMALS)
 
 
-def _described(
-    built: Built, outcome: Outcome, figures: Floats, normal: Floats | None
-) -> dict[str, Any]:
-    changed = np.flatnonzero((figures != (np.nan if normal is None else normal)).any(axis=1))
-    return outcome.case._asdict() | {
-        "level": float(
-            (outcome.totals if built.gauge.channel_shift else outcome.utilisation).max()
-        ),
-        "unserved": to_whole_streams(outcome.unserved),
-        "lost_gbps": built.scenario.gbps(outcome.lost),
-        "lost": outcome.case.lost_links(built.scenario),
-        "links": [[at, *figures[at].tolist()] for at in changed.tolist()],
-    }
+def _described_year(built: Built, cases: list[Case]) -> Iterator[dict[str, Any]]:
+    """Describe one year's cases. The first lists all links, and the others those that differ."""
+    scenario = built.scenario
+    first_figures = None
+    for case in cases:
+        outcome = built.outcome(case)
+        figures = link_figures(built, outcome)
+        if first_figures is None:
+            first_figures = figures
+            listed = list(range(len(figures)))
+        else:
+            listed = np.flatnonzero((figures != first_figures).any(axis=1)).tolist()
+        yield case._asdict() | {
+            "level": float(built.link_levels(outcome).max()),
+            "unserved": to_whole_streams(outcome.unserved),
+            "lost_gbps": scenario.gbps(outcome.lost),
+            "lost": case.lost_links(scenario),
+            "links": [[link, *figures[link].tolist()] for link in listed],
+        }
 
 
 def users_of(built: Built, outcome: Outcome) -> list[list[Any]]:
+    """List the flows that cross each link, as [node, source, is a cache, load, provider]."""
     users: list[list[Any]] = [[] for _ in built.scenario.links]
-    for at, (node, source, kind, provider, _) in enumerate(outcome.flows.tolist()):
-        loads = loads_of(built.compiled, outcome.case, outcome.flows[at : at + 1]).sum(axis=1)
+    for number, (node, source, kind, provider, _) in enumerate(outcome.flows.tolist()):
+        flow = outcome.flows[number : number + 1]
+        loads = loads_of(built.compiled, outcome.case, flow).sum(axis=1)
+        is_cache = int(kind == CACHED)
         for link in np.flatnonzero(loads).tolist():
-            gbps = round(built.scenario.gbps(loads[link]), 4)
-            users[link].append([node, source, int(kind == CACHED), gbps, provider])
+            gbps = round(built.scenario.gbps(loads[link]), _DECIMALS)
+            users[link].append([node, source, is_cache, gbps, provider])
     return users
 
 
 def _steering(built: Built, intact: Outcome) -> Iterator[list[Any]]:
-    """Who serves each node, and after the loss of each site, each node for which that changes."""
+    """List who serves each node, and after the loss of each site, each node for which that changes.
 
-    def served(outcome: Outcome) -> Counter[tuple[int, int, int]]:
-        streams = Counter[tuple[int, int, int]]()
-        for node, source, kind, _, amount in outcome.flows.tolist():
-            streams[node, source, int(kind == CACHED)] += round(amount) * (kind != FETCHED)
-        return streams
-
-    normal = served(intact)
-    yield from ([-1, *key, streams] for key, streams in sorted(normal.items()))
+    A node that nothing serves any more gets a row with no source.
+    """
+    before = _served_streams(intact)
+    for (node, source, is_cache), streams in sorted(before.items()):
+        yield [_NO_SITE, node, source, is_cache, streams]
     for site in sorted({cache.node for cache in built.caches}):
-        after = served(built.outcome(Case("site", site, year=built.last_year)))
-        moved = {node for node, _, _ in (after - normal) + (normal - after)}
-        yield from (
-            [site, *key, streams] for key, streams in sorted(after.items()) if key[0] in moved
-        )
-        yield from ([site, node, None, 0, 0] for node in sorted(moved - {key[0] for key in after}))
+        after = _served_streams(built.outcome(Case("site", site, year=built.last_year)))
+        changes = (after - before) + (before - after)
+        moved = {node for node, _, _ in changes}
+        for (node, source, is_cache), streams in sorted(after.items()):
+            if node in moved:
+                yield [site, node, source, is_cache, streams]
+        still_served = {node for node, _, _ in after}
+        for node in sorted(moved - still_served):
+            yield [site, node, None, 0, 0]
+
+
+def _served_streams(outcome: Outcome) -> Counter[tuple[int, int, int]]:
+    """Count the streams by node, source and whether that is a cache. Fetched misses count as 0."""
+    streams: Counter[tuple[int, int, int]] = Counter()
+    for node, source, kind, _, amount in outcome.flows.tolist():
+        is_cache = int(kind == CACHED)
+        streams[node, source, is_cache] += 0 if kind == FETCHED else round(amount)
+    return streams
 
 
 def _preferences(built: Built) -> Iterator[list[int]]:
-    """Each node's sites by distance, down to its gateways. Those that tie have one rank."""
-    scenario, distance = built.scenario, built.compiled.network.routes.distance
+    """List the ranked sources of each provider at each node where it has demand."""
+    scenario = built.scenario
+    distance = built.compiled.network.routes.distance
     for number, provider in enumerate(scenario.providers or scenario.all_providers):
-        sites = sorted({c.node for c in built.caches if scenario.provider_of[c.model] == number})
-        for node in np.flatnonzero(built.compiled.demand.streams[number].any(axis=0)).tolist():
-            gateway = min((distance[at, node] for at in provider.gateways), default=UNREACHABLE - 1)
-            near = [(distance[at, node], 0, at) for at in sites if distance[at, node] <= gateway]
-            near += [(gateway, 1, at) for at in provider.gateways if distance[at, node] == gateway]
-            ranks = sorted({each[:2] for each in near})
-            for away, is_gateway, source in sorted(near):
-                yield [number, node, 1 + ranks.index((away, is_gateway)), source, 1 - is_gateway]
+        sites = {
+            cache.node for cache in built.caches if scenario.provider_of[cache.model] == number
+        }
+        has_demand = built.compiled.demand.streams[number].any(axis=0)
+        for node in np.flatnonzero(has_demand).tolist():
+            for ranked in _ranked_sources(distance[:, node], sites, provider.gateways):
+                yield [number, node, *ranked]
+
+
+def _ranked_sources(
+    distance: Ints, sites: set[int], gateways: Sequence[int]
+) -> Iterator[tuple[int, int, int]]:
+    """List a node's sites by their `distance` from it, down to its nearest gateways.
+
+    Each comes as its rank, its node and whether it is a cache. Those that tie have one rank, but a
+    site comes before a gateway that is as near.
+    """
+    to_gateway = min((distance[gateway] for gateway in gateways), default=UNREACHABLE - 1)
+    sources = [(distance[site], False, site) for site in sites if distance[site] <= to_gateway]
+    sources += [
+        (to_gateway, True, gateway) for gateway in gateways if distance[gateway] == to_gateway
+    ]
+    ranks = sorted({(away, is_gateway) for away, is_gateway, _ in sources})
+    for away, is_gateway, source in sorted(sources):
+        rank = 1 + ranks.index((away, is_gateway))
+        yield rank, source, int(not is_gateway)

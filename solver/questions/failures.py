@@ -1,4 +1,4 @@
-"""A plan under each single failure, whether or not it was made for them."""
+"""This module tries a plan under each single failure, whether or not it was made for them."""
 
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
@@ -11,7 +11,7 @@ from solver.planning.tabulation import link_loads
 
 
 class Failure(NamedTuple):
-    """What one case does to a plan."""
+    """A failure holds what one case does to a plan."""
 
     case: Case
     links: tuple[LinkLoad, ...]  # Those that are left.
@@ -21,9 +21,16 @@ class Failure(NamedTuple):
 
 
 def single_failures(built: Built, cases: Iterable[Case]) -> Iterator[Failure]:
-    for outcome in map(built.outcome, cases):
-        lost = set(outcome.case.lost_links(built.scenario))
-        loads = link_loads(built.scenario, outcome)
-        links = tuple(link for at, link in enumerate(loads) if at not in lost)
-        streams = to_whole_streams(outcome.overflow), to_whole_streams(outcome.unserved)
-        yield Failure(outcome.case, links, *streams, built.scenario.gbps(outcome.lost))
+    """Work out what each of these cases does to the plan."""
+    scenario = built.scenario
+    for case in cases:
+        outcome = built.outcome(case)
+        lost_links = set(case.lost_links(scenario))
+        loads = link_loads(scenario, outcome)
+        yield Failure(
+            case=case,
+            links=tuple(load for link, load in enumerate(loads) if link not in lost_links),
+            overflow_streams=to_whole_streams(outcome.overflow),
+            unserved_streams=to_whole_streams(outcome.unserved),
+            lost_gbps=scenario.gbps(outcome.lost),
+        )

@@ -1,4 +1,4 @@
-"""How a plan fares when the forecast is off, on draws that played no part in choosing it."""
+"""This module tries a plan against forecast error, on draws that played no part in choosing it."""
 
 from typing import Any, NamedTuple
 
@@ -16,25 +16,32 @@ from solver.planning.built import Built
 from solver.planning.objectives import objective_of
 from solver.search.problem import Problem
 
-_WITHIN = 1 + 1e-9
-RANGE = (5, 50, 95)  # Percentiles.
-CONFIDENCES = (0.5, 0.8, 0.9, 0.95, 0.99)
+RANGE = (5, 50, 95)  # These percentiles describe a figure's spread over the draws.
+CONFIDENCES = (0.5, 0.8, 0.9, 0.95, 0.99)  # A plan's cost is given for each of these.
+_WITHIN = 1 + 1e-9  # A link that is over its limit only by rounding is within it.
+_SUPPORTING_MISSES = 2  # The draws support a confidence that lets at least so many of them miss.
 
 
 class Forecast(NamedTuple):
-    """Where links have capacities, all figures but `levels` go by their shares of their limits."""
+    """A forecast sums up how a plan fares in its testing draws.
+
+    Where links have capacities, all figures but `levels` go by their shares of their limits.
+    """
 
     draws: int
     cases_left_out: int  # The mildest, where steering all of them would take too long.
     levels: list[float]  # The `RANGE` of the worst case's level.
-    holds_in: float | None
+    holds_in: float | None  # The share of the draws in which no link is over its limit.
     first_link: int | None  # The one that is over its limit in the most draws,
     first_case: Case | None  # and the case that most often takes it there.
     link_ranges: list[list[float]]  # [link]: its lowest, its `RANGE`, and its highest.
 
 
 class Tried(NamedTuple):
-    """A plan in some of the testing draws. The arrays go by draw, and the last two then by link."""
+    """This holds a plan's figures in some of the testing draws.
+
+    The arrays go by draw, and the last two then by link.
+    """
 
     levels: Floats  # Of the worst case.
     shares: Floats  # Of the link's limit.
@@ -43,12 +50,14 @@ class Tried(NamedTuple):
 
 def testing_parts(scenario: Scenario) -> list[range]:
     """List the testing draws, in the parts that workers can share."""
-    is_steered = assignment_of(scenario).is_steered
-    work = tuning.TESTING_DRAW_WORK / (tuning.STEERING_WORK if is_steered else 1)
+    work: float = tuning.TESTING_DRAW_WORK
+    if assignment_of(scenario).is_steered:
+        work /= tuning.STEERING_WORK
     fewest = tuning.FEWEST_TESTING_DRAWS
     if scenario.has_forecast_error:
         fewest = tuning.PROMISE_TESTING_DRAWS
-    return in_parts(range(1, 1 + affordable_draws(scenario, work, fewest)))
+    draw_count = affordable_draws(scenario, work, fewest)
+    return in_parts(range(1, 1 + draw_count))  # Draw 0 is the exact forecast.
 
 
 def try_draws(built: Built, parts: list[range]) -> list[Tried]:
@@ -56,24 +65,32 @@ def try_draws(built: Built, parts: list[range]) -> list[Tried]:
     scenario = built.scenario
     cases = built.affordable(built.cases())
     last_draw = testing_parts(scenario)[-1][-1]
-    compiled = built.with_demand(factors=factors(scenario, "testing", last_draw)).compiled
-    gauge = UTILISATION if scenario.has_capacities else built.gauge
-    limits = np.array([scenario.utilisation_limit, scenario.failure_limit])[
-        : sides_of(compiled), None
-    ]
-    tried = []
-    for draws in parts:
-        records = layered(compiled, cases, draws)
-        found = survey(compiled, gauge, built.caches, records)
-        own = (
-            found if gauge is built.gauge else survey(compiled, built.gauge, built.caches, records)
-        )
-        used = _by_link(scenario, by_draw(compiled, found.envelope) / limits)
-        blamed = _by_link(scenario, by_draw(compiled, found.culprits))
-        culprits = np.take_along_axis(blamed, used.argmax(axis=2)[..., None], 2)[..., 0]
-        levels = own.levels.reshape(-1, len(cases)).max(axis=1)
-        tried.append(Tried(levels, used.max(axis=2), culprits % len(cases)))
-    return tried
+    drawn = built.with_demand(factors=factors(scenario, "testing", last_draw))
+    return [_try_part(drawn, cases, draws) for draws in parts]
+
+
+def _try_part(drawn: Built, cases: list[Case], draws: range) -> Tried:
+    """Try these cases in some draws. The plan's demand has the factors of the testing draws."""
+    scenario = drawn.scenario
+    compiled = drawn.compiled
+    records = layered(compiled, cases, draws)
+    link_gauge = UTILISATION if scenario.has_capacities else drawn.gauge
+    link_survey = survey(compiled, link_gauge, drawn.caches, records)
+    level_survey = link_survey
+    if link_gauge is not drawn.gauge:
+        level_survey = survey(compiled, drawn.gauge, drawn.caches, records)
+
+    limits = np.array([scenario.utilisation_limit, scenario.failure_limit])
+    envelopes = by_draw(compiled, link_survey.envelope)
+    shares = _by_link(scenario, envelopes / limits[: sides_of(compiled), None])
+    culprits = _by_link(scenario, by_draw(compiled, link_survey.culprits))
+    highest = shares.argmax(axis=2, keepdims=True)
+    worst_records = np.take_along_axis(culprits, highest, axis=2)[:, :, 0]
+    return Tried(
+        levels=level_survey.levels.reshape(-1, len(cases)).max(axis=1),
+        shares=shares.max(axis=2),
+        culprits=worst_records % len(cases),  # The records repeat the cases for each draw.
+    )
 
 
 def _by_link(scenario: Scenario, layers: Any) -> Any:
@@ -86,13 +103,22 @@ def _by_link(scenario: Scenario, layers: Any) -> Any:
 def try_forecasts(built: Built, tried: list[Tried] | None = None) -> Forecast:
     """Sum up the plan's testing draws, which may have been `tried` already."""
     tried = tried or try_draws(built, testing_parts(built.scenario))
-    levels, shares, culprits = (np.concatenate(each) for each in zip(*tried, strict=True))
-    every = built.cases()
-    cases = built.affordable(every)
-    ranged = np.percentile(levels, RANGE).tolist()
-    forecast = Forecast(len(levels), len(every) - len(cases), ranged, None, None, None, [])
+    levels = np.concatenate([part.levels for part in tried])
+    all_cases = built.cases()
+    cases = built.affordable(all_cases)
+    forecast = Forecast(
+        draws=len(levels),
+        cases_left_out=len(all_cases) - len(cases),
+        levels=np.percentile(levels, RANGE).tolist(),
+        holds_in=None,
+        first_link=None,
+        first_case=None,
+        link_ranges=[],
+    )
     if not built.scenario.has_capacities:
         return forecast
+
+    shares = np.concatenate([part.shares for part in tried])
     is_over = shares > _WITHIN
     ranges = np.percentile(shares, (0, *RANGE, 100), axis=0)
     forecast = forecast._replace(
@@ -100,23 +126,30 @@ def try_forecasts(built: Built, tried: list[Tried] | None = None) -> Forecast:
     )
     if not is_over.any():
         return forecast
-    link = int(np.lexsort((-ranges[-1], -is_over.sum(axis=0)))[0])
-    case = np.bincount(culprits[is_over[:, link], link]).argmax()
-    return forecast._replace(first_link=link, first_case=cases[case])
+
+    draws_over = np.count_nonzero(is_over, axis=0)
+    highest_shares = ranges[-1]
+    link = int(np.lexsort((-highest_shares, -draws_over))[0])  # The highest share breaks a tie.
+    culprits = np.concatenate([part.culprits for part in tried])
+    commonest = np.bincount(culprits[is_over[:, link], link]).argmax()
+    return forecast._replace(first_link=link, first_case=cases[commonest])
 
 
 def costs_by_confidence(built: Built) -> list[tuple[float, float]]:
-    """What the plan's caches cost with the ports for each confidence that the draws can support."""
-    scenario, objective = built.scenario, objective_of(built.scenario)
+    """List each confidence that the draws support, with what the caches and its ports cost."""
+    scenario = built.scenario
+    objective = objective_of(scenario)
     if not objective.buys_ports or built.is_steered:
         return []
-    draws = max(
-        len(built.quick.demand.factors) - 1,
-        affordable_draws(scenario, tuning.PLANNING_DRAW_WORK, tuning.FEWEST_TESTING_DRAWS),
-    )
-    problem = Problem.of(
-        built.quick.with_demand(factors=factors(scenario, "planning", draws)), objective
-    )
-    found = problem.assess(built.caches).survey
-    wanted = (c for c in sorted({*CONFIDENCES, scenario.confidence}) if draws * (1 - c) >= 2)
-    return [(c, problem.rated(built.caches, found, problem.misses_at(c)).value) for c in wanted]
+    planned_draws = len(built.quick.demand.factors) - 1
+    affordable = affordable_draws(scenario, tuning.PLANNING_DRAW_WORK, tuning.FEWEST_TESTING_DRAWS)
+    draws = max(planned_draws, affordable)
+    compiled = built.quick.with_demand(factors=factors(scenario, "planning", draws))
+    problem = Problem.of(compiled, objective)
+    surveyed = problem.assess(built.caches).survey
+    costs = []
+    for confidence in sorted({*CONFIDENCES, scenario.confidence}):
+        if draws * (1 - confidence) >= _SUPPORTING_MISSES:
+            assessment = problem.rated(built.caches, surveyed, problem.misses_at(confidence))
+            costs.append((confidence, assessment.value))
+    return costs

@@ -1,4 +1,4 @@
-"""A scenario as keys and tables: as it is, or once some of a plan's years are built."""
+"""This module writes a scenario as keys and tables: as it is, or with some of a plan built."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -12,75 +12,128 @@ from solver.common.fields import field_names
 from solver.common.quantities import unit_in_header
 from solver.input.scenario.network import Circuit
 from solver.input.scenario.pins import pin_in_words, unmet_pins
-from solver.input.scenario.placements import entry_of
+from solver.input.scenario.providers import Cache
 from solver.input.scenario.scenario import Scenario
 from solver.model.demand import growth_after
 from solver.planning.built import Built
 
 Row = dict[str, Any]
-_TRACE = 1e-9  # Of a stream.
-_IN_TABLES = {"nodes", "links", "traffic", "providers", "gateways", "years", "pinned"}
+Held = Counter[tuple[int, int]]  # The caches in place, by node and model.
+
+_TRACE = 1e-9  # This much of a stream is too little to matter, but can still be shared out.
+# These fields of `Scenario` cannot be copied to keys as they are.
+_NOT_COPIED = {"nodes", "links", "traffic", "providers", "gateways", "years", "pinned"}
 
 
 def next_year(built: Built, year: int) -> tuple[Row, dict[str, list[Row]]]:
-    """With what is bought up to the year of that number in place, and the next year's traffic."""
+    """Give the keys and tables with which to plan on from the year of that number.
+
+    They have what is bought up to that year in place, and the next year's traffic.
+    """
     years = built.scenario.years
     later = years[year + 1 :] or (years[-1] + 1,)
-    keys, tables = _job(built, year, later, later[0] - years[0])
-    return keys | {"whole_streams": False}, tables  # Rounding could change what a link needs.
+    keys, tables = _job(built, year, later, elapsed=later[0] - years[0])
+    keys["whole_streams"] = False  # Rounding could change what a link needs.
+    return keys, tables
 
 
 def job_of(scenario: Scenario) -> tuple[Row, dict[str, list[Row]]]:
     """Give keys and tables that read back as a scenario with the same loads and costs."""
-    today = Built.of(scenario, (entry_of(scenario, cache) for cache in scenario.existing))
-    keys, tables = _job(today, 0, scenario.years, 0)
+    keys, tables = _job(Built.today(scenario), 0, scenario.years, elapsed=0)
     has_fractions = scenario.providers or any(node.exact_demands for node in scenario.nodes)
-    return keys | {"whole_streams": not has_fractions}, tables
+    keys["whole_streams"] = not has_fractions
+    return keys, tables
 
 
 def _job(
     built: Built, year: int, years: tuple[int, ...], elapsed: int
 ) -> tuple[Row, dict[str, list[Row]]]:
+    """Give keys and tables for planning these `years`.
+
+    They have the plan's purchases up to the `year` of that number, and `elapsed` years of growth.
+    """
     scenario = built.scenario
-    ids = [node.id for node in scenario.nodes]
     growth = growth_after(scenario, np.array([elapsed], float))
-    demand, other = built.quick.demand.streams * growth["growth"], float(growth["other_growth"][0])
-    held = Counter((cache.node, cache.model) for cache in built.caches if cache.year <= year)
-    keys = {key: getattr(scenario, key) for key in field_names(Scenario) if key not in _IN_TABLES}
+    demand = built.quick.demand.streams * growth["growth"]
+    other_growth = float(growth["other_growth"][0])
+    caches = [cache for cache in built.caches if cache.year <= year]
+    held = Counter((cache.node, cache.model) for cache in caches)
+    node_rows = [
+        _node_row(scenario, node, demand[:, :, node], held[node, 0])
+        for node in range(len(scenario.nodes))
+        if scenario.links_at[node]
+    ]
+    tables = {"nodes": node_rows, "links": list(_link_rows(built, year, other_growth))}
+    if scenario.traffic:
+        tables["traffic"] = _traffic_rows(scenario, other_growth)
+    return _keys(scenario, years, caches, held), tables
+
+
+def _keys(scenario: Scenario, years: tuple[int, ...], caches: list[Cache], held: Held) -> Row:
+    """Give the scenario's keys for these years, once these caches are in place."""
+    ids = [node.id for node in scenario.nodes]
+    keys = {key: getattr(scenario, key) for key in field_names(Scenario) if key not in _NOT_COPIED}
     keys |= {
         "network": "links.csv",
         "nodes": "nodes.csv",
         "link_rows": "directions",
         "decimal": "point",
+        "years": years,
+        "gateways": [ids[node] for node in scenario.gateways],
+        "growth": _written_growth(keys["growth"]),
+        "background_growth": _written_growth(keys["background_growth"]),
+        "forbidden": tuple(ids[node] for node in scenario.forbidden),
+        "pinned": tuple(pin_in_words(scenario, pin) for pin in unmet_pins(scenario, caches)),
     }
-    keys |= {"years": years, "gateways": [ids[at] for at in scenario.gateways]}
-    keys |= {key: _share(keys[key]) for key in ("growth", "background_growth")}
-    unmet = unmet_pins(scenario, (cache for cache in built.caches if cache.year <= year))
-    keys["forbidden"] = tuple(ids[at] for at in scenario.forbidden)
-    keys["pinned"] = tuple(pin_in_words(scenario, pin) for pin in unmet)
-    nodes = [
-        _node(scenario, at, demand[:, :, at], held[at, 0])
-        for at in range(len(ids))
-        if scenario.links_at[at]
-    ]
     if scenario.providers:
-        keys |= {"providers": dict(_providers(scenario, held)), "cache_streams": None}
-    tables = {"nodes": nodes, "links": list(_links(built, year, other))}
+        keys["providers"] = {
+            provider.name: _provider_keys(scenario, number, held)
+            for number, provider in enumerate(scenario.providers)
+        }
+        keys["cache_streams"] = None
     if scenario.traffic:
         keys["traffic"] = "traffic.csv"
-        tables["traffic"] = [
-            {"source": ids[a], "target": ids[b], "gbps": gbps * other}
-            for a, b, gbps in scenario.traffic
-        ]
-    return {key: value for key, value in keys.items() if value not in (None, ())}, tables
+    return {key: value for key, value in keys.items() if value not in (None, ())}
 
 
-def _node(scenario: Scenario, at: int, demand: Floats, caches: int) -> Row:
+def _provider_keys(scenario: Scenario, number: int, held: Held) -> Row:
+    """Give the keys of the provider of that number, with its models and where they are in place."""
+    provider = scenario.providers[number]
+    ids = [node.id for node in scenario.nodes]
+    models = []
+    for model_number, model in enumerate(scenario.models):
+        if scenario.provider_of[model_number] != number:
+            continue
+        existing = {
+            ids[node]: count
+            for (node, held_model), count in held.items()
+            if held_model == model_number
+        }
+        models.append(model._asdict() | {"existing": existing})
+    return {
+        "hit_ratio": provider.hit_ratio,
+        "misses": provider.misses,
+        "growth": _written_growth(provider.growth),
+        "transit_cost": provider.transit_cost,
+        "demand": _demand_column(number),
+        "gateways": [ids[node] for node in provider.gateways],
+        "caches": models,
+    }
+
+
+def _demand_column(provider: int) -> str:
+    """Name the column of the node table that has a provider's demand."""
+    return f"streams {provider + 1}"
+
+
+def _node_row(scenario: Scenario, node: int, demand: Floats, caches: int) -> Row:
     """Make a node's row from its `demand` by provider and period."""
-    row = asdict(scenario.nodes[at])
-    del row["period_streams"], row["exact_demands"]
+    row = asdict(scenario.nodes[node])
+    del row["period_streams"]
+    del row["exact_demands"]
     row["existing"] = None if scenario.providers else caches
-    row["growth"] = row["growth"] and _share(row["growth"])
+    if row["growth"]:
+        row["growth"] = _written_growth(row["growth"])
     main = demand[:, 0]
     if scenario.providers and demand.any() and not main.any():
         # Providers share every period as they do the main one, so that must show their parts.
@@ -89,61 +142,58 @@ def _node(scenario: Scenario, at: int, demand: Floats, caches: int) -> Row:
     for period, streams in zip(scenario.periods, demand.sum(axis=0)[1:], strict=True):
         has_unit = unit_in_header(period)[1] is not None
         row[period] = f"{_plainly(scenario.gbps(streams))} Gb/s" if has_unit else _plainly(streams)
-    return row | {f"streams {n + 1}": _plainly(main[n]) for n in range(len(scenario.providers))}
+    for provider in range(len(scenario.providers)):
+        row[_demand_column(provider)] = _plainly(main[provider])
+    return row
+
+
+def _link_rows(built: Built, year: int, other_growth: float) -> Iterator[Row]:
+    """Make a row for each direction of each circuit, with the ports that are bought by a year."""
+    scenario = built.scenario
+    for number, link in enumerate(scenario.links):
+        port_gbps = scenario.port_size(number)
+        added_gbps = scenario.gbps(built.quick.added[year, 2 * number])
+        ports = link.ports
+        if added_gbps:
+            ports += round(added_gbps / port_gbps)
+        # A row gives the ports apart from the capacity, so take them out of a lone circuit's.
+        forward = link.forward.widened(-link.ports * port_gbps)
+        backward = link.backward.widened(-link.ports * port_gbps)
+        circuits = link.circuits or [Circuit(forward, backward, link.groups)]
+        first, second = scenario.ends(number)
+        for position, circuit in enumerate(circuits):
+            for source, target, direction, whole in (
+                (first, second, circuit.forward, link.forward),
+                (second, first, circuit.backward, link.backward),
+            ):
+                # The background is the whole link's, so only its first circuit has it.
+                background = whole.background_gbps * other_growth if position == 0 else 0.0
+                yield {
+                    "source": source,
+                    "target": target,
+                    **direction._asdict(),
+                    "background_gbps": float(f"{background:.12g}"),
+                    "groups": ";".join(circuit.groups),
+                    "added_ports": ports or None,
+                    "port_gbps": port_gbps if ports else link.port_gbps,
+                    "port_cost": link.port_cost,
+                }
+
+
+def _traffic_rows(scenario: Scenario, other_growth: float) -> list[Row]:
+    """Make a row for each entry of the traffic matrix, grown by that factor."""
+    nodes = scenario.nodes
+    return [
+        {"source": nodes[source].id, "target": nodes[target].id, "gbps": gbps * other_growth}
+        for source, target, gbps in scenario.traffic
+    ]
 
 
 def _plainly(amount: float) -> str:
+    """Write a number to fourteen digits, with no exponent and no trailing zeros."""
     return np.format_float_positional(amount, precision=14, fractional=False, trim="-")
 
 
-def _share(growth: float) -> float | str:
-    """A growth of 1 or more must be written with its %, or it looks like a factor."""
+def _written_growth(growth: float) -> float | str:
+    """Write a growth of 1 or more with its %, since it would look like a factor without."""
     return growth if growth < 1 else f"{_plainly(100 * growth)}%"
-
-
-def _providers(
-    scenario: Scenario, held: Counter[tuple[int, int]]
-) -> Iterator[tuple[str | None, Row]]:
-    ids = [node.id for node in scenario.nodes]
-    for number, provider in enumerate(scenario.providers):
-        models = [
-            model._asdict()
-            | {"existing": {ids[at]: n for (at, of), n in held.items() if of == index}}
-            for index, model in enumerate(scenario.models)
-            if scenario.provider_of[index] == number
-        ]
-        keys = {
-            key: getattr(provider, key) for key in ("hit_ratio", "misses", "growth", "transit_cost")
-        }
-        keys["growth"] = _share(provider.growth)
-        gateways = [ids[at] for at in provider.gateways]
-        yield (
-            provider.name,
-            keys | {"demand": f"streams {number + 1}", "gateways": gateways, "caches": models},
-        )
-
-
-def _links(built: Built, year: int, other_growth: float) -> Iterator[Row]:
-    """Make a row for each direction of each circuit."""
-    scenario = built.scenario
-    for at, link in enumerate(scenario.links):
-        size = scenario.port_size(at)
-        added = scenario.gbps(built.quick.added[year, 2 * at])
-        ports = link.ports + (round(added / size) if added else 0)
-        forward, backward = (way.widened(-link.ports * size) for way in link.directions)
-        circuits = link.circuits or [Circuit(forward, backward, link.groups)]
-        for number, circuit in enumerate(circuits):
-            for side, way in enumerate(circuit[:2]):
-                source, target = scenario.ends(at)[:: -1 if side else 1]
-                background = link.directions[side].background_gbps * other_growth * (number == 0)
-                yield (
-                    {"source": source, "target": target}
-                    | way._asdict()
-                    | {
-                        "background_gbps": float(f"{background:.12g}"),
-                        "groups": ";".join(circuit.groups),
-                        "added_ports": ports or None,
-                        "port_gbps": size if ports else link.port_gbps,
-                        "port_cost": link.port_cost,
-                    }
-                )

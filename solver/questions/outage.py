@@ -1,4 +1,4 @@
-"""Several things that fail at once.
+"""This module works out an outage, which is several things that fail at once.
 
 The cases of a scenario have one failure each. So the circuits that an outage takes become one more
 group of the scenario, the caches that it takes are left out, and a dark node loses its demand.
@@ -10,7 +10,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from solver.common.errors import InputError, suggestion
-from solver.input.scenario.cases import Case
+from solver.input.scenario.cases import ANY_MODEL, Case
 from solver.input.scenario.failures import KINDS, subjects_of
 from solver.input.scenario.network import Link
 from solver.input.scenario.placements import Entry, entry_of, read_entries, read_pin
@@ -22,10 +22,11 @@ from solver.planning.evaluation import plan_in
 from solver.planning.plan import Plan
 
 _GROUP = "\0outage"  # No file can name a group so.
+_DASHES = ("–", "-", "--", " – ")  # Any of these may stand between the ends of a link.
 
 
 class Failed(NamedTuple):
-    """A plan with what an outage leaves of it, and the case that shows that."""
+    """This holds what an outage leaves of a plan, and the case that shows that."""
 
     built: Built
     case: Case
@@ -33,20 +34,25 @@ class Failed(NamedTuple):
 
     @property
     def outcome(self) -> Outcome:
+        """Work out the loads and the flows during the outage."""
         return self.built.outcome(self.case)
 
 
 def failure_named(scenario: Scenario, text: str) -> Case:
     """Read A–B, or a kind and its subject, as in site:C or group:north."""
-    match = re.fullmatch(rf"(?is)({'|'.join(KINDS)})[: ]\s*(.+)", text.strip())
-    if not match or _spellings(scenario, "link").get(text.strip()) is not None:
-        return Case("link", _subject(scenario, "link", text.strip()))
+    text = text.strip()
+    kinds = "|".join(KINDS)
+    match = re.fullmatch(rf"({kinds})[: ]\s*(.+)", text, re.IGNORECASE | re.DOTALL)
+    # A link's name may happen to begin like a kind.
+    if not match or _spellings(scenario, "link").get(text) is not None:
+        return Case("link", _subject(scenario, "link", text))
     kind = match[1].lower()
-    if kind == "cache" and match[2] not in subjects_of(scenario, kind):
-        site, _, model = match[2].rpartition(":")
+    subject = match[2]
+    if kind == "cache" and subject not in subjects_of(scenario, kind):
+        site, _, model = subject.rpartition(":")
         pin = read_pin(scenario, (site, model) if site else model)
         return Case(kind, pin.node, model=pin.model or 0)
-    return Case(kind, _subject(scenario, kind, match[2]))
+    return Case(kind, _subject(scenario, kind, subject))
 
 
 def failed(
@@ -57,19 +63,19 @@ def failed(
     when: Case,
 ) -> Failed:
     """Build a plan, and take from it all that these failures take, in a year and a period."""
-    lost = {each for failure in failures for each in _circuits_of(scenario, failure)}
-    case = when
+    lost = {circuit for failure in failures for circuit in _circuits_of(scenario, failure)}
     caches = [cache for cache in read_entries(scenario, entries) if cache.year <= when.year]
     left = [entry_of(scenario, cache) for cache in _caches_left(scenario, caches, failures)]
+    case = when
     if lost:
-        links = (_marked(link, at, lost) for at, link in enumerate(scenario.links))
+        links = (_marked(link, number, lost) for number, link in enumerate(scenario.links))
         scenario = replace(scenario, links=tuple(links))
         case = when._replace(kind="group", failed=subjects_of(scenario, "group").index(_GROUP))
     built = Built.of(scenario, left, purchases)
-    dark = [each.failed for each in failures if KINDS[each.kind].loses_demand]
-    if dark:
+    dark_nodes = [failure.failed for failure in failures if KINDS[failure.kind].loses_demand]
+    if dark_nodes:
         streams = built.quick.demand.streams.copy()
-        streams[:, :, dark] = 0
+        streams[:, :, dark_nodes] = 0
         built = built.with_demand(streams=streams)
     return Failed(built, case, failures)
 
@@ -78,16 +84,15 @@ def plan_after(scenario: Scenario, plan: Plan, texts: Iterable[str]) -> Plan:
     """Give a plan's loads in an outage. What it buys, and what that costs, stay as planned."""
     failures = [failure_named(scenario, text) for text in texts]
     last_year = len(scenario.elapsed) - 1
-    state = failed(scenario, plan.caches, map(vars, plan.purchases), failures, Case(year=last_year))
-    built = Built(state.built.quick.at_availability(plan.availability), state.built.caches)
-    outcome = built.outcome(state.case)
+    purchases = map(vars, plan.purchases)
+    outage = failed(scenario, plan.caches, purchases, failures, Case(year=last_year))
+    built = outage.built.at_availability(plan.availability)
+    outcome = built.outcome(outage.case)
     loads = plan_in(built.compiled, built.caches, outcome)
-    name = " and ".join(
-        dict.fromkeys(each.name(scenario).removesuffix(each.when(scenario)) for each in failures)
-    )
+    name = _name_of(scenario, failures)
     unserved = to_whole_streams(outcome.unserved)
     demand = built.quick.demand
-    total = float((demand.streams[:, 0] * demand.growth[:, last_year]).sum())
+    total_streams = float((demand.streams[:, 0] * demand.growth[:, last_year]).sum())
     return replace(
         loads,
         sites=plan.sites,
@@ -99,44 +104,54 @@ def plan_after(scenario: Scenario, plan: Plan, texts: Iterable[str]) -> Plan:
         worst_case=name,
         unserved_streams=unserved,
         unserved_case=name if unserved else None,
-        unserved_share=outcome.unserved / (total or 1),
+        unserved_share=outcome.unserved / (total_streams or 1),
         lost_gbps=scenario.gbps(outcome.lost),
         lost_case=name if outcome.lost else None,
     )
 
 
+def _name_of(scenario: Scenario, failures: list[Case]) -> str:
+    """Name an outage by each of its failures once, without their period or year."""
+    names = [failure.name(scenario).removesuffix(failure.when(scenario)) for failure in failures]
+    return " and ".join(dict.fromkeys(names))
+
+
 def _spellings(scenario: Scenario, kind: str) -> dict[str, int | None]:
-    """A link may be named from either end, with any dash. None marks a text that names two."""
-    if kind not in ("link", "circuit"):
-        return {name: at for at, name in enumerate(subjects_of(scenario, kind))}
-    subjects = (
-        scenario.circuits if kind == "circuit" else [(at, -1) for at in range(len(scenario.links))]
-    )
-    found: dict[str, int | None] = {}
-    for at, (link, circuit) in enumerate(subjects):
-        ends = scenario.ends(link)
-        number = f" #{circuit + 1}" if kind == "circuit" else ""
-        for text in {
-            dash.join(each) + number
-            for each in (ends, ends[::-1])
-            for dash in ("–", "-", "--", " – ")
-        }:
-            found[text] = None if text in found else at
-    return found
+    """Give the subject of this kind that each text names, or None for a text that names two."""
+    if kind == "link":
+        texts = [_link_spellings(scenario, link) for link in range(len(scenario.links))]
+    elif kind == "circuit":
+        texts = [
+            {f"{text} #{circuit + 1}" for text in _link_spellings(scenario, link)}
+            for link, circuit in scenario.circuits
+        ]
+    else:
+        return {name: subject for subject, name in enumerate(subjects_of(scenario, kind))}
+    spellings: dict[str, int | None] = {}
+    for subject, own_texts in enumerate(texts):
+        for text in own_texts:
+            spellings[text] = None if text in spellings else subject
+    return spellings
+
+
+def _link_spellings(scenario: Scenario, link: int) -> set[str]:
+    """Give the ways to name a link: from either end, with any dash."""
+    ends = scenario.ends(link)
+    return {dash.join(order) for order in (ends, ends[::-1]) for dash in _DASHES}
 
 
 def _subject(scenario: Scenario, kind: str, text: str) -> int:
+    """Give the number of the one subject of this kind that a text names."""
     spellings = _spellings(scenario, kind)
     number = spellings.get(text)
-    if number is None:
-        fault = (
-            f"{text!r} could be two links" if text in spellings else f"there is no {kind} {text!r}"
-        )
-        raise InputError(
-            f"{scenario.name}: {fault}.{suggestion(text, subjects_of(scenario, kind))} Write a "
-            "failure as A–B, site:C, node:C, cache:C, group:NAME or 'circuit:A–B #2'."
-        )
-    return number
+    if number is not None:
+        return number
+    is_ambiguous = text in spellings
+    fault = f"{text!r} could be two links" if is_ambiguous else f"there is no {kind} {text!r}"
+    raise InputError(
+        f"{scenario.name}: {fault}.{suggestion(text, subjects_of(scenario, kind))} Write a "
+        "failure as A–B, site:C, node:C, cache:C, group:NAME or 'circuit:A–B #2'."
+    )
 
 
 def _circuits_of(scenario: Scenario, failure: Case) -> list[tuple[int, int]]:
@@ -153,22 +168,32 @@ def _circuits_of(scenario: Scenario, failure: Case) -> list[tuple[int, int]]:
 
 
 def _marked(link: Link, number: int, lost: set[tuple[int, int]]) -> Link:
-    if not any((number, at) in lost for at in range(len(link.all_circuits))):
+    """Put the link of this number, and its `lost` circuits, in the outage's group if it has any."""
+    if not any((number, position) in lost for position in range(len(link.all_circuits))):
         return link
-    circuits = (
-        each._replace(groups=(*each.groups, _GROUP)) if (number, at) in lost else each
-        for at, each in enumerate(link.circuits)
-    )
+    circuits = list(link.circuits)
+    for position, circuit in enumerate(link.circuits):
+        if (number, position) in lost:
+            circuits[position] = circuit._replace(groups=(*circuit.groups, _GROUP))
     return replace(link, groups=(*link.groups, _GROUP), circuits=tuple(circuits))
 
 
 def _caches_left(scenario: Scenario, caches: list[Cache], failures: list[Case]) -> list[Cache]:
+    """List the caches that these failures leave. A failure of caches must be at a site."""
+    sites = {cache.node for cache in caches}
     left = sorted(caches)
     for failure in failures:
-        if KINDS[failure.kind].lost_caches and all(each.node != failure.failed for each in caches):
+        lost_count = KINDS[failure.kind].lost_caches
+        if not lost_count:
+            continue
+        if failure.failed not in sites:
             node = scenario.nodes[failure.failed].label
             raise InputError(f"{scenario.name}: the plan has no cache at {node} that could fail.")
-        there = [c for c in left if c.node == failure.failed and failure.model in (-1, c.model)]
-        for cache in there[: KINDS[failure.kind].lost_caches]:
+        exposed = [
+            cache
+            for cache in left
+            if cache.node == failure.failed and failure.model in (ANY_MODEL, cache.model)
+        ]
+        for cache in exposed[:lost_count]:
             left.remove(cache)
     return left

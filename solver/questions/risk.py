@@ -1,4 +1,4 @@
-"""A plan's hardest days with the exact forecast: those that it was made for, and the others."""
+"""This module finds a plan's hardest days, planned for or not, with the exact forecast."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -11,18 +11,19 @@ from solver.model.survey import SAME, Survey, limits_of, survey
 from solver.model.unserved import shares_unserved
 from solver.planning.built import Built
 
-USUAL_FAILURES = ("link", "site")
+USUAL_FAILURES = ("link", "site")  # These kinds are tried whether or not they are in `protect`.
+_WITH_ROUNDING = 1 + 1e-9  # A level that is higher only by rounding is no worse.
 
 
 class Day(NamedTuple):
-    """A figure, and the first case that has it."""
+    """A day is a figure, and the first case that has it."""
 
     value: float
     case: Case
 
 
 class Overload(NamedTuple):
-    """The link that is furthest past its limit, in the first year that has one past it."""
+    """An overload names the link furthest past its limit, in the first year that has one."""
 
     link: int
     day: Day  # Its utilisation.
@@ -30,7 +31,10 @@ class Overload(NamedTuple):
 
 
 class Risk(NamedTuple):
-    """Levels are loads or utilisations, as the objective has them, with the ports bought."""
+    """A risk holds a plan's hardest days, by several measures.
+
+    Levels are loads or utilisations, as the objective has them, with the ports bought.
+    """
 
     normal: Day  # With nothing failed, in the main period of the last year.
     uncached: float | None  # The level in that case with no caches, on the same links.
@@ -49,45 +53,57 @@ class Risk(NamedTuple):
 
 
 def assess_risk(built: Built) -> Risk:
-    scenario, planned = built.scenario, built.deciding(built.cases())
+    """Find a plan's hardest days, in its own cases and in the usual failures that they omit."""
+    scenario = built.scenario
+    planned_cases = built.cases()
+    planned = built.deciding(planned_cases)
     other_cases = built.cases(kind for kind in USUAL_FAILURES if kind not in scenario.protect)
     other = built.deciding(other_cases)
-    failures = np.flatnonzero(other.cases["kind"])
-    worst = Day(*planned.worst())
-    unplanned = Day(*other.worst(among=failures)) if len(failures) else None
+    other_failures = [case for case in other_cases if not case.is_intact]
+
+    worst_planned = Day(*planned.worst())
+    failure_numbers = np.flatnonzero(other.cases["kind"])
+    worst_unplanned = Day(*other.worst(among=failure_numbers)) if len(failure_numbers) else None
     normal = Day(*built.deciding([Case(year=built.last_year)]).worst())
-    bare = Built(built.quick.at_availability(0), built.caches)
-
-    def worst_of_all(figure: str) -> Day:
-        return max((Day(*each.worst(figure)) for each in (planned, other)), key=lambda d: d.value)
-
+    uncached = None
+    if scenario.gateways:
+        uncached, _ = built.at_availability(0).deciding([normal.case]).worst()
+    planned_cut_off = _cut_off(built, planned)
     return Risk(
-        normal,
-        bare.deciding([normal.case]).worst()[0] if scenario.gateways else None,
-        worst,
-        unplanned,
-        worst_of_all("unserved"),
-        worst_of_all("lost"),
-        cut_off=max(_cut_off(built, planned), _cut_off(built, other), key=lambda day: day.value),
-        planned_cut_off=_cut_off(built, planned),
+        normal=normal,
+        uncached=uncached,
+        planned=worst_planned,
+        unplanned=worst_unplanned,
+        unserved=_worse(Day(*planned.worst("unserved")), Day(*other.worst("unserved"))),
+        lost=_worse(Day(*planned.worst("lost")), Day(*other.worst("lost"))),
+        cut_off=_worse(planned_cut_off, _cut_off(built, other)),
+        planned_cut_off=planned_cut_off,
         with_fixed_ranks=_worst_with_fixed_ranks(built),
         fullest_by_year=[_fullest(built, planned, year) for year in range(len(scenario.years))],
-        overload=_first_overload(built, built.cases()),
-        unplanned_overload=_first_overload(built, [c for c in other_cases if not c.is_intact]),
-        planned_link=highest_link(built, worst.case),
-        unplanned_link=highest_link(built, unplanned.case) if unplanned else None,
+        overload=_first_overload(built, planned_cases),
+        unplanned_overload=_first_overload(built, other_failures),
+        planned_link=highest_link(built, worst_planned.case),
+        unplanned_link=highest_link(built, worst_unplanned.case) if worst_unplanned else None,
     )
 
 
-def _cut_off(built: Built, found: Survey) -> Day:
-    shares = shares_unserved(built.quick, found)
-    return Day(float(shares.max()), found.case(int((shares * SAME >= shares.max()).argmax())))
+def _worse(first: Day, second: Day) -> Day:
+    """Give the day with the higher figure, or the first if they tie."""
+    return second if second.value > first.value else first
+
+
+def _cut_off(built: Built, surveyed: Survey) -> Day:
+    """Find the surveyed case that leaves the highest share of its demand unserved."""
+    shares = shares_unserved(built.quick, surveyed)
+    is_highest = shares * SAME >= shares.max()
+    return Day(float(shares.max()), surveyed.case(int(is_highest.argmax())))
 
 
 def _worst_with_fixed_ranks(built: Built) -> Day | None:
-    """Try the failures of links with no new ranks. Only those count that then go worse.
+    """Try the failures of links with no new ranks, and give the worst that passes a limit.
 
-    If none is planned for, one must also be worse than any of them is with new ranks.
+    Only those count that then go worse. If none is planned for, one must also be worse than any of
+    them is with new ranks.
     """
     scenario = built.scenario
     if scenario.assignment != "fluid" or scenario.ranks == "fixed":
@@ -95,33 +111,43 @@ def _worst_with_fixed_ranks(built: Built) -> Day | None:
     planned = [case for case in built.cases() if case.damage(scenario)]
     cases = planned or built.cases(["link"])
     fixed = replace(built.quick, scenario=replace(scenario, ranks="fixed"))
-    found = survey(fixed, UTILISATION, built.caches, cases)
-    usual = survey(built.quick, UTILISATION, built.caches, cases).levels
-    is_worse = found.levels > (usual if planned else usual.max()) * (1 + 1e-9)
-    past = np.flatnonzero(is_worse & (found.levels > limits_of(fixed, found.cases)))
-    return Day(*found.worst(among=past)) if len(past) else None
+    surveyed = survey(fixed, UTILISATION, built.caches, cases)
+    with_new_ranks = survey(built.quick, UTILISATION, built.caches, cases).levels
+    to_exceed = with_new_ranks if planned else with_new_ranks.max()
+    is_worse = surveyed.levels > to_exceed * _WITH_ROUNDING
+    is_past_limit = surveyed.levels > limits_of(fixed, surveyed.cases)
+    numbers = np.flatnonzero(is_worse & is_past_limit)
+    return Day(*surveyed.worst(among=numbers)) if len(numbers) else None
 
 
-def _fullest(built: Built, found: Survey, year: int) -> tuple[int, Day]:
-    day = Day(*found.worst(among=np.flatnonzero(found.cases["year"] == year)))
+def _fullest(built: Built, surveyed: Survey, year: int) -> tuple[int, Day]:
+    """Give the link that sets the level of a year's worst case, and that day."""
+    in_year = np.flatnonzero(surveyed.cases["year"] == year)
+    day = Day(*surveyed.worst(among=in_year))
     return highest_link(built, day.case), day
 
 
 def highest_link(built: Built, case: Case) -> int:
     """Find the link that sets a case's level."""
-    outcome = built.outcome(case)
-    return int((outcome.totals if built.gauge.channel_shift else outcome.utilisation).argmax())
+    return int(built.link_levels(built.outcome(case)).argmax())
 
 
 def _first_overload(built: Built, cases: list[Case]) -> Overload | None:
+    """Find the worst overload in the first year in which any of these cases has one."""
     if not cases or not any(link.capacity_gbps for link in built.scenario.links):
         return None
-    found = survey(built.compiled, UTILISATION, built.caches, built.affordable(cases))
-    excess, years = found.levels / limits_of(built.compiled, found.cases), found.cases["year"]
-    if not (excess > 1).any():
+    surveyed = survey(built.compiled, UTILISATION, built.caches, built.affordable(cases))
+    shares_of_limit = surveyed.levels / limits_of(built.compiled, surveyed.cases)
+    is_over = shares_of_limit > 1
+    if not is_over.any():
         return None
-    at = (excess * (years == years[excess > 1].min())).argmax()
-    outcome = built.outcome(found.case(at))
+    years = surveyed.cases["year"]
+    first_year = years[is_over].min()
+    worst = int(np.where(years == first_year, shares_of_limit, 0.0).argmax())
+    level = surveyed.levels[worst]
+    outcome = built.outcome(surveyed.case(worst))
     link = int(np.nanargmax(outcome.utilisation))
-    other = (outcome.other / outcome.capacity)[link].max() * excess[at] / found.levels[at]
-    return Overload(link, Day(float(found.levels[at]), outcome.case), bool(other > 1))
+    other_utilisation = (outcome.other / outcome.capacity)[link].max()
+    other_share_of_limit = other_utilisation * shares_of_limit[worst] / level
+    day = Day(float(level), outcome.case)
+    return Overload(link, day, needs_no_video=bool(other_share_of_limit > 1))

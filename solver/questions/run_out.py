@@ -1,4 +1,4 @@
-"""When each link passes its limit and each site fills, as the traffic grows.
+"""This module finds when each link passes its limit and each site fills, as the traffic grows.
 
 A year's figures are those at its end, and its purchases are there from its start. So quarter 0 is
 the last of the first year, and quarters 1 to 4 have what the second year buys.
@@ -6,36 +6,45 @@ the last of the first year, and quarters 1 to 4 have what the second year buys.
 
 import math
 from bisect import bisect_right
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from solver.input.scenario.cases import Case
-from solver.input.scenario.placements import entry_of
 from solver.input.scenario.scenario import Scenario
 from solver.model.demand import growth_after
 from solver.model.gauges import UTILISATION
-from solver.model.survey import survey
+from solver.model.survey import Survey, survey
 from solver.planning.built import Built
 from solver.planning.tabulation import room_at_sites, sent_by_sites
 from solver.questions.risk import USUAL_FAILURES
 
-YEARS_AHEAD = 10  # Past the plan's last.
+YEARS_AHEAD = 10  # It looks so many years past the plan's last.
+_QUARTERS_A_YEAR = 4
+_ROUNDING = 1e-9  # A figure that differs from its limit by no more than this share is at it.
+# A quarter's survey has a layer for each of these.
+_INTACT = 0
+_FAILED = 1
 
 
 class RunOut(NamedTuple):
-    """Quarters, or None where it does not happen in time. Links and nodes go by number."""
+    """A run-out holds the quarter in which each link passes its limit, and each site fills.
+
+    A quarter is None where that does not happen in time. Links and nodes go by number.
+    """
 
     quarters: int  # The last that was looked at.
     intact: list[int | None]  # [link]
-    failed: list[int | None]
+    failed: list[int | None]  # The same under a failure.
     failures: list[Case | None]  # The one that does it.
     sites: list[tuple[int, int, int | None]]  # The node, the provider, and when that fills.
 
 
 def has_growth(scenario: Scenario) -> bool:
-    rates = (rate for each in scenario.all_providers for rate in scenario.growth_of(each))
+    """Say whether any demand or the background changes from year to year."""
+    rates = (rate for provider in scenario.all_providers for rate in scenario.growth_of(provider))
     return bool(scenario.background_growth or any(rates))
 
 
@@ -44,46 +53,81 @@ def run_outs(built: Built) -> tuple[RunOut, RunOut] | None:
     scenario = built.scenario
     if not has_growth(scenario):
         return None
-    today = Built.of(scenario, (entry_of(scenario, cache) for cache in scenario.existing))
-    return run_out(today), run_out(built)
+    return run_out(Built.today(scenario)), run_out(built)
 
 
 def run_out(built: Built) -> RunOut:
-    """With the exact forecast. Failures are those in `protect`, and any single link or site."""
-    scenario, links = built.scenario, len(built.scenario.links)
-    elapsed = np.arange(4 * (scenario.elapsed[-1] + YEARS_AHEAD) + 1) / 4
-    # Each quarter has the purchases of the last planned year that has begun.
-    years = [bisect_right(scenario.elapsed, math.ceil(each)) - 1 for each in elapsed]
-    caches = [cache._replace(year=years.index(cache.year)) for cache in built.caches]
-    grown = built.quick.with_demand(**growth_after(scenario, elapsed))
-    timeline = Built(replace(grown, added=grown.added[years]), caches)
-    when, failures = np.full((2, links), -1), list[Case | None]([None] * links)
-    limits = np.array([[scenario.utilisation_limit], [scenario.failure_limit]]) * (1 + 1e-9)
+    """Find a plan's dates with the exact forecast.
+
+    The failures are those in `protect`, and any single link or site.
+    """
+    scenario = built.scenario
+    timeline, years = _by_quarters(built)
+    kinds = (*USUAL_FAILURES, *scenario.protect)
+    link_count = len(scenario.links)
+    intact: list[int | None] = [None] * link_count
+    failed: list[int | None] = [None] * link_count
+    failures: list[Case | None] = [None] * link_count
     fills: dict[tuple[int, int], int | None] = {
-        (c.node, scenario.provider_of[c.model]): None for c in caches
+        (cache.node, scenario.provider_of[cache.model]): None for cache in timeline.caches
     }
     for quarter, year in enumerate(years):
-        cases = timeline.cases((*USUAL_FAILURES, *scenario.protect), [quarter])
-        records = timeline.compiled.records(timeline.affordable(cases))
-        records["layer"] = records["kind"] > 0
-        found = survey(timeline.compiled, UTILISATION, caches, records)
-        used = found.envelope.reshape(2, links, 2)
-        for side, link in np.argwhere((used.max(axis=2) > limits) & (when < 0)).tolist():
-            when[side, link] = quarter
-            if side:
-                failures[link] = found.case(
-                    found.culprits[1, 2 * link + used[1, link].argmax()]
-                )._replace(year=year)
-        room = room_at_sites(
-            timeline.compiled, [cache for cache in caches if cache.year <= quarter]
-        )
-        for case in (case for case in cases if case.is_intact):
-            is_full = sent_by_sites(timeline.compiled, timeline.outcome(case)) >= room * (1 - 1e-9)
-            for provider, node in np.argwhere(is_full & (room > 0)).tolist():
-                fills[node, provider] = (
-                    quarter if fills[node, provider] is None else fills[node, provider]
-                )
-    intact, failed = ([None if each < 0 else each for each in side] for side in when.tolist())
-    return RunOut(
-        len(years) - 1, intact, failed, failures, [(*key, at) for key, at in fills.items()]
-    )
+        cases = timeline.cases(kinds, [quarter])
+        surveyed = _survey_of(timeline, cases)
+        for link in _links_past(surveyed, _INTACT, scenario.utilisation_limit):
+            if intact[link] is None:
+                intact[link] = quarter
+        for link in _links_past(surveyed, _FAILED, scenario.failure_limit):
+            if failed[link] is None:
+                failed[link] = quarter
+                failures[link] = _worst_failure(surveyed, link)._replace(year=year)
+        for site in _full_sites(timeline, quarter, cases):
+            if fills[site] is None:
+                fills[site] = quarter
+    sites = [(node, provider, quarter) for (node, provider), quarter in fills.items()]
+    return RunOut(len(years) - 1, intact, failed, failures, sites)
+
+
+def _by_quarters(built: Built) -> tuple[Built, list[int]]:
+    """Give the plan with quarters in place of its years, and the planned year of each quarter."""
+    scenario = built.scenario
+    last_quarter = _QUARTERS_A_YEAR * (scenario.elapsed[-1] + YEARS_AHEAD)
+    elapsed = np.arange(last_quarter + 1) / _QUARTERS_A_YEAR
+    # Each quarter has the purchases of the last planned year that has begun.
+    years = [bisect_right(scenario.elapsed, math.ceil(time)) - 1 for time in elapsed]
+    caches = [cache._replace(year=years.index(cache.year)) for cache in built.caches]
+    grown = built.quick.with_demand(**growth_after(scenario, elapsed))
+    return Built(replace(grown, added=grown.added[years]), caches), years
+
+
+def _survey_of(timeline: Built, cases: list[Case]) -> Survey:
+    """Survey the utilisation in a quarter's cases, with the intact ones apart from the failures."""
+    records = timeline.compiled.records(timeline.affordable(cases))
+    records["layer"] = np.where(records["kind"] > 0, _FAILED, _INTACT)
+    return survey(timeline.compiled, UTILISATION, timeline.caches, records)
+
+
+def _links_past(surveyed: Survey, layer: int, limit: float) -> list[int]:
+    """List the links that have a direction past the limit in one layer of a survey."""
+    utilisation = surveyed.envelope[layer].reshape(-1, 2).max(axis=1)
+    return list(np.flatnonzero(utilisation > limit * (1 + _ROUNDING)).tolist())
+
+
+def _worst_failure(surveyed: Survey, link: int) -> Case:
+    """Find the failure that is hardest on a link's fuller direction."""
+    directions = slice(2 * link, 2 * link + 2)
+    fuller = surveyed.envelope[_FAILED, directions].argmax()
+    return surveyed.case(surveyed.culprits[_FAILED, directions][fuller])
+
+
+def _full_sites(timeline: Built, quarter: int, cases: list[Case]) -> Iterator[tuple[int, int]]:
+    """List each node and provider whose caches are full in one of a quarter's intact cases."""
+    installed = [cache for cache in timeline.caches if cache.year <= quarter]
+    room = room_at_sites(timeline.compiled, installed)
+    for case in cases:
+        if not case.is_intact:
+            continue
+        sent = sent_by_sites(timeline.compiled, timeline.outcome(case))
+        is_full = (room > 0) & (sent >= room * (1 - _ROUNDING))
+        for provider, node in np.argwhere(is_full).tolist():
+            yield node, provider

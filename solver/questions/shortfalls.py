@@ -1,4 +1,4 @@
-"""The links that a plan takes past their limits."""
+"""This module finds the links that a plan takes past their limits."""
 
 from typing import NamedTuple
 
@@ -8,9 +8,11 @@ from solver.model.gauges import NEED
 from solver.model.survey import by_draw, layered, sides_of, survey
 from solver.planning.built import Built
 
+_ROUNDING = 1e-9  # A link that is over by no more than this share of its limit is within it.
+
 
 class Shortfall(NamedTuple):
-    """One link in the case in which it lacks the most."""
+    """A shortfall describes one link in the case in which it lacks the most."""
 
     source: str
     target: str
@@ -21,34 +23,35 @@ class Shortfall(NamedTuple):
 
 
 def shortfalls_of(built: Built) -> list[Shortfall]:
-    """Each link that is past its limit in some case, with the capacity that it lacks."""
-    scenario, compiled, capacity, rows = (
-        built.scenario,
-        built.compiled,
-        built.quick.network.capacity,
-        [],
-    )
+    """List each link that is past its limit in some case, with the capacity that it lacks."""
+    scenario = built.scenario
+    compiled = built.compiled
+    capacity = built.quick.network.capacity
     if np.isnan(capacity).all():
         return []
-    found = survey(compiled, NEED, built.caches, layered(compiled, built.cases()))
-    limits = np.array([scenario.utilisation_limit, scenario.failure_limit])[
-        : sides_of(compiled), None
-    ]
-    excess = by_draw(compiled, found.envelope)[0] / limits - 1
-    culprits = by_draw(compiled, found.culprits)[0]
-    for link in np.unique(np.nonzero(excess > 1e-9)[2] // 2).tolist():
-        arcs = (..., slice(2 * link, 2 * link + 2))
-        short = np.nan_to_num(excess[arcs] * capacity[arcs[1]])
-        case = found.case(culprits[arcs].flat[short.argmax()])
-        gbps = (built.outcome(case).loads[link, short.argmax() % 2], short.max())
-        peak, lacking = (scenario.gbps(float(each)) for each in gbps)
-        rows.append(
-            Shortfall(
-                *scenario.ends(link),
-                scenario.links[link].capacity_gbps,
-                peak,
-                lacking,
-                case.name(scenario),
-            )
+    surveyed = survey(compiled, NEED, built.caches, layered(compiled, built.cases()))
+    limits = np.array([scenario.utilisation_limit, scenario.failure_limit])
+    # These are of the exact forecast, as [year, intact or failed, arc].
+    need = by_draw(compiled, surveyed.envelope)[0]
+    culprits = by_draw(compiled, surveyed.culprits)[0]
+    excess = need / limits[: sides_of(compiled), None] - 1
+    _, _, arcs_over = np.nonzero(excess > _ROUNDING)
+
+    shortfalls = []
+    for link in np.unique(arcs_over // 2).tolist():
+        directions = slice(2 * link, 2 * link + 2)
+        short = np.nan_to_num(excess[:, :, directions] * capacity[directions])
+        year, side, direction = np.unravel_index(short.argmax(), short.shape)
+        case = surveyed.case(culprits[year, side, 2 * link + direction])
+        peak = built.outcome(case).loads[link, direction]
+        source, target = scenario.ends(link)
+        shortfall = Shortfall(
+            source=source,
+            target=target,
+            capacity_gbps=scenario.links[link].capacity_gbps,
+            peak_gbps=scenario.gbps(float(peak)),
+            short_gbps=scenario.gbps(float(short.max())),
+            case=case.name(scenario),
         )
-    return rows
+        shortfalls.append(shortfall)
+    return shortfalls
