@@ -4,6 +4,17 @@
     print(solver.solve(scenario, caches=15).plan.max_link_gbps)
 
 The names below are the public API. The modules behind them are not.
+
+The folders follow the data, and each imports only those before it:
+
+- `common` has errors, units, the tuning numbers and the boundary to Numba.
+- `input` reads keys and files, and makes a checked `Scenario` of them.
+- `model` compiles a scenario, and works out the loads that some caches give.
+- `search` looks for a good placement of the caches, with a genetic search on islands.
+- `exact` has the lower bounds, the proofs, and the programmes that steer flows.
+- `planning` takes a run from its start to its result, and makes a `Plan` of a placement.
+- `questions` asks what becomes of a plan when things fail, grow or change.
+- `api` has the ways in, for users' programs and for `runner`.
 """
 
 from importlib import import_module
@@ -36,7 +47,7 @@ __all__ = [
     "solve",
 ]
 
-# Imported on first use, so that `runner --help` and workers load only what they need.
+# These are imported on first use, so that `runner --help` and workers load only what they need.
 _HOMES = {
     "AssignmentProblem": "planning.assignments.custom",
     "AssignmentRule": "planning.assignments.custom",
@@ -51,9 +62,11 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
+    """Import a public name from the module that defines it."""
     if name not in _HOMES:
         raise AttributeError(f"module 'solver' has no attribute {name!r}")
-    return getattr(import_module(f"solver.{_HOMES[name]}"), name)
+    module = import_module(f"solver.{_HOMES[name]}")
+    return getattr(module, name)
 
 
 def __dir__() -> list[str]:

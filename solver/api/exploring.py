@@ -1,4 +1,4 @@
-"""What the explorer needs beside `work`: edits, outages, and figures by link."""
+"""This module has what the explorer needs beside `work`: edits, outages, and figures by link."""
 
 from solver.input.loading.pinning import with_pins
 from solver.input.scenario.pins import pin_in_words, unmet_pins

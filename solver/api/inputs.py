@@ -1,4 +1,7 @@
-"""What `runner` needs to read a request and to word its results. It imports nothing heavy."""
+"""This module has what `runner` needs to read a request and to word its results.
+
+It imports nothing heavy.
+"""
 
 from solver.api.loading import draft_from, keys_of, load_draft, scenario_from
 from solver.common.errors import listing, suggestion

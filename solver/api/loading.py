@@ -1,4 +1,4 @@
-"""From keys to a scenario that can be planned.
+"""This module turns keys into a scenario that can be planned.
 
 `solver.input` reads the files and knows nothing of loads. The two steps that do are added here:
 explaining measured loads, and asking the objective and the assignment what they lack.
@@ -80,11 +80,13 @@ def keys_of(source: Source, keys: dict[str, Any], notes: list[str]) -> dict[str,
             f"The scenario is a {type(source).__name__}. Give a name or a TOML file, or pass a "
             "graph or a frame by its key, as network= or nodes=."
         )
-    return overridden(written, {key: settled(key, value) for key, value in keys.items()})
+    overrides = {key: settled(key, value) for key, value in keys.items()}
+    return overridden(written, overrides)
 
 
 def draft_from(keys: dict[str, Any], notes: list[str]) -> Draft:
     """Read the input that all these keys name."""
+    # A frame or a graph goes by a made-up path, such as "<nodes>", as a file goes by its own.
     paths = {key: f"<{key}>" for key in FILE_KEYS if isinstance(keys.get(key), InMemory)}
     in_memory = {path: keys[key] for key, path in paths.items()}
     named: dict[str, Any] = {**keys, **paths}
@@ -115,13 +117,14 @@ def _explained_draft(
         return draft
     from solver.planning.measurements import with_backgrounds  # It brings in the compiler.
 
-    today = draft
+    today = draft  # The loads were measured with today's demand, before any scaling.
     if options.demand_scale != 1:
         today = read_draft(replace(options, demand_scale=1), [], in_memory)
     return replace(draft, links=with_backgrounds(today.scenario(), remarks))
 
 
 def _keys_behind(scenario: Scenario) -> dict[str, Any]:
+    """Give the keys that a scenario was loaded from, if they still give that scenario."""
     origin = origin_of(scenario)
     if origin is None:
         raise InputError(

@@ -1,4 +1,4 @@
-"""Solving and evaluating one scenario, in this process."""
+"""This module solves and evaluates one scenario, in this process."""
 
 import math
 from collections.abc import Callable, Iterable
@@ -30,8 +30,13 @@ from solver.planning.proving import bound_for, level_for_any_count
 from solver.planning.run import Result, Run
 from solver.questions.forecast import try_forecasts
 from solver.questions.outage import plan_after
+from solver.search.bound import Bound
 from solver.search.problem import Problem
 from solver.search.settings import SearchSettings
+
+# NumPy's kinds of array tell what `evaluate_many` is given.
+_ENTRY_KINDS = "UO"  # Texts and objects are entries, as `evaluate` takes them.
+_POSITION_KINDS = "iu"  # Integers are positions of nodes.
 
 
 def solve(
@@ -73,23 +78,11 @@ def solve(
         >>> round(result.plan.max_link_gbps, 2)
         6.72
     """
-    if caches is not None:
-        check_count(scenario, caches, fewest_caches(scenario))
-    elif not objective_of(scenario).chooses_count:
-        raise InputError(
-            f"{scenario.name}: only objective = 'cost' can choose the count. "
-            "Give a number of caches."
-        )
-    if seed < 0:
-        raise InputError(f"The seed is {seed}. Give a whole number from 0 up.")
+    _check_request(scenario, caches, seed)
     given = None if start is None else starting_caches(scenario, start, caches)
     assignment = _assignment(scenario, rule)
     problem = problem_of(scenario, assignment)
-    bound = None
-    if bounds and rule:
-        bound = problem.objective.bound(problem_of(scenario).compiled, caches)
-    elif bounds:
-        bound = bound_for(problem, caches, level_for_any_count(problem))
+    bound = _bound(problem, caches, rule) if bounds else None
     run = Run.start(scenario, settings or SearchSettings(), caches, seed, bound, proves=bounds)
     if given is not None:
         run.given = tuple(new_among(scenario, given))
@@ -101,23 +94,54 @@ def solve(
     return replace(result, plan=_handed_over(scenario, best, rule))
 
 
+def _check_request(scenario: Scenario, caches: int | None, seed: int) -> None:
+    """Refuse a count or a seed that `solve` cannot work with."""
+    if caches is not None:
+        check_count(scenario, caches, fewest_caches(scenario))
+    elif not objective_of(scenario).chooses_count:
+        raise InputError(
+            f"{scenario.name}: only objective = 'cost' can choose the count. "
+            "Give a number of caches."
+        )
+    if seed < 0:
+        raise InputError(f"The seed is {seed}. Give a whole number from 0 up.")
+
+
+def _bound(problem: Problem, caches: int | None, rule: AssignmentRule | None) -> Bound | None:
+    """Find a lower bound for this count.
+
+    A user's own `rule` gets the count's bound under the scenario's assignment, and no window bound.
+    """
+    if rule:
+        compiled = problem_of(problem.compiled.scenario).compiled
+        return problem.objective.bound(compiled, caches)
+    return bound_for(problem, caches, level_for_any_count(problem))
+
+
 def _result_of(
     run: Run,
     problem: Problem,
     assignment: Assignment,
     on_progress: Callable[[Progress], object] | None,
 ) -> Result:
+    """Advance a run until it finishes or `on_progress` stops it, and give its best result."""
     while not run.is_finished:
         history = run.advance(problem, assignment)
         if on_progress and history and run.state.best.value < math.inf:
-            try:
-                answer = on_progress(progress_of(run, problem))
-            except StopIteration:
-                answer = True
-            # Only a true boolean stops it, and not whatever a logger or a progress bar returns.
-            if isinstance(answer, bool | np.bool_) and answer and not run.is_finished:
+            wants_to_stop = _report(on_progress, progress_of(run, problem))
+            if wants_to_stop and not run.is_finished:
                 return run.result_so_far(problem, assignment)
     return run.results(problem, assignment)[0]
+
+
+def _report(on_progress: Callable[[Progress], object], progress: Progress) -> bool:
+    """Tell the caller of the progress, and say whether it wants the search to stop."""
+    try:
+        answer = on_progress(progress)
+    except StopIteration:
+        return True
+    # Only a true boolean stops it, and not whatever a logger or a progress bar returns.
+    return isinstance(answer, bool | np.bool_) and bool(answer)
 
 
 def evaluate(
@@ -191,9 +215,9 @@ def evaluate_many(
         >>> solver.evaluate_many(scenario, numpy.arange(42).reshape(1, 42))
         array([835.])
     """
-    if not isinstance(placements, np.ndarray) or placements.dtype.kind in "UO":
+    if not isinstance(placements, np.ndarray) or placements.dtype.kind in _ENTRY_KINDS:
         rows = rows_from_entries(scenario, placements)
-    elif placements.dtype.kind in "iu":
+    elif placements.dtype.kind in _POSITION_KINDS:
         rows = rows_from_positions(scenario, placements.astype(np.int64, copy=False))
     else:
         raise InputError(
@@ -204,6 +228,7 @@ def evaluate_many(
 
 
 def _assignment(scenario: Scenario, rule: AssignmentRule | None) -> Assignment:
+    """Give the assignment of a user's own `rule`, or else the scenario's."""
     if rule and (scenario.providers or scenario.years):
         raise InputError(f"{scenario.name}: a rule of your own cannot plan providers or years.")
     return Custom(rule) if rule else assignment_of(scenario)
@@ -211,12 +236,15 @@ def _assignment(scenario: Scenario, rule: AssignmentRule | None) -> Assignment:
 
 def _handed_over(scenario: Scenario, plan: Plan, rule: AssignmentRule | None) -> Plan:
     """Let a plan describe and draw itself, and work out `holds_in` when it is asked."""
-    test = partial(_holds_in, scenario, plan.caches, plan.purchases, plan.availability)
-    return plan.belonging_to(scenario, test if scenario.has_capacities and not rule else None)
+    test = None
+    if scenario.has_capacities and not rule:
+        test = partial(_holds_in, scenario, plan.caches, plan.purchases, plan.availability)
+    return plan.belonging_to(scenario, test)
 
 
 def _holds_in(
     scenario: Scenario, caches: Iterable[Entry], purchases: Iterable[object], availability: float
 ) -> float | None:
+    """Work out `Plan.holds_in` from the plan's parts."""
     built = Built.of(scenario, caches, map(vars, purchases))
-    return try_forecasts(Built(built.quick.at_availability(availability), built.caches)).holds_in
+    return try_forecasts(built.at_availability(availability)).holds_in

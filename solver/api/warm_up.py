@@ -1,4 +1,8 @@
-"""Compiling or loading the kernels ahead of the work, so that no run's time pays for it."""
+"""This module compiles or loads the kernels ahead of the work, so that no run's time pays for it.
+
+It does so by planning a toy network. A *mark* is an empty file in the kernels' folder, which says
+that the kernels of one kind of search are there.
+"""
 
 import subprocess
 import sys
@@ -24,46 +28,70 @@ from solver.search.settings import SearchSettings
 from solver.search.space import diversity, space_of
 from solver.search.starts import first_placements, greedy_placements
 
-Kind = tuple[str, str]  # An assignment and an objective.
+Kind = tuple[str, str]  # A kind of search is an assignment and an objective.
 _USUAL: Kind = ("nearest", "load")
+_POLL_SECONDS = 0.05  # It looks so often whether a compiling process has ended.
 
 
 def warm_up(like: Scenario | None = None) -> None:
-    """For scenarios with the same assignment and objective."""
-    _search(*(like.assignment, like.objective) if like else _USUAL)
+    """Get the kernels ready for scenarios with the same assignment and objective, or the usual."""
+    if like is None:
+        _search(*_USUAL)
+    else:
+        _search(like.assignment, like.objective)
 
 
 def uncompiled(scenarios: Iterable[Scenario]) -> list[Kind]:
-    """The kinds of search that are needed and not on disk."""
+    """List the kinds of search that are needed and not on disk."""
     kinds = {(scenario.assignment, scenario.objective) for scenario in scenarios}
     needed = [*sorted(kinds - {_USUAL}), _USUAL]  # Every worker loads the usual kind as it starts.
-    return [kind for kind in needed if (mark := _mark(*kind)) and not mark.exists()]
+    missing = []
+    for kind in needed:
+        mark = _mark(*kind)
+        if mark and not mark.exists():
+            missing.append(kind)
+    return missing
 
 
 def compile_kernels(kinds: list[Kind], cores: int, stop: threading.Event) -> None:
-    """Share the work with a second process. What either leaves undone is compiled on first use."""
-    searches = "; ".join(f"w._search{kind}" for kind in kinds)
-    has_own_rule = kinds[0][0] == "fluid"
-    helping = f"w._search{_USUAL}" if has_own_rule else f"w._breed{kinds[0]}"
-    scripts = [f"w._evaluate{kinds[0]}; {searches}", helping]
-    root = str(Path(__file__).parents[2])
-    start = f"import sys; sys.path.append({root!r}); import solver.api.warm_up as w; "
-    running = [
-        subprocess.Popen([sys.executable, "-P", "-c", start + s], stderr=subprocess.DEVNULL)
-        for s in scripts[:cores]
-    ]
+    """Compile these kinds of search in up to two other processes, until done or told to `stop`.
+
+    What either leaves undone is compiled on first use.
+    """
+    first = kinds[0]
+    main_calls = [f"_evaluate{first}", *(f"_search{kind}" for kind in kinds)]
+    # `fluid` has an evaluator of its own, so the helper can take on the whole of the usual kind.
+    first_assignment, _ = first
+    helper_calls = [f"_search{_USUAL}"] if first_assignment == "fluid" else [f"_breed{first}"]
+    running = [_start_process(calls) for calls in (main_calls, helper_calls)[:cores]]
     for process in running:
-        while process.poll() is None and not stop.wait(0.05):
+        while process.poll() is None and not stop.wait(_POLL_SECONDS):
             pass
         process.kill()
         process.wait()
 
 
+def _start_process(calls: list[str]) -> subprocess.Popen[bytes]:
+    """Start a Python that makes these calls, written as source, to functions of this module."""
+    root = str(Path(__file__).parents[2])
+    statements = [
+        "import sys",
+        f"sys.path.append({root!r})",
+        "import solver.api.warm_up as w",
+        *(f"w.{call}" for call in calls),
+    ]
+    command = [sys.executable, "-P", "-c", "; ".join(statements)]
+    return subprocess.Popen(command, stderr=subprocess.DEVNULL)
+
+
 def _mark(assignment: str, objective: str) -> Path | None:
-    return (folder := cache_folder()) and folder / f"{assignment}-{objective}"
+    """Give the path of a kind's mark, or None if there is nowhere to keep kernels."""
+    folder = cache_folder()
+    return folder / f"{assignment}-{objective}" if folder else None
 
 
 def _toy(assignment: str, objective: str) -> Scenario:
+    """Make a line of four nodes, which has all that any assignment and objective need."""
     return Scenario(
         name="",
         nodes=tuple(Node(str(number), streams=2) for number in range(4)),
@@ -81,18 +109,22 @@ def _toy(assignment: str, objective: str) -> Scenario:
 
 @cache
 def _search(assignment: str, objective: str) -> None:
+    """Compile a search and a quick proof by running them, and leave the mark."""
     scenario = _toy(assignment, objective)
     settings = SearchSettings(generations=1, enumerate_up_to=0)
-    solve(scenario, None if objective == "cost" else 2, settings=settings, bounds=False)
+    caches = None if objective == "cost" else 2
+    solve(scenario, caches, settings=settings, bounds=False)
     problem = problem_of(scenario)
     quick_proof(problem, range(2, 3), NO_PLAN)
-    if mark := _mark(assignment, objective):
+    mark = _mark(assignment, objective)
+    if mark:
         with suppress(OSError):
             mark.touch()
 
 
 def _evaluate(assignment: str, objective: str) -> None:
-    evaluate(_toy(assignment, objective), "03")
+    """Compile the evaluator, with a cache at each end of the toy network."""
+    evaluate(_toy(assignment, objective), ["0", "3"])
 
 
 def _breed(assignment: str, objective: str) -> None:

@@ -1,4 +1,7 @@
-"""The computing that `runner` asks for. Each function takes a scenario and plain data."""
+"""This module does the computing that `runner` asks for.
+
+Each function takes a scenario and plain data, so that any worker can be asked to call it.
+"""
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
@@ -115,49 +118,59 @@ __all__ = [
 
 
 def find_level(scenario: Scenario, is_long: bool = False) -> float:
+    """Find a level that no plan of any count is below, or 0."""
     return proving.level_for_any_count(shared_problem(scenario), is_long)
 
 
 def find_bound(scenario: Scenario, caches: int | None, level: float | None = None) -> Bound | None:
-    """The `level` for any count is found first, unless it is given."""
-    level = find_level(scenario) if level is None else level
+    """Find a count's lower bound. The `level` for any count is found first, unless it is given."""
+    if level is None:
+        level = find_level(scenario)
     return proving.bound_for(shared_problem(scenario), caches, level)
 
 
 def size_up_proof(
     scenario: Scenario, caches: int | None, plan: Iterable[Entry], most_seconds: float
 ) -> Attempt:
-    warm_up(scenario)
+    """Guess how long it takes to prove a plan, and split the work if that is within the limit."""
+    warm_up(scenario)  # The guess times some steps, which must not include compiling.
     return proving.size_up(shared_problem(scenario), caches, plan, most_seconds)
 
 
 def explore(scenario: Scenario, subtree: Subtree, best: Best) -> Explored:
+    """Search one subtree of a proof for a placement that beats the `best`."""
     return proving.explore(shared_problem(scenario), subtree, best)
 
 
 def result_of_proof(scenario: Scenario, placement: tuple[int, ...]) -> Result:
+    """Make a result of a placement that a proof has met."""
     return proving.result_of(shared_problem(scenario), placement)
 
 
 def baseline_plans(scenario: Scenario, caches: int, settings: SearchSettings) -> dict[str, Plan]:
-    """With `protect`, one of them is the plan that a search for the intact network finds."""
-    problem, new = shared_problem(scenario), caches - scenario.existing_caches
-    rules = BASELINES if len(scenario.models) == 1 else {}
-    placed = {name: tuple(place(problem, new)) for name, place in rules.items()}
-    plans = {
-        name: problem.caches_with(with_pins(problem.compiled, problem.years, placement))
-        for name, placement in placed.items()
-    }
+    """Give the plans that a search is compared with, by name.
+
+    With `protect`, one of them is the plan that a search for the intact network finds.
+    """
+    problem = shared_problem(scenario)
+    baselines = {}
+    if len(scenario.models) == 1:
+        for name, place in BASELINES.items():
+            nodes = place(problem, caches - scenario.existing_caches)
+            placement = with_pins(problem.compiled, problem.years, tuple(nodes))
+            baselines[name] = problem.caches_with(placement)
     if scenario.protect:
-        plans["unprotected"] = best_unprotected(problem, caches, settings)
-    return {name: plan_for(problem, each) for name, each in plans.items()}
+        baselines["unprotected"] = best_unprotected(problem, caches, settings)
+    return {name: plan_for(problem, placed) for name, placed in baselines.items()}
 
 
 def advance(scenario: Scenario, run: Run) -> list[Generation]:
+    """Take one step of a run, and list its generations."""
     return run.advance(shared_problem(scenario))
 
 
 def do_part(scenario: Scenario, part: Part) -> Any:
+    """Do one of a run's `parts`, and give what the run is to `absorb`."""
     return part(shared_problem(scenario))
 
 
@@ -167,6 +180,7 @@ def checking_parts(scenario: Scenario) -> list[range]:
 
 
 def check_part(scenario: Scenario, placement: tuple[int, ...], draws: range) -> Survey:
+    """Survey a placement on every case, in one of the `checking_parts`."""
     problem = shared_problem(scenario)
     return problem.survey(problem.caches_with(placement), draws)
 
@@ -174,12 +188,16 @@ def check_part(scenario: Scenario, placement: tuple[int, ...], draws: range) -> 
 def results_of(
     scenario: Scenario, run: Run, checked: list[list[Survey]] | None = None
 ) -> list[Result]:
-    """The run's finalists may have been `checked` already, each in all of its parts."""
+    """Give the results of a finished run, the best first.
+
+    Its finalists may have been `checked` already, each in all of its parts.
+    """
     surveys = [joined(parts) for parts in checked or []]
     return run.results(shared_problem(scenario), checked=surveys)
 
 
 def result_so_far(scenario: Scenario, run: Run) -> Result:
+    """Check the best plan of a run that has not finished. It must have one."""
     return run.result_so_far(shared_problem(scenario))
 
 
@@ -190,19 +208,20 @@ def ask(
     question: Callable[..., Any],
     *arguments: Any,
 ) -> Any:
-    """Put a question of the what-if to a plan, once that is built."""
+    """Build a plan, and put one of the questions of `solver.questions` to it."""
     return question(built(scenario, caches, purchases), *arguments)
 
 
 def exact_forecast_plan(scenario: Scenario, run: Run) -> Plan | None:
-    """Under a forecast error: the plan that the run found first, for the exact forecast."""
+    """Give the plan that a run under a forecast error found first, for the exact forecast."""
+    if run.exact_placement is None:
+        return None
     problem = replace(shared_problem(scenario), draws=0)
-    placement = run.exact_placement
-    return None if placement is None else plan_for(problem, problem.caches_with(placement))
+    return plan_for(problem, problem.caches_with(run.exact_placement))
 
 
 def plan_at(scenario: Scenario, plan: Plan, availability: float) -> Plan:
-    """Its loads on a normal day, with the caches holding that share of the demand."""
+    """Give a plan's loads on a normal day, with the caches holding that share of the demand."""
     if availability == plan.availability:
         return plan
     problem = at_availability(shared_problem(scenario), availability)
@@ -211,13 +230,13 @@ def plan_at(scenario: Scenario, plan: Plan, availability: float) -> Plan:
 
 
 def plan_of_today(scenario: Scenario, availability: float | None) -> Plan:
-    """With the existing caches alone, however few they are."""
+    """Make the plan of the existing caches alone, however few they are."""
     problem = problem_of(scenario, sites=(cache.node for cache in scenario.existing))
     return plan_for(at_availability(problem, availability), scenario.existing)
 
 
 def steered_plan(scenario: Scenario, plan: Plan) -> Plan | None:
-    """The same sites under `balanced`, for a `nearest` scenario that allows it."""
+    """Make the plan of the same sites under `balanced`, for a `nearest` scenario that allows it."""
     steering: Assignment = Balanced()
     if scenario.assignment != "nearest" or any(steering.faults(scenario)):
         return None
@@ -227,14 +246,19 @@ def steered_plan(scenario: Scenario, plan: Plan) -> Plan | None:
 def built(
     scenario: Scenario, caches: Iterable[Entry], purchases: Iterable[Mapping[str, Any]]
 ) -> Built:
-    """As `Built.of`, on the model that this process has for its runs."""
+    """Build a plan as `Built.of` does, on the compiled scenario of this process's runs."""
     return Built.of(scenario, caches, purchases, shared_problem(scenario).compiled)
 
 
 def cost_without(scenario: Scenario, caches: Iterable[Entry], provider: int | None = None) -> float:
-    """Without one provider's new caches, or any, and with the ports that the plan then needs."""
+    """Give a plan's cost without one provider's new caches, or without any new ones.
+
+    That includes the ports that the plan then needs.
+    """
     new = new_among(scenario, _caches(scenario, caches))
-    kept = [cache for cache in new if provider not in (None, scenario.provider_of[cache.model])]
+    kept: list[Cache] = []
+    if provider is not None:
+        kept = [cache for cache in new if scenario.provider_of[cache.model] != provider]
     return plan_for(shared_problem(scenario), sorted(scenario.existing + kept)).objective
 
 
@@ -247,12 +271,15 @@ def normal_day_cost(scenario: Scenario, caches: Iterable[Entry]) -> float | None
 
 
 def plan_of(scenario: Scenario, caches: Iterable[Entry]) -> Plan:
+    """Make the full plan of some stored caches."""
     return plan_for(shared_problem(scenario), _caches(scenario, caches))
 
 
 def alternatives_to(scenario: Scenario, caches: Iterable[Entry]) -> list[Alternative]:
+    """Find another place for the new caches of each site with no pin."""
     return list(alternatives(shared_problem(scenario), _caches(scenario, caches)))
 
 
 def _caches(scenario: Scenario, entries: Iterable[Entry]) -> list[Cache]:
+    """Read entries as caches, in the sorted order that a plan has."""
     return sorted(read_entries(scenario, entries))
