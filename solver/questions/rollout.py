@@ -52,7 +52,7 @@ def plan_rollout(built: Built) -> Rollout:
     work = final_problem.work
     state_count = math.prod(copies + 1 for copies in Counter(final).values())
     most_work = tuning.EXACT_STEERED_ROLLOUT_WORK if built.is_steered else tuning.EXACT_ROLLOUT_WORK
-    is_exact = state_count * work <= most_work
+    is_exact = not final or state_count * work <= most_work
     layers: Layers = [{} for _ in range(len(final) + 1)]
     if is_exact:
         _explore(built, final, layers, state_count, backwards=False, steers=built.is_steered)

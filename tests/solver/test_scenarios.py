@@ -186,3 +186,9 @@ def test_a_network_in_several_parts(write):
         load_scenario(**keys)
     with pytest.warns(UserWarning, match="Left out.* 3 nodes and 2 streams"):
         assert load_scenario(largest_component=True, **keys).total_streams == 9
+
+
+def test_a_lone_provider_with_no_share_of_the_demand_needs_gateways(write):
+    keys = {"nodes": write("n.csv", "node,streams\na,5\nb,4"), "cache_streams": 9}
+    with pytest.raises(InputError, match="`providers` needs `gateways`"):
+        load_scenario(network="ring", providers={"tv": {"share": 0}}, **keys)

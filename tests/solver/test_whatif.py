@@ -75,6 +75,14 @@ def test_rollout_on_a_line():
     assert steps == [("2", 0.5, 10, 2), ("0", 1, 20, 6)]
 
 
+def test_a_rollout_with_nothing_to_install_is_exact_however_large_the_network(monkeypatch):
+    monkeypatch.setattr("solver.common.tuning.EXACT_ROLLOUT_WORK", 0)
+    scenario = line([4, 0, 6], 10)
+    first, *others = scenario.nodes
+    scenario = replace(scenario, nodes=(replace(first, existing=1), *others))
+    assert rollout_of(scenario, [0]).exact
+
+
 def test_existing_caches_are_there_from_the_start():
     scenario = line([4, 0, 16], 10)
     scenario = replace(

@@ -47,7 +47,7 @@ def _keys_below_a_provider(draft: Draft, written: Mapping[str, Any]) -> Iterator
     if not draft.providers:
         return
     *others, last = draft.options.provider_keys.values()
-    has_all_demand = not others and (last.share or 1) == 1
+    has_all_demand = not others and last.share in (None, 1)
     for key in _KEYS_OF_SCENARIO_AND_PROVIDER:
         is_its_alone = getattr(last, key) and all(getattr(each, key) is None for each in others)
         if is_its_alone and key not in written and not has_all_demand:

@@ -53,7 +53,7 @@ def _keys_that_need_gateways(draft: Draft) -> Iterator[str]:
     if options.years:
         yield "years"
     leaves_demand = any(
-        provider.hit_ratio < 1 or (provider.share or 1) < 1 for provider in draft.providers
+        provider.hit_ratio < 1 or provider.share not in (None, 1) for provider in draft.providers
     )
     if len(draft.providers) > 1 or leaves_demand:
         yield "providers"

@@ -54,7 +54,7 @@ def _twins(topology: Topology, listed: list[str]) -> dict[str, str]:
     twins = {}
     for node in ids:
         spelled_out = node.casefold().translate(_SPELLED_OUT)
-        for form in {folded(node), folded(spelled_out)}:
+        for form in (folded(node), folded(spelled_out)):
             first = first_with.setdefault(form, node)
             if first != node and node not in declared:
                 twins[node] = first
