@@ -1,4 +1,8 @@
-"""Blocks of variables and constraints: new caches, the flows of a case, and what is bought."""
+"""Blocks of variables and rows: new caches, the flows of a case, and what is bought.
+
+Traffic is counted in the `unit` of the programme, and money in that of the tariff. An *arc* is one
+direction of a link: link l has the arcs 2l and 2l + 1, so `arc ^ 1` is the arc back.
+"""
 
 from typing import NamedTuple
 
@@ -6,7 +10,8 @@ import numpy as np
 from scipy import sparse
 
 from solver.common.arrays import Flags, Floats, Ints
-from solver.exact.programme.programme import Programme, Solution, Term, stream_unit
+from solver.exact.programme.levels import stream_unit
+from solver.exact.programme.programme import Programme, Solution, Term
 from solver.exact.programme.tolls import route_columns
 from solver.model.case_view import CaseView
 from solver.model.compiled import CompiledScenario
@@ -16,15 +21,22 @@ from solver.model.tariff import tariff_of
 
 
 class Arcs(NamedTuple):
-    """One case's traffic on each arc, in the programme's unit."""
+    """These hold one case's traffic on each arc, in the programme's unit."""
 
     view: CaseView
-    flow: Term
-    fixed: Floats  # What is on its channel whatever the placement.
+    flow: Term  # What the programme chooses to send, with a row for each arc.
+    fixed: Floats  # [arc]: what is on its channel whatever the placement.
 
 
 class Siting(Programme):
-    """A programme that places whole caches of a scenario's one model."""
+    """A siting is a programme that places whole caches of a scenario's one model.
+
+    Variables:
+        placed[node]: the new caches at the node, a whole number.
+
+    Row, if a number of new caches is given:
+        The sum of `placed` is that number.
+    """
 
     def __init__(
         self,
@@ -33,25 +45,30 @@ class Siting(Programme):
         cost: float = 0,
         within: tuple[Ints, Ints] | None = None,
     ) -> None:
-        """With no number of `new_caches`, any will do. `within` limits those at each node."""
+        """Place so many `new_caches`, or any number if that is None, at a `cost` for each.
+
+        `within` is the fewest and the most at each node. By default those are its pinned caches
+        and its vacancies.
+        """
         super().__init__()
-        self.compiled, self.unit = compiled, stream_unit(compiled.scenario.planned_streams)
+        self.compiled = compiled
+        self.unit = stream_unit(compiled.scenario.planned_streams)
         fewest, most = within or (compiled.pinned_at, compiled.vacancies)
         self.placed = self.variables(compiled.size, cost, fewest, most, whole=True)
-        self.count: Term = (self.placed, np.ones((1, compiled.size)))
         if new_caches is not None:
-            self.require(new_caches, new_caches, self.count)
+            self.require(new_caches, new_caches, (self.placed, np.ones((1, compiled.size))))
 
     def supply(self, view: CaseView) -> tuple[Term, Floats]:
-        """What the new caches at each node can serve in a case, and what the existing ones can."""
-        serves = np.full(self.compiled.size, min(view.cache_streams, view.demand.sum()) / self.unit)
-        existing = serves * np.bincount(
-            view.survivors(self.compiled.existing), minlength=len(serves)
-        )
-        serves[view.dead_site] = 0
-        return (self.placed, sparse.diags_array(serves)), existing
+        """Give what each node's new caches can serve in a case, and what its existing ones can."""
+        size = self.compiled.size
+        per_cache = np.full(size, min(view.cache_streams, view.demand.sum()) / self.unit)
+        survivors = np.bincount(view.survivors(self.compiled.existing), minlength=size)
+        existing = per_cache * survivors
+        per_cache[view.dead_site] = 0
+        return (self.placed, sparse.diags_array(per_cache)), existing
 
     def placement(self, solution: Solution) -> tuple[int, ...]:
+        """List the node of each new cache in a solution. The list is empty if none was found."""
         if solution.values is None:
             return ()
         held = np.rint(solution.values[self.placed]).astype(np.int64)
@@ -59,57 +76,114 @@ class Siting(Programme):
 
 
 def add_free_flows(siting: Siting, view: CaseView, gauge: Gauge, gateways_serve: bool) -> Arcs:
-    """Each node gets its demand by any paths, as one signed flow per link."""
-    size, links = siting.compiled.size, len(view.other) // 2
+    """Let each node get its demand in a case by any paths.
+
+    Variables:
+        flows[link]: the traffic from its source to its target, negative if it goes the other way.
+            It is 0 on a lost link.
+
+    Rows:
+        [node]: its net inflow, and what its caches can serve, are at least its demand. More than
+            its demand never helps, so the row needs no upper limit.
+    """
+    compiled = siting.compiled
+    links = len(view.other) // 2
     most = np.full(links, np.inf)
-    most[list(view.case.lost_links(siting.compiled.scenario))] = 0
-    flows = siting.variables(links, 0, -most, most)
-    arcs, signs = np.arange(2 * links), np.tile([1.0, -1.0], links)
-    inflow = sparse.coo_array((signs, (view.routes.tail[arcs ^ 1], arcs // 2)), (size, links))
+    most[list(view.case.lost_links(compiled.scenario))] = 0
+    flows = siting.variables(links, lower=-most, upper=most)
+
+    arcs = np.arange(2 * links)
+    link_of = arcs // 2
+    heads = view.routes.tail[arcs ^ 1]
+    signs = np.tile([1.0, -1.0], links)
+    inflow = sparse.coo_array((signs, (heads, link_of)), (compiled.size, links))
     new, existing = siting.supply(view)
     wanted = view.demand / siting.unit - existing
-    if gateways_serve:  # And what reaches none of them may go unserved.
-        wanted[siting.compiled.demand.gateways] = wanted[view.gateway < 0] = -np.inf
-    siting.require(wanted, np.inf, new, (flows, inflow))  # More than its demand never helps.
-    fixed = view.channels(gauge, view.missed).base[arcs >> gauge.channel_shift] / siting.unit
-    return Arcs(view, (flows, sparse.coo_array((signs, (arcs, arcs // 2)))), fixed)
+    if gateways_serve:
+        wanted[compiled.demand.gateways] = -np.inf
+        wanted[view.gateway < 0] = -np.inf  # What reaches none of them may go unserved.
+    siting.require(wanted, np.inf, new, (flows, inflow))
+
+    on_arcs = sparse.coo_array((signs, (arcs, link_of)))
+    channels = view.channels(gauge, view.missed)
+    fixed = channels.base[arcs >> gauge.channel_shift] / siting.unit
+    return Arcs(view, (flows, on_arcs), fixed)
 
 
 def add_routed_flows(siting: Siting, view: CaseView, pairs: Ints) -> tuple[Arcs, Flags]:
-    """Each node gets its demand along the true paths: from a nearest gateway, or by these pairs.
+    """Let each node get its demand in a case along the true paths.
 
-    A pair is a node and a site. Also returns which of the flows come from a cache.
+    It comes from a nearest gateway, or by one of the `pairs`, each of which is a node and a site.
+    Give the traffic on the arcs, and which of the flows come from a cache.
+
+    Variables:
+        flows: the traffic of each pair, and then that to each node from each nearest gateway.
+
+    Rows:
+        [node]: the flows to it are its demand, or nothing if it reaches no gateway.
+        [node]: the flows from its caches are at most what those can serve.
     """
-    size, gateways = siting.compiled.size, siting.compiled.demand.gateways
-    wanted, away = view.demand * (view.gateway >= 0) / siting.unit, view.distance(gateways)
-    is_nearest = away == away.min(axis=0, initial=UNREACHABLE)
-    if not siting.compiled.rule.shares_ties:
-        is_nearest = gateways[:, None] == view.gateway
-    nearest, nodes = np.nonzero(is_nearest & (wanted > 0))
-    sources = np.append(pairs[:, 1], gateways[nearest])
-    columns = route_columns(view, np.append(pairs[:, 0], nodes), sources, 0)
-    flows, is_cached = siting.variables(len(sources)), np.arange(len(sources)) < len(pairs)
-    siting.require(wanted, wanted, (flows, columns[:size]))
-    (placed, serves), existing = siting.supply(view)
-    sent = columns[size : 2 * size] * is_cached
-    siting.require(-np.inf, existing, (flows, sent), (placed, -serves))
+    size = siting.compiled.size
+    wanted = np.where(view.gateway >= 0, view.demand, 0) / siting.unit
+    gateway_pairs = _nearest_gateways(siting.compiled, view, wanted > 0)
+    nodes, sources = np.vstack([pairs, gateway_pairs]).T
+    columns = route_columns(view, nodes, sources, channel_shift=0)
+    to_nodes = columns[:size]
+    from_sources = columns[size : 2 * size]
+    on_arcs = columns[2 * size :]
+
+    flows = siting.variables(len(sources))
+    siting.require(wanted, wanted, (flows, to_nodes))
+
+    is_cached = np.arange(len(sources)) < len(pairs)
+    from_caches = from_sources * np.where(is_cached, 1.0, 0.0)
+    (placed, per_cache), existing = siting.supply(view)
+    siting.require(-np.inf, existing, (flows, from_caches), (placed, -per_cache))
+
     fixed = view.channels(UTILISATION, view.missed).base / siting.unit
-    return Arcs(view, (flows, columns[2 * size :]), fixed), is_cached
+    return Arcs(view, (flows, on_arcs), fixed), is_cached
+
+
+def _nearest_gateways(compiled: CompiledScenario, view: CaseView, has_demand: Flags) -> Ints:
+    """List the pairs of a node that has demand and a gateway that may send it."""
+    gateways = compiled.demand.gateways
+    away = view.distance(gateways)
+    if compiled.rule.shares_ties:
+        is_nearest = away == away.min(axis=0, initial=UNREACHABLE)
+    else:
+        is_nearest = gateways[:, None] == view.gateway
+    nearest, nodes = np.nonzero(is_nearest & has_demand)
+    return np.column_stack([nodes, gateways[nearest]])
 
 
 def add_purchases(siting: Siting, cases: list[Arcs]) -> None:
-    """Whole sites and ports, at their lowest prices, that keep every arc within its limits."""
-    compiled, tariff = siting.compiled, tariff_of(siting.compiled.scenario)
-    opened = siting.variables(compiled.size, tariff.site.min(axis=0), 0, 1, whole=True)
-    ports = siting.variables(len(tariff.port_streams), tariff.port.min(axis=0), whole=True)
-    room = sparse.diags_array(-compiled.vacancies.astype(float))
-    siting.require(-np.inf, 0, (siting.placed, sparse.eye_array(compiled.size)), (opened, room))
+    """Buy whole sites and ports, at their lowest prices, that keep every arc within its limits.
+
+    Variables:
+        opened[node]: 1 if the node is paid for as a site, and otherwise 0.
+        ports[link]: the ports that are added to it, a whole number.
+
+    Rows:
+        [node]: its new caches are at most its vacancies if it is opened, and otherwise none.
+        [case, arc]: its traffic is at most the allowed share of its capacity, ports included.
+    """
+    compiled = siting.compiled
+    tariff = tariff_of(compiled.scenario)
+    opened = siting.variables(compiled.size, cost=tariff.site.min(axis=0), upper=1, whole=True)
+    ports = siting.variables(len(tariff.port_streams), cost=tariff.port.min(axis=0), whole=True)
+    new_caches = (siting.placed, sparse.eye_array(compiled.size))
+    less_vacancies = (opened, sparse.diags_array(-compiled.vacancies.astype(float)))
+    siting.require(-np.inf, 0, new_caches, less_vacancies)
+
     for view, flow, fixed in cases:
-        limit = 1 / (tariff.per_intact if view.case.is_intact else tariff.per_failed) / siting.unit
-        arcs, most = np.arange(len(fixed)), view.demand.sum() / siting.unit + fixed
+        per_limit = tariff.per_intact if view.case.is_intact else tariff.per_failed
+        limit = 1 / per_limit / siting.unit  # What one stream of capacity may carry.
+        arcs = np.arange(len(fixed))
+        link_of = arcs // 2
         # No port need be larger than all that could cross it, nor such a link be in the programme.
-        per_port = np.minimum(limit * tariff.port_streams[arcs // 2], most + 1)
-        spare = np.where(limit * view.today < most, limit * view.today - fixed, np.inf)
-        siting.require(
-            -np.inf, spare, flow, (ports, sparse.coo_array((-per_port, (arcs, arcs // 2))))
-        )
+        most_traffic = view.demand.sum() / siting.unit + fixed
+        per_port = np.minimum(limit * tariff.port_streams[link_of], most_traffic + 1)
+        allowed_today = limit * view.today
+        spare = np.where(allowed_today < most_traffic, allowed_today - fixed, np.inf)
+        less_ports = (ports, sparse.coo_array((-per_port, (arcs, link_of))))
+        siting.require(-np.inf, spare, flow, less_ports)

@@ -4,7 +4,6 @@ A linear programme has a limit on its simplex steps. An integer one has a limit 
 alone: HiGHS does not hold the linear programmes inside it to the other.
 """
 
-import math
 from typing import Any, NamedTuple
 
 import highspy
@@ -13,88 +12,121 @@ from scipy import sparse
 
 from solver.common import tuning
 from solver.common.arrays import Floats, Ints
-from solver.model.case_view import Channels
 
 _STATUS = highspy.HighsModelStatus
 _ERROR = highspy.HighsStatus.kError
+_NO_SOLUTION = (_STATUS.kInfeasible, _STATUS.kObjectiveBound)
+# An integer programme that ends in one of these ways still has a true bound.
+_CUT_SHORT = (_STATUS.kSolutionLimit, _STATUS.kObjectiveTarget, _STATUS.kInterrupt)
+
+TIGHT_GAP = 1e-7  # A `mip_rel_gap` for a programme that is to be solved to the end.
+
 Term = tuple[slice, Any]
-"""Some variables, and the matrix that multiplies them."""
+"""A term is some variables, and the matrix that multiplies them, as [row, variable]."""
 
 
 class Solution(NamedTuple):
-    """How far HiGHS came."""
+    """A solution holds what HiGHS has found and proven by the time that it stops."""
 
     values: Floats | None  # The best that was found, if any was.
     bound: float  # No solution costs less. Infinite if there is none.
     is_optimal: bool
 
 
+_UNSOLVED = Solution(None, -np.inf, False)
+
+
 class Programme:
-    """Put together block by block. It can be changed and solved again from where it was."""
+    """A programme is a set of variables and rows, which is put together block by block.
+
+    A block of variables is known by its slice of the columns. The programme can be changed, and
+    solved again from where it was.
+    """
 
     def __init__(self, **options: Any) -> None:
         self.highs = highspy.Highs()
-        self._is_whole = False
+        self._has_whole_variables = False
         self._is_complete = True  # Whether HiGHS has taken all that it was given.
-        self._columns = 0
-        # On one thread, so that its answers repeat.
+        self._column_count = 0
+        # It runs on one thread, so that its answers repeat.
         self.set(output_flag=False, threads=1, simplex_iteration_limit=tuning.SIMPLEX_STEPS)
         self.set(**options)
 
     def set(self, **options: Any) -> None:
+        """Set options of HiGHS, by its own names for them."""
         for name, value in options.items():
             if self.highs.setOptionValue(name, value) == _ERROR:
                 raise ValueError(f"HiGHS refuses the option {name} = {value!r}")
 
     def check(self, status: Any) -> None:
-        """HiGHS refuses a whole block for one entry that is too large. What is left is not ours."""
+        """Note whether HiGHS has refused a change. If it has, `solve` will find nothing.
+
+        HiGHS refuses a whole block for one entry that is too large, and what is left is not the
+        programme that we meant.
+        """
         if status == _ERROR:
             self._is_complete = False
 
     def variables(
         self, count: int, cost: Any = 0, lower: Any = 0, upper: Any = np.inf, whole: bool = False
     ) -> slice:
-        """Costs and limits may be one number for all."""
-        return self.columns(sparse.csc_array((1, count)), cost, lower, upper, whole)
+        """Add variables that are in no row yet. A cost or a limit may be one number for all."""
+        no_entries = sparse.csc_array((1, count))
+        return self.columns(no_entries, cost, lower, upper, whole)
 
     def columns(
         self, matrix: Any, cost: Any = 0, lower: Any = 0, upper: Any = np.inf, whole: bool = False
     ) -> slice:
-        """Variables with their entries in the rows so far."""
-        block, start = sparse.csc_array(matrix), self._columns
+        """Add a variable for each column of the matrix, with its entries in the rows so far."""
+        block = sparse.csc_array(matrix)
+        start = self._column_count
         count = block.shape[1]
-        cost, lower, upper = (np.full(count, each, np.float64) for each in (cost, lower, upper))
-        entries = (block.nnz, block.indptr[:-1], block.indices, block.data)
-        self.check(self.highs.addCols(count, cost, lower, upper, *entries))
-        self._columns += count
+        status = self.highs.addCols(
+            count,
+            np.full(count, cost, np.float64),
+            np.full(count, lower, np.float64),
+            np.full(count, upper, np.float64),
+            *_entries_of(block),
+        )
+        self.check(status)
+        self._column_count += count
         if whole:
-            self._is_whole, kind = True, highspy.HighsVarType.kInteger.value
+            self._has_whole_variables = True
             numbers = np.arange(start, start + count, dtype=np.int32)
-            self.check(
-                self.highs.changeColsIntegrality(count, numbers, np.full(count, kind, np.uint8))
-            )
+            kinds = np.full(count, highspy.HighsVarType.kInteger.value, np.uint8)
+            self.check(self.highs.changeColsIntegrality(count, numbers, kinds))
         return slice(start, start + count)
 
     def require(self, lower: Any, upper: Any, *terms: Term) -> None:
-        """The sum of the terms must lie within the limits. With none, `columns` fills it in."""
+        """Add rows which say that the sum of the terms lies within the limits.
+
+        With no terms, there is an empty row for each upper limit, for `columns` to fill in.
+        """
         blocks = [(sparse.coo_array(matrix), variables.start) for variables, matrix in terms]
         count = blocks[0][0].shape[0] if blocks else len(upper)
-        rows = sparse.csr_array((count, max(1, self._columns)))
+        rows = sparse.csr_array((count, max(1, self._column_count)))
         for block, start in blocks:
             rows += sparse.csr_array((block.data, (block.row, block.col + start)), rows.shape)
-        lower, upper = (np.full(count, each, np.float64) for each in (lower, upper))
-        entries = (rows.nnz, rows.indptr[:-1], rows.indices, rows.data)
-        self.check(self.highs.addRows(count, lower, upper, *entries))
+        status = self.highs.addRows(
+            count,
+            np.full(count, lower, np.float64),
+            np.full(count, upper, np.float64),
+            *_entries_of(rows),
+        )
+        self.check(status)
 
     def start_from(self, columns: Ints, tight_rows: Ints) -> None:
         """Give the simplex a first basis: these columns, in place of the slacks of as many rows."""
         if not self._is_complete:
             return
-        basic, at_limit = highspy.HighsBasisStatus.kBasic, highspy.HighsBasisStatus.kLower
-        basis = highspy.HighsBasis()
-        by_column, by_row = [at_limit] * self.highs.getNumCol(), [basic] * self.highs.getNumRow()
+        basic = highspy.HighsBasisStatus.kBasic
+        at_limit = highspy.HighsBasisStatus.kLower
+        by_column = [at_limit] * self.highs.getNumCol()
+        by_row = [basic] * self.highs.getNumRow()
         for column, row in zip(columns.tolist(), tight_rows.tolist(), strict=True):
-            by_column[column], by_row[row] = basic, at_limit
+            by_column[column] = basic
+            by_row[row] = at_limit
+        basis = highspy.HighsBasis()
         basis.col_status = by_column
         basis.row_status = by_row
         basis.valid = True
@@ -102,24 +134,34 @@ class Programme:
         self.highs.setBasis(basis)  # If it is refused, the simplex starts from its own.
 
     def solve(self, branches: int = 1, **options: Any) -> Solution:
-        """Whatever HiGHS cannot finish gives no values, and a bound that says nothing."""
+        """Minimise the cost, with at most so many branches.
+
+        Whatever HiGHS cannot finish gives no values, and a bound that says nothing. An integer
+        programme that is only cut short gives what it has by then.
+        """
         self.set(mip_max_nodes=branches, **options)
         if not self._is_complete or self._run() == _ERROR:
-            return Solution(None, -np.inf, False)
-        status, found, info = self._status, self.highs.getSolution(), self.highs.getInfo()
-        if status in (_STATUS.kInfeasible, _STATUS.kObjectiveBound):
+            return _UNSOLVED
+        status = self.highs.getModelStatus()
+        if status in _NO_SOLUTION:
             return Solution(None, np.inf, True)
-        cut_short = (_STATUS.kSolutionLimit, _STATUS.kObjectiveTarget, _STATUS.kInterrupt)
-        if status != _STATUS.kOptimal and not (self._is_whole and status in cut_short):
-            return Solution(None, -np.inf, False)
-        bound = info.mip_dual_bound if self._is_whole else info.objective_function_value
+        is_optimal = status == _STATUS.kOptimal
+        is_cut_short = self._has_whole_variables and status in _CUT_SHORT
+        if not is_optimal and not is_cut_short:
+            return _UNSOLVED
+        found = self.highs.getSolution()
+        info = self.highs.getInfo()
+        bound = info.mip_dual_bound if self._has_whole_variables else info.objective_function_value
         values = np.array(found.col_value) if found.value_valid else None
-        return Solution(values, bound, status == _STATUS.kOptimal)
+        return Solution(values, bound, is_optimal)
 
     def _run(self) -> Any:
-        """HiGHS fixes its number of threads at first use, for the caller's programmes and ours."""
+        """Run HiGHS on one thread, and give its status.
+
+        HiGHS fixes its number of threads at first use, for the caller's programmes and ours.
+        """
         status = self.highs.run()
-        if status == _ERROR and self._status == _STATUS.kNotset:
+        if status == _ERROR and self.highs.getModelStatus() == _STATUS.kNotset:
             # The caller came first. We take its number, but still do all the work on one thread.
             self.set(threads=0, parallel="off")
             status = self.highs.run()
@@ -128,31 +170,7 @@ class Programme:
         highspy.Highs.resetGlobalScheduler(True)  # So that the caller may still choose.
         return status
 
-    @property
-    def _status(self) -> Any:
-        return self.highs.getModelStatus()
 
-
-def widths(channels: Channels) -> tuple[Floats, float]:
-    """Each channel's width beside the narrowest, and the reading per stream on that one.
-
-    The programmes minimise the level t, where a channel may carry width × t streams. Widths are
-    rounded, so that the unit of the capacities cannot change an answer.
-    """
-    narrowest = float(channels.scale.max())
-    return np.round(narrowest / channels.scale, 11), narrowest
-
-
-def stream_unit(total_streams: float) -> float:
-    """Streams to count as one, so that absolute tolerances stay sensible. A power of two."""
-    return float(2 ** max(0, math.ceil(math.log2(max(1, total_streams) / 100_000))))
-
-
-def is_whole(channels: Channels, ecmp: bool) -> bool:
-    """Whether every assignment in whole streams has a whole number as its level."""
-    return not ecmp and bool((channels.scale == 1).all() and (channels.base % 1 == 0).all())
-
-
-def round_up(level: float) -> int:
-    """Not past a whole number that the solver may have overshot by its tolerance."""
-    return math.ceil(level - 1e-5 - 1e-7 * level)
+def _entries_of(matrix: Any) -> tuple[int, Ints, Ints, Floats]:
+    """Give a compressed matrix as HiGHS takes it: the count, starts, indexes and values."""
+    return matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data

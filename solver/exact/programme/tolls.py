@@ -10,30 +10,42 @@ from solver.model.flows import route_start
 from solver.model.other_traffic import is_next_hop
 from solver.model.routes import UNREACHABLE, Routes, known_row, spare_row
 
+_END_ENTRIES = 2  # A column has an entry for its node and one for its source, before its arcs'.
+
 
 def route_tolls(view: CaseView, sites: Ints, arc_tolls: Floats) -> Floats:
-    """For one stream, as [site, node]; infinite where there is no path."""
-    rows, size = view.rows(sites), view.compiled.size
+    """Give the toll of one stream as [site, node]. It is infinite where there is no path."""
+    rows = view.rows(sites)  # This also enters the case's network.
+    size = view.compiled.size
     if view.routes.ecmp:  # Its splits depend on the receiving node, so we add up from there.
-        _add_up_splits(view.routes, arc_tolls, tolls := np.full((size, size), np.inf))
-        return np.ascontiguousarray(tolls[:, sites].T)
-    _add_up_trees(
-        view.routes, rows, arc_tolls, np.zeros(size), tolls := np.empty((len(sites), size))
-    )
+        by_node = np.full((size, size), np.inf)
+        _add_up_splits(view.routes, arc_tolls, by_node)
+        return np.ascontiguousarray(by_node[:, sites].T)
+    tolls = np.empty((len(sites), size))
+    _add_up_trees(view.routes, rows, arc_tolls, np.zeros(size), tolls)
     return tolls
 
 
 def route_columns(
     view: CaseView, nodes: Ints, sources: Ints, channel_shift: int
 ) -> sparse.csc_array:
-    """A column per pair, with rows for the nodes, then the sources, then the channels."""
-    view.rows(np.unique(sources[sources != nodes]))
-    pairs = (nodes.astype(np.int64), sources.astype(np.int64))
+    """Give a column for the flow to each of the nodes from the source that is listed with it.
+
+    Rows:
+        [node]: 1 at the node that gets the flow.
+        [node]: 1 at the node that sends it.
+        [channel]: the share of the flow that crosses the channel.
+    """
+    view.rows(np.unique(sources[sources != nodes]))  # The kernels need the paths of this case.
+    nodes = nodes.astype(np.int64)
+    sources = sources.astype(np.int64)
     starts = np.zeros(len(nodes) + 1, np.int32)
-    _count_entries(view.routes, *pairs, starts)
-    values, rows = np.ones(starts[-1]), np.zeros(starts[-1], np.int32)
-    _fill_entries(view.routes, *pairs, channel_shift, values, rows, starts)
-    height = 2 * view.compiled.size + (len(view.other) >> channel_shift)
+    _count_entries(view.routes, nodes, sources, starts)
+    values = np.ones(starts[-1])
+    rows = np.zeros(starts[-1], np.int32)
+    _fill_entries(view.routes, nodes, sources, channel_shift, values, rows, starts)
+    channel_count = len(view.other) >> channel_shift
+    height = 2 * view.compiled.size + channel_count
     return sparse.csc_array((values, rows, starts), shape=(height, len(nodes)))
 
 
@@ -41,8 +53,11 @@ def route_columns(
 def _add_up_trees(
     routes: Routes, rows: Ints, arc_tolls: Floats, by_position: Floats, tolls: Floats
 ) -> None:
+    """Fill in `tolls` as [site, node] for single paths. `by_position` is working space."""
     for site, row in enumerate(rows):
-        parent, arc = routes.parent[row], routes.parent_arc[row]
+        parent = routes.parent[row]
+        arc = routes.parent_arc[row]
+        # A tree is laid out nearest first, so each parent's toll is known before its children's.
         for at in range(1, len(by_position)):
             by_position[at] = by_position[unsigned(parent[at])] + arc_tolls[unsigned(arc[at])]
         for node, at in enumerate(routes.position[row]):
@@ -52,23 +67,28 @@ def _add_up_trees(
 
 @kernel
 def _add_up_splits(routes: Routes, arc_tolls: Floats, tolls: Floats) -> None:
-    """As [node, site]."""
+    """Fill in `tolls` as [node, site] for ECMP, where a toll is the mean over the next hops."""
     for node, toll in enumerate(tolls):
-        distance, toll[node] = routes.distance[spare_row(routes, node, True)], 0.0
+        distance = routes.distance[spare_row(routes, node, True)]
+        toll[node] = 0.0
         for here in routes.order[1:]:
-            total, hops = 0.0, 0
+            total = 0.0
+            hops = 0
             for entry in range(routes.first[here], routes.first[here + 1]):
                 if is_next_hop(routes, distance, here, entry):
-                    total += toll[routes.neighbour[entry]] + arc_tolls[routes.inward_arc[entry] ^ 1]
+                    outward_arc = routes.inward_arc[entry] ^ 1
+                    total += toll[routes.neighbour[entry]] + arc_tolls[outward_arc]
                     hops += 1
             toll[here] = total / hops if distance[here] < UNREACHABLE else np.inf
 
 
 @kernel
 def _count_entries(routes: Routes, nodes: Ints, sources: Ints, starts: Ints) -> None:
+    """Fill in where the entries of each column start."""
     for column, source in enumerate(sources):
         start = route_start(routes, known_row(routes, source), source, nodes[column])
-        starts[column + 1] = starts[column] + 2 + routes.arcs[start]
+        arc_count = routes.arcs[start]
+        starts[column + 1] = starts[column] + _END_ENTRIES + arc_count
 
 
 @kernel
@@ -81,11 +101,15 @@ def _fill_entries(
     rows: Ints,
     starts: Ints,
 ) -> None:
+    """Fill in the row and the value of each entry. The `values` must all be 1 to begin with."""
     size = len(routes.order)
     for column, source in enumerate(sources):
         start = route_start(routes, known_row(routes, source), source, nodes[column])
-        at = starts[column]
-        rows[at], rows[at + 1] = nodes[column], size + source
-        for step in range(1, routes.arcs[start] + 1):
-            rows[at + 1 + step] = 2 * size + (routes.arcs[start + step] >> channel_shift)
-            values[at + 1 + step] = routes.shares[start + step]
+        first_entry = starts[column]
+        rows[first_entry] = nodes[column]
+        rows[first_entry + 1] = size + source
+        for step in range(routes.arcs[start]):
+            entry = first_entry + _END_ENTRIES + step
+            in_pool = start + 1 + step  # The pool has a route's length before its arcs.
+            rows[entry] = 2 * size + (routes.arcs[in_pool] >> channel_shift)
+            values[entry] = routes.shares[in_pool]
