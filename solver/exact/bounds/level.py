@@ -1,4 +1,8 @@
-"""A lower bound on the highest channel: the largest load, or the largest utilisation."""
+"""A lower bound on the highest channel: the largest load, or the largest utilisation.
+
+The work is done on the *level*, which counts streams on the narrowest channel, as
+`programme.levels` explains. Only the final value is turned into a reading of the gauge.
+"""
 
 from collections.abc import Callable
 
@@ -14,7 +18,7 @@ from solver.exact.bounds.relaxation import (
     hard_failures,
     intact_cases,
 )
-from solver.exact.programme import programme
+from solver.exact.programme import levels
 from solver.exact.programme.blocks import Arcs
 from solver.input.scenario.cases import Case, cases_of
 from solver.model.case_view import CaseView, view_of
@@ -22,64 +26,90 @@ from solver.model.compiled import CompiledScenario
 from solver.model.gauges import Gauge
 from solver.search.bound import Bound
 
+_BISECTIONS = 120  # More than a float has bits for.
+_ROUNDING = 1e-12  # Of a cache. A node that is short by less needs no further one.
+_COUNT_TOLERANCE = 0.01  # A programme's bound must pass a count of caches by more than this.
+_LEAN_TO_MORE = 0.1  # Of two counts that are equally far off, this makes the higher seem nearer.
+
+# A fixed level is raised by shares of itself. These are the first share and the finest one.
+_COVERING_STEPS = (0.16, 0.005)
+_RELAXATION_STEPS = (0.08, 0.0005)
+_COVERING_TRIALS = 200  # The most levels that the sets of nodes are asked about.
+
 
 def find_bound(compiled: CompiledScenario, gauge: Gauge, caches: int) -> Bound:
-    """The programmes count the level in streams on the narrowest channel."""
+    """Give a value that the highest reading of no plan with so many caches is below."""
     compiled = at_its_easiest(compiled)
     cases = intact_cases(compiled)
-    channels = (view := view_of(compiled, cases[0])).channels(gauge, view.missed)
-    per_stream, every = programme.widths(channels)[1], cases_of(compiled.scenario, (), ())
-    bound = Bound(max(_node_bound(view_of(compiled, c), gauge, caches) for c in every), False, ())
+    busiest = view_of(compiled, cases[0])
+    per_stream = levels.reading_per_stream(busiest.channels(gauge, busiest.missed))
+    every_intact = cases_of(compiled.scenario, (), ())
+    floor = max(_node_bound(view_of(compiled, case), gauge, caches) for case in every_intact)
     if len(compiled.scenario.links) <= tuning.FREE_LEVEL_FLOWS:
-        bound = _relaxed(compiled, gauge, caches, cases, per_stream, bound)
+        bound = _relaxed(compiled, gauge, caches, cases, per_stream, Bound(floor, False, ()))
     else:
-        bound = _by_fixed_levels(compiled, gauge, caches, cases, per_stream, bound.value)
-    if failures := hard_failures(compiled, gauge, bound.placement):
+        bound = _by_fixed_levels(compiled, gauge, caches, cases, per_stream, floor)
+    failures = hard_failures(compiled, gauge, bound.placement)
+    if failures:
         bound = _relaxed(compiled, gauge, caches, cases + failures, per_stream, bound)
-    views = (view_of(compiled, case) for case in cases + failures)
-    if compiled.rule.counts_whole_streams and all(
-        programme.is_whole(each.channels(gauge, each.missed), view.routes.ecmp) for each in views
-    ):
-        return bound._replace(value=float(programme.round_up(bound.value)))
-    return bound._replace(value=bound.value * (1 - 1e-7) * per_stream)
+    if _has_whole_levels(compiled, gauge, cases + failures):
+        return bound._replace(value=float(levels.round_up(bound.value)))
+    return bound._replace(value=bound.value * (1 - levels.OVERSHOOT_SHARE) * per_stream)
+
+
+def _has_whole_levels(compiled: CompiledScenario, gauge: Gauge, cases: list[Case]) -> bool:
+    """Say whether the level of every plan is a whole number in all these cases."""
+    if not compiled.rule.counts_whole_streams:
+        return False
+    for case in cases:
+        view = view_of(compiled, case)
+        if not levels.is_whole(view.channels(gauge, view.missed), view.routes.ecmp):
+            return False
+    return True
 
 
 def _node_bound(view: CaseView, gauge: Gauge, caches: int) -> float:
-    """The lowest level at which each node can get its demand from its own caches and links."""
-    compiled, routes, channels = view.compiled, view.routes, view.channels(gauge, view.missed)
-    size, width = compiled.size, programme.widths(channels)[0]
-    heads = np.repeat(np.arange(size), np.diff(routes.first))
-    inward = routes.inward_arc >> gauge.channel_shift
-    inlet, taken = (np.bincount(heads, each[inward], size) for each in (width, channels.base))
+    """Give the lowest level at which each node can get its demand from its own caches and links."""
+    compiled = view.compiled
+    size = compiled.size
+    channels = view.channels(gauge, view.missed)
+    width = levels.widths(channels)
+    heads = np.repeat(np.arange(size), np.diff(view.routes.first))
+    inward = view.routes.inward_arc >> gauge.channel_shift
+    inlet = np.bincount(heads, width[inward], size)  # What can enter each node at a level of 1.
+    taken = np.bincount(heads, channels.base[inward], size)  # What enters it whatever the plan.
     existing = np.bincount(compiled.existing, minlength=size)
     is_gateway = view.gateway == np.arange(size)
-    demand = view.demand * ~(is_gateway & gateways_may_serve(view, caches))
+    demand = view.demand
+    if gateways_may_serve(view, caches):
+        demand = np.where(is_gateway, 0, demand)
 
     def is_possible(level: float) -> bool:
         short = demand + taken - inlet * level
-        needed = np.maximum(0, np.ceil(short / view.cache_streams - 1e-12) - existing)
-        return bool(
-            (needed <= compiled.vacancies).all() and needed.sum() + existing.sum() <= caches
-        )
+        needed = np.maximum(0, np.ceil(short / view.cache_streams - _ROUNDING) - existing)
+        has_room = (needed <= compiled.vacancies).all()
+        return bool(has_room and needed.sum() + existing.sum() <= caches)
 
     low = float((channels.base / width).max())
     if "site" in compiled.scenario.protect:  # Then all of a node's demand may come over its links.
         is_fed = (view.gateway >= 0) & ~is_gateway
-        low = float(((demand + taken)[is_fed] / inlet[is_fed]).max(initial=low))
+        without_caches = (demand + taken)[is_fed] / inlet[is_fed]
+        low = float(without_caches.max(initial=low))
     high = low + float(demand.sum())
-    for _ in range(120):
+    for _ in range(_BISECTIONS):
         middle = (low + high) / 2
-        low, high = (low, middle) if is_possible(middle) else (middle, high)
+        if is_possible(middle):
+            high = middle
+        else:
+            low = middle
     return low
 
 
-def _widths(arcs: Arcs, gauge: Gauge, per_stream: float) -> Floats:
-    """Of each arc in its case. Infinite for one that is too wide to matter."""
-    width = (
-        np.ones(len(arcs.fixed))
-        if gauge.channel_shift
-        else np.round(arcs.view.capacity * per_stream, 11)
-    )
+def _arc_widths(arcs: Arcs, gauge: Gauge, per_stream: float) -> Floats:
+    """Give the width of each arc in its case. It is infinite for one that is too wide to matter."""
+    if gauge.channel_shift:  # The gauge reads the loads of links, whatever their capacities.
+        return np.ones(len(arcs.fixed))
+    width = levels.widths_of_capacities(arcs.view.capacity, per_stream)
     return np.where(width > tuning.WIDEST, np.inf, width)
 
 
@@ -91,22 +121,28 @@ def _relaxed(
     per_stream: float,
     known: Bound,
 ) -> Bound:
-    flows = Relaxation(compiled, gauge, cases, caches)
-    level = flows.variables(1, cost=1, lower=known.value / flows.unit)
-    for arcs in flows.arcs:
-        is_free = np.isinf(width := _widths(arcs, gauge, per_stream))
-        per_level = np.where(is_free, 0, -width)[:, None]
-        flows.require(
-            -np.inf, np.where(is_free, np.inf, -arcs.fixed), arcs.flow, (level, per_level)
-        )
-    solution = flows.relax()
+    """Raise a known bound by a `Relaxation` that minimises the level.
+
+    Further variable:
+        level: it is at least the known bound.
+
+    Further rows:
+        [case, arc]: its flow and its fixed traffic are at most its width × the level.
+    """
+    relaxation = Relaxation(compiled, gauge, cases, caches)
+    level = relaxation.variables(1, cost=1, lower=known.value / relaxation.unit)
+    for arcs in relaxation.arcs:
+        width = _arc_widths(arcs, gauge, per_stream)
+        is_unlimited = np.isinf(width)
+        per_level = np.where(is_unlimited, 0, -width)[:, None]
+        upper = np.where(is_unlimited, np.inf, -arcs.fixed)
+        relaxation.require(-np.inf, upper, arcs.flow, (level, per_level))
+    solution = relaxation.relax()
+    value = known.value
     # A level within the solver's tolerance of nothing, or none at all, says nothing.
-    value = (
-        max(known.value, solution.bound * flows.unit)
-        if 1e-3 < solution.bound < np.inf
-        else known.value
-    )
-    return Bound(value, solution.is_optimal, flows.placement(solution) or known.placement)
+    if levels.NEGLIGIBLE_LEVEL < solution.bound < np.inf:
+        value = max(value, solution.bound * relaxation.unit)
+    return Bound(value, solution.is_optimal, relaxation.placement(solution) or known.placement)
 
 
 def _by_fixed_levels(
@@ -117,59 +153,86 @@ def _by_fixed_levels(
     per_stream: float,
     floor: float,
 ) -> Bound:
-    """Turned round, the question is far easier: at this level, how few caches will do?"""
+    """Raise the `floor` by ruling out one level after another, as suits a large network.
+
+    Turned round, the question is far easier: at this level, how few caches will do? The sets of
+    nodes answer it first, and then the relaxation does, if the network is not too large for it.
+    """
     view = view_of(compiled, cases[0])
-    links = len(compiled.scenario.links)
-    found = list[tuple[int, ...]]()
-    channels, new = view.channels(gauge, view.missed), caches - len(compiled.existing)
+    channels = view.channels(gauge, view.missed)
     covering = Covering(view, channels, gateways_may_serve(view, caches))
+    new_caches = caches - len(compiled.existing)
+    placements: list[tuple[int, ...]] = []
+
+    def covering_rules_out(level: float) -> bool:
+        return covering.rules_out(level, caches)
+
+    def relaxation_rules_out(level: float) -> bool:
+        """Say whether a `Relaxation` that minimises the new caches needs too many.
+
+        Further rows:
+            [case, arc]: its flow and its fixed traffic are at most its width × this level.
+        """
+        relaxation = Relaxation(compiled, gauge, cases, caches, cost=1)
+        for arcs in relaxation.arcs:
+            room = _arc_widths(arcs, gauge, per_stream) * level / relaxation.unit
+            relaxation.require(-np.inf, room - arcs.fixed, arcs.flow)
+        # HiGHS may stop as soon as it knows on which side of this the fewest caches lie.
+        threshold = new_caches + 0.5
+        solution = relaxation.relax(
+            tuning.LEVEL_TREE_SHARE, objective_bound=threshold, objective_target=threshold
+        )
+        placements.append(relaxation.placement(solution))
+        return solution.bound > new_caches + _COUNT_TOLERANCE
+
     # A level of 0 cannot be raised by a share of itself, and below one stream none matters.
-    start = max(floor, 1 / min(tuning.WIDEST, float(programme.widths(channels)[0].max())))
-    level = _highest(lambda level: covering.rules_out(level, caches), start, 0.16, 0.005)
-
-    def rules_out(level: float) -> bool:
-        flows = Relaxation(compiled, gauge, cases, caches, cost=1)
-        for arcs in flows.arcs:
-            room = _widths(arcs, gauge, per_stream) * level / flows.unit
-            flows.require(-np.inf, room - arcs.fixed, arcs.flow)
-        enough = {"objective_bound": new + 0.5, "objective_target": new + 0.5}
-        solution = flows.relax(tuning.LEVEL_TREE_SHARE, **enough)
-        found.append(flows.placement(solution))
-        return solution.bound > new + 0.01
-
+    widest = min(tuning.WIDEST, float(levels.widths(channels).max()))
+    start = max(floor, 1 / widest)
+    level = _highest_ruled_out(covering_rules_out, start, _COVERING_STEPS, _COVERING_TRIALS)
+    links = len(compiled.scenario.links)
     if links <= tuning.RELAXATION_FLOWS:
         trials = int(np.clip(tuning.LEVEL_TRIAL_WORK // links, *tuning.LEVEL_TRIALS))
-        level = _highest(rules_out, level, 0.08, 0.0005, trials)
-    return Bound(level if level > start else floor, False, _with_count(view, found, caches))
+        level = _highest_ruled_out(relaxation_rules_out, level, _RELAXATION_STEPS, trials)
+    value = level if level > start else floor
+    return Bound(value, False, _with_count(view, placements, new_caches))
 
 
-def _highest(
-    rules_out: Callable[[float], bool], level: float, step: float, finest: float, trials: int = 200
+def _highest_ruled_out(
+    rules_out: Callable[[float], bool], level: float, steps: tuple[float, float], trials: int
 ) -> float:
     """Raise a level by shares of itself, which are halved from the first that goes too far."""
+    step, finest = steps
     has_failed = False
     for _ in range(trials):
         if rules_out(level * (1 + step)):
             level *= 1 + step
         else:
             has_failed = True
-        if has_failed and (step := step / 2) < finest:
-            break
+        if has_failed:
+            step /= 2
+            if step < finest:
+                break
     return level
 
 
-def _with_count(view: CaseView, found: list[tuple[int, ...]], caches: int) -> tuple[int, ...]:
-    """The latest placement that came nearest, with caches added or taken away by unmet demand."""
-    compiled, new = view.compiled, caches - len(view.compiled.existing)
-    if not any(found):
+def _with_count(
+    view: CaseView, placements: list[tuple[int, ...]], new_caches: int
+) -> tuple[int, ...]:
+    """Give the latest placement that came nearest to the count, made up to that count.
+
+    Caches are added where the most demand is unmet, and taken away where the least is.
+    """
+    compiled = view.compiled
+    latest_first = [each for each in reversed(placements) if each]
+    if not latest_first:
         return ()
-    latest_first = [each for each in reversed(found) if each]
-    placed = list(min(latest_first, key=lambda each: abs(len(each) - new - 0.1)))
-    while len(placed) != new:
+    placed = list(min(latest_first, key=lambda each: abs(len(each) - new_caches - _LEAN_TO_MORE)))
+    while len(placed) != new_caches:
         held = np.bincount(np.array(placed, np.int64), minlength=compiled.size)
         unmet = view.demand - held * view.cache_streams
-        if len(placed) > new:
+        if len(placed) > new_caches:
             placed.remove(min(placed, key=unmet.__getitem__))
         else:
-            placed.append(int(np.where(held < compiled.vacancies, unmet, -np.inf).argmax()))
+            has_room = held < compiled.vacancies
+            placed.append(int(np.where(has_room, unmet, -np.inf).argmax()))
     return tuple(sorted(placed))

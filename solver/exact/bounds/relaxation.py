@@ -6,8 +6,8 @@ It allows all that any placement, assignment and paths could do, so its optimum 
 from typing import Any
 
 from solver.common import tuning
-from solver.exact.programme.blocks import Siting, add_free_flows
-from solver.exact.programme.programme import Solution
+from solver.exact.programme.blocks import Arcs, Siting, add_free_flows
+from solver.exact.programme.programme import TIGHT_GAP, Solution
 from solver.input.scenario.cases import Case, cases_of
 from solver.input.scenario.draws import lowest_factors
 from solver.input.scenario.failures import KINDS
@@ -19,38 +19,48 @@ from solver.model.gauges import Gauge
 from solver.model.survey import survey
 
 # These look for placements, where we want a bound. Without them it takes half the time.
-SPARED = {
-    f"mip_heuristic_run_{name}": False for name in ("rins", "root_reduced_cost", "feasibility_jump")
+WITHOUT_HEURISTICS = {
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_run_feasibility_jump": False,
 }
+# Strong branching is an investment that a tree with fewer branches than this never earns back.
+_BRANCHES_FOR_STRONG_BRANCHING = 200
 
 
 def can_be_bounded(scenario: Scenario) -> bool:
-    """The relaxation knows one provider with one model, whose clients fetch their own misses."""
+    """Say whether the relaxation can describe a scenario.
+
+    It knows one provider with one model, whose clients fetch their own misses.
+    """
     first, *others = scenario.providers or scenario.all_providers
-    has_all = not any(scenario.demand_of(0)[1]) if scenario.providers else True
+    has_all_demand = not scenario.providers or not any(scenario.demand_of(0)[1])
     is_plain = (
         len(first.models) == 1 and first.misses == "client" and first.gateways == scenario.gateways
     )
-    return is_plain and has_all and not others
+    return is_plain and has_all_demand and not others
 
 
 def at_its_easiest(compiled: CompiledScenario) -> CompiledScenario:
-    """With the lowest demand that a draw can have, so that a bound holds for any of them."""
+    """Give the scenario with the lowest demand that a draw can have, so a bound holds for all."""
     return compiled.with_demand(factors=lowest_factors(compiled.scenario)[None, :])
 
 
 def gateways_may_serve(view: CaseView, caches: int | None) -> bool:
-    """Whether they can send anything that the caches hold. If not, the bound is higher."""
+    """Say whether gateways can send anything that the caches hold. If not, the bound is higher."""
     compiled = view.compiled
+    if not compiled.demand.gateways.size:
+        return False
     is_short = caches is None or caches * view.cache_streams < view.demand.sum()
     must_fill = compiled.rule.prefers_caches and not compiled.scenario.has_forecast_error
-    return bool(compiled.demand.gateways.size) and (
-        is_short or not view.case.is_intact or not must_fill
-    )
+    return is_short or not view.case.is_intact or not must_fill
 
 
 class Relaxation(Siting):
-    """Says only that each node gets its demand. Whoever uses it limits the `arcs`."""
+    """A relaxation is a siting with the variables and rows of `add_free_flows` for each case.
+
+    It says only that each node gets its demand. Whoever uses it adds rows that limit the `arcs`.
+    """
 
     def __init__(
         self,
@@ -60,35 +70,49 @@ class Relaxation(Siting):
         caches: int | None,
         cost: float | None = None,
     ) -> None:
-        """With a `cost` for each new cache, their number is the programme's to choose."""
-        new = None if caches is None or cost is not None else caches - len(compiled.existing)
-        super().__init__(compiled, new, cost or 0)
-        views = (view_of(compiled, case) for case in cases)
-        self.arcs = [add_free_flows(self, v, gauge, gateways_may_serve(v, caches)) for v in views]
+        """Allow so many `caches` in all, the existing ones included.
+
+        With a `cost` for each new cache, their number is the programme's to choose.
+        """
+        new_caches = None
+        if caches is not None and cost is None:
+            new_caches = caches - len(compiled.existing)
+        super().__init__(compiled, new_caches, cost or 0)
+        self.arcs: list[Arcs] = []  # [case]
+        for case in cases:
+            view = view_of(compiled, case)
+            self.arcs.append(add_free_flows(self, view, gauge, gateways_may_serve(view, caches)))
 
     def relax(self, effort: float = 1, **options: Any) -> Solution:
-        flows = len(self.compiled.scenario.links) * len(self.arcs)
-        branches = max(1, int(effort * tuning.BOUND_TREE_WORK) // flows**2)
-        # Strong branching is an investment that a tree cut short so early never earns back.
-        branching = {"mip_pscost_minreliable": 0} if branches < 200 else {}
-        return self.solve(branches, **{"mip_rel_gap": 1e-7} | SPARED | branching | options)
+        """Solve it for its bound, with a share `effort` of the work that a bound may take."""
+        flow_count = len(self.compiled.scenario.links) * len(self.arcs)
+        branches = max(1, int(effort * tuning.BOUND_TREE_WORK) // flow_count**2)
+        usual: dict[str, Any] = {"mip_rel_gap": TIGHT_GAP, **WITHOUT_HEURISTICS}
+        if branches < _BRANCHES_FOR_STRONG_BRANCHING:
+            usual["mip_pscost_minreliable"] = 0
+        return self.solve(branches, **(usual | options))
 
 
 def intact_cases(compiled: CompiledScenario) -> list[Case]:
-    """The periods and years with the most demand, as far as the programme has room for them."""
-    cases = cases_of(compiled.scenario, (), (), {0, len(compiled.added) - 1})
+    """List the periods and years with the most demand, as far as the programme has room."""
+    last_year = len(compiled.added) - 1
+    cases = cases_of(compiled.scenario, (), (), {0, last_year})
     cases.sort(key=lambda case: -view_of(compiled, case).demand.sum())
-    return cases[: max(1, tuning.BOUND_FLOWS // len(compiled.scenario.links))]
+    room = max(1, tuning.BOUND_FLOWS // len(compiled.scenario.links))
+    return cases[:room]
 
 
 def hard_failures(
     compiled: CompiledScenario, gauge: Gauge, placement: tuple[int, ...]
 ) -> list[Case]:
-    """Those that are worst for a good placement. Any choice of them gives a valid bound."""
-    caches = unpacked([*compiled.existing, *placement])
+    """List the failures that are worst for a good placement. Any choice gives a valid bound."""
     room = min(tuning.BOUND_FAILURES, tuning.BOUND_FLOWS // len(compiled.scenario.links))
+    if not room:
+        return []
+    caches = unpacked([*compiled.existing, *placement])
     # The relaxation cannot say that a site loses one of its caches.
     kinds = [kind for kind in compiled.scenario.protect if KINDS[kind].lost_caches != 1]
-    cases = cases_of(compiled.scenario, caches, kinds, [len(compiled.added) - 1])
-    ranked = survey(compiled, gauge, caches, cases).hardest_first() if room else []
+    last_year = len(compiled.added) - 1
+    cases = cases_of(compiled.scenario, caches, kinds, [last_year])
+    ranked = survey(compiled, gauge, caches, cases).hardest_first()
     return [case for case in ranked if not case.is_intact][:room]
