@@ -19,12 +19,16 @@ SAME_VALUE = 1e-9  # A value that differs by less than this share is no other.
 
 
 class Limits(Struct):
-    """Arrays named `…_before` bound the number of caches before a position."""
+    """These hold the fewest and the most new caches that each set of nodes may get, and a budget.
+
+    Arrays named `…_before` bound the number of caches before a position, and those named
+    `…_between` the number from an earlier position up to it.
+    """
 
     count: int
-    is_possible: bool
+    is_possible: bool  # If not, the limits contradict each other.
     slots_per_node: int
-    caches: Ints  # [slot]
+    caches: Ints  # [slot]: the packed cache that it stands for.
     vacancies: Ints  # [position]
     pinned: Ints
     fewest_before: Ints  # [position]
@@ -33,8 +37,8 @@ class Limits(Struct):
     most_between: Ints
 
     # The other sets, by the position of their last node.
-    first_set: Ints  # [position]
-    first_member: Ints  # [set]
+    first_set: Ints  # [position]: where its sets start.
+    first_member: Ints  # [set]: where its entries start in the next.
     members: Ints  # The positions of all its nodes but the last.
     fewest_in: Ints  # [set]
     most_in: Ints
@@ -42,43 +46,55 @@ class Limits(Struct):
     # In the tariff's unit. Without prices, all is free.
     cache_price: Floats  # [slot]
     site_price: Floats
-    cheapest: float
+    cheapest: float  # The lowest price of a cache.
     budget: float
 
 
 def limits_of(problem: Problem, count: int, best: Best, may_tie: bool) -> Limits:
-    """If a placement `may_tie`, nodes go by number, so that the first of equals is met first."""
+    """Give the limits on a placement of so many new caches that is to beat the `best`.
+
+    If a placement `may_tie`, nodes go by number, so that the first of equals is met first.
+    """
     compiled = problem.compiled
     regions = regions_of(compiled.scenario, may_tie)
     # A plan that is past `max_unserved` can be beaten at any value.
     value = np.inf if best.excess else best.value
     slack = 1 + SAME_VALUE if may_tie else 1 - SAME_VALUE
-    own, rest = caches_needed(problem, may_tie, count, value * slack, may_tie)
+    value_to_reach = value * slack
+    fewest, needed_elsewhere = caches_needed(
+        problem, by_number=may_tie, count=count, level=value_to_reach, may_tie=may_tie
+    )
+    most = count - needed_elsewhere
+
     vacancies = compiled.vacancies[regions.order].astype(np.int64)
     room_before = np.concatenate([[0], vacancies.cumsum()])
+    room_from = room_before[-1] - room_before
     pinned = compiled.pinned_at[regions.order].astype(np.int64)
     pinned_from = np.append(pinned[::-1].cumsum()[::-1], 0)
-    most = _closure(regions, room_before, own, count - rest, count)
-    stretches = len(regions.stretches)
-    kinds = [(kind, year) for year in problem.years for kind in range(len(compiled.cache_streams))]
-    slots = [Cache(node, *kind) for node in regions.order.tolist() for kind in kinds]
+    most_excess = _closure(regions, room_before, fewest, most, count)
+    is_consistent = (most_excess.diagonal() == 0).all()
+    stretch_count = len(regions.stretches)
+
+    models = range(len(compiled.cache_streams))
+    kinds = [(model, year) for year in problem.years for model in models]
+    slots = [Cache(node, model, year) for node in regions.order.tolist() for model, year in kinds]
     cache_price, site_price = _prices(problem, slots)
     return Limits(
         count=count,
-        is_possible=bool((most.diagonal() == 0).all() and count <= room_before[-1]),
+        is_possible=bool(is_consistent and count <= room_before[-1]),
         slots_per_node=len(kinds),
         caches=packed(slots),
         vacancies=vacancies,
         pinned=pinned,
-        fewest_before=count - (room_before[-1] - room_before),
+        fewest_before=count - room_from,
         most_before=np.minimum(count - pinned_from, room_before),
-        fewest_between=-most,
-        most_between=np.ascontiguousarray(most.T),
-        **_other_sets(regions, own[stretches:], count - rest[stretches:], count),
+        fewest_between=-most_excess,
+        most_between=np.ascontiguousarray(most_excess.T),
+        **_other_sets(regions, fewest[stretch_count:], most[stretch_count:], count),
         cache_price=cache_price,
         site_price=site_price,
         cheapest=float(cache_price.min()),
-        budget=problem.objective.budget_for(value * slack),
+        budget=problem.objective.budget_for(value_to_reach),
     )
 
 
@@ -94,7 +110,7 @@ def _closure(regions: Regions, room_before: Ints, fewest: Ints, most: Ints, coun
     excess = np.zeros((len(room_before), len(room_before)), np.int64)
     excess[start, end] = np.minimum(most[: len(start)], room_before[end] - room_before[start])
     excess[end, start] = -fewest[: len(start)]
-    excess[-1, 0] = min(excess[-1, 0], -count)
+    excess[-1, 0] = min(excess[-1, 0], -count)  # All the caches must be placed.
     for via in range(len(excess)):
         excess = np.minimum(excess, excess[:, via, None] + excess[via])
         if excess.diagonal().min() < 0:
@@ -103,24 +119,31 @@ def _closure(regions: Regions, room_before: Ints, fewest: Ints, most: Ints, coun
 
 
 def _other_sets(regions: Regions, fewest: Ints, most: Ints, count: int) -> dict[str, Ints]:
-    by_position = regions.members[len(regions.stretches) :, regions.order]
+    """Give the fields of `Limits` for the sets that are no stretches, if they limit anything."""
+    by_position = regions.members[len(regions.stretches) :, regions.order]  # [set, position]
     limiting = np.flatnonzero((fewest > 0) | (most < count))
-    last = len(regions.order) - 1 - by_position[limiting, ::-1].argmax(axis=1)
+    from_the_end = by_position[limiting, ::-1].argmax(axis=1)
+    last = len(regions.order) - 1 - from_the_end  # The position of each set's last node.
     sets = limiting[np.argsort(last, kind="stable")]
     last.sort()
-    others = by_position[sets]
-    others[np.arange(len(sets)), last] = False
+    all_but_last = by_position[sets]
+    all_but_last[np.arange(len(sets)), last] = False
+    member_counts = all_but_last.sum(axis=1)
+    _, positions = np.nonzero(all_but_last)
     return {
         "first_set": np.searchsorted(last, np.arange(len(regions.order) + 1)),
-        "first_member": np.concatenate([[0], others.sum(axis=1).cumsum()]).astype(np.int64),
-        "members": np.ascontiguousarray(np.nonzero(others)[1]),
+        "first_member": np.concatenate([[0], member_counts.cumsum()]).astype(np.int64),
+        "members": np.ascontiguousarray(positions),
         "fewest_in": fewest[sets],
         "most_in": most[sets],
     }
 
 
 def _prices(problem: Problem, slots: list[Cache]) -> tuple[Floats, Floats]:
-    """A node's slots begin with the earliest year, so its first cache pays for the site."""
+    """Give the price of a cache in each slot, and that of its site in the slot's year.
+
+    A node's slots begin with the earliest year, so its first cache pays for the site.
+    """
     tariff = problem.objective.tariff
     if tariff is None:
         return np.zeros(len(slots)), np.zeros(len(slots))

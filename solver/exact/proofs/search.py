@@ -21,13 +21,14 @@ from solver.search.space import placement_in
 
 Choices = tuple[int, ...]  # Those of the first slots. They name a subtree.
 Steer = Callable[[Problem, tuple[int, ...]], tuple[Best, float]]
-"""Gives a placement's figures under `balanced`, and a value that no other steering can beat."""
+"""This gives a placement's figures under `balanced`, and a value that no steering can beat."""
 
-_ENDLESS = 1 << 62
+_ENDLESS = 1 << 62  # Stands for no limit on the steps, which a kernel takes as a whole number.
+_STEPS_PER_PLACE = 2  # The search takes a step down from a place in the tree, and one back.
 
 
 class Explored(NamedTuple):
-    """What a search of a subtree has shown."""
+    """This holds what a search of a subtree has shown."""
 
     best: Best
     least: float  # No placement there that ranks as high by `max_unserved` has a lower value.
@@ -37,7 +38,11 @@ class Explored(NamedTuple):
 
 
 class ExactSearch:
-    """For one count of new caches. Its work is counted in *steps* of the tree."""
+    """An exact search goes through the placements of one count of new caches that may be better.
+
+    Its work is counted in *steps* of the tree. Where it can, it *screens* a placement on a few
+    cases, and checks on all of them only one that passes.
+    """
 
     def __init__(
         self,
@@ -60,10 +65,11 @@ class ExactSearch:
         self._steps_to_check = tuning.STEPS_PER_CHECK + problem.work
         if steer:
             self._steps_to_check *= tuning.STEERING_WORK
-        cases = min(problem.case_count, tuning.CASES_TO_RULE_OUT)
-        self._steps_each = (
-            problem.compiled.size * cases if self._is_screened else self._steps_to_check
-        )
+        if self._is_screened:
+            cases = min(problem.case_count, tuning.CASES_TO_RULE_OUT)
+            self._steps_per_placement = problem.compiled.size * cases
+        else:
+            self._steps_per_placement = self._steps_to_check
 
     def likely_steps(self, choices: Choices = ()) -> float:
         """Guess the work of a subtree."""
@@ -71,18 +77,19 @@ class ExactSearch:
         if path.is_finished:
             return 0.0
         random = state_from(np.random.default_rng(0))
-        placements, steps = probe(self._limits, path, random, tuning.PROBES)
-        return 2 * steps + placements * self._steps_each
+        placements, places = probe(self._limits, path, random, tuning.PROBES)
+        return _STEPS_PER_PLACE * places + placements * self._steps_per_placement
 
     def subtrees(self, most_steps: float) -> list[Choices]:
         """Split the tree into parts of at most about so much work."""
-        waiting = [(-self.likely_steps(), Choices())]
+        waiting = [(-self.likely_steps(), Choices())]  # A heap, with the largest subtree first.
         parts = []
         while waiting:
             negated_steps, choices = heapq.heappop(waiting)
             path, options = self._path_to(choices)
             if -negated_steps > most_steps and options:
-                for below in ((*choices, option) for option in options):
+                for option in options:
+                    below = (*choices, option)
                     heapq.heappush(waiting, (-self.likely_steps(below), below))
             elif not path.is_finished:
                 parts.append(choices)
@@ -105,7 +112,7 @@ class ExactSearch:
 
     @property
     def _bar(self) -> Best:
-        """Give the figures that a placement must be below."""
+        """The bar is the figures that a placement must be below."""
         if self._may_tie:
             return self._best
         value = self._best.value * (1 - SAME_VALUE)
@@ -113,16 +120,17 @@ class ExactSearch:
 
     @cached_property
     def _checker(self) -> Checker:
+        """The checker screens placements on the exact forecast, without any draws."""
         exact = replace(self._problem, draws=0)
         counts = range(self._count, self._count + 1)
-        checker = Checker(
-            exact, pinned_space(exact.compiled, counts, exact.years, np.random.default_rng(0))
-        )
+        space = pinned_space(exact.compiled, counts, exact.years, np.random.default_rng(0))
+        checker = Checker(exact, space)
         if self._best != NO_PLAN and exact.case_count > len(exact.years):
             checker.check(self._best.placement)  # Its worst cases are the first to try on others.
         return checker
 
     def _path_to(self, choices: Choices) -> tuple[Path, range]:
+        """Give a path at the root of a subtree, and the options of its next slot."""
         path = empty_path(self._limits)
         if path.is_finished:
             return path, range(0)
@@ -130,19 +138,31 @@ class ExactSearch:
         return path, range(fewest, most + 1)
 
     def _candidates(self, path: Path, most_steps: int) -> Iterator[tuple[int, ...]]:
+        """Go along the path, and give each placement that the screening does not rule out."""
         while not path.is_finished:
             checker = self._checker
             checker.best = self._bar
             if self._problem.draws:  # The ties of the exact forecast are not those of the draws.
-                checker.best = checker.best._replace(tie=math.inf if self._may_tie else -math.inf)
+                tie = math.inf if self._may_tie else -math.inf
+                checker.best = checker.best._replace(tie=tie)
             checker.forget_favourite()
-            arguments = (self._is_screened, self._steps_each, most_steps)
-            if not find_candidate(self._limits, path, checker.scorer, *arguments):
+            is_found = find_candidate(
+                self._limits,
+                path,
+                checker.scorer,
+                self._is_screened,
+                self._steps_per_placement,
+                most_steps,
+            )
+            if not is_found:
                 return
             yield placement_in(path.caches)
 
     def _judged(self, placement: tuple[int, ...], path: Path) -> tuple[Best, float]:
-        """Give a placement's true figures, or as much as shows that they are too high."""
+        """Give a placement's true figures, or as much as shows that they are too high.
+
+        Give a value that no steering of it can beat too, and add the work to the path's steps.
+        """
         problem = self._problem
         if not problem.has_pins(placement):
             return NO_PLAN, math.inf
@@ -152,8 +172,10 @@ class ExactSearch:
             checker = self._checker
             path.steps += tuning.STEPS_PER_CHECK + checker.problem.work
             found = checker.check(placement, checker.favourite)
-            if not problem.draws or found[:2] > self._bar[:2]:
+            bar = self._bar
+            if not problem.draws or (found.excess, found.value) > (bar.excess, bar.value):
                 return found, found.value
             path.steps += self._steps_to_check
-        found = Best.of(problem.assess(problem.caches_with(placement), smoothing=1.0), placement)
+        assessment = problem.assess(problem.caches_with(placement), smoothing=1.0)
+        found = Best.of(assessment, placement)
         return found, found.value

@@ -11,7 +11,7 @@ from solver.search.problem import Problem
 
 
 class Settled(NamedTuple):
-    """The best placement of each count, and how many were scored to find them."""
+    """This holds the best placement of each count, and how many were scored to find them."""
 
     by_count: list[Best]
     placements: int
@@ -35,19 +35,22 @@ def searches_for(
 
 
 def quick_proof(problem: Problem, counts: range, best: Best) -> tuple[Best, bool]:
-    """Spend a little work, if that may do. Give the best, and whether it is proven."""
-    likely = 0.0
-    wanted = []
+    """Try to prove a plan optimal, if a little work may do.
+
+    Give the best plan, which may be a better one that was met, and whether it is proven.
+    """
+    likely_steps = 0.0
+    open_counts = []
     for count, search in searches_for(problem, counts, best):
-        likely += search.likely_steps()
-        wanted.append(count)
-        if likely > tuning.QUICK_PROOF_STEPS:
+        likely_steps += search.likely_steps()
+        open_counts.append(count)
+        if likely_steps > tuning.QUICK_PROOF_STEPS:
             return best, False
-    left = tuning.QUICK_PROOF_LEEWAY * tuning.QUICK_PROOF_STEPS
-    for count in wanted:
-        explored = ExactSearch(problem, count, best).explore(most_steps=left)
+    steps_left = tuning.QUICK_PROOF_LEEWAY * tuning.QUICK_PROOF_STEPS
+    for count in open_counts:
+        explored = ExactSearch(problem, count, best).explore(most_steps=steps_left)
         best = explored.best
-        left -= explored.steps
+        steps_left -= explored.steps
         if not explored.is_finished:
             return best, False
     return best, True

@@ -1,4 +1,8 @@
-"""Listing the placements within some limits, depth first, and guessing how many there are."""
+"""Listing the placements within some limits, depth first, and guessing how many there are.
+
+Each depth of the tree decides one slot, and tries its options from the most caches to the fewest.
+A slot's options are given as the fewest and the most. If none will do, the first is the higher.
+"""
 
 import numpy as np
 
@@ -11,29 +15,32 @@ from solver.search.randomness import uniform
 from solver.search.scoring import Scorer
 from solver.search.space import load
 
+_ODDS_PADDING = 0.5  # Added to both sides of a probe's odds, so that they are never 0 or infinite.
+
 
 class Path(Struct):
-    """The choices that lead to one place in the tree. It goes on from there when it is resumed."""
+    """A path holds the choices that lead to one place in the tree, where a search can resume."""
 
     root: int = 0  # The first so many choices stay.
-    depth: int = 0
+    depth: int = 0  # The next slot to decide.
     is_fresh: bool = True  # Whether what lies below this place is still to be seen.
     is_finished: bool = False
     steps: int = 0
     placements: int = 0  # That have been met.
-    chosen: Ints  # [slot]
-    last: Ints  # The lowest that is to be tried there.
-    placed: Ints  # The caches before the slot,
-    spent: Floats  # and their price.
-    caches: Ints
+    chosen: Ints  # [slot]: its number of caches.
+    last_option: Ints  # [slot]: the lowest number that is to be tried there.
+    placed: Ints  # [slot]: the number of caches before it.
+    spent: Floats  # [slot]: the price of those caches and their sites.
+    caches: Ints  # The placement so far.
 
 
 def empty_path(limits: Limits) -> Path:
+    """Make a path at the top of the tree. It is finished if the limits allow nothing."""
     slots = len(limits.caches)
     return Path(
         is_finished=not limits.is_possible,
         chosen=np.zeros(slots, np.int64),
-        last=np.zeros(slots, np.int64),
+        last_option=np.zeros(slots, np.int64),
         placed=np.zeros(slots + 1, np.int64),
         spent=np.zeros(slots + 1),
         caches=np.zeros(limits.count, np.int32),
@@ -43,7 +50,8 @@ def empty_path(limits: Limits) -> Path:
 @kernel
 def descend(limits: Limits, path: Path, choices: Ints) -> tuple[int, int]:
     """Make these choices the root, and give the fewest and the most caches of the next slot."""
-    path.root = path.depth = len(choices)
+    path.root = len(choices)
+    path.depth = len(choices)
     for slot, choice in enumerate(choices):
         fewest, most = _options(limits, path, slot)
         if not fewest <= choice <= most:
@@ -70,6 +78,7 @@ def find_candidate(
             return True
         load(scorer.space, path.caches)
         call(scorer.measure, (0.0, 0.0))
+        # The scorer changes its tally only for a new favourite.
         if (tally.excess, tally.value, tally.unserved, tally.tie) != favourite:
             return True
     return False
@@ -78,23 +87,25 @@ def find_candidate(
 @kernel
 def probe(limits: Limits, path: Path, random: Keys, probes: int) -> tuple[float, float]:
     """Guess the placements and the steps below the root from random descents, as Knuth does."""
-    placements = steps = 0.0
+    placements = 0.0
+    steps = 0.0
     for _ in range(probes):
         slot = path.root
-        like_it = 1.0  # How many places in the tree this one stands for.
+        weight = 1.0  # How many places in the tree this one stands for.
         while path.placed[slot] < limits.count:
-            steps += like_it
+            steps += weight
             fewest, most = _options(limits, path, slot)
             if fewest > most:
-                like_it = 0.0
+                weight = 0.0
                 break
-            left = limits.count - path.placed[slot]
-            odds = (left + 0.5) / (max(0, len(limits.caches) - slot - left) + 0.5)
+            caches_left = limits.count - path.placed[slot]
+            spare_slots = max(0, len(limits.caches) - slot - caches_left)
+            odds = (caches_left + _ODDS_PADDING) / (spare_slots + _ODDS_PADDING)
             more, chance = _draw(random, most - fewest, odds)
-            like_it /= chance
+            weight /= chance
             _choose(limits, path, slot, fewest + more)
             slot += 1
-        placements += like_it
+        placements += weight
     return placements / probes, steps / probes
 
 
@@ -112,6 +123,7 @@ def _draw(random: Keys, most: int, odds: float) -> tuple[int, float]:
 
 @inner_kernel
 def _next_placement(limits: Limits, path: Path, most_steps: int) -> bool:
+    """Go on to the next placement. Say whether there was one before the steps ran out."""
     while not path.is_finished and path.steps < most_steps:
         path.steps += 1
         if not path.is_fresh:
@@ -121,7 +133,7 @@ def _next_placement(limits: Limits, path: Path, most_steps: int) -> bool:
         is_complete = path.placed[unsigned(path.depth)] == limits.count
         path.is_fresh = fewest <= most and not is_complete
         if path.is_fresh:
-            path.last[unsigned(path.depth)] = fewest
+            path.last_option[unsigned(path.depth)] = fewest
             _choose(limits, path, path.depth, most)
             path.depth += 1
         elif is_complete:
@@ -133,7 +145,7 @@ def _next_placement(limits: Limits, path: Path, most_steps: int) -> bool:
 def _turn_back(limits: Limits, path: Path) -> None:
     """Take the next option of the latest slot that has one."""
     slot = path.depth - 1
-    while slot >= path.root and path.chosen[unsigned(slot)] == path.last[unsigned(slot)]:
+    while slot >= path.root and path.chosen[unsigned(slot)] == path.last_option[unsigned(slot)]:
         slot -= 1
     if slot < path.root:
         path.is_finished = True
@@ -145,6 +157,7 @@ def _turn_back(limits: Limits, path: Path) -> None:
 
 @inline_kernel
 def _choose(limits: Limits, path: Path, slot: int, choice: int) -> None:
+    """Give a slot so many caches."""
     placed = path.placed[unsigned(slot)]
     for at in range(placed, placed + choice):
         path.caches[unsigned(at)] = limits.caches[unsigned(slot)]
@@ -155,8 +168,10 @@ def _choose(limits: Limits, path: Path, slot: int, choice: int) -> None:
 
 @inline_kernel
 def _spent_with(limits: Limits, path: Path, slot: int, choice: int) -> float:
+    """Give the price of the path up to and including a slot, if that gets so many caches."""
     spent = path.spent[unsigned(slot)] + choice * limits.cache_price[unsigned(slot)]
     first_slot = slot - slot % limits.slots_per_node
+    # A node's first cache pays for the site.
     if choice and path.placed[unsigned(slot)] == path.placed[unsigned(first_slot)]:
         spent += limits.site_price[unsigned(slot)]
     return float(spent)
@@ -171,12 +186,13 @@ def _options(limits: Limits, path: Path, slot: int) -> tuple[int, int]:
     lowest, highest = _caches_up_to(limits, path, slot // limits.slots_per_node)
     if lowest > highest:
         return 1, 0
+    # Until a node's last slot, a later one can still make up what the node needs.
     is_last_of_node = (slot + 1) % limits.slots_per_node == 0
     fewest = max(0, lowest - placed) if is_last_of_node else 0
     most = highest - placed
     while most >= fewest:
-        to_come = (limits.count - placed - most) * limits.cheapest
-        if _spent_with(limits, path, slot, most) + to_come <= limits.budget:
+        least_to_come = (limits.count - placed - most) * limits.cheapest
+        if _spent_with(limits, path, slot, most) + least_to_come <= limits.budget:
             break
         most -= 1
     return fewest, most
@@ -190,17 +206,19 @@ def _caches_up_to(limits: Limits, path: Path, position: int) -> tuple[int, int]:
     before = path.placed[unsigned(position * slots)]
     lowest = max(limits.fewest_before[after], before + limits.pinned[unsigned(position)])
     highest = min(limits.most_before[after], before + limits.vacancies[unsigned(position)])
+    # Each stretch that ends with this node sets limits.
     for start in range(min(position + 1, len(limits.most_between))):
         earlier = path.placed[unsigned(start * slots)]
         lowest = max(lowest, earlier + limits.fewest_between[after, unsigned(start)])
         highest = min(highest, earlier + limits.most_between[after, unsigned(start)])
-    for each in range(limits.first_set[unsigned(position)], limits.first_set[after]):
+    # So does each other set that ends with it, less what its earlier nodes hold.
+    for node_set in range(limits.first_set[unsigned(position)], limits.first_set[after]):
+        first_member = limits.first_member[unsigned(node_set)]
+        end_of_members = limits.first_member[unsigned(node_set + 1)]
         held = 0
-        for at in range(
-            limits.first_member[unsigned(each)], limits.first_member[unsigned(each + 1)]
-        ):
+        for at in range(first_member, end_of_members):
             first_slot = limits.members[unsigned(at)] * slots
             held += path.placed[unsigned(first_slot + slots)] - path.placed[unsigned(first_slot)]
-        lowest = max(lowest, before + limits.fewest_in[unsigned(each)] - held)
-        highest = min(highest, before + limits.most_in[unsigned(each)] - held)
+        lowest = max(lowest, before + limits.fewest_in[unsigned(node_set)] - held)
+        highest = min(highest, before + limits.most_in[unsigned(node_set)] - held)
     return lowest, highest
