@@ -14,80 +14,114 @@ from solver.common.arrays import Flags, Floats, Ints
 from solver.common.kernels import kernel
 from solver.exact.steering.steering import Steering
 
-_MOST = tuning.CUTS_KEPT
+_TICKS = 2**42  # In the highest level. That is fine enough, and leaves 64 bits room for sums.
+_SAME_MARGIN = 1e-9  # Margins that differ by less are equal, and a smaller one is none.
 
 
 class Cuts(NamedTuple):
-    """In whole ticks, which the compiler may add up in any order without changing the sum."""
+    """These hold the latest cuts, the oldest first.
 
-    tick: float
-    constants: Ints
-    gains: Ints  # [node, cut]
+    They count in whole *ticks*, which the compiler may add up in any order without changing the
+    sum.
+    """
+
+    tick: float  # The level that one tick stands for.
+    constants: Ints  # [cut]
+    gains: Ints  # [node, cut]: by how much a cache there lowers the bound.
     is_intact: Flags  # [cut]: whether its case has no failure.
     made: int = 0  # How many there have been, the forgotten ones included.
 
     @classmethod
     def none(cls, nodes: int, most_streams: float) -> "Cuts":
-        """No level may be far above `most_streams`."""
-        tick, gains = most_streams / 2**42, np.empty((nodes, 0), np.int64)
-        return cls(tick, np.empty(0, np.int64), gains, np.empty(0, np.bool_))
+        """Start with no cuts. No level may be far above `most_streams`."""
+        return cls(
+            tick=most_streams / _TICKS,
+            constants=np.empty(0, np.int64),
+            gains=np.empty((nodes, 0), np.int64),
+            is_intact=np.empty(0, np.bool_),
+        )
 
     def excess(self, placement: Ints, level: float, intact_level: float) -> Ints:
-        """By how much each cut puts the placement above the level that is wanted in its case."""
+        """Give the ticks by which each cut puts a placement above the level wanted in its case."""
         wanted = np.where(self.is_intact, int(intact_level / self.tick), int(level / self.tick))
         return np.asarray(self.constants - self.gains[placement].sum(axis=0) - wanted)
 
     def with_cut_from(
         self, steering: Steering, level: float, placement: Ints, factor: float
     ) -> "Cuts":
-        """These cuts, less the oldest if there are many, and that of the new caches just solved."""
-        view, (worth, rent, tolls) = steering.view, steering.prices()
-        # Sites that must run full may have a rent below zero. Only its differences matter there.
-        worth = worth - steering.is_short * min(0.0, rent.min())
-        gains, sites = np.zeros(len(worth)), view.compiled.network.sites
-        margins = worth - steering.route_prices(sites, tolls)
-        _best_gains(margins, sites, steering.demand, view.cache_streams, gains)
-        gains[view.dead_site] = 0
-        ticks = np.rint(factor * gains / self.tick).astype(np.int64)
-        constant = round(factor * level / self.tick) + ticks[placement].sum()
+        """Give these cuts and that of the new caches just solved, less the oldest if many.
+
+        The `factor` turns a level of this steering into a level as the cuts count it.
+        """
+        gains = np.rint(factor * _gains_of(steering) / self.tick).astype(np.int64)
+        # The cut is tight at the placement that it was made from.
+        constant = round(factor * level / self.tick) + gains[placement].sum()
+        first_kept = 1 - tuning.CUTS_KEPT
         return Cuts(
             self.tick,
-            np.append(self.constants[1 - _MOST :], constant),
-            np.column_stack([self.gains[:, 1 - _MOST :], ticks]),
-            np.append(self.is_intact[1 - _MOST :], view.case.is_intact),
+            np.append(self.constants[first_kept:], constant),
+            np.column_stack([self.gains[:, first_kept:], gains]),
+            np.append(self.is_intact[first_kept:], steering.view.case.is_intact),
             self.made + 1,
         )
 
     def joined(self, branches: list["Cuts"]) -> "Cuts":
-        """With the cuts that each branch has added to these."""
-        parts = [
-            (self, 0),
-            *((b, max(0, len(b.constants) - (b.made - self.made))) for b in branches),
-        ]
+        """Give these cuts and those that each branch has added to them, less the oldest if many."""
+        constants = [self.constants]
+        gains = [self.gains]
+        is_intact = [self.is_intact]
+        made = self.made
+        for branch in branches:
+            added = branch.made - self.made
+            first_new = max(0, len(branch.constants) - added)
+            constants.append(branch.constants[first_new:])
+            gains.append(branch.gains[:, first_new:])
+            is_intact.append(branch.is_intact[first_new:])
+            made += added
+        first_kept = -tuning.CUTS_KEPT
         return Cuts(
             self.tick,
-            np.concatenate([each.constants[new:] for each, new in parts])[-_MOST:],
-            np.ascontiguousarray(
-                np.hstack([each.gains[:, new:] for each, new in parts])[:, -_MOST:]
-            ),
-            np.concatenate([each.is_intact[new:] for each, new in parts])[-_MOST:],
-            self.made + sum(branch.made - self.made for branch in branches),
+            np.concatenate(constants)[first_kept:],
+            np.ascontiguousarray(np.hstack(gains)[:, first_kept:]),
+            np.concatenate(is_intact)[first_kept:],
+            made,
         )
+
+
+def _gains_of(steering: Steering) -> Floats:
+    """Give the most that one cache at each node could earn at the prices of a solved steering."""
+    view = steering.view
+    worth, rent, tolls = steering.duals()
+    # Sites that must run full may have a rent below zero. Only its differences matter there.
+    lowest_rent = min(0.0, rent.min())
+    worth = np.where(steering.is_short, worth - lowest_rent, worth)
+    sites = view.compiled.network.sites
+    margins = worth - steering.route_prices(sites, tolls)  # [site, node]
+    gains = np.zeros(len(worth))
+    _best_gains(margins, sites, steering.demand, view.cache_streams, gains)
+    gains[view.dead_site] = 0
+    return gains
 
 
 @kernel
 def _best_gains(margins: Floats, sites: Ints, demand: Ints, capacity: int, gains: Floats) -> None:
-    """The most that one cache at each site could earn, serving the best margins first."""
+    """Fill in the most that one cache at each site could earn, serving the best margins first."""
     for row in range(len(sites)):
-        room, ceiling = capacity, np.inf
+        room = capacity
+        ceiling = np.inf  # The nodes with this margin or more have been served.
         while room > 0:
-            best, streams = 1e-9, 0
+            # Find the best margin that is left, and the demand of all the nodes that have it.
+            best = _SAME_MARGIN
+            streams = 0
             for node in range(len(demand)):
                 margin = margins[row, node]
-                if best - 1e-9 <= margin < ceiling:
-                    streams = demand[node] + (streams if margin <= best + 1e-9 else 0)
+                if best - _SAME_MARGIN <= margin < ceiling:
+                    if margin > best + _SAME_MARGIN:
+                        streams = 0
+                    streams += demand[node]
                     best = max(best, margin)
-            if best <= 1e-9:
+            if best <= _SAME_MARGIN:
                 break
             gains[sites[row]] += best * min(room, streams)
-            room, ceiling = room - streams, best - 1e-9
+            room -= streams
+            ceiling = best - _SAME_MARGIN

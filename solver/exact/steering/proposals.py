@@ -1,4 +1,10 @@
-"""Finding a placement near the best one that all the cuts allow to be better."""
+"""Finding a placement near the best one that all the cuts allow to be better.
+
+The kernels move the caches in a `Space`, and count in the ticks of `Cuts`. `gains` are those of the
+cuts, as [node, cut]. `excess` is by how much each cut puts the placement above the wanted level,
+and is kept up to date. The *violation* is the sum of the excesses that are positive. `at_start` is
+the number of caches that the best placement has at each node.
+"""
 
 from solver.common import tuning
 from solver.common.arrays import Ints
@@ -11,13 +17,15 @@ from solver.search.space import Space, any_vacancy, move, nearby_vacancy, placed
 
 @kernel
 def find_allowed(
-    space: Space, gains: Ints, excess: Ints, at_start: Ints, heat: float, tie: float
+    space: Space, gains: Ints, excess: Ints, at_start: Ints, heat: float, straying_cost: float
 ) -> bool:
-    """Walk until no cut's `excess` over the wanted level is positive, if that can be done.
+    """Walk until no cut's `excess` is positive, and say whether that could be done.
 
-    Each cache that is away from its start costs `tie`, since the cuts know little of far places.
+    Each cache that is away from its start adds the `straying_cost`, since the cuts know little of
+    far places. A move may be a setback of up to the `heat`, which falls to nothing over the walk.
     """
-    placement, violation = placed(space), _violation_after(gains, excess, 0, 0)
+    placement = placed(space)
+    violation = _violation_after(gains, excess, 0, 0)  # A move to the same node changes nothing.
     steps = tuning.PROPOSAL_STEPS * len(placement)
     for step in range(steps):
         if violation == 0:
@@ -26,11 +34,15 @@ def find_allowed(
         origin = node_of(placement[cache])
         is_far = uniform(space.random) < tuning.FAR_SHARE
         node = any_vacancy(space, origin) if is_far else nearby_vacancy(space, origin)
-        strays = int(space.held[node] >= at_start[node]) - int(
-            space.held[origin] > at_start[origin]
-        )
-        after, luck = _violation_after(gains, excess, origin, node), uniform(space.random)
-        if after + tie * strays <= violation + heat * luck * luck * luck * (1 - step / steps):
+        more_strays = 0
+        if space.held[node] >= at_start[node]:
+            more_strays += 1
+        if space.held[origin] > at_start[origin]:
+            more_strays -= 1
+        after = _violation_after(gains, excess, origin, node)
+        luck = uniform(space.random)
+        allowed_setback = heat * luck * luck * luck * (1 - step / steps)
+        if after + straying_cost * more_strays <= violation + allowed_setback:
             _shift(space, gains, excess, cache, node)
             if keeps_pins(space):
                 violation = after
@@ -42,21 +54,24 @@ def find_allowed(
 @kernel
 def take_back_strays(space: Space, gains: Ints, excess: Ints, at_start: Ints, start: Ints) -> None:
     """Undo each move that no cut needs. What the cuts do not ask for is likely to do harm."""
-    placement, is_changing = placed(space), True
+    placement = placed(space)
+    is_changing = True
     while is_changing:
         is_changing = False
         for cache in range(len(placement)):
             for home in start:
                 away = placement[cache]
                 is_stray = space.held[away] > at_start[away] and space.held[home] < at_start[home]
-                if is_stray and not _violation_after(gains, excess, away, home):
+                if is_stray and _violation_after(gains, excess, away, home) == 0:
                     _shift(space, gains, excess, cache, home)
                     is_changing = True
 
 
 @inline_kernel
 def _shift(space: Space, gains: Ints, excess: Ints, cache: int, node: int) -> None:
-    lost, won = gains[placed(space)[cache]], gains[node]
+    """Move a cache to a node, and bring each cut's excess up to date."""
+    lost = gains[placed(space)[cache]]
+    won = gains[node]
     for cut in range(len(excess)):
         excess[cut] += lost[cut] - won[cut]
     move(space, cache, node)
@@ -64,7 +79,10 @@ def _shift(space: Space, gains: Ints, excess: Ints, cache: int, node: int) -> No
 
 @inline_kernel
 def _violation_after(gains: Ints, excess: Ints, origin: int, node: int) -> int:
-    lost, won, total = gains[origin], gains[node], 0
+    """Give the violation that there would be if a cache moved from the `origin` to the `node`."""
+    lost = gains[origin]
+    won = gains[node]
+    total = 0
     for cut in range(len(excess)):
         total += max(0, excess[cut] + lost[cut] - won[cut])
     return total

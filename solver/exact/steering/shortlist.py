@@ -15,14 +15,20 @@ def deciding_cases(
     caches: list[Cache],
     cases: list[Case],
 ) -> list[Case]:
-    """The intact ones, all that may be the worst, and those that cut off the most."""
+    """List the intact cases, all that may be the worst, and those that cut off the most.
+
+    `plain` is the scenario under `nearest`, and `steered` is the same under `balanced`.
+    """
     quick = survey(plain, gauge, caches, cases)
-    kept = {case for case in cases if case.is_intact} | {
-        quick.worst(f)[1] for f in ("unserved", "lost")
-    }
-    kept.add(quick.case(int(shares_unserved(plain, quick).argmax())))
+    kept = {case for case in cases if case.is_intact}
+    kept = kept | {quick.worst(figure)[1] for figure in ("unserved", "lost")}
+    largest_share = int(shares_unserved(plain, quick).argmax())
+    kept.add(quick.case(largest_share))
+
+    # A case's level under `nearest` is a ceiling on its level once it is steered.
     highest = survey(steered, gauge, caches, list(kept)).levels.max()
-    for ceiling, case in sorted(zip(quick.levels, cases, strict=True), key=lambda pair: -pair[0]):
+    highest_first = sorted(zip(quick.levels, cases, strict=True), key=lambda pair: -pair[0])
+    for ceiling, case in highest_first:
         if ceiling > highest * SAME:
             kept.add(case)
             highest = max(highest, survey(steered, gauge, caches, [case]).levels[0])
