@@ -1,4 +1,4 @@
-"""Node-link JSON."""
+"""This module reads node-link JSON."""
 
 import json
 
@@ -6,6 +6,7 @@ from solver.input.readers.formats.raw import RawGraph
 
 
 def parse(text: str) -> RawGraph:
+    """Read a list of nodes, and a list of links that may also be called edges."""
     data = json.loads(text)
     if not isinstance(data, dict) or "nodes" not in data or not {"links", "edges"} & set(data):
         raise ValueError("it needs a list `nodes`, and a list `links` or `edges`")
