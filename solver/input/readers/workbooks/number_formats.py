@@ -1,10 +1,10 @@
-"""What a cell's number format says about its value."""
+"""This module reads what a cell's number format says about its value."""
 
 import re
 
 from solver.input.readers.grid import Labelled, Percent
 
-_LITERAL = r'"[^"]*"|\\.'
+_LITERAL = r'"[^"]*"|\\.'  # Text in quotes, or a character after a backslash, is shown as it is.
 
 
 def is_telling(number_format: str) -> bool:
@@ -15,21 +15,25 @@ def is_telling(number_format: str) -> bool:
 def as_formatted(value: float, number_format: str) -> float:
     """Mark a number as a percentage, or with the text that is shown beside it."""
     # What follows _ or * is padding, and what is in brackets is a colour, a locale or a condition.
-    shown = re.sub(rf"({_LITERAL})|[_*].|\[[^\]]*\]", lambda match: match[1] or "", number_format)
-    first = re.sub(rf"({_LITERAL})|;.*", lambda match: match[1] or "", shown)
-    digits = re.sub(_LITERAL, "", first)
-    if "%" in first:
+    visible = _without(r"[_*].|\[[^\]]*\]", number_format)
+    first_section = _without(";.*", visible)  # It is the one for positive numbers.
+    digits = re.sub(_LITERAL, "", first_section)
+    if "%" in first_section:
         # A % in quotes or after a backslash is only a label, and does not multiply by 100.
         return Percent(value if "%" in digits else value / 100)
-    label = "".join(part.strip('"\\') for part in re.findall(_LITERAL, first))
+    literals = re.findall(_LITERAL, first_section)
+    label = "".join(literal.strip('"\\') for literal in literals).strip()
+    # Each comma after the last digit shows the number divided by a thousand.
     commas = re.search(r"[0#?](,*)[^0#?]*$", digits)
-    return labelled(value, label, value / 1000 ** len(commas[1]) if commas else value)
-
-
-def labelled(value: float, label: str, shown: float) -> float:
-    if not label.strip():
+    shown = value / 1000 ** len(commas[1]) if commas else value
+    if not label:
         return value
     cell = Labelled(value)
-    cell.label = label.strip()
+    cell.label = label
     cell.shown = shown
     return cell
+
+
+def _without(pattern: str, number_format: str) -> str:
+    """Remove what matches a pattern from a format, but not from its literal text."""
+    return re.sub(f"({_LITERAL})|{pattern}", lambda match: match[1] or "", number_format)

@@ -1,4 +1,4 @@
-"""xls, xlsb and ods.
+"""This module reads xls, xlsb and ods workbooks with calamine.
 
 Calamine lays a sheet out in full, so one far cell can ask for gigabytes and abort the process. It
 therefore runs in a process of its own, with a limit on its memory. It gives only values, and
@@ -10,12 +10,14 @@ import subprocess
 import sys
 import zipfile
 from pathlib import Path
+from typing import Any
 
 from solver.input.readers.grid import Grid
 from solver.input.readers.workbooks import ods, xls, xlsb
 from solver.input.readers.workbooks.layout import Layout, unreadable
 
-_MEMORY = 2 << 30
+_MEMORY = 2 << 30  # That process may take this many bytes.
+# It runs this script, which takes a workbook's bytes and prints its sheets as JSON.
 _READER = f"""
 import contextlib, io, json, sys
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
@@ -23,7 +25,8 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 with contextlib.suppress(ImportError, ValueError, OSError):
     import resource
     resource.setrlimit(resource.RLIMIT_DATA, ({_MEMORY}, {_MEMORY}))
-book, sheets = CalamineWorkbook.from_filelike(io.BytesIO(sys.stdin.buffer.read())), []
+book = CalamineWorkbook.from_filelike(io.BytesIO(sys.stdin.buffer.read()))
+sheets = []
 for each in book.sheets_metadata:
     if each.typ == SheetTypeEnum.WorkSheet:
         sheet = book.get_sheet_by_name(each.name)
@@ -35,38 +38,46 @@ print(json.dumps(sheets, default=str))
 
 
 def sheets(path: Path, data: bytes, archive: zipfile.ZipFile | None) -> list[Grid]:
+    """Give a grid for each sheet. `archive` is None for xls, which is no zip archive."""
     layouts = _layouts(path, data, archive)
-    done = subprocess.run([sys.executable, "-P", "-c", _READER], input=data, capture_output=True)
-    if done.returncode:
-        lines = done.stderr.decode(errors="replace").splitlines()
-        is_huge = done.returncode < 0 or "MemoryError" in lines[-1:]
-        raise unreadable(
-            path, "a sheet is past the limit on size" if is_huge else "".join(lines[-1:])
-        )
     grids = []
-    for name, is_hidden, merged, rows in json.loads(done.stdout):
+    for name, is_hidden, merged, rows in _run_calamine(path, data):
         layout = layouts.get(name, Layout())
-        layout.merged += [((a + 1, b + 1), (c + 1, d + 1)) for (a, b), (c, d) in merged]
-        grids.append(
-            Grid(
-                layout.applied_to(rows, path),
-                "",
-                name,
-                is_hidden,
-                layout.hidden_rows,
-                name in layouts,
-            )
+        for (top, left), (bottom, right) in merged:  # Calamine counts from 0.
+            layout.merged.append(((top + 1, left + 1), (bottom + 1, right + 1)))
+        grid = Grid(
+            layout.applied_to(rows, path),
+            sheet=name,
+            is_hidden=is_hidden,
+            hidden_rows=layout.hidden_rows,
+            knows_formats=name in layouts,
         )
+        grids.append(grid)
     return grids
 
 
+def _run_calamine(path: Path, data: bytes) -> Any:
+    """List each sheet's name, whether it is hidden, its merged cells and its rows."""
+    done = subprocess.run([sys.executable, "-P", "-c", _READER], input=data, capture_output=True)
+    if done.returncode == 0:
+        return json.loads(done.stdout)
+    lines = done.stderr.decode(errors="replace").splitlines()
+    last_line = lines[-1] if lines else ""
+    was_killed = done.returncode < 0
+    if was_killed or last_line == "MemoryError":
+        raise unreadable(path, "a sheet is past the limit on size")
+    raise unreadable(path, last_line)
+
+
 def _layouts(path: Path, data: bytes, archive: zipfile.ZipFile | None) -> dict[str, Layout]:
-    """Give each sheet's by its name. Calamine reads some xls files that xlrd does not."""
+    """Give each sheet's layout by its name."""
     try:
         if archive is None:
             return dict(xls.layouts(data))
-        return dict((ods if "content.xml" in archive.namelist() else xlsb).layouts(archive))
+        if "content.xml" in archive.namelist():
+            return dict(ods.layouts(archive))
+        return dict(xlsb.layouts(archive))
     except Exception as error:  # A damaged workbook can raise nearly anything.
-        if archive is None:
+        if archive is None:  # Calamine reads some xls files that xlrd does not.
             return {}
         raise unreadable(path, error) from None

@@ -1,4 +1,4 @@
-"""What an xls workbook shows beyond its values."""
+"""This module finds what an xls workbook shows beyond its values."""
 
 import io
 from collections.abc import Iterator
@@ -10,6 +10,7 @@ from solver.input.readers.workbooks.number_formats import is_telling
 
 
 def layouts(data: bytes) -> Iterator[tuple[str, Layout]]:
+    """Give each sheet's name and layout."""
     book = xlrd.open_workbook(
         file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
     )
