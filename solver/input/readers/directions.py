@@ -1,11 +1,10 @@
-"""A column that says whether a row's traffic goes out of its source, or comes in."""
+"""This module follows a column that says whether a row's traffic leaves or enters its source."""
 
 import re
 from dataclasses import replace
 from pathlib import Path
 
 from solver.input.readers.columns import plain
-from solver.input.readers.grid import shown
 from solver.input.readers.reading import Reading
 from solver.input.readers.table import Record, Table
 
@@ -21,39 +20,47 @@ def follow_direction_column(table: Table, path: Path, reading: Reading) -> None:
     header = next((each for each in table.unused if plain(each) in _HEADERS), None)
     if header is None:
         return
-    words = [plain(shown(record.extras.get(header, ""))) for record in table.records]
+    words = [plain(record.extra_text(header)) for record in table.records]
     if not all(_OUT.fullmatch(word) or _IN.fullmatch(word) for word in words):
         _refuse_to_add_directions(table, header, words)
         return
-    rows = [(r, bool(_OUT.fullmatch(word))) for r, word in zip(table.records, words, strict=True)]
-    sent = {_ends(record) for record, is_out in rows if is_out}
-    kept = []
-    for record, is_out in rows:
-        if is_out:
-            kept.append(record)
-        elif _ends(record)[::-1] not in sent:
-            ends = {
-                "source": record.cells.get("target", ""),
-                "target": record.cells.get("source", ""),
-            }
-            kept.append(replace(record, cells=record.cells | ends))
+    kept = _as_outbound(table.records, words)
+    left_out = len(table.records) - len(kept)
     text = f"{path.name}: by {header}, inbound rows were read as from the target to the source."
-    if len(kept) < len(rows):
-        text += (
-            f" {len(rows) - len(kept):,} were left out, since the other end lists them as outbound."
-        )
+    if left_out:
+        text += f" {left_out:,} were left out, since the other end lists them as outbound."
     reading.notes.append(text)
     table.records = kept
     table.unused.remove(header)
     table.has_directions = True
 
 
+def _as_outbound(records: list[Record], words: list[str]) -> list[Record]:
+    """Turn the inbound records round, and drop those that the other end lists as outbound."""
+    rows = list(zip(records, words, strict=True))
+    outbound = {_ends(record) for record, word in rows if _OUT.fullmatch(word)}
+    kept = []
+    for record, word in rows:
+        source, target = _ends(record)
+        if _OUT.fullmatch(word):
+            kept.append(record)
+        elif (target, source) not in outbound:
+            swapped = {
+                "source": record.cells.get("target", ""),
+                "target": record.cells.get("source", ""),
+            }
+            kept.append(replace(record, cells=record.cells | swapped))
+    return kept
+
+
 def _refuse_to_add_directions(table: Table, header: str, words: list[str]) -> None:
+    """Refuse rows of the same two nodes that differ in a direction that we cannot read."""
     seen: dict[tuple[str, str], str] = {}
     for record, word in zip(table.records, words, strict=True):
-        if seen.setdefault(_ends(record), word) != word:
+        first_word = seen.setdefault(_ends(record), word)
+        if word != first_word:
             raise record.error(
-                f"{header} is {shown(record.extras.get(header, ''))!r:.60}, and another row of "
+                f"{header} is {record.extra_text(header)!r:.60}, and another row of "
                 "these two nodes has another. Write in or out, as seen from the source."
             )
 

@@ -1,66 +1,69 @@
-"""A network from a file of any kind that we read. Attributes are read as a table's columns are."""
+"""This module reads a network from a file of any kind: a graph file, or else a link table."""
 
 import re
-from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
-from solver.common.errors import InputError, listing
-from solver.common.quantities import unit_in_header
+from solver.common.errors import InputError
 from solver.common.units import MAX_NODES
 from solver.input.readers import link_table, node_table
-from solver.input.readers.columns import Column, match_headers, plain
+from solver.input.readers.attribute_table import attribute_table
 from solver.input.readers.formats import Format, format_of
 from solver.input.readers.formats.raw import Attributes, RawGraph
-from solver.input.readers.grid import MAX_COLUMNS, MAX_ROWS, Cell, tidy, too_wide, writable
+from solver.input.readers.grid import MAX_ROWS, writable
 from solver.input.readers.node_table import FurtherColumns
 from solver.input.readers.parquet import is_parquet
 from solver.input.readers.reading import Reading
-from solver.input.readers.table import Record, Table
+from solver.input.readers.table import Table
 from solver.input.readers.table_file import note_gaps
 from solver.input.readers.text import decode, read_bytes
-from solver.input.readers.topology import Topology, canonical_id
+from solver.input.readers.topology import LinkRecord, Topology, canonical_id
 from solver.input.readers.workbooks import is_workbook
 from solver.input.scenario.network import Node, closest_node
 
-_ZOO_CAPACITY = "capacity (bit/s)"  # For LinkSpeedRaw.
-_STAND_INS = {"routing cost", "default weight"}  # For a weight, where a format has its own.
-_RELEVANT = re.compile(
-    "capac|bandw|speed|bps|metric|weight|cost|util|traffic|load|demand|stream|subscr|srlg|cache|backgr"
-)
+_ZOO_CAPACITY = "capacity (bit/s)"  # Our name for the Topology Zoo's LinkSpeedRaw.
+_BINARY_ENDINGS = (".kmz", ".pln")  # These are formats that we do not read, and cannot decode.
+_GRAPH_ENDINGS = (".graphml", ".gml", ".gexf", ".json", ".xml")
 
 
 def read_topology(
     path: Path, sheet: str | None, further: FurtherColumns, reading: Reading
 ) -> Topology:
-    if (graph := read_graph(path, reading)) is None:
+    """Read a network from a graph file, or else from a table of links."""
+    graph = read_graph(path, reading)
+    if graph is None:
         return link_table.read_link_table(path, sheet, reading)
-    return _interpret(graph, path, further, reading)
+    return _as_topology(graph, path, further, reading)
 
 
 def read_graph(path: Path, reading: Reading) -> RawGraph | None:
-    """None if the file may be a table."""
-    if given := reading.in_memory.get(str(path)):
+    """Read a graph file. Give None if the file may be a table."""
+    given = reading.in_memory.get(str(path))
+    if given:
         return given if isinstance(given, RawGraph) else None
     data = read_bytes(path)
-    if path.suffix.lower() in (".kmz", ".pln"):
-        format_of("", path)
-    if not is_workbook(data) and not is_parquet(data):
-        notes: list[str] = []
-        text = decode(data, path, reading.encoding, notes)
-        if found := format_of(text, path):
-            reading.notes.extend(notes)
-            return _parse(found, text, path)
-        if path.suffix.lower() in (".graphml", ".gml", ".gexf", ".json", ".xml"):
-            raise InputError(
-                f"{path}: is no topology: it starts with {text.strip()[:30]!r}, unlike GraphML, "
-                "GML, GEXF or node-link JSON. Export it again."
-            )
+    ending = path.suffix.lower()
+    if ending in _BINARY_ENDINGS:
+        format_of("", path)  # This refuses the file by its ending, and says how to convert it.
+    if is_workbook(data) or is_parquet(data):
+        return None
+    notes: list[str] = []  # A table is decoded again, so these are kept only for a graph.
+    text = decode(data, path, reading.encoding, notes)
+    graph_format = format_of(text, path)
+    if graph_format:
+        reading.notes.extend(notes)
+        return _parse(graph_format, text, path)
+    if ending in _GRAPH_ENDINGS:
+        raise InputError(
+            f"{path}: is no topology: it starts with {text.strip()[:30]!r}, unlike GraphML, "
+            "GML, GEXF or node-link JSON. Export it again."
+        )
     return None
 
 
 def check_size(nodes: int, where: object) -> None:
+    """Refuse a network that has too many nodes."""
     if nodes > MAX_NODES:
         raise InputError(
             f"{where}: has {nodes:,} nodes, and the limit is {MAX_NODES:,}. "
@@ -68,171 +71,158 @@ def check_size(nodes: int, where: object) -> None:
         )
 
 
-def _parse(kind: Format, text: str, path: Path) -> RawGraph:
-    check_size(sum(1 for _ in re.finditer(kind.node_sign, text)), path)
+def _parse(graph_format: Format, text: str, path: Path) -> RawGraph:
+    """Parse a graph file, and turn whatever goes wrong into an error for the user."""
+    node_count = sum(1 for _ in re.finditer(graph_format.node_sign, text))
+    check_size(node_count, path)
     try:
-        return kind.parse(text)
+        return graph_format.parse(text)
     except RecursionError:
         reason = "it is nested too deeply"
     except KeyError as error:
         reason = f"{error} is missing or unknown"
     except Exception as error:  # The parsers raise nearly anything on a malformed file.
         reason = str(error)
-    raise InputError(f"{path}: is not valid {kind.name}: {reason:.200}. Export the topology again.")
+    raise InputError(
+        f"{path}: is not valid {graph_format.name}: {reason:.200}. Export the topology again."
+    )
 
 
-def _interpret(graph: RawGraph, path: Path, further: FurtherColumns, reading: Reading) -> Topology:
-    """Read the attributes as a table's columns."""
+def _as_topology(
+    graph: RawGraph, path: Path, further: FurtherColumns, reading: Reading
+) -> Topology:
+    """Check a graph, and read its attributes as a table's columns."""
     check_size(len(graph.nodes), path)
     if not graph.nodes:
         raise InputError(f"{path}: holds no nodes, so it is no topology. Export it again.")
     if len(graph.links) > MAX_ROWS:
         raise InputError(f"{path}: is past the limit of {MAX_ROWS:,} links. Export fewer.")
     reading.notes.extend(f"{path.name}: {note}" for note in graph.notes)
-    attributes: dict[str, Attributes] = {}
-    for raw_id, raw in graph.nodes:
-        if (node := _id(raw_id)) in attributes:
-            raise InputError(f"{path}: node {node!r} is defined twice. Give each its own id.")
-        attributes[node] = _lowercase(raw)
-    _place(list(attributes.values()))
-    columns = {name: c for name, c in further.with_ours.items() if name != "node"}
-    columns["name"] = replace(columns["name"], synonyms="label > nodename sitename")
-    table = _as_table(
-        [(f"node {n}", _label_first(a)) for n, a in attributes.items()], columns, path, reading
-    )
+
+    attributes = _attributes_by_node(graph, path)
+    table = _table_of_nodes(attributes, further, path, reading)
     nodes = []
     for node, record in zip(attributes, table.records, strict=True):
         record.cells["node"] = node
         nodes.append(Node(node, **node_table.node_details(record)))
-
-    ends = [(_id(source), _id(target)) for source, target, _ in graph.links]
-    columns = {
-        name: c for name, c in link_table.COLUMNS.items() if name not in ("source", "target")
-    }
-    if reading.needs_weights:
-        synonyms = f"{columns['weight'].synonyms} > routingcost defaultweight"
-        columns["weight"] = replace(columns["weight"], synonyms=synonyms)
-    items = [
-        (f"link {a}–{b}", _lowercase(raw))
-        for (a, b), (*_, raw) in zip(ends, graph.links, strict=True)
-    ]
-    links = _as_table(items, columns, path, reading)
-    for record, pair in zip(links.records, ends, strict=True):
-        for end in (end for end in pair if end not in attributes):
-            raise record.error(f"there is no node {end!r}.{closest_node(end, nodes)}")
-    records = [
-        link_table.link_record(r, *pair) for r, pair in zip(links.records, ends, strict=True)
-    ]
-    note_gaps(links, path, reading)
-    link_table.note_doubtful_rates(links, records, path, reading)
-    unsuitable = {
-        "junctions of lines": [n for n, a in attributes.items() if str(a.get("hyperedge")) == "1"],
-        "outside networks": [
-            n
-            for n, a in attributes.items()
-            if str(a.get("internal")) == "0" and str(a.get("hyperedge")) != "1"
-        ],
-    }
-    demand = table if {*node_table.DEMANDS, *further.demands} & set(table.headers) else None
+    links = _read_links(graph, nodes, path, reading)
+    has_demand = any(name in table.headers for name in (*node_table.DEMANDS, *further.demands))
     return Topology(
         nodes,
-        records,
-        graph.rows,
-        graph.is_directed,
-        True,
-        attributes,
-        demand,
-        unsuitable,
-        len(graph.demands),
+        links,
+        rows=graph.rows,
+        is_directed=graph.is_directed,
+        declares_nodes=True,
+        attributes=attributes,
+        demand=table if has_demand else None,
+        unsuitable=_unsuitable_nodes(attributes),
+        demands=len(graph.demands),
     )
 
 
-def _id(raw: object) -> str:
+def _attributes_by_node(graph: RawGraph, path: Path) -> dict[str, Attributes]:
+    """Give each node's attributes by its id, and refuse an id that comes twice."""
+    attributes: dict[str, Attributes] = {}
+    for raw_id, raw in graph.nodes:
+        node = _node_id(raw_id)
+        if node in attributes:
+            raise InputError(f"{path}: node {node!r} is defined twice. Give each its own id.")
+        attributes[node] = _normalised(raw)
+    _unpack_positions(list(attributes.values()))
+    return attributes
+
+
+def _table_of_nodes(
+    attributes: dict[str, Attributes], further: FurtherColumns, path: Path, reading: Reading
+) -> Table:
+    """Read the nodes' attributes as the columns of a node table, but for the id."""
+    columns = {name: column for name, column in further.with_ours.items() if name != "node"}
+    columns["name"] = replace(columns["name"], synonyms="label > nodename sitename")
+    items = [(node, _named_by_label(own)) for node, own in attributes.items()]
+    return attribute_table("node", items, columns, path, reading)
+
+
+def _read_links(
+    graph: RawGraph, nodes: list[Node], path: Path, reading: Reading
+) -> list[LinkRecord]:
+    """Read the links' attributes as the columns of a link table, and check their ends."""
+    columns = dict(link_table.COLUMNS)
+    del columns["source"], columns["target"]
+    if reading.needs_weights:
+        synonyms = f"{columns['weight'].synonyms} > routingcost defaultweight"
+        columns["weight"] = replace(columns["weight"], synonyms=synonyms)
+    all_ends = []
+    items = []
+    for raw_source, raw_target, raw in graph.links:
+        source = _node_id(raw_source)
+        target = _node_id(raw_target)
+        all_ends.append((source, target))
+        items.append((f"{source}–{target}", _normalised(raw)))
+    table = attribute_table("link", items, columns, path, reading)
+
+    rows = list(zip(table.records, all_ends, strict=True))
+    known = {node.id for node in nodes}
+    for record, ends in rows:
+        for end in ends:
+            if end not in known:
+                raise record.error(f"there is no node {end!r}.{closest_node(end, nodes)}")
+    links = [link_table.link_record(record, *ends) for record, ends in rows]
+    note_gaps(table, path, reading)
+    link_table.note_doubtful_rates(table, links, path, reading)
+    return links
+
+
+def _unsuitable_nodes(attributes: dict[str, Attributes]) -> dict[str, list[str]]:
+    """List, by their kind, the nodes that the Topology Zoo marks as no place of the network's."""
+    junctions = []
+    outside = []
+    for node, own in attributes.items():
+        if str(own.get("hyperedge")) == "1":
+            junctions.append(node)
+        elif str(own.get("internal")) == "0":
+            outside.append(node)
+    return {"junctions of lines": junctions, "outside networks": outside}
+
+
+def _node_id(raw: object) -> str:
+    """Give an id as text, whatever type the file gave it."""
     return writable(raw).strip() if isinstance(raw, str) else canonical_id(str(raw))
 
 
-def _lowercase(raw: Attributes) -> Attributes:
-    attributes = {writable(str(key)).strip().lower(): value for key, value in raw.items()}
-    if "linkspeedraw" in attributes:  # The other two say the same less exactly.
+def _normalised(raw: Attributes) -> Attributes:
+    """Copy attributes with names in lower case, and the Topology Zoo's speed as a capacity."""
+    attributes = {writable(str(name)).strip().lower(): value for name, value in raw.items()}
+    if "linkspeedraw" in attributes:
         bits = attributes.pop("linkspeedraw")
-        attributes = {
-            k: v for k, v in attributes.items() if k not in ("linkspeed", "linkspeedunits")
-        }
+        # These two say the same less exactly.
+        attributes.pop("linkspeed", None)
+        attributes.pop("linkspeedunits", None)
         attributes[_ZOO_CAPACITY] = None if str(bits) in ("0", "0.0") else bits
     return attributes
 
 
-def _label_first(attributes: Attributes) -> Attributes:
-    label = str(attributes.get("label", attributes.get("name")))
+def _named_by_label(attributes: Attributes) -> Attributes:
+    """Give a node's attributes with its label, if it has one, in the place of its name."""
     if "label" not in attributes and "name" not in attributes:
         return attributes
-    return attributes | {"name": "" if label.strip() == "None" else label, "label": ""}
+    name = str(attributes.get("label", attributes.get("name")))
+    if name.strip() == "None":
+        name = ""
+    return attributes | {"name": name, "label": ""}
 
 
-def _place(nodes: list[Attributes]) -> None:
-    """`pos` is longitude and latitude if that holds for every node, and otherwise x and y."""
-    placed = [each for each in nodes if isinstance(each.get("pos"), list) and len(each["pos"]) == 2]
+def _unpack_positions(nodes: list[Attributes]) -> None:
+    """Read `pos` as longitude and latitude if that holds for every node, and else as x and y."""
+    placed = [node for node in nodes if isinstance(node.get("pos"), list) and len(node["pos"]) == 2]
+    is_on_earth = all(_may_be_degrees(*node["pos"]) for node in placed)
+    names = ("lon", "lat") if is_on_earth else ("x", "y")
+    for node in placed:
+        for name, value in zip(names, node["pos"], strict=True):
+            node.setdefault(name, value)
+
+
+def _may_be_degrees(east: Any, north: Any) -> bool:
     try:
-        on_earth = all(
-            abs(float(a["pos"][0])) <= 180 and abs(float(a["pos"][1])) <= 90 for a in placed
-        )
+        return abs(float(east)) <= 180 and abs(float(north)) <= 90
     except (TypeError, ValueError, OverflowError):
-        on_earth = False
-    for each in placed:
-        for name, value in zip(("lon", "lat") if on_earth else "xy", each["pos"], strict=True):
-            each.setdefault(name, value)
-
-
-def _as_table(
-    items: list[tuple[str, Attributes]], columns: Mapping[str, Column], path: Path, reading: Reading
-) -> Table:
-    """Each item gives a column from the first attribute that it has for it."""
-    names = list(dict.fromkeys(name for _, attributes in items for name in attributes))
-    if len(names) > MAX_COLUMNS:
-        raise too_wide(path)
-    table, used = Table(str(path), columns, "point"), set[str]()
-    sources = {
-        column: list(dict.fromkeys(names[at] for tier in tiers for at in tier))
-        for column, tiers in match_headers(names, columns, reading.headers).items()
-    }
-    units = {name: unit_in_header(name)[1] for name in names}
-    table.headers = {column: found[0] for column, found in sources.items()}
-    reading.headers_found.update(
-        c for c, n in table.headers.items() if plain(n) == plain(reading.headers.get(c, ""))
-    )
-    for place, attributes in items:
-        given = {
-            column: name
-            for column, found in sources.items()
-            for name in reversed(found)
-            if attributes.get(name) not in (None, "")
-        }
-        cells = {column: _cell(attributes[name], columns[column]) for column, name in given.items()}
-        table.records.append(
-            Record(table, place, cells, {c: units[name] for c, name in given.items()})
-        )
-        used.update(given.values())
-    filled = {
-        name
-        for _, attributes in items
-        for name, value in attributes.items()
-        if value not in (None, "")
-    }
-    if unused := [
-        name for name in names if name in filled - used - _STAND_INS and _RELEVANT.search(name)
-    ]:
-        kind = items[0][0].partition(" ")[0]
-        reading.notes.append(
-            f"{path.name}: {kind} attributes not used: {listing(unused)}. `columns` can map one "
-            "to ours."
-        )
-    return table
-
-
-def _cell(value: object, column: Column) -> Cell:
-    if isinstance(value, list) and not column.numeric:
-        return ";".join(str(tidy(each)) for each in value)
-    if isinstance(value, str) and column.numeric:
-        with suppress(ValueError):
-            return tidy(float(value))
-    return writable(value).strip() if isinstance(value, str) else tidy(value)
+        return False

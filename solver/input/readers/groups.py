@@ -1,4 +1,4 @@
-"""Lists of shared-risk groups, as routers and people write them."""
+"""This module reads lists of shared-risk groups, as routers and people write them."""
 
 import re
 
@@ -9,18 +9,32 @@ _NONE = {"", "none", "no", "nil", "null", "n/a", "na", "nan", "n.a.", "false", "
 
 
 def groups_in(cell: Cell, text: str) -> tuple[str, ...]:
-    """Such as `duct 1; card`, `[101, 102]`, `['a', 'b']`, `[ a b ]` or `101 102`."""
-    text = ";".join(cell.lines) if isinstance(cell, Lines) else text
-    if listed := re.fullmatch(r"\[(.*)\]|\{(.*)\}|\(([^()]*)\)", text):
-        inside = listed[listed.lastindex or 1]
-        is_spaced = inside.startswith(" ") and not re.search("[,;|'\"]", inside)  # As Junos has it.
-        text = ";".join(inside.split()) if is_spaced else inside
-    names = (name.strip(" '\"") for part in re.split("[,;|]", text) for name in _apart(part))
-    kept = (canonical_id(name) for name in names if name.strip(" -–—").casefold() not in _NONE)
-    return tuple(dict.fromkeys(kept))
+    """List the groups that a cell names, each once. `text` is the cell's text.
+
+    It may be written as `duct 1; card`, `[101, 102]`, `['a', 'b']`, `[ a b ]` or `101 102`.
+    """
+    if isinstance(cell, Lines):
+        text = ";".join(cell.lines)
+    groups = []
+    for part in re.split("[,;|]", _without_brackets(text)):
+        for quoted in _split_at_spaces(part):
+            name = quoted.strip(" '\"")
+            if name.strip(" -–—").casefold() not in _NONE:
+                groups.append(canonical_id(name))
+    return tuple(dict.fromkeys(groups))
 
 
-def _apart(part: str) -> list[str]:
-    """Spaces set names apart only where each has a digit. In `duct 1` they do not."""
+def _without_brackets(text: str) -> str:
+    """Take away the brackets around a list, and put semicolons in one that only has spaces."""
+    listed = re.fullmatch(r"\[(.*)\]|\{(.*)\}|\(([^()]*)\)", text)
+    if not listed:
+        return text
+    inside = listed[listed.lastindex or 1]
+    is_spaced = inside.startswith(" ") and not re.search("[,;|'\"]", inside)  # As Junos has it.
+    return ";".join(inside.split()) if is_spaced else inside
+
+
+def _split_at_spaces(part: str) -> list[str]:
+    """Split text into names if each word has a digit or quotes. So `duct 1` stays one name."""
     words = re.findall(r"\"[^\"]*\"|'[^']*'|\S+", part)
     return words if all(re.search(r"\d|^['\"]", word) for word in words) else [part]

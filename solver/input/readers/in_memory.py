@@ -1,16 +1,14 @@
-"""Frames and graphs from Python, copied into the forms that the readers take from files."""
+"""This module copies Python's frames and graphs into the forms that files are read into."""
 
 from typing import Any, NamedTuple
 
 from solver.common.errors import InputError
 from solver.input.readers.formats.raw import Attributes, RawGraph
-from solver.input.readers.grid import MAX_ROWS
-
-_LARGEST_EXACT = 10**15  # A cell holds a number as a float, which would change a longer id.
+from solver.input.readers.grid import LARGEST_EXACT, MAX_ROWS
 
 
 class Rows(NamedTuple):
-    """A frame's cells, with its header first."""
+    """This holds a frame's cells, with its header first."""
 
     rows: list[list[object]]
 
@@ -22,11 +20,11 @@ def copy_of(given: Any, key: str) -> InMemory:
     """Copy what was given for a key that may also name a file."""
     if isinstance(given, InMemory):
         return given
-    if hasattr(given, "is_multigraph"):
+    if hasattr(given, "is_multigraph"):  # It is a NetworkX graph.
         if key != "network":
             raise InputError(f"`{key}` is a graph. Give a frame; only `network` may be a graph.")
         nodes = [(node, _plain(data)) for node, data in given.nodes(data=True)]
-        links = [(a, b, _plain(data)) for a, b, data in given.edges(data=True)]
+        links = [(source, target, _plain(data)) for source, target, data in given.edges(data=True)]
         return RawGraph(nodes, links, given.is_directed())
     rows = _pandas_rows(given) if hasattr(given, "itertuples") else _arrow_rows(given, key)
     if len(rows) > 1 + MAX_ROWS:
@@ -46,18 +44,27 @@ def _plain(attributes: Attributes) -> Attributes:
 
 
 def _pandas_rows(frame: Any) -> list[list[object]]:
-    """Read it cell by cell, since Arrow refuses a column that mixes numbers and text."""
+    """List a pandas frame's rows, with its index as a column if that holds labels.
+
+    It is read cell by cell, since Arrow refuses a column that mixes numbers and text.
+    """
     labels = set(frame.index)
     is_square = bool(labels) and labels <= set(frame.columns) and len(labels) == len(frame.columns)
-    if any(name is not None and name not in frame.columns for name in frame.index.names):
+    has_named_index = any(
+        name is not None and name not in frame.columns for name in frame.index.names
+    )
+    if has_named_index:
         frame = frame.reset_index()
-    elif is_square or any(isinstance(label, str) for label in labels):
-        frame = frame.reset_index(names="" if is_square else "index")
+    elif is_square:
+        frame = frame.reset_index(names="")
+    elif any(isinstance(label, str) for label in labels):
+        frame = frame.reset_index(names="index")
     cells = frame.astype(object).where(frame.notna(), None)
     return [list(frame.columns), *map(list, cells.itertuples(index=False))]
 
 
 def _arrow_rows(given: Any, key: str) -> list[list[object]]:
+    """List the rows of anything that Arrow can make a table of, such as a Polars frame."""
     import pyarrow as pa  # Slow to import, and seldom needed.
 
     try:
@@ -72,4 +79,5 @@ def _arrow_rows(given: Any, key: str) -> list[list[object]]:
 
 
 def _exact(cell: object) -> object:
-    return str(cell) if isinstance(cell, int) and abs(cell) >= _LARGEST_EXACT else cell
+    """Turn a whole number into text if a float would change it."""
+    return str(cell) if isinstance(cell, int) and abs(cell) >= LARGEST_EXACT else cell

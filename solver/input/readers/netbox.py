@@ -1,16 +1,16 @@
-"""NetBox's exports of circuits and cables, which need more than their headers tell."""
+"""This module reads NetBox's exports of circuits and cables, which need more than headers tell."""
 
 import html
 from dataclasses import replace
 from pathlib import Path
 
 from solver.common.errors import InputError, listing
-from solver.common.quantities import unit_in_header
+from solver.common.quantities import Unit, unit_in_header
 from solver.input.readers.columns import plain
 from solver.input.readers.reading import Reading
 from solver.input.readers.table import Record, Table
 
-# As `plain` makes them, in English and German.
+# These headers and statuses are as `plain` makes them, in English and German.
 RATES_IN_KBPS = "commitrate garantiertebandbreite"
 _SIGNS = {"circuitid", "transportnetzid", "terminationa", "terminationb", *RATES_IN_KBPS.split()}
 _IN_SERVICE = {"", "active", "connected", "up", "live", "inservice", "aktiv", "verbunden"}
@@ -22,20 +22,21 @@ _OUT_OF_SERVICE = {
 
 
 def is_netbox(table: Table) -> bool:
-    """A planner's own sheet of circuits may pass for one, so its rates keep their unit."""
-    return bool(_SIGNS & {plain(header) for header in (*table.headers.values(), *table.unused)})
+    """Say whether a table has one of the headers that mark an export from NetBox."""
+    headers = (*table.headers.values(), *table.unused)
+    return any(plain(header) in _SIGNS for header in headers)
 
 
 def as_netbox(table: Table, path: Path, reading: Reading) -> None:
-    """It exports kb/s, HTML text, and circuits that carry nothing or leave the network."""
-    kept, dropped, units = [], [], dict(table.records[0].units)
-    header = table.headers.get("capacity_gbps", "")
-    is_its_own = plain(header) in RATES_IN_KBPS.split() or plain(header) == "portspeed"
-    if is_its_own and not units["capacity_gbps"]:
-        units["capacity_gbps"] = unit_in_header("kbps")[1]
-        if any(record.split("capacity_gbps")[1] is None for record in table.records):
-            reading.notes.append(f"{path.name}: {header} was read as kb/s, as NetBox exports it.")
+    """Read a table as NetBox exports it.
+
+    It has kb/s, HTML text, and circuits that carry nothing or leave the network.
+    """
+    units = _units_of_export(table, path, reading)
+    kept = []
+    dropped = []
     for record in map(unescaped, table.records):
+        # A dash stands for an empty cell.
         ends = [record.text(end).strip("—") for end in ("source", "target")]
         if all(ends) and plain(record.text("status")) not in _OUT_OF_SERVICE:
             kept.append(replace(record, units=units))
@@ -50,10 +51,29 @@ def as_netbox(table: Table, path: Path, reading: Reading) -> None:
         )
 
 
+def _units_of_export(table: Table, path: Path, reading: Reading) -> dict[str, Unit | None]:
+    """Give the columns' units, with kb/s for a capacity under one of NetBox's own headers.
+
+    A planner's own sheet of circuits may pass for an export, so other rates keep their unit.
+    """
+    units = dict(table.records[0].units)
+    header = table.headers.get("capacity_gbps", "")
+    is_netbox_header = plain(header) in (*RATES_IN_KBPS.split(), "portspeed")
+    if is_netbox_header and not units["capacity_gbps"]:
+        units["capacity_gbps"] = unit_in_header("kbps")[1]
+        if any(record.unit_of("capacity_gbps") is None for record in table.records):
+            reading.notes.append(f"{path.name}: {header} was read as kb/s, as NetBox exports it.")
+    return units
+
+
 def note_statuses(table: Table, path: Path, reading: Reading) -> None:
-    """Of the rows that are read, any whose status does not say that it is in service."""
-    odd = (r for r in table.records if plain(r.text("status")) not in _IN_SERVICE)
-    if rows := [f"{record.place} ({record.text('status')})" for record in odd]:
+    """Note the rows that are read although their status does not say that they are in service."""
+    rows = [
+        f"{record.place} ({record.text('status')})"
+        for record in table.records
+        if plain(record.text("status")) not in _IN_SERVICE
+    ]
+    if rows:
         reading.notes.append(
             f"{path.name}: read like the others, whatever their status: {listing(rows, 4)}. Delete "
             "any that are not in service."
@@ -61,9 +81,9 @@ def note_statuses(table: Table, path: Path, reading: Reading) -> None:
 
 
 def unescaped(record: Record) -> Record:
-    """With `&amp;` as `&`, and the dash that stands for an empty cell as that."""
-    cells = {
-        k: html.unescape(v) if isinstance(v, str) and ";" in v else v
-        for k, v in record.cells.items()
-    }
+    """Give a record with its HTML entities as characters, such as `&amp;` and the empty dash."""
+    cells = dict(record.cells)
+    for column, cell in record.cells.items():
+        if isinstance(cell, str) and ";" in cell:
+            cells[column] = html.unescape(cell)
     return replace(record, cells=cells)

@@ -1,4 +1,4 @@
-"""A Parquet table or a frame as a grid of cells."""
+"""This module turns a Parquet table or a frame into a grid of cells."""
 
 import io
 from collections.abc import Iterable, Sequence
@@ -6,7 +6,7 @@ from decimal import Decimal
 from pathlib import Path
 
 from solver.common.errors import InputError
-from solver.input.readers.grid import MAX_ROWS, Grid, Lines, shown, tidy, tidy_row
+from solver.input.readers.grid import LARGEST_EXACT, MAX_ROWS, Grid, Lines, shown, tidy, tidy_row
 
 
 def is_parquet(data: bytes) -> bool:
@@ -29,16 +29,16 @@ def parquet_grid(path: Path, data: bytes) -> Grid:
 
 
 def typed_grid(path: Path, rows: Iterable[Sequence[object]]) -> Grid:
-    """Number the rows so that the first below the header is row 1."""
-    return Grid((at, tidy_row([*map(_cell, row)], path)) for at, row in enumerate(rows))
+    """Make a grid of typed values, numbered so that the first row below the header is row 1."""
+    converted = ([_cell(value) for value in row] for row in rows)
+    return Grid((number, tidy_row(cells, path)) for number, cells in enumerate(converted))
 
 
 def _cell(value: object) -> object:
+    """Turn a decimal into a number and a list into lines, and leave any other value as it is."""
     if isinstance(value, Decimal):  # As text, 3.000 could be three thousand.
-        return float(value) if abs(value) < 10**15 else str(value)
+        return float(value) if abs(value) < LARGEST_EXACT else str(value)
     if not isinstance(value, list):
         return value
     entries = [shown(tidy(each)) for each in value]
-    cell = Lines(" ".join(entries).strip())
-    cell.lines = entries
-    return cell
+    return Lines.of(" ".join(entries).strip(), entries)

@@ -1,7 +1,10 @@
-"""Rows with named columns and typed values: those of a table, or a graph's nodes or links."""
+"""This module holds rows with named columns and typed values.
+
+They are the rows of a table, or a graph's nodes or links.
+"""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Any
@@ -13,31 +16,38 @@ from solver.common.units import exact
 from solver.input.readers.columns import Column, plain
 from solver.input.readers.grid import Cell, Formula, Labelled, Percent, shown
 
-_YES, _NO = {"yes", "y", "true", "t", "1", "ja"}, {"no", "n", "false", "f", "0", "nej", "nein"}
+_YES = {"yes", "y", "true", "t", "1", "ja"}
+_NO = {"no", "n", "false", "f", "0", "nej", "nein"}
 _NO_TEXT = {"", "n/a", "N/A", "#N/A", "NaN", "nan", "NAN", "NULL"}
-_NO_VALUE = {"", "n/a", "#n/a", "n.a.", "na", "nan", "null", "none", "-", "–", "—"}
+# These stand for no number, in lower case. A gap says that there should have been one.
+_GAPS = {"n/a", "#n/a", "n.a.", "na", "nan", "null"}
+_NO_VALUE = _GAPS | {"", "none", "-", "–", "—"}
+_COORDINATES = ("lat", "lon", "x", "y")
+_LARGEST_SHARE = 10  # This is 1,000%.
 
 
 @dataclass(frozen=True, slots=True)
 class Record:
-    """One row. Every number in a file is read by its `quantity`."""
+    """A record is one row of a table. Every number in a file is read by its `quantity`."""
 
     table: "Table"
     place: str  # Such as "row 7".
-    cells: dict[str, Cell]
+    cells: dict[str, Cell]  # By our column.
     units: Mapping[str, Unit | None]  # As the headers have them.
-    extras: Mapping[str, Cell] = field(
-        default_factory=dict
-    )  # By header: the cells that are not used.
+    # By header: the cells that are not used.
+    extras: Mapping[str, Cell] = field(default_factory=dict)
 
     @property
     def where(self) -> str:
+        """This names the file and the row, for a message."""
         return f"{self.table.where}, {self.place}"
 
     def error(self, problem: str) -> InputError:
+        """Make an error that says where this row is."""
         return InputError(f"{self.where}: {problem}")
 
     def written(self, column: str) -> str:
+        """Give a cell as it is written, and refuse a formula that has no value."""
         cell = self.cells.get(column, "")
         if isinstance(cell, Formula):
             raise self.error(
@@ -47,56 +57,105 @@ class Record:
         return str(shown(cell))
 
     def text(self, column: str) -> str:
-        return "" if (text := self.written(column)) in _NO_TEXT else text
+        """Give a cell's text, which is empty for NULL, n/a and the like."""
+        text = self.written(column)
+        return "" if text in _NO_TEXT else text
+
+    def texts(self, columns: Iterable[str]) -> tuple[str, ...]:
+        """Give the `text` of each of several columns."""
+        return tuple(map(self.text, columns))
+
+    def extra_text(self, header: str) -> str:
+        """Give the cell under a header that is not ours, as a spreadsheet shows it."""
+        return shown(self.extras.get(header, ""))
 
     def shown(self, column: str) -> str:
-        return f"{text!r:.60}" if (text := self.written(column)) else "empty"
+        """Quote a cell for a message."""
+        text = self.written(column)
+        return f"{text!r:.60}" if text else "empty"
 
     def node_id(self, column: str) -> str:
-        if not (text := self.text(column)):
+        """Give a cell's text, and refuse a row that has none."""
+        text = self.text(column)
+        if not text:
             raise self.error(
                 f"{column} is {self.shown(column)}. Give the node's id, or remove the row."
             )
         return text
 
     def flag(self, column: str) -> bool | None:
+        """Read a cell as yes or no. Give None if it has no value."""
         text = self.written(column).lower().removesuffix(".0")
-        if text not in _YES | _NO | _NO_VALUE:
+        if text in _NO_VALUE:
+            return None
+        if text not in _YES | _NO:
             raise self.error(f"{column} is {text!r}. Write yes or no.")
-        return None if text in _NO_VALUE else text in _YES
+        return text in _YES
 
     def number(self, column: str) -> float | None:
+        """Give a cell's `quantity` without its unit."""
         return self.quantity(column)[0]
 
     def quantity(self, column: str) -> tuple[float | None, Unit | None]:
-        """The number; as Gb/s or a share if it has such a unit, which is returned too."""
+        """Give a cell's number, or None if it has none, and its unit if that is a rate or a share.
+
+        A number with such a unit is given in Gb/s or as a share. An amount such as 12k is
+        multiplied out, and has no unit.
+        """
         if column not in self.cells or self.written(column).lower() in _NO_VALUE:
             return None, None
-        (cell, unit), spec = self.split(column), self.table.columns[column]
+        cell, unit = self.split(column)
         self._refuse_volume(column)
         value = self._parse(column, cell, unit) if isinstance(cell, str) else cell
-        if unit == PERCENT and not spec.takes_share:
-            raise self.error(
-                f"{column} is given as a percentage, but must be an amount. Multiply the shares by "
-                "the total."
-            )
-        is_known = not (unit and unit.is_rate) or spec.is_rate or spec.takes_rate
-        if not is_known or not _allows(spec, value, unit):
-            kind = "a whole number" if spec.whole else "a number"
-            raise self.error(
-                f"{column} is {self.shown(column)}. Write {kind} from {spec.least:g} to "
-                f"{spec.most:,.0f}{', or a rate such as 10G' * spec.is_rate}."
-            )
-        if unit and unit.kind == "amount":
+        self._check_value(column, value, unit)
+        if unit is None:
+            return value, None
+        if unit.kind == "amount":
             self.table.check_amounts(self, column, unit)
-            return float(exact(value) * unit.factor), None
-        return (float(exact(value) * unit.factor) if unit else value), unit
+            return _scaled(value, unit), None
+        return _scaled(value, unit), unit
 
     def has_gap(self, column: str) -> bool:
         """Say whether a load is written as NaN or n/a, which is no sign of a quiet link."""
-        return self.written(column).lower() in _NO_VALUE - {"", "none", "-", "–", "—"}
+        return self.written(column).lower() in _GAPS
+
+    def unit_of(self, column: str) -> Unit | None:
+        """Give the unit that a cell is written in: its own, or else its header's."""
+        return self.split(column)[1]
+
+    def split(self, column: str) -> tuple[Cell, Unit | None]:
+        """Split a cell into its figure and its unit. Its own unit goes before its header's."""
+        cell = self.cells.get(column, "")
+        header_unit = self.units.get(column)
+        unit = None
+        if isinstance(cell, Percent):
+            cell = float(f"{100 * cell:.13g}")
+            unit = PERCENT
+        elif isinstance(cell, Labelled):
+            unit = self._unit_of_label(column, cell)
+            cell = cell.shown if unit else float(cell)
+        elif isinstance(cell, str):
+            is_under_a_rate = header_unit is not None and header_unit.is_rate
+            is_amount = self.table.columns[column].is_amount and not is_under_a_rate
+            cell, unit = unit_in_cell(cell, is_amount)
+        if unit is None or header_unit is None:
+            return cell, unit or header_unit
+        if unit.kind == header_unit.kind == "amount" and unit.factor == 1:
+            unit = unit._replace(factor=header_unit.factor)  # As for $12 under "k$".
+        return cell, unit
+
+    def _unit_of_label(self, column: str, cell: Labelled) -> Unit | None:
+        """Give the unit that a cell's format shows, if the column can be in it."""
+        spec = self.table.columns[column]
+        _, unit = unit_in_cell(f"1 {cell.label}", spec.is_amount)
+        if unit is None:
+            return None
+        if unit.is_rate:
+            return unit if spec.may_hold_rate else None
+        return unit if unit.factor != 1 else None
 
     def _refuse_volume(self, column: str) -> None:
+        """Refuse a load that is a number of bytes."""
         cell = self.cells[column]
         text = f"{shown(cell)} {cell.label}" if isinstance(cell, Labelled) else cell
         if self.table.columns[column].is_load and isinstance(text, str) and is_volume(text):
@@ -105,156 +164,191 @@ class Record:
                 "time, and write the result as Gb/s or GB/s."
             )
 
-    def _unit_of_label(self, column: str, cell: Labelled) -> Unit | None:
-        """Give the unit that a cell's format shows, if the column can be in it."""
-        spec = self.table.columns[column]
-        unit = unit_in_cell(f"1 {cell.label}", spec.is_amount)[1]
-        if unit is None:
-            return None
-        suits = spec.is_rate or spec.takes_rate if unit.is_rate else unit.factor != 1
-        return unit if suits else None
-
-    def split(self, column: str) -> tuple[Cell, Unit | None]:
-        """A cell's own unit goes before its header's."""
-        cell, unit, above = self.cells.get(column, ""), None, self.units.get(column)
-        if isinstance(cell, Percent):
-            cell, unit = float(f"{100 * cell:.13g}"), PERCENT
-        elif isinstance(cell, Labelled):
-            unit = self._unit_of_label(column, cell)
-            cell = cell.shown if unit else float(cell)
-        elif isinstance(cell, str):
-            cell, unit = unit_in_cell(
-                cell, self.table.columns[column].is_amount and not (above and above.is_rate)
-            )
-        if unit and above and unit.kind == above.kind == "amount" and unit.factor == 1:
-            unit = unit._replace(factor=above.factor)  # $12 under "k$".
-        return cell, unit or above
-
     def _parse(self, column: str, text: str, unit: Unit | None) -> float:
+        """Read text as a number, with the column's decimal mark. Give NaN if it is no number."""
         if text.isdecimal():
             return float(text)
         if column == "existing" and text.lower() in _YES | _NO:
-            return float(text.lower() in _YES)
+            return 1.0 if text.lower() in _YES else 0.0
         possible = self.table.sensible_readings(column, text, unit)
-        if mark := self.table.decimal_mark(column):
-            if possible and mark not in possible:
+        mark = self.table.decimal_mark(column)
+        if not possible:
+            return math.nan
+        if mark:
+            if mark not in possible:
                 raise self.error(
                     f"{column} is {text!r}, but the table uses a decimal {mark}. "
                     "Write all its numbers one way."
                 )
-            return possible.get(mark, math.nan)
+            return possible[mark]
         if len(set(possible.values())) > 1:
             raise self.error(
                 f"{column} is {text!r}, which can mean {possible['point']:g} or "
                 f"{possible['comma']:g}. Say which with --decimal point or --decimal comma."
             )
-        return next(iter(possible.values()), math.nan)
+        return next(iter(possible.values()))
+
+    def _check_value(self, column: str, value: float, unit: Unit | None) -> None:
+        """Refuse a number that is out of the column's range, or in a unit that it cannot be in."""
+        spec = self.table.columns[column]
+        if unit == PERCENT and not spec.takes_share:
+            raise self.error(
+                f"{column} is given as a percentage, but must be an amount. Multiply the shares by "
+                "the total."
+            )
+        is_misplaced_rate = unit is not None and unit.is_rate and not spec.may_hold_rate
+        if is_misplaced_rate or not _allows(spec, value, unit):
+            kind = "a whole number" if spec.whole else "a number"
+            or_a_rate = ", or a rate such as 10G" if spec.is_rate else ""
+            raise self.error(
+                f"{column} is {self.shown(column)}. Write {kind} from {spec.least:g} to "
+                f"{spec.most:,.0f}{or_a_rate}."
+            )
+
+
+def _scaled(value: float, unit: Unit) -> float:
+    """Multiply a number by its unit's factor, exactly."""
+    return float(exact(value) * unit.factor)
 
 
 def _allows(spec: Column, value: float, unit: Unit | None) -> bool:
+    """Say whether a number in a unit is within a column's range."""
     if unit is None:
         return spec.allows(value)
     if unit.kind == "amount":
-        return math.isfinite(value) and spec.allows(float(exact(value) * unit.factor))
-    return spec.least <= value * float(unit.factor) <= (spec.most if unit.is_rate else 10)
+        return math.isfinite(value) and spec.allows(_scaled(value, unit))
+    most = spec.most if unit.is_rate else _LARGEST_SHARE
+    return spec.least <= value * float(unit.factor) <= most
+
+
+def _allowed_readings(
+    spec: Column, possible: dict[str, float], unit: Unit | None
+) -> dict[str, float]:
+    """Keep those of a number's readings, by decimal mark, that are within a column's range."""
+    return {mark: value for mark, value in possible.items() if _allows(spec, value, unit)}
 
 
 class Table:
-    """The records, and what their numbers show about how the file writes them."""
+    """A table holds the records, and what their numbers show about how the file writes them."""
 
     def __init__(self, where: str, columns: Mapping[str, Column], decimal: str | None) -> None:
-        self.where, self.columns, self._decimal = where, dict(columns), decimal
-        self._units: dict[str, list[Unit]] = {}
+        self.where = where
+        self.columns = dict(columns)
         self.headers: dict[str, str] = {}  # As written, by our column.
-        self.unused: list[str] = []
+        self.unused: list[str] = []  # The headers that mean none of our columns.
         self.left_of: dict[str, str] = {}  # By an unused header: our column just before it.
         self.records: list[Record] = []
         self.commented: set[str] = set()  # The places of the records whose row starts with a #.
         self.delimiter = ""
         self.has_directions = False  # Whether each row is known to be one direction.
+        self._stated_mark = decimal  # The decimal mark, if the user has said which it is.
+        # These are worked out once for each column, when they are first asked for.
+        self._units: dict[str, list[Unit]] = {}
         self._marks: dict[str, str | None] = {}
 
     def rename(self, column: str, other: str | None) -> None:
         """Have a column read as another of ours, or not at all."""
 
-        def moved(values: Mapping[str, Any]) -> dict[str, Any]:
-            named = ((other if name == column else name, value) for name, value in values.items())
-            return {name: value for name, value in named if name}
+        def renamed(by_column: Mapping[str, Any]) -> dict[str, Any]:
+            result = {}
+            for name, value in by_column.items():
+                new_name = other if name == column else name
+                if new_name:
+                    result[new_name] = value
+            return result
 
-        self.headers = moved(self.headers)
+        self.headers = renamed(self.headers)
         self.records = [
-            replace(r, cells=moved(r.cells), units=moved(r.units)) for r in self.records
+            replace(record, cells=renamed(record.cells), units=renamed(record.units))
+            for record in self.records
         ]
 
     def units_in(self, column: str) -> list[Unit]:
-        """Those of the column's cells and its header, each once."""
+        """List the units of a column's cells and its header, each once."""
         if column not in self._units:
-            found = (record.split(column)[1] for record in self.records if record.text(column))
-            self._units[column] = list(dict.fromkeys(filter(None, found)))
+            units = [record.unit_of(column) for record in self.records if record.text(column)]
+            self._units[column] = [unit for unit in dict.fromkeys(units) if unit]
         return self._units[column]
 
     def check_amounts(self, record: Record, column: str, unit: Unit) -> None:
         """Refuse a cell whose unit does not go with the rest of its column."""
-        units = [*self.units_in(column), *filter(None, [record.units.get(column)])]
-        if len({each.currency for each in units} - {""}) > 1 and unit.currency != units[0].currency:
+        units = list(self.units_in(column))
+        header_unit = record.units.get(column)
+        if header_unit:
+            units.append(header_unit)
+        currencies = {each.currency for each in units if each.currency}
+        if len(currencies) > 1 and unit.currency != units[0].currency:
             raise record.error(
                 f"{column} is {record.shown(column)}, but the column has another currency too. "
                 "Give all prices in one."
             )
-        is_vague = plain(self.headers.get(column, "")) == "demand" or any(
-            each.is_rate for each in units
-        )
-        if self.columns[column].takes_rate and (is_vague or unit.currency):
+        has_vague_header = plain(self.headers.get(column, "")) == "demand"
+        has_rates = any(each.is_rate for each in units)
+        if self.columns[column].takes_rate and (has_vague_header or has_rates or unit.currency):
             raise record.error(
                 f"{column} is {record.shown(column)}, which may be streams or a rate. "
                 "Write it in full, or add b/s."
             )
 
     def sensible_readings(self, column: str, text: str, unit: Unit | None) -> dict[str, float]:
-        possible, spec = readings(text), self.columns[column]
-        if self._decimal:
+        """Give what a number means under each decimal mark that makes sense of it in a column.
+
+        If no reading is in range, give the first, so that the error is about the range.
+        """
+        possible = readings(text)
+        if self._stated_mark:
             return possible
-        allowed = {mark: value for mark, value in possible.items() if _allows(spec, value, unit)}
+        allowed = _allowed_readings(self.columns[column], possible, unit)
         if len(allowed) > 1 and unit and unit.currency and unit.factor == 1:
             # Money has no three decimals, so the mark in €14,200 is for thousands.
-            return dict([max(allowed.items(), key=lambda reading: reading[1])])
+            mark = max(allowed, key=lambda mark: allowed[mark])
+            return {mark: allowed[mark]}
         return allowed or dict(islice(possible.items(), 1))
 
     def decimal_mark(self, column: str) -> str | None:
-        """As the user said, or as the column shows, or as the rest of the table shows."""
+        """Give a column's decimal mark, "point" or "comma", or None if nothing settles it."""
         if column not in self._marks:
-            numeric = [name for name in self.headers if self.columns[name].numeric]
-            # Coordinates are often pasted in from elsewhere, with points whatever the locale.
-            others = [name for name in numeric if name not in ("lat", "lon", "x", "y")]
-            mark = self._decimal if column in others else None
-            mark = mark or self._shown_mark([column]) or self._shown_mark(others)
-            if mark is None and (self.delimiter == "," or self._shown_mark(numeric) == "comma"):
-                mark = self._conventional_mark(column, self._shown_mark(numeric))
-            self._marks[column] = mark or self._decimal
+            self._marks[column] = self._find_mark(column) or self._stated_mark
         return self._marks[column]
 
+    def _find_mark(self, column: str) -> str | None:
+        """Go by what the user said, or else by the column, or else by the rest of the table."""
+        numeric = [name for name in self.headers if self.columns[name].numeric]
+        # Coordinates are often pasted in from elsewhere, with points whatever the locale.
+        in_locale = [name for name in numeric if name not in _COORDINATES]
+        if self._stated_mark and column in in_locale:
+            return self._stated_mark
+        mark = self._shown_mark([column]) or self._shown_mark(in_locale)
+        if mark:
+            return mark
+        shown_anywhere = self._shown_mark(numeric)
+        if shown_anywhere == "comma":
+            return "comma"
+        if self.delimiter == ",":
+            return self._mark_between_commas(column, shown_anywhere)
+        return None
+
     def _shown_mark(self, columns: list[str]) -> str | None:
+        """Give the mark of the first number in these columns that can be read only one way."""
         for record in self.records:
             for name in columns:
                 cell, unit = record.split(name)
                 if isinstance(cell, str) and not cell.isdecimal():
-                    allowed = [
-                        m for m, v in readings(cell).items() if _allows(self.columns[name], v, unit)
-                    ]
+                    allowed = _allowed_readings(self.columns[name], readings(cell), unit)
                     if len(allowed) == 1:
-                        return allowed[0]
+                        return next(iter(allowed))
         return None
 
-    def _conventional_mark(self, column: str, shown: str | None) -> str | None:
-        """Where commas separate the values, 1.234 has a decimal point; "1,234" stays open.
+    def _mark_between_commas(self, column: str, shown_anywhere: str | None) -> str | None:
+        """Give the usual mark where commas separate the values: 1.234 has a decimal point.
 
-        So does 12.000 as a count or a price, since few give those three decimals.
+        "1,234" stays open, unless another column shows the mark. 12.000 as a count or a price
+        always stays open, since few give those three decimals.
         """
+        spec = self.columns[column]
         texts = "".join(str(record.cells.get(column, "")) for record in self.records)
-        if (
-            shown != "comma"
-            and (self.columns[column].whole or self.columns[column].is_amount)
-            and "." in texts
-        ):
+        if (spec.whole or spec.is_amount) and "." in texts:
             return None
-        return shown or (None if "," in texts else "point")
+        if shown_anywhere:
+            return shown_anywhere
+        return None if "," in texts else "point"

@@ -1,4 +1,4 @@
-"""The one path from a file to a table. Every kind of table gets all of its checks and remarks."""
+"""This is the one path from a file to a table. Every kind gets all of its checks and remarks."""
 
 from collections import defaultdict
 from collections.abc import Container
@@ -7,11 +7,12 @@ from pathlib import Path
 from solver.common.errors import InputError, listing
 from solver.input.readers.columns import plain
 from solver.input.readers.directions import follow_direction_column
-from solver.input.readers.grid import MAX_ROWS, Cell, is_comment
-from solver.input.readers.header import Header, TableKind, find_header
+from solver.input.readers.grid import MAX_ROWS, Cell, Grid, filled_cells, is_comment
+from solver.input.readers.header import find_header
 from solver.input.readers.reading import Reading
 from solver.input.readers.samples import reduce_samples
 from solver.input.readers.table import Record, Table
+from solver.input.readers.table_kind import Header, TableKind
 from solver.input.readers.table_units import follow_unit_columns, units_of_columns
 from solver.input.readers.times import statistics_among
 from solver.input.readers.totals import subtotals_among
@@ -30,51 +31,37 @@ def read_table(
     kind.adapt(table, known, path, reading)
     _skip_totals(table, kind, known, path, reading)
     follow_unit_columns(table)
-    if len(kind.keys) == 2:
+    if len(kind.keys) == 2:  # Only a row between two nodes has a direction.
         follow_direction_column(table, path, reading)
     reduce_samples(table, kind, path, reading)
     note_gaps(table, path, reading)
-    for column in {"site_cost", "port_cost"} & set(table.headers):
-        units = (record.split(column)[1] for record in table.records)
-        reading.currencies.update(unit.currency for unit in units if unit)
+    _collect_currencies(table, reading)
     if table.unused:
-        reading.notes.append(
-            f"{path.name}: columns not used: {listing(map(str.strip, table.unused))}."
-        )
+        unused = listing(name.strip() for name in table.unused)
+        reading.notes.append(f"{path.name}: columns not used: {unused}.")
     _note_added_rows(table, kind, path, reading)
     return table
 
 
 def _as_written(path: Path, kind: TableKind, header: Header, reading: Reading) -> Table:
-    """Take every row but blank ones, rules and repeated headers."""
+    """Make a table of every row but blank ones, rules and repeated headers."""
     grid = header.grid
-    found = {name: at for name, (at,) in header.found.items()}
-    where = f"{path}, sheet {grid.sheet!r}" if grid.sheet else str(path)
-    table = Table(where, kind.columns, reading.decimal)
-    table.delimiter = grid.delimiter
-    table.headers = {name: header.cells[at] for name, at in found.items()}
+    ours = {name: at for name, (at,) in header.found.items()}
     others = _other_columns(header)
-    table.unused = list(others)
-    ours_at = {at: name for name, at in found.items()}
-    table.left_of = {cell: ours_at[at - 1] for cell, at in others.items() if at - 1 in ours_at}
-    for name, text in table.headers.items():
-        if plain(text) == plain(reading.headers.get(name, "")):
-            reading.headers_found.add(name)
+    table = _empty_table(path, kind, header, ours, others, reading)
+    reading.mark_headers_as_found(table.headers)
     units = units_of_columns(table, [*header.titles, grid.sheet], path, reading)
-    repeated = [plain(table.headers[key]) for key in kind.keys]
+    key_headers = {key: plain(table.headers[key]) for key in kind.keys}
     hidden = []
     for number, cells in grid.rows:
         place = f"row {number}, column {cells[-1]}" if header.is_unfolded else f"row {number}"
-        record = Record(table, place, _picked(cells, found), units, _picked(cells, others))
-        if _is_filler(cells) or _is_header_again(record, kind.keys, repeated):
+        record = Record(table, place, _picked(cells, ours), units, _picked(cells, others))
+        if _is_filler(cells) or _is_header_again(record, key_headers):
             continue
         if is_comment(cells[0]):
             table.commented.add(place)
-        elif grid.delimiter and any(cells[len(header.cells) :]) and not header.is_unfolded:
-            raise record.error(
-                f"has {len(cells)} values under {len(header.cells)} headers ({listing(cells)}). "
-                f"Put values that hold a {grid.delimiter!r} in quotes."
-            )
+        else:
+            _refuse_surplus_values(record, cells, header)
         if len(table.records) == MAX_ROWS:
             raise record.error(f"is past the limit of {MAX_ROWS:,} {kind.rows_are}. Export fewer.")
         table.records.append(record)
@@ -84,21 +71,15 @@ def _as_written(path: Path, kind: TableKind, header: Header, reading: Reading) -
         raise InputError(f"{table.where}: has a header but no rows. Add them below it.")
     if len(table.commented) == len(table.records):  # Then the # is part of their ids.
         table.commented.clear()
-    if hidden:
-        reading.notes.append(
-            f"{path.name}: hidden rows were read like the others: "
-            f"{listing(dict.fromkeys(hidden))}. Delete any that do not count."
-        )
-    if not grid.knows_formats:
-        reading.notes.append(
-            f"{path.name}: its error cells and percentages cannot be told from others. To be "
-            "sure of those, save it as xlsx."
-        )
+    _note_doubts_about_sheet(grid, hidden, path, reading)
     return table
 
 
 def _other_columns(header: Header) -> dict[str, int]:
-    """Give the place of each that is not ours. A header that comes again gets a space after it."""
+    """Give the position of each column that is not ours, by its header.
+
+    A header that comes again gets a space after it.
+    """
     ours = {at for (at,) in header.found.values()}
     others: dict[str, int] = {}
     for at, cell in enumerate(header.cells):
@@ -109,70 +90,144 @@ def _other_columns(header: Header) -> dict[str, int]:
     return others
 
 
+def _empty_table(
+    path: Path,
+    kind: TableKind,
+    header: Header,
+    ours: dict[str, int],
+    others: dict[str, int],
+    reading: Reading,
+) -> Table:
+    """Make a table with no records yet, from the positions of our columns and the others."""
+    grid = header.grid
+    where = f"{path}, sheet {grid.sheet!r}" if grid.sheet else str(path)
+    table = Table(where, kind.columns, reading.decimal)
+    table.delimiter = grid.delimiter
+    table.headers = {name: header.cells[at] for name, at in ours.items()}
+    table.unused = list(others)
+    ours_at = {at: name for name, at in ours.items()}
+    table.left_of = {other: ours_at[at - 1] for other, at in others.items() if at - 1 in ours_at}
+    return table
+
+
 def _picked(cells: list[Cell], positions: dict[str, int]) -> dict[str, Cell]:
+    """Give the cells at named positions, as far as the row reaches."""
     return {name: cells[at] for name, at in positions.items() if at < len(cells)}
+
+
+def _is_filler(cells: list[Cell]) -> bool:
+    """Say whether a row is blank, a rule of dashes, or only a comment."""
+    filled = filled_cells(cells)
+    if len(filled) == 1 and is_comment(cells[0]):
+        return True
+    # The type is tested exactly, since a `Formula` is text that reads "=".
+    return all(type(cell) is str and not cell.strip("-=") for cell in filled)
+
+
+def _is_header_again(record: Record, key_headers: dict[str, str]) -> bool:
+    """Say whether a row repeats the header, as where two exports were pasted together."""
+    for key, header in key_headers.items():
+        if plain(str(record.cells.get(key))) != header:
+            return False
+    headers = record.table.headers
+    if all(str(record.cells.get(name, "")) == header for name, header in headers.items()):
+        return True
+    # Under the headers A and B, the row may be a link between two nodes of those names.
+    if len(key_headers) > 1 and all(len(header) == 1 for header in key_headers.values()):
+        return False
+    has_figures = any(str(cell)[:1].isdecimal() for cell in record.cells.values())
+    return not has_figures
+
+
+def _refuse_surplus_values(record: Record, cells: list[Cell], header: Header) -> None:
+    """Refuse a row of a text file that has more values than there are headers."""
+    delimiter = header.grid.delimiter
+    width = len(header.cells)
+    if delimiter and any(cells[width:]) and not header.is_unfolded:
+        raise record.error(
+            f"has {len(cells)} values under {width} headers ({listing(cells)}). "
+            f"Put values that hold a {delimiter!r} in quotes."
+        )
+
+
+def _note_doubts_about_sheet(grid: Grid, hidden: list[int], path: Path, reading: Reading) -> None:
+    """Note the hidden rows that were read, and a sheet whose formats could not be."""
+    if hidden:
+        reading.notes.append(
+            f"{path.name}: hidden rows were read like the others: "
+            f"{listing(dict.fromkeys(hidden))}. Delete any that do not count."
+        )
+    if not grid.knows_formats:
+        reading.notes.append(
+            f"{path.name}: its error cells and percentages cannot be told from others. To be "
+            "sure of those, save it as xlsx."
+        )
 
 
 def _skip_totals(
     table: Table, kind: TableKind, known: Container[str] | None, path: Path, reading: Reading
 ) -> None:
-    found = [*kind.find_totals(table, kind.keys, known), *subtotals_among(table, kind.keys)]
-    places = {record.place for record in (*found, *statistics_among(table))}
+    """Drop the rows that are totals, statistics or comments, and note which they were."""
+    found = [
+        *kind.find_totals(table, kind.keys, known),
+        *subtotals_among(table, kind.keys),
+        *statistics_among(table),
+    ]
+    places = {record.place for record in found}
     skipped = [record for record in table.records if record.place in places]
     if not skipped:
         return
     table.records = [record for record in table.records if record.place not in places]
-    labels = (next(filter(None, map(r.text, (*kind.keys, "name", "item"))), "") for r in skipped)
-    rows = listing(f"{r.place} ({label})" for r, label in zip(skipped, labels, strict=True))
+    rows = listing(f"{record.place} ({_label_of(record, kind)})" for record in skipped)
     reading.notes.append(f"{path.name}: skipped as totals or comments: {rows}.")
 
 
+def _label_of(record: Record, kind: TableKind) -> str:
+    """Give the text by which the user will know a row."""
+    for column in (*kind.keys, "name", "item"):
+        text = record.text(column)
+        if text:
+            return text
+    return ""
+
+
 def note_gaps(table: Table, path: Path, reading: Reading) -> None:
+    """Note the loads that are written as NaN or n/a."""
     for column, header in table.headers.items():
         if not table.columns[column].is_load:
             continue
-        if gaps := [record.place for record in table.records if record.has_gap(column)]:
+        gaps = [record.place for record in table.records if record.has_gap(column)]
+        if gaps:
             reading.notes.append(
                 f"{path.name}: {header} has no figure in {listing(gaps, 4)}, so that "
                 "load is left out. If it is a gap in the monitoring, fill it in."
             )
 
 
+def _collect_currencies(table: Table, reading: Reading) -> None:
+    """Add the currencies of the table's prices to those that the reading has met."""
+    for column in ("site_cost", "port_cost"):
+        if column in table.headers:
+            units = (record.unit_of(column) for record in table.records)
+            reading.currencies.update(unit.currency for unit in units if unit)
+
+
 def _note_added_rows(table: Table, kind: TableKind, path: Path, reading: Reading) -> None:
-    """Rows that differ in a column that we do not use may be alternatives, and not parts."""
+    """Note the first rows that add up although they differ in a column that we do not use.
+
+    They may be alternatives, and not parts.
+    """
     if not table.unused or not kind.added_by:
         return
     alike: dict[tuple[str, ...], list[Record]] = defaultdict(list)
     for record in table.records:
-        alike[tuple(map(record.text, kind.added_by))].append(record)
+        alike[record.texts(kind.added_by)].append(record)
     for header in table.unused:
-        differing = (
-            rows for rows in alike.values() if len({r.extras.get(header) for r in rows}) > 1
-        )
-        if rows := next(differing, None):
-            reading.notes.append(
-                f"{path.name}: rows that differ in {header.strip()!r} were added up, such as "
-                f"{rows[0].place} and {rows[1].place}. If they are not parts of one figure, keep "
-                "only those that count."
-            )
-            return
-
-
-def _is_filler(cells: list[Cell]) -> bool:
-    filled = [cell for cell in cells if cell != ""]
-    return (len(filled) == 1 and is_comment(cells[0])) or all(
-        type(c) is str and not c.strip("-=") for c in filled
-    )
-
-
-def _is_header_again(record: Record, keys: tuple[str, ...], headers: list[str]) -> bool:
-    """As where two exports were pasted together."""
-    if any(
-        plain(str(record.cells.get(key))) != each for key, each in zip(keys, headers, strict=True)
-    ):
-        return False
-    is_ends_only = len(keys) > 1 and all(len(each) == 1 for each in headers)
-    same = (str(record.cells.get(name, "")) == text for name, text in record.table.headers.items())
-    return all(same) or not (
-        is_ends_only or any(str(c)[:1].isdecimal() for c in record.cells.values())
-    )
+        for rows in alike.values():
+            if len({record.extras.get(header) for record in rows}) > 1:
+                reading.notes.append(
+                    f"{path.name}: rows that differ in {header.strip()!r} were added up, such as "
+                    f"{rows[0].place} and {rows[1].place}. If they are not parts of one figure, "
+                    "keep only those that count."
+                )
+                return

@@ -1,4 +1,4 @@
-"""Scenario and job files."""
+"""This module reads scenario and job files."""
 
 import re
 import tomllib
@@ -10,7 +10,7 @@ from solver.input.readers.text import decode, read_bytes
 
 
 def read_toml(path: Path, notes: list[str]) -> dict[str, Any]:
-    """The file's keys, spelled with underscores whether or not they were written like flags."""
+    """Give a file's keys, spelled with underscores whether or not they were written like flags."""
     text = decode(read_bytes(path), path, None, notes)
     # Text that is pasted from a web page has no-break spaces, which TOML takes only in quotes.
     text = re.sub(r"""("[^"\n]*"|'[^'\n]*')|\xa0""", lambda match: match[1] or " ", text)

@@ -1,4 +1,4 @@
-"""A network as its file has it."""
+"""This module holds a network as its file has it."""
 
 import re
 from collections.abc import Container, Mapping
@@ -8,11 +8,12 @@ from typing import Any, Literal, NamedTuple
 from solver.input.readers.table import Table
 from solver.input.scenario.network import Node
 
+# This says what each row of links is. Under "auto", that is worked out from the rows.
 LinkRows = Literal["auto", "circuits", "directions"]
 
 
 class Load(NamedTuple):
-    """A load as a file gives it."""
+    """A load is traffic on a link, as a file gives it."""
 
     size: float  # In Gb/s, or as a share of the capacity.
     is_share: bool
@@ -20,7 +21,7 @@ class Load(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class LinkRecord:
-    """One row of a file: a circuit, or one direction of one."""
+    """A link record is one row of a file: a circuit, or one direction of one."""
 
     source: str
     target: str
@@ -34,15 +35,16 @@ class LinkRecord:
     added_ports: int = 0
 
     def gbps(self, column: str) -> float:
-        """0 where the row gives none, or gives a share."""
-        if load := self.loads.get(column):
-            return load.size * (not load.is_share)
+        """Give a column's rate, or 0 where the row gives none or gives a share."""
+        load = self.loads.get(column)
+        if load is not None:
+            return 0.0 if load.is_share else load.size
         return getattr(self, column, None) or 0
 
 
 @dataclass(frozen=True)
 class Topology:
-    """The nodes and the rows, and what the format says about them."""
+    """A topology holds the nodes and the rows of links, and what the format says about them."""
 
     nodes: list[Node]
     records: list[LinkRecord]
@@ -56,6 +58,8 @@ class Topology:
 
 
 def canonical_id(text: str, known: Container[str] = ()) -> str:
-    """A spreadsheet's 7.0 is node 7, unless the network really has a node 7.0."""
-    whole = text.endswith("0") and re.fullmatch(r"(0|[1-9]\d*)[.,]0+", text)
+    """Give an id without a spreadsheet's decimals: 7.0 is 7, unless `known` really has a 7.0."""
+    if not text.endswith("0"):
+        return text
+    whole = re.fullmatch(r"(0|[1-9]\d*)[.,]0+", text)
     return whole[1] if whole and text not in known else text

@@ -1,4 +1,4 @@
-"""XML from someone else: no entities, and no deep nesting."""
+"""This module parses XML from someone else, so it allows no entities or deep nesting."""
 
 import io
 import re
@@ -8,11 +8,13 @@ _MAX_DEPTH = 100
 
 
 def parse_xml(content: str | bytes) -> Element:
+    """Give the root element of a document."""
     from defusedxml import DefusedXmlException, ElementTree
 
     if isinstance(content, str):  # Its declared encoding no longer applies.
         content = re.sub(r"^\s*<\?xml[^>]*>", "", content).encode()
-    depth, events = 0, ElementTree.iterparse(io.BytesIO(content), ("start", "end"))
+    depth = 0
+    events = ElementTree.iterparse(io.BytesIO(content), ("start", "end"))
     try:
         for event, _ in events:
             depth += 1 if event == "start" else -1
