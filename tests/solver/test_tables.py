@@ -200,3 +200,13 @@ def test_a_workbook_that_unpacks_to_too_much_is_refused(write):
         archive.writestr("xl/sharedStrings.xml", bytes(130 << 20))
     with pytest.raises(InputError, match="unpacks to 130 MB"):
         load_draft(None, {"network": path})
+
+
+@pytest.mark.parametrize("comment", ["# its,x,y", "# it's,x,y"])
+def test_a_comment_above_the_header_may_have_an_apostrophe(load, comment):
+    assert len(load(CLEAN, f"{comment}\nA,B\n007,NA\nNA,7\n").links) == 2
+
+
+def test_a_node_table_with_nothing_but_a_total_is_refused(load):
+    with pytest.raises(InputError, match=r"nodes\.csv"):
+        load("node,streams,event\nTotal,5,6\n", periods="event")

@@ -72,7 +72,8 @@ def _sheets_of(path: Path, data: bytes, sheet: str | None, reading: Reading) -> 
 
 def _fit(header: Header, kind: TableKind) -> tuple[int, bool, bool, int, int]:
     """Rank a header. Higher is better, and the first figure counts most."""
-    is_another_kind = any(plain(cell) == kind.unfitting_column for cell in header.cells if cell)
+    names = {plain(cell) for cell in header.cells if cell}
+    is_another_kind = bool(kind.unfitting_column) and kind.unfitting_column in names
     return (
         -kind.count_missing(header),
         not header.grid.is_hidden,

@@ -64,8 +64,7 @@ def _first_header(rows: list[Row], rest: Grid, kind: TableKind, reading: Reading
                 names, found, below = _join_lower_rows(names, found, below, kind, reading)
                 grid = replace(rest, rows=chain(below, rest.rows))
                 return Header(grid, number, names, found, titles_in(rows[:at]))
-        # A comment is no header. One that `repr` puts in double quotes is not seen as a comment.
-        is_commented = bool(filled) and repr(filled[0]).startswith("'#")
+        is_commented = bool(filled) and isinstance(filled[0], str) and filled[0].startswith("#")
         if not is_commented:
             widest_above = max(widest_above, len(filled))
     return None

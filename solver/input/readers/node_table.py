@@ -202,6 +202,8 @@ def node_rows(table: Table, further: FurtherColumns, stream_mbps: float) -> list
     """List the table's rows, with all demand in streams that are not yet rounded."""
     demand = _demand_column(table, further)
     _refuse_missing_columns(table, further)
+    if not table.records:
+        return []
     columns = {"": demand} if demand else {}
     columns |= {name: name for name in (*further.periods, *further.demands)}
     bare_units = {column: _bare_unit(table, column, demand) for column in columns.values()}
