@@ -1,33 +1,32 @@
-"""The findings as typed values. `sentences` words them, and tests hold them to brute force."""
+"""Define the findings as typed values. `sentences` words them; tests hold them to brute force."""
 
 from dataclasses import dataclass
 
-from solver.api.inputs import Case
 from solver.api.work import Day, Forecast, Headroom, Overload, Risk, RunOut
 
-NEAR = 0.02
-SMALL_GAP = 0.1  # A larger one says more of the bound than of the plan.
+NEAR = 0.02  # A plan that costs at most this share more than the cheapest is nearly as cheap.
+SMALL_GAP = 0.1  # A larger gap says more of the bound than of the plan.
 BLACKOUT = 0.05  # If a planned failure cuts off this share of the viewers, that is said first.
 COST_PARTS = ("caches", "sites", "ports", "running", "transit")
 
 
 @dataclass(frozen=True)
 class Claim:
-    """One thing that the findings say of a plan."""
+    """A claim is one thing that the findings say of a plan."""
 
 
 @dataclass(frozen=True)
 class Verdict(Claim):
-    """Whether the plan holds: in the cases that it was made for, and if things go otherwise."""
+    """This says whether the plan holds: in the cases that it was made for, and in others."""
 
     risk: Risk
     forecast: Forecast | None  # None while it is still being worked out.
-    is_past_limit: bool  # Of `max_unserved`.
+    is_past_limit: bool  # Whether a planned case cuts off more than `max_unserved`.
 
 
 @dataclass(frozen=True)
 class MeetsTarget(Claim):
-    """The fewest caches that stay under a load, or else the count that comes nearest."""
+    """This gives the fewest caches that stay under a load, or else the count that comes nearest."""
 
     target_gbps: float
     availability: float
@@ -38,7 +37,7 @@ class MeetsTarget(Claim):
 
 @dataclass(frozen=True)
 class OrderNow(Claim):
-    """The first year's purchases."""
+    """This lists the first year's purchases."""
 
     year: int
     caches: list[str]  # A site for each.
@@ -48,7 +47,7 @@ class OrderNow(Claim):
 
 @dataclass(frozen=True)
 class Bought(Claim):
-    """The plan in numbers."""
+    """This counts the plan's caches, sites and ports."""
 
     caches: int
     sites: int
@@ -59,14 +58,14 @@ class Bought(Claim):
 
 @dataclass(frozen=True)
 class Where(Claim):
-    """A site for each cache."""
+    """This lists a site for each cache."""
 
     sites: list[str]
 
 
 @dataclass(frozen=True)
 class Costs(Claim):
-    """The total, its parts where the objective has them, and the cost with no new caches."""
+    """This gives the total, its parts if the objective has any, and the cost with no new caches."""
 
     total: float
     parts: dict[str, float]
@@ -75,7 +74,7 @@ class Costs(Claim):
 
 @dataclass(frozen=True)
 class NearCheapest(Claim):
-    """Of the counts that have a plan, those whose plan costs nearly as little."""
+    """This lists the counts whose plans cost nearly as little, and all that have a plan."""
 
     counts: list[int]
     tried: list[int]
@@ -83,14 +82,17 @@ class NearCheapest(Claim):
 
 @dataclass(frozen=True)
 class FailsInYear(Claim):
-    """The first year in which the plan does not hold, though the forecast is exact."""
+    """This names the first year in which the plan does not hold, though the forecast is exact."""
 
     overload: Overload
 
 
 @dataclass(frozen=True)
 class Holds(Claim):
-    """How the plan fares when the forecast is off. Video that is cut off loads no link."""
+    """This says how the plan fares when the forecast is off.
+
+    It also gives the share that is cut off, since that video loads no link.
+    """
 
     forecast: Forecast
     cut_off: Day
@@ -107,32 +109,32 @@ class Blackout(Claim):
 
 @dataclass(frozen=True)
 class WithFixedRanks(Claim):
-    """The highest utilisation past a limit, if nodes keep their order of sources after a cut."""
+    """A link passes its limit if nodes keep their order of sources after a cut."""
 
-    day: Day
+    day: Day  # The highest utilisation.
 
 
 @dataclass(frozen=True)
 class MayBeWrong(Claim):
-    """Plans of an earlier release that a correction bears on: their counts, by the reason."""
+    """A correction bears on some plans that an earlier release has stored."""
 
-    counts: dict[str, list[int]]
+    counts: dict[str, list[int]]  # Those of the plans, by the reason for the correction.
 
 
 @dataclass(frozen=True)
 class WorstDay(Claim):
-    """Of the planned cases, where there are several, and of the failures that are not planned."""
+    """This gives the worst planned case, if there are several, and the worst unplanned failure."""
 
     planned: Day | None
     unplanned: Day | None
     is_approximate: bool  # Whether it reroutes link loads whose true ends are not known.
-    planned_link: int = 0  # Those that have these levels.
+    planned_link: int = 0  # These two are the links that have the levels above.
     unplanned_link: int | None = None
 
 
 @dataclass(frozen=True)
 class CutOff(Claim):
-    """The most video that a failure leaves unserved, and the most other traffic that one loses."""
+    """This gives the most video that a failure leaves unserved, and the most other traffic lost."""
 
     unserved: Day
     lost: Day
@@ -140,7 +142,7 @@ class CutOff(Claim):
 
 @dataclass(frozen=True)
 class InYear(Claim):
-    """One year's spending and hardest day."""
+    """This gives one year's spending and its hardest day."""
 
     year: int
     spent: float | None
@@ -150,7 +152,7 @@ class InYear(Claim):
 
 @dataclass(frozen=True)
 class Hosting(Claim):
-    """One provider, in the last year."""
+    """This describes one provider's caches in the last year."""
 
     provider: str
     caches: int
@@ -161,7 +163,7 @@ class Hosting(Claim):
 
 @dataclass(frozen=True)
 class SavedTransit(Claim):
-    """What the caches keep off the gateways, in the last year."""
+    """This says what the caches keep off the gateways in the last year."""
 
     gbps: float
     yearly_cost: float
@@ -169,7 +171,7 @@ class SavedTransit(Claim):
 
 @dataclass(frozen=True)
 class PriceOfSafety(Claim):
-    """The plan's objective, beside that of the best that was found for the exact forecast."""
+    """This sets the plan's objective beside that of the best plan found for the exact forecast."""
 
     objective: float
     exact_objective: float
@@ -179,7 +181,7 @@ class PriceOfSafety(Claim):
 
 @dataclass(frozen=True)
 class NormalDay(Claim):
-    """The level with nothing failed, with the caches and without."""
+    """This gives the level with nothing failed, with the caches and without."""
 
     day: Day
     uncached: float | None
@@ -188,25 +190,25 @@ class NormalDay(Claim):
 
 @dataclass(frozen=True)
 class Protection(Claim):
-    """The plan that was found for the intact network: its level there, and its objective."""
+    """This describes the plan that was found for the intact network, for comparison."""
 
-    intact: float
-    objective: float
+    intact: float  # Its level with nothing failed.
+    objective: float  # Its objective over the planned cases.
     is_the_plan: bool
 
 
 @dataclass(frozen=True)
 class Growth(Claim):
-    """How much more demand the caches and the links can take."""
+    """This says how much more demand the caches and the links can take."""
 
     caches: float | None
-    fullest_site: float | None  # Its fill, in place of that where the gateways serve some demand.
+    fullest_site: float | None  # Its fill replaces `caches` where the gateways serve some demand.
     links: Headroom | None
 
 
 @dataclass(frozen=True)
 class RunsOut(Claim):
-    """When links pass their limits, with nothing bought and with the plan."""
+    """This says when links pass their limits, with nothing bought and with the plan."""
 
     today: RunOut
     planned: RunOut | None  # None if the plan buys nothing.
@@ -214,19 +216,19 @@ class RunsOut(Claim):
 
 @dataclass(frozen=True)
 class BestPossible(Claim):
-    """`caches` is None for a claim about every count."""
+    """This says whether the plan is proven optimal, and else how much better one could be."""
 
-    caches: int | None
+    caches: int | None  # None if the claim is about every count.
     objective: float
     is_proven: bool
     bound: float | None
-    agreeing: int = 0  # How many seeds have found this objective,
-    seeds: int = 0  # and of how many.
+    agreeing: int = 0  # So many of the seeds have found this objective.
+    seeds: int = 0
 
 
 @dataclass(frozen=True)
 class Bottleneck(Claim):
-    """A node with all the caches that it can hold, and the link that brings it the rest."""
+    """A node has all the caches that it can hold, and the busiest link brings it the rest."""
 
     node: str
     link: int
@@ -257,7 +259,7 @@ class DropsBackground(Claim):
 
 @dataclass(frozen=True)
 class Overexplained(Claim):
-    """The links on which the model puts more than was measured."""
+    """This lists the links whose modelled load is more than was measured."""
 
     links: list[int]
 
@@ -278,12 +280,3 @@ HEADLINES: tuple[type[Claim], ...] = (
     BestPossible,
     Bottleneck,
 )
-
-
-def first_to_run_out(found: RunOut) -> tuple[int, int, Case | None] | None:
-    """The quarter, the link, and the failure that does it, or None if it happens intact."""
-    intact = [(when, 0, at) for at, when in enumerate(found.intact) if when is not None]
-    failed = [(when, 1, at) for at, when in enumerate(found.failed) if when is not None]
-    if (first := min(intact + failed, default=None)) is None:
-        return None
-    return first[0], first[2], found.failures[first[2]] if first[1] else None

@@ -1,4 +1,4 @@
-"""One scenario's results, and the plan among them that is recommended."""
+"""Gather one scenario's results, and pick the plan among them that is recommended."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,16 +9,18 @@ import polars as pl
 from runner.analysis.proofs import is_proven_for_any_count
 from runner.analysis.results import Results, write_table
 from runner.analysis.review import answered_here, detail_of, review_of
+from runner.analysis.schemas import Row
 from runner.store.records import DetailRecord, ReviewRecord, RunRecord
 from runner.store.scenario_store import ScenarioStore
 from solver import InputError, Scenario
 from solver.api.inputs import listing, objective_of, rank_of
 
-Row = dict[str, Any]
+_SAME_OBJECTIVE = 1e-9  # Counts whose objectives differ by no more than this share are as good.
+_ROUNDING = 1e-12  # A load that is over a target by no more than this share meets it.
 
 
 class Target(NamedTuple):
-    """A load to stay under, at an availability or as planned."""
+    """A target is a load to stay under, at a given availability or else at the planned one."""
 
     gbps: float
     availability: float | None
@@ -26,7 +28,10 @@ class Target(NamedTuple):
 
 @dataclass(frozen=True)
 class Findings:
-    """What the views are made from. Each part is worked out when it is first wanted."""
+    """Findings hold what the views show of a scenario.
+
+    Each part is worked out when it is first wanted.
+    """
 
     results: Results
     scenario: Scenario
@@ -34,14 +39,17 @@ class Findings:
 
     @cached_property
     def curve(self) -> pl.DataFrame:
+        """Give the scenario's rows of `tradeoff`: the best plan of each count."""
         return self.results.table("tradeoff", self.scenario)
 
     @cached_property
     def levels(self) -> pl.DataFrame:
+        """Give the scenario's rows of `availability`: each plan's peaks at each hit ratio."""
         return self.results.table("availability", self.scenario)
 
     @property
     def fewest(self) -> Row:
+        """Give the plan with the fewest caches."""
         return self.curve.row(0, named=True)
 
     @cached_property
@@ -50,6 +58,11 @@ class Findings:
         if self.chosen is not None:
             return self.results.plan(self.scenario, self.chosen)
         return self.recommended
+
+    @property
+    def is_priced(self) -> bool:
+        """Say whether the plan's objective is its total cost."""
+        return self.best["total_cost"] is not None
 
     @cached_property
     def contenders(self) -> pl.DataFrame:
@@ -60,7 +73,7 @@ class Findings:
     @cached_property
     def recommended(self) -> Row:
         """Give the smallest count with the lowest objective. Of equal costs, the most served."""
-        is_lowest = pl.col("objective") <= pl.col("objective").min() * (1 + 1e-9)
+        is_lowest = pl.col("objective") <= pl.col("objective").min() * (1 + _SAME_OBJECTIVE)
         lowest = self.contenders.filter(is_lowest)
         if objective_of(self.scenario).is_priced:
             lowest = lowest.sort("unserved_streams", "caches")
@@ -78,28 +91,33 @@ class Findings:
 
     @cached_property
     def run(self) -> RunRecord | None:
-        """The run that found the recommended plan, unless its record is damaged."""
+        """Give the run that found the plan, unless its record is damaged."""
         caches = None if self.best["free_count"] else self.best["caches"]
         return next(iter(self.store.plans_of(caches, self.best["seed"])), None)
 
     @cached_property
     def review(self) -> ReviewRecord:
+        """Give the plan's risks, its forecasts and its room to grow."""
         return answered_here(review_of(self.results, self.scenario, self.best))
 
     @cached_property
     def detail(self) -> DetailRecord:
+        """Give the answers about the plan that only the report and the workbook need."""
         return answered_here(detail_of(self.results, self.scenario, self.best))
 
     def rows(self, table: str, **key: Any) -> list[Row]:
-        """Those about the recommended plan."""
+        """List a table's rows about the plan, or just those that have the values in `key`."""
         found = self.results.table(table, self.scenario, caches=self.best["caches"], **key)
         return found.rows(named=True)
 
     def meeting(self, target: Target) -> tuple[Row, bool]:
-        """The row of `availability` with the fewest caches that meets it, or else the nearest."""
-        share = (
-            self.scenario.plan_availability if target.availability is None else target.availability
-        )
+        """Find the fewest caches that meet a target, or else the count that comes nearest.
+
+        Return that row of `availability`, and whether it meets the target.
+        """
+        share = target.availability
+        if share is None:
+            share = self.scenario.plan_availability
         levels = self.levels.filter(availability=share)
         if levels.is_empty():
             known = (f"{each:g}" for each in self.levels["availability"].unique().sort())
@@ -107,29 +125,29 @@ class Findings:
                 f"{self.scenario.name} was not evaluated at availability {share:g}. "
                 f"Choose one of {listing(known)}."
             )
-        under = levels.filter(pl.col("max_link_gbps") <= target.gbps * (1 + 1e-12))
-        nearest = under if len(under) else levels.sort("max_link_gbps", "caches")
-        return nearest.row(0, named=True), bool(len(under))
+        under = levels.filter(pl.col("max_link_gbps") <= target.gbps * (1 + _ROUNDING))
+        if len(under):
+            return under.row(0, named=True), True
+        return levels.sort("max_link_gbps", "caches").row(0, named=True), False
 
 
 def findings_of(
     results: Results, chosen: int | None = None, names: list[str] | None = None
 ) -> list[Findings]:
-    """Give those of the named scenarios, or of all. Their `holds_in` goes into the table."""
+    """Give the findings of the named scenarios, or of all. Put their `holds_in` in `tradeoff`."""
     every = [Findings(results, scenario, chosen) for scenario in results.chosen(names)]
-    shares = pl.DataFrame(
-        [(f.scenario.name, f.best["caches"], f.review.forecast.holds_in) for f in every],
-        {"scenario": pl.String, "caches": pl.Int64, "holds_in": pl.Float64},
-        orient="row",
-    )
-    results.tables["tradeoff"] = results.tables["tradeoff"].update(
-        shares, on=["scenario", "caches"]
-    )
+    rows = [
+        (each.scenario.name, each.best["caches"], each.review.forecast.holds_in) for each in every
+    ]
+    types = {"scenario": pl.String, "caches": pl.Int64, "holds_in": pl.Float64}
+    holds_in = pl.DataFrame(rows, types, orient="row")
+    tradeoff = results.tables["tradeoff"]
+    results.tables["tradeoff"] = tradeoff.update(holds_in, on=["scenario", "caches"])
     return every
 
 
 def write_findings(results: Results) -> list[Findings]:
-    """Of the recommended plans, with their `holds_in` in the table on disk."""
+    """Give the findings of the recommended plans, and write `tradeoff` with their `holds_in`."""
     every = findings_of(results)
     write_table(results.folder.table_path("tradeoff"), results.tables["tradeoff"])
     return every

@@ -1,4 +1,4 @@
-"""What a folder's bounds and proofs show about a plan."""
+"""Work out what a folder's bounds and proofs show about a plan."""
 
 from typing import Any
 
@@ -6,57 +6,77 @@ from runner.store.records import BoundRecord, LevelRecord, LongLevelRecord, Proo
 from runner.store.scenario_store import ScenarioStore
 from solver.api.inputs import TOLERANCE, is_past_limit, is_refuted, objective_of, rank_of
 
-_SAME = 1 + 1e-9
+_ROUNDING = 1e-9  # A plan that is within this share of a proven optimum is optimal too.
 
 
 def proof_columns(store: ScenarioStore, best: RunRecord, rivals: list[RunRecord]) -> dict[str, Any]:
-    """Give those of `tradeoff`, for a count's best plan among all that were found for it."""
+    """Give the columns of `tradeoff` on bounds and proofs, for a count's best plan.
+
+    The `rivals` are all plans that were found for that count, and include the best.
+    """
     scenario = store.scenario
     value = best.plan["objective"]
     caches = len(best.plan["sites"])
-    rank = rank_of(scenario, best.plan)[:2]
-    is_proven = any(r.proven_optimal and rank_of(scenario, r.plan)[:2] == rank for r in rivals)
-    proofs = (_least_by_proof(store, key) for key in (caches, None))
-    searched = [least for least in proofs if least is not None]
-    own = _valid(store.read(BoundRecord, caches), value)
-    overall = _valid(store.read(BoundRecord, None), value)
-    bounds = [own, overall, _valid(store.read(LongLevelRecord, None), value)]
+    optima = _proven_optima(store, caches, None)
+    for_this_count = _unrefuted(store.read(BoundRecord, caches), value)
+    for_any_count = _unrefuted(store.read(BoundRecord, None), value)
+    long_level = _unrefuted(store.read(LongLevelRecord, None), value)
+    bounds = [each for each in (for_this_count, for_any_count, long_level) if each is not None]
     # An exact search puts `max_unserved` first, and with draws it shows less than a bound does.
     if scenario.max_unserved == 1 and not scenario.has_forecast_error:
-        bounds += [min(value, least) for least in searched if least]
-        bounds += [min(value, each.lower_bound) for each in rivals if each.lower_bound]
-    bound = max((each for each in bounds if each is not None), default=None)
+        bounds += [min(value, optimum) for optimum in optima if optimum]
+        bounds += [min(value, rival.lower_bound) for rival in rivals if rival.lower_bound]
+    bound = max(bounds, default=None)
+    bound_streams = None if bound is None else objective_of(scenario).least_streams(bound)
     return {
-        "proven_optimal": is_proven or any(value <= least * _SAME for least in searched),
+        "proven_optimal": _ties_with_a_proven_run(store, best, rivals) or _reaches(value, optima),
         "lower_bound": bound,
-        "lower_bound_any_count": overall,
-        "lower_bound_streams": None
-        if bound is None
-        else objective_of(scenario).least_streams(bound),
+        "lower_bound_any_count": for_any_count,
+        "lower_bound_streams": bound_streams,
     }
 
 
 def is_proven_for_any_count(store: ScenarioStore, plan: dict[str, Any]) -> bool:
     """Say whether no count does better than this row of `tradeoff`."""
-    value = plan["objective"]
-    runs = (store.final_plans_of(caches, seed) for caches, seed in store.runs() if caches is None)
-    leasts = [plans[0].plan["objective"] for plans in runs if plans and plans[0].proven_optimal]
-    leasts += [least for least in [_least_by_proof(store, None)] if least is not None]
-    return any(value <= least * _SAME for least in leasts) or meets_the_level(store, plan)
+    optima = []
+    for caches, seed in store.runs():
+        if caches is None:
+            records = store.final_plans_of(caches, seed)
+            if records and records[0].proven_optimal:
+                optima.append(records[0].plan["objective"])
+    optima += _proven_optima(store, None)
+    return _reaches(plan["objective"], optima) or meets_the_level(store, plan)
 
 
 def meets_the_level(store: ScenarioStore, plan: dict[str, Any]) -> bool:
-    """Say whether it is at a level that the window has shown for every count."""
-    records = (store.read(kind, None) for kind in (LevelRecord, LongLevelRecord))
-    levels = (_valid(record, plan["objective"]) for record in records)
-    is_at_one = any(level and plan["objective"] <= level * (1 + TOLERANCE) for level in levels)
-    return is_at_one and not is_past_limit(store.scenario, plan)
+    """Say whether a plan is at a level that the window bound has shown for every count."""
+    value = plan["objective"]
+    for kind in (LevelRecord, LongLevelRecord):
+        level = _unrefuted(store.read(kind, None), value)
+        if level and value <= level * (1 + TOLERANCE):
+            return not is_past_limit(store.scenario, plan)
+    return False
 
 
-def _least_by_proof(store: ScenarioStore, caches: int | None) -> float | None:
-    record = store.read(ProofRecord, caches)
-    return record.bound if record else None
+def _ties_with_a_proven_run(store: ScenarioStore, best: RunRecord, rivals: list[RunRecord]) -> bool:
+    """Say whether a run has proven a plan with the same objective and excess over the limit."""
+    rank = rank_of(store.scenario, best.plan)[:2]
+    proven = (rival for rival in rivals if rival.proven_optimal)
+    return any(rank_of(store.scenario, rival.plan)[:2] == rank for rival in proven)
 
 
-def _valid(record: BoundRecord | LevelRecord | None, objective: float) -> float | None:
-    return record.value if record and not is_refuted(record.value, objective) else None
+def _reaches(value: float, optima: list[float]) -> bool:
+    return any(value <= optimum * (1 + _ROUNDING) for optimum in optima)
+
+
+def _proven_optima(store: ScenarioStore, *counts: int | None) -> list[float]:
+    """List the least objective of each count that `prove` has finished. None means any count."""
+    records = [store.read(ProofRecord, caches) for caches in counts]
+    return [record.bound for record in records if record and record.bound is not None]
+
+
+def _unrefuted(record: BoundRecord | LevelRecord | None, objective: float) -> float | None:
+    """Give a stored bound, unless there is none or a plan with this objective is below it."""
+    if record is None or is_refuted(record.value, objective):
+        return None
+    return record.value

@@ -1,10 +1,15 @@
-"""The one sentence that says whether a plan holds."""
+"""Word the one sentence that says whether a plan holds."""
 
 from typing import Literal
 
-from runner.analysis import claims as c
-from runner.analysis.sentences.base import Line, Wording, capital, joined, line_of
-from runner.analysis.sentences.risks import but_cuts_off, errors_in_words, margin_of, share_in_words
+from runner.analysis import claims
+from runner.analysis.sentences.base import Line, Wording, capital, joined, limit_in_words, line_of
+from runner.analysis.sentences.risks import (
+    but_cuts_off,
+    errors_in_words,
+    is_below_confidence,
+    share_in_words,
+)
 from runner.analysis.wording import link_in_words, only_if
 from solver import Scenario
 from solver.api.work import Overload
@@ -12,7 +17,8 @@ from solver.api.work import Overload
 Status = Literal["fails", "at-risk", "holds", "unknown"]
 
 
-def status_of(claim: c.Verdict, scenario: Scenario) -> Status:
+def status_of(claim: claims.Verdict, scenario: Scenario) -> Status:
+    """Sum up a verdict in a word. It is "unknown" if nothing fails, but capacities are missing."""
     risk = claim.risk
     if risk.overload or claim.is_past_limit:
         return "fails"
@@ -22,7 +28,7 @@ def status_of(claim: c.Verdict, scenario: Scenario) -> Status:
 
 
 @line_of.register
-def _verdict(claim: c.Verdict, words: Wording) -> Line:
+def _verdict(claim: claims.Verdict, words: Wording) -> Line:
     risk = claim.risk
     status = status_of(claim, words.scenario)
     if risk.overload:
@@ -32,7 +38,8 @@ def _verdict(claim: c.Verdict, words: Wording) -> Line:
     if status == "unknown":
         level = f"{words.level.subject} {words.level.amount(risk.normal.value)}"
         level += f" on a normal day{words.in_last_year}"
-        level += "" if risk.uncached is None else f"; {words.short(risk.uncached)} with no caches"
+        if risk.uncached is not None:
+            level += f"; {words.short(risk.uncached)} with no caches"
         return "Verdict", f"{capital(level)}."
     holds = f"holds {_scope(words.scenario)}{but_cuts_off(risk.cut_off, words)}"
     if status == "holds":
@@ -40,25 +47,28 @@ def _verdict(claim: c.Verdict, words: Wording) -> Line:
     return "Verdict", f"AT RISK: {_weakness(claim, words)}. As planned, it {holds}."
 
 
-def _is_fragile(claim: c.Verdict, scenario: Scenario) -> bool:
-    forecast = claim.forecast
-    if forecast is None or forecast.holds_in is None:
-        return False
-    return forecast.holds_in + margin_of(forecast) < scenario.confidence
+def _is_fragile(claim: claims.Verdict, scenario: Scenario) -> bool:
+    """Say whether the plan is known to hold in too few of the draws."""
+    return claim.forecast is not None and is_below_confidence(claim.forecast, scenario)
 
 
 def _scope(scenario: Scenario) -> str:
-    *others, last = scenario.protect or ("",)
-    failures = f"after any one {joined(' or ', ', '.join(others), last)} failure"
+    """Say in which cases, and on which links, a plan is made to hold."""
+    failures = "with nothing failed"
+    if scenario.protect:
+        *others, last = scenario.protect
+        kinds = joined(" or ", ", ".join(others), last)
+        failures = f"after any one {kinds} failure"
     return joined(
         " ",
-        failures if scenario.protect else "with nothing failed",
+        failures,
         only_if(len(scenario.years) > 1, "in every year"),
         only_if(not scenario.has_capacities, "on the links whose capacity is known"),
     )
 
 
-def _weakness(claim: c.Verdict, words: Wording) -> str:
+def _weakness(claim: claims.Verdict, words: Wording) -> str:
+    """Say why a plan that holds as planned is still at risk."""
     if claim.risk.unplanned_overload:
         return _overload(claim.risk.unplanned_overload, words)
     if claim.forecast and _is_fragile(claim, words.scenario):
@@ -73,6 +83,5 @@ def _weakness(claim: c.Verdict, words: Wording) -> str:
 def _overload(overload: Overload, words: Wording) -> str:
     scenario = words.scenario
     day = overload.day
-    limit = scenario.utilisation_limit if day.case.is_intact else scenario.failure_limit
     reaches = f"{link_in_words(scenario, overload.link)} reaches {day.value:.1%}"
-    return f"{reaches} with {words.case(day)}, against a limit of {100 * limit:g}%"
+    return f"{reaches} with {words.case(day)}, against {limit_in_words(scenario, day)}"

@@ -1,24 +1,23 @@
-"""The `variants` table, and its columns in others."""
+"""Make the `variants` table, and put its columns in others."""
 
 import polars as pl
 
 from runner.store.folder import Variant
 
-PREFIX = "vary_"
-_WITH_VALUES = ("runs", "tradeoff")
+PREFIX = "vary_"  # A varied key's column has this before the key.
+_WITH_VALUES = ("runs", "tradeoff")  # These tables get those columns too.
 
 
 def with_variants(
     tables: dict[str, pl.DataFrame], variants: dict[str, Variant]
 ) -> dict[str, pl.DataFrame]:
-    """Add them to tables that were derived afresh."""
+    """Add the variants and their values to tables that were derived afresh."""
     if not variants:
         return tables
-    rows = [
-        {"scenario": name, "base": each["base"]}
-        | {PREFIX + key: value for key, value in each["values"].items()}
-        for name, each in variants.items()
-    ]
+    rows = []
+    for name, variant in variants.items():
+        varied = {PREFIX + key: value for key, value in variant["values"].items()}
+        rows.append({"scenario": name, "base": variant["base"]} | varied)
     table = pl.DataFrame(rows, infer_schema_length=None).sort("scenario")
     values = table.drop("base")
     joined = {
@@ -29,4 +28,5 @@ def with_variants(
 
 
 def usual_columns(table: pl.DataFrame) -> list[str]:
+    """List a table's columns without those of the varied keys."""
     return [name for name in table.columns if not name.startswith(PREFIX)]

@@ -1,4 +1,4 @@
-"""What the variants of a folder show together."""
+"""Gather what the variants of a folder show together."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -16,18 +16,18 @@ from solver.api.work import Objective
 
 
 class Safest(NamedTuple):
-    """The plan with the least worst regret, of those that can serve all these variants."""
+    """This names the plan with the least worst regret, of those that serve all these variants."""
 
     among: list[Findings]
-    plan: Findings | None
+    plan: Findings | None  # None if no plan that was tried can serve them all.
     regret: float = 0.0
-    under: Findings | None = None  # Where it is worst.
+    under: Findings | None = None  # The regret is highest under this variant.
     is_of_a_sample: bool = False
 
 
 @dataclass(frozen=True)
 class Family:
-    """The variants of one scenario, in the order in which they were asked for."""
+    """A family holds the variants of one scenario, in the order in which they were asked for."""
 
     base: str
     variants: list[Findings]
@@ -36,16 +36,18 @@ class Family:
 
     @cached_property
     def values(self) -> list[dict[str, Any]]:
+        """List each variant's values of the varied keys."""
         known = self.variants[0].results.folder.variants
         return [known[each.scenario.name]["values"] for each in self.variants]
 
     @cached_property
     def named(self) -> dict[str, Findings]:
+        """Give the variants by the names of their scenarios."""
         return {each.scenario.name: each for each in self.variants}
 
     @cached_property
     def keys(self) -> list[str]:
-        """List those that do differ among the variants."""
+        """List the keys that do differ among the variants."""
         every = dict.fromkeys(key for values in self.values for key in values)
         return [key for key in every if len({values.get(key) for values in self.values}) > 1]
 
@@ -58,19 +60,22 @@ class Family:
     @cached_property
     def frame(self) -> pl.DataFrame:
         """Give each variant's values, and as `result` its objective as people read it."""
-        rows = [
-            {PREFIX + key: values.get(key) for key in self.keys}
-            | {"result": each.best["objective"] * objective_of(each.scenario).per_unit}
-            for each, values in zip(self.variants, self.values, strict=True)
-        ]
+        rows = []
+        for variant, values in zip(self.variants, self.values, strict=True):
+            row = {PREFIX + key: values.get(key) for key in self.keys}
+            row["result"] = variant.best["objective"] * objective_of(variant.scenario).per_unit
+            rows.append(row)
         return pl.DataFrame(rows, infer_schema_length=None)
 
     @cached_property
     def effects(self) -> dict[str, float]:
         """Give the mean range of `result` when only one key changes, the largest first."""
+        if self.objective is None:
+            return {}
         effects = {}
-        for key in self.keys if self.objective else ():
+        for key in self.keys:
             others = [PREFIX + each for each in self.keys if each != key]
+            # The constant makes one group of all variants where there is no other key.
             ranges = self.frame.group_by(*others, everything=pl.lit(0)).agg(
                 size=pl.max("result") - pl.min("result"), values=pl.n_unique(PREFIX + key)
             )
@@ -81,6 +86,7 @@ class Family:
 
     @property
     def common_sites(self) -> list[str]:
+        """List the sites that every variant's plan has."""
         sites = [set(each.best["sites"]) for each in self.variants]
         shared = set.intersection(*sites)
         return [site for site in dict.fromkeys(self.variants[0].best["sites"]) if site in shared]
@@ -88,13 +94,18 @@ class Family:
     @cached_property
     def by_network(self) -> list[tuple[list[Findings], Crossing]]:
         """List its variants on each network that has several of them."""
-        named = self.named
-        own = ([f for f in each.variants if f.scenario.name in named] for each in self.crossings)
-        return [pair for pair in zip(own, self.crossings, strict=True) if len(pair[0]) > 1]
+        found = []
+        for crossing in self.crossings:
+            own = [each for each in crossing.variants if each.scenario.name in self.named]
+            if len(own) > 1:
+                found.append((own, crossing))
+        return found
 
     @cached_property
     def worst_regrets(self) -> dict[str, tuple[float, str]]:
         """Give each plan's highest regret and its variant, if the plan can serve every one."""
+        if self.objective is None:
+            return {}
         worst: dict[str, tuple[float, str]] = {}
         for variants, _ in self.by_network:
             names = [each.scenario.name for each in variants]
@@ -107,27 +118,28 @@ class Family:
             )
             complete = plans.filter(len=len(names)).drop("len")
             worst |= {name: (value, under) for name, value, under in complete.rows()}
-        return worst if self.objective else {}
+        return worst
 
     @cached_property
     def safest(self) -> list[Safest]:
-        """Give one for each network that has several variants."""
-        found = []
-        for variants, crossing in self.by_network if self.objective else ():
-            is_sampled = len(crossing.tried) < len(crossing.variants)
-            named = {each.scenario.name: each for each in variants}
-            ranked = sorted(
-                (self.worst_regrets[name][0], each.best["caches"], name)
-                for name, each in named.items()
-                if name in self.worst_regrets
-            )
-            if ranked:
-                regret, _, name = ranked[0]
-                under = named[self.worst_regrets[name][1]]
-                found.append(Safest(variants, named[name], regret, under, is_sampled))
-            else:
-                found.append(Safest(variants, None, is_of_a_sample=is_sampled))
-        return found
+        """Give the safest plan for each network that has several variants."""
+        if self.objective is None:
+            return []
+        return [self._safest_of(variants, crossing) for variants, crossing in self.by_network]
+
+    def _safest_of(self, variants: list[Findings], crossing: Crossing) -> Safest:
+        """Pick the plan with the least worst regret, and of equals the one with fewest caches."""
+        is_sampled = len(crossing.tried) < len(crossing.variants)
+        candidates = []
+        for variant in variants:
+            name = variant.scenario.name
+            if name in self.worst_regrets:
+                regret, under = self.worst_regrets[name]
+                candidates.append((regret, variant.best["caches"], name, under))
+        if not candidates:
+            return Safest(variants, None, is_of_a_sample=is_sampled)
+        regret, _, name, under = min(candidates)
+        return Safest(variants, self.named[name], regret, self.named[under], is_sampled)
 
     @property
     def leading(self) -> Findings:
@@ -135,11 +147,12 @@ class Family:
         return next((each.plan for each in self.safest if each.plan), self.variants[0])
 
     def label_of(self, variant: Findings) -> str:
+        """Give the part of a variant's name that tells it from the others."""
         return variant.scenario.name.removeprefix(self.base).strip()
 
 
 class Overview(NamedTuple):
-    """A folder's findings, parted into its families and the scenarios that stand alone."""
+    """An overview parts a folder's findings into families and the scenarios that stand alone."""
 
     families: list[Family]
     alone: list[Findings]
@@ -151,6 +164,7 @@ class Overview(NamedTuple):
 
     @property
     def presented(self) -> list[Findings]:
+        """List the findings that are shown in full: one of each family, and all that are alone."""
         return [*(family.leading for family in self.families), *self.alone]
 
 
@@ -169,10 +183,11 @@ def overview_of(every: list[Findings]) -> Overview:
         variant = known[each.scenario.name]
         by_sweep.setdefault((variant["base"], variant["family"]), []).append(each)
     families = [
-        Family(b, own, cross, crossings) for (b, _), own in by_sweep.items() if len(own) > 1
+        Family(base, own, cross, crossings) for (base, _), own in by_sweep.items() if len(own) > 1
     ]
     in_a_family = {each.scenario.name for family in families for each in family.variants}
-    return Overview(families, [f for f in every if f.scenario.name not in in_a_family], left_out)
+    alone = [each for each in every if each.scenario.name not in in_a_family]
+    return Overview(families, alone, left_out)
 
 
 def write_overview(results: Results) -> Overview:

@@ -1,4 +1,4 @@
-"""The overview of some variants, as a few lines and one table."""
+"""Put the overview of some variants into a few lines and one table."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -7,24 +7,39 @@ from runner.analysis.findings import Findings, Target
 from runner.analysis.sentences import Line
 from runner.analysis.variants.crossing import SAMPLED
 from runner.analysis.variants.overview import Family, Safest
-from runner.analysis.wording import Listing, caches_in_words, counted, only_if, sites_in_words
+from runner.analysis.wording import (
+    UNLIMITED,
+    Listing,
+    caches_in_words,
+    counted,
+    only_if,
+    sites_in_words,
+)
 from solver.api.inputs import is_past_limit, listing, objective_of
 
-_SITE_ROOM = 120
+_SITE_ROOM = 120  # A list of sites is cut short past so many letters.
+_VARIANTS_NAMED = 3  # A sentence names only so many of the variants that it counts.
+_NO_EFFECT = 1e-12  # A key that moves the result by no more than this has no effect.
 
 
 def lines_about(family: Family, target: Target | None) -> list[Line]:
-    lines = [*_verdict(family), *_target(family, target)]
-    lines += [("Matters most", _matters_most(family)), ("In every plan", _common_sites(family))]
-    return lines + [("Least regret", _least_regret(family, each)) for each in family.safest]
+    """Give the labelled sentences on a family of variants."""
+    lines = list(_verdict(family))
+    if target:
+        lines.append(("Target", _target(family, target)))
+    lines.append(("Matters most", _matters_most(family)))
+    lines.append(("In every plan", _common_sites(family)))
+    lines += [("Least regret", _least_regret(family, each)) for each in family.safest]
+    return lines
 
 
 def left_out_in_words(left_out: Counter[str]) -> list[Line]:
+    """Give a line on the pairs of variants that were not crossed, if there are any."""
     parts = [f"{counted(pairs, 'pair')} where {reason}" for reason, pairs in left_out.items()]
     return [("Not crossed", f"{'; '.join(parts)}.")] if parts else []
 
 
-def table_of(family: Family, room: int = 10**6) -> Listing:
+def table_of(family: Family, room: int = UNLIMITED) -> Listing:
     """List the variants. If they do not all fit, take some evenly from lowest to highest."""
     variants = family.variants
     title = f"The recommended plan of each of {len(variants):,} variants"
@@ -34,25 +49,26 @@ def table_of(family: Family, room: int = 10**6) -> Listing:
         title = f"{room} of {len(ranked):,} variants, from the lowest to the highest"
     has_cuts = any(each.best["unserved_share"] for each in variants)
     subject = family.objective.subject.capitalize() if family.objective else "Objective"
-    headers = ["Variant", "Caches", subject, *(["Cut off"] if has_cuts else []), "Worst regret"]
+    headers = ["Variant", "Caches", subject]
+    if has_cuts:
+        headers.append("Cut off")
+    headers.append("Worst regret")
     return Listing(title, headers, [_row(family, each, has_cuts) for each in variants])
 
 
 def _row(family: Family, variant: Findings, has_cuts: bool) -> list[str]:
     best = variant.best
     amount = objective_of(variant.scenario).amount
+    row = [family.label_of(variant), str(best["caches"]), amount(best["objective"])]
+    if has_cuts:
+        row.append(f"{best['unserved_share']:.1%}")
     worst = family.worst_regrets.get(variant.scenario.name)
-    return [
-        family.label_of(variant),
-        str(best["caches"]),
-        amount(best["objective"]),
-        *([f"{best['unserved_share']:.1%}"] if has_cuts else []),
-        _regret_amount(family, *worst) if worst else "–",
-    ]
+    row.append(_regret_amount(family, *worst) if worst else "–")
+    return row
 
 
 def _regret_amount(family: Family, regret: float, under: str) -> str:
-    """Word it in the unit of the variant where it arises, whose streams may be of another size."""
+    """Word a regret in the unit of its variant, whose streams may be of another size."""
     return objective_of(family.named[under].scenario).amount(regret)
 
 
@@ -67,20 +83,26 @@ def _verdict(family: Family) -> Iterator[Line]:
         yield "Verdict", f"DOES NOT HOLD in {_some(family, failing)}. There the plan {passes}."
 
 
-def _target(family: Family, target: Target | None) -> Iterator[Line]:
-    if target:
-        missing = [each for each in family.variants if not each.meeting(target)[1]]
-        goal = f"under {target.gbps:g} Gb/s"
-        text = f"No count stays {goal} in {_some(family, missing)}."
-        yield "Target", text if missing else f"Every variant has a count that stays {goal}."
+def _target(family: Family, target: Target) -> str:
+    missing = []
+    for variant in family.variants:
+        _, is_met = variant.meeting(target)
+        if not is_met:
+            missing.append(variant)
+    goal = f"under {target.gbps:g} Gb/s"
+    if missing:
+        return f"No count stays {goal} in {_some(family, missing)}."
+    return f"Every variant has a count that stays {goal}."
 
 
 def _some(family: Family, variants: list[Findings]) -> str:
-    names = listing(map(family.label_of, variants), 3)
+    """Count some of a family's variants, and name the first few."""
+    names = listing(map(family.label_of, variants), _VARIANTS_NAMED)
     return f"{len(variants):,} of {len(family.variants):,} variants: {names}"
 
 
 def _matters_most(family: Family) -> str:
+    """Say how far each key moves the result, with the strongest first."""
     objective = family.objective
     if objective is None:
         return "The variants minimise different things, so their results are not compared."
@@ -92,11 +114,13 @@ def _matters_most(family: Family) -> str:
     first, *others = sizes
     untold = [key for key in family.keys if key not in sizes]
     caveat = only_if(untold, f" The part of {', '.join(untold)} cannot be told apart.")
-    if not any(size > 1e-12 for size in family.effects.values()):
+    if not any(size > _NO_EFFECT for size in family.effects.values()):
         return f"None: the {objective.subject} does not change with {' or '.join(sizes)}.{caveat}"
     mean = only_if(len(family.keys) > 1, ", on average")
     text = f"{first}: alone it moves the {objective.subject} by {sizes[first]}{mean}"
-    return "; ".join([text, *(f"{key} by {sizes[key]}" for key in others)]) + f".{caveat}"
+    for key in others:
+        text += f"; {key} by {sizes[key]}"
+    return f"{text}.{caveat}"
 
 
 def _common_sites(family: Family) -> str:
