@@ -1,4 +1,4 @@
-"""What the report and the explorer share: their templates, and the network as the map takes it."""
+"""Provide what the report and the explorer share: their templates, and the map's network."""
 
 from typing import Any
 
@@ -10,6 +10,7 @@ from solver.api.drawing import LOADS, positions
 
 
 def template(name: str) -> Template:
+    """Load a file of `templates`. It escapes all text, and refuses a name that it is not given."""
     environment = Environment(
         loader=PackageLoader("runner.report"), autoescape=True, undefined=StrictUndefined
     )
@@ -19,8 +20,9 @@ def template(name: str) -> Template:
 
 
 def network_data(scenario: Scenario) -> dict[str, Any]:
-    """Nodes go by number, and links by their position in the scenario."""
+    """Give the network for the map. Nodes go by number, and links by their position."""
     points, is_geographic = positions(scenario)
+    gateways = {node for provider in scenario.all_providers for node in provider.gateways}
     return {
         "geographic": is_geographic,
         "nodes": [
@@ -28,7 +30,7 @@ def network_data(scenario: Scenario) -> dict[str, Any]:
             for node, (x, y) in zip(scenario.nodes, points.round(5).tolist(), strict=True)
         ],
         "links": [[link.source, link.target] for link in scenario.links],
-        "gateways": sorted({at for each in scenario.all_providers for at in each.gateways}),
+        "gateways": sorted(gateways),
         "providers": [each.name for each in scenario.providers],
         "years": scenario.years,
     }

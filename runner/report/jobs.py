@@ -1,4 +1,4 @@
-"""A scenario's keys and tables as the files of a job."""
+"""Write a scenario's keys and tables as the files of a job."""
 
 import csv
 import io
@@ -10,14 +10,15 @@ Row = dict[str, Any]
 
 
 def job_files(heading: str, keys: Row, tables: dict[str, list[Row]]) -> dict[str, bytes]:
+    """Give the contents of job.toml and of a CSV file for each table, by file name."""
     files = {"job.toml": (heading + tomli_w.dumps(keys)).encode()}
     return files | {f"{name}.csv": as_csv(rows) for name, rows in tables.items()}
 
 
 def as_csv(rows: list[Row]) -> bytes:
-    """Leave out the columns that are empty."""
+    """Write rows as CSV, without the columns that are empty."""
     text = io.StringIO()
-    columns = [c for c in rows[0] if any(row[c] not in (None, "") for row in rows)]
+    columns = [name for name in rows[0] if any(row[name] not in (None, "") for row in rows)]
     writer = csv.DictWriter(text, columns, extrasaction="ignore", lineterminator="\n")
     writer.writeheader()
     writer.writerows(rows)

@@ -1,17 +1,21 @@
-"""The rows of each sheet of the workbook."""
+"""Make the rows of each sheet of the workbook."""
 
 from collections import Counter
 from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
 
 from runner.analysis import link_listings
 from runner.analysis.claiming import claims_of
-from runner.analysis.findings import Findings, Row
+from runner.analysis.findings import Findings
 from runner.analysis.listings import choices
+from runner.analysis.schemas import Row
 from runner.analysis.sentences import in_words
 from runner.analysis.wording import case_in_words, only_if
 from runner.store.records import entries_of
+from solver import Scenario
 from solver.api.inputs import Case, exact_sum, objective_of
 
+# Each kind of spending sums these items of `purchases`.
 BUDGET_KINDS = {
     "Caches": ("cache",),
     "Sites": ("site",),
@@ -19,7 +23,10 @@ BUDGET_KINDS = {
     "Running": ("cache_running", "site_running", "port_running"),
     "Transit": ("transit",),
 }
-_ITEMS = {f"{item}_running": f"running cost of a {item}" for item in ("cache", "site", "port")}
+_ITEM_NAMES = {f"{item}_running": f"running cost of a {item}" for item in ("cache", "site", "port")}
+_NO_CURRENCY = "as the prices"  # This stands for the unit of money where none is named.
+
+# The Steering sheet says what it assumes of a failure.
 _ASSUMED = {
     "fixed": "These ranks stay after any failure",
     "nearest": "After a cut, ranks follow the new distances",
@@ -28,46 +35,57 @@ _ASSUMED = {
 
 
 def _summary(findings: Findings) -> Iterator[Row]:
-    best, objective, risk = findings.best, objective_of(findings.scenario), findings.review.risk
-    scenario = findings.scenario
-    level = objective.level
-    cut_off = 100 * risk.cut_off.value
-    caveat = only_if(cut_off, f", but a failure cuts off {cut_off:.3g}% of viewers")
-    unit = objective.unit or "as the prices"
-    holds_in = findings.review.forecast.holds_in
+    """Give all the findings in words, and then the main figures as numbers."""
     for label, text in in_words(findings.scenario, claims_of(findings)):
         yield {"Item": label, "Value": None, "Unit": None, "In words": text}
+    for item, value, unit in _main_figures(findings):
+        if value is not None:
+            yield {"Item": item, "Value": value, "Unit": unit}
+
+
+def _main_figures(findings: Findings) -> Iterator[tuple[str, float | None, str]]:
+    """Give each figure's name, value and unit. The value is None where it does not apply."""
+    scenario = findings.scenario
+    best = findings.best
+    risk = findings.review.risk
+    objective = objective_of(scenario)
+    unit = objective.unit or _NO_CURRENCY
+    yield "Caches", best["caches"], "caches"
+    yield "Sites", len(set(best["sites"])), "sites"
+    yield "Total cost", best["total_cost"], unit
+
+    level = objective.level
+    subject = level.subject.capitalize()
     worst = max(day.value for day in (risk.planned, risk.unplanned) if day)
-    figures = [
-        ("Caches", best["caches"], "caches"),
-        ("Sites", len(set(best["sites"])), "sites"),
-        ("Total cost", best["total_cost"], unit),
-        (
-            f"{level.subject.capitalize()}, normal day",
-            risk.normal.value * level.per_unit,
-            level.unit,
-        ),
-        (f"{level.subject.capitalize()}, worst day", worst * level.per_unit, level.unit),
-        ("Holds in", holds_in and 100 * holds_in, f"% of forecasts{caveat}"),
-        ("Cut off by a failure", cut_off or None, "% of viewers"),
-        ("Lower bound", best["lower_bound"] and best["lower_bound"] * objective.per_unit, unit),
-    ]
+    yield f"{subject}, normal day", risk.normal.value * level.per_unit, level.unit
+    yield f"{subject}, worst day", worst * level.per_unit, level.unit
+
+    cut_off = 100 * risk.cut_off.value
+    holds_in = findings.review.forecast.holds_in
+    if holds_in is not None:
+        caveat = only_if(cut_off, f", but a failure cuts off {cut_off:.3g}% of viewers")
+        yield "Holds in", 100 * holds_in, f"% of forecasts{caveat}"
+    if cut_off:
+        yield "Cut off by a failure", cut_off, "% of viewers"
+    if best["lower_bound"] is not None:
+        yield "Lower bound", best["lower_bound"] * objective.per_unit, unit
+
     for provider in scenario.providers:
-        figures.append((f"Cache hit ratio of {provider.name}", 100 * provider.hit_ratio, "%"))
+        yield f"Cache hit ratio of {provider.name}", 100 * provider.hit_ratio, "%"
     if not scenario.providers:
-        figures.append(("Cache hit ratio", 100 * scenario.plan_availability, "%"))
-    yield from ({"Item": i, "Value": v, "Unit": u} for i, v, u in figures if v is not None)
+        yield "Cache hit ratio", 100 * scenario.plan_availability, "%"
 
 
 def _sites(findings: Findings) -> Iterator[Row]:
+    """Give each site's caches and load, and the best other place for it."""
     scenario = findings.scenario
-    objective = objective_of(findings.scenario)
+    objective = objective_of(scenario)
     others = choices(findings)
     nodes = {node.id: node for node in scenario.nodes}
     for row in findings.rows("sites"):
         node = nodes[row["site"]]
-        other, value, is_essential = others.get(row["site"], (None, None, ""))
-        extra = None if value is None else (value - findings.best["objective"]) * objective.per_unit
+        other, moved, is_essential = others.get(row["site"], (None, None, ""))
+        extra = None if moved is None else (moved - findings.best["objective"]) * objective.per_unit
         yield {
             "Site": node.id,
             "Name": node.name,
@@ -78,168 +96,239 @@ def _sites(findings: Findings) -> Iterator[Row]:
             "Fill (%)": 100 * row["fill"],
             "In every near-best plan": is_essential or None,
             "Best other place": other,
-            f"The move costs ({objective.unit or 'as the prices'})": extra,
+            f"The move costs ({objective.unit or _NO_CURRENCY})": extra,
         }
 
 
 def _purchases(findings: Findings) -> Iterator[Row]:
-    """With no prices: the new caches, and the capacity that links lack."""
+    """List what to buy. With no prices, that is the new caches and the capacity that links lack."""
     scenario = findings.scenario
     bought = findings.rows("purchases") or [{"item": "nothing"}]
-    bought += [
-        row | {"item": "capacity", "quantity": 1, "port_gbps": row["short_gbps"]}
-        for row in findings.rows("shortfalls")
-    ]
-    names = {
+    for row in findings.rows("shortfalls"):
+        bought.append(row | {"item": "capacity", "quantity": 1, "port_gbps": row["short_gbps"]})
+    columns = _purchase_columns(scenario)
+    for row in sorted(bought, key=lambda row: row.get("year") or 0):
+        shown = row | {"item": _ITEM_NAMES.get(row["item"], row["item"])}
+        if row.get("case"):
+            shown["case"] = case_in_words(scenario, row["case"])
+        yield {header: shown.get(column) for header, column in columns.items()}
+
+
+def _purchase_columns(scenario: Scenario) -> dict[str, str]:
+    """Give the columns of `purchases` that the sheet shows, by their headers."""
+    columns = {
         "Item": "item",
         "Site": "site",
         "From": "source",
         "To": "target",
         "Quantity": "quantity",
-    }
-    names |= {
         "Each adds (Gb/s)": "port_gbps",
-        f"Cost ({scenario.currency or 'as the prices'})": "cost",
+        f"Cost ({scenario.currency or _NO_CURRENCY})": "cost",
         "Needed for": "case",
     }
-    names |= {"Provider": "provider", "Model": "model"} if scenario.providers else {}
-    names |= {"Year": "year", "Not discounted": "spent"} if scenario.years else {}
-    names |= {"Only for the forecast's error": "for_error"} if scenario.has_forecast_error else {}
-    for row in sorted(bought, key=lambda row: row.get("year") or 0):
-        case = row.get("case") and case_in_words(scenario, row["case"])
-        shown = row | {"item": _ITEMS.get(row["item"], row["item"]), "case": case}
-        yield {header: shown.get(column) for header, column in names.items()}
+    if scenario.providers:
+        columns |= {"Provider": "provider", "Model": "model"}
+    if scenario.years:
+        columns |= {"Year": "year", "Not discounted": "spent"}
+    if scenario.has_forecast_error:
+        columns["Only for the forecast's error"] = "for_error"
+    return columns
+
+
+class _LinkLoad(NamedTuple):
+    """This holds one link's figures in one examined case."""
+
+    gbps: float
+    utilisation: float  # It is -1 on a link with no capacity.
+    from_caches: float
+    from_gateways: float
+    case: dict[str, Any]
+
+
+def _loads_by_link(findings: Findings, year: int) -> list[list[_LinkLoad]]:
+    """List each link's loads in a year: the intact network's first, and then all that differ."""
+    loads: list[list[_LinkLoad]] = [[] for _ in findings.scenario.links]
+    for case in findings.detail.examination.cases:
+        if case["year"] == year:
+            for link, gbps, utilisation, from_caches, from_gateways, *_ in case["links"]:
+                loads[link].append(_LinkLoad(gbps, utilisation, from_caches, from_gateways, case))
+    return loads
 
 
 def _links(findings: Findings) -> Iterator[Row]:
-    """In the last year. The worst case is that of the utilisation, where a link has a capacity."""
-    scenario, built = findings.scenario, findings.results.built(findings.scenario, findings.best)
-    cases = [case for case in findings.detail.examination.cases if case["year"] == built.last_year]
-    loads = [[(gbps, used, cases[0])] for _, gbps, used, *_ in cases[0]["links"]]
-    for case in cases[1:]:
-        for link, gbps, used, *_ in case["links"]:
-            loads[link].append((gbps, used, case))
-    for (at, gbps, used, cached, fetched, *_), link in zip(
-        cases[0]["links"], scenario.links, strict=True
-    ):
-        _, fullest, worst = max(loads[at], key=lambda each: each[1] if used >= 0 else each[0])
-        added = scenario.gbps(float(built.quick.added[-1, 2 * at]))
-        yield dict(zip(("From", "To"), scenario.ends(at), strict=True)) | {
-            "Capacity today (Gb/s)": link.capacity_gbps,
-            "Capacity in the plan (Gb/s)": link.capacity_gbps and link.capacity_gbps + added,
-            "Normal load, both ways (Gb/s)": gbps,
-            "Normal utilisation (%)": 100 * used if used >= 0 else None,
-            "Worst load, both ways (Gb/s)": max(each[0] for each in loads[at]),
-            "Worst utilisation (%)": 100 * fullest if used >= 0 else None,
-            "Worst case": case_in_words(scenario, Case(*(worst[f] for f in Case._fields))),
-            "From caches (Gb/s)": cached,
-            "From gateways (Gb/s)": fetched,
-            "Other traffic (Gb/s)": max(0.0, round(gbps - cached - fetched, 3)),
+    """Give each link's loads in the last year.
+
+    The worst case is that of the utilisation, where a link has a capacity.
+    """
+    scenario = findings.scenario
+    built = findings.results.built(scenario, findings.best)
+    for link, loads in enumerate(_loads_by_link(findings, built.last_year)):
+        normal = loads[0]
+        has_capacity = normal.utilisation >= 0
+        busiest = max(loads, key=lambda load: load.gbps)
+        worst = max(loads, key=lambda load: load.utilisation) if has_capacity else busiest
+        worst_case = Case(*(worst.case[field] for field in Case._fields))
+        capacity_today = scenario.links[link].capacity_gbps
+        capacity_planned = capacity_today
+        if capacity_today:
+            added_streams = float(built.quick.added[-1, 2 * link])  # Last year, first direction.
+            capacity_planned = capacity_today + scenario.gbps(added_streams)
+        other_gbps = round(normal.gbps - normal.from_caches - normal.from_gateways, 3)
+        source, target = scenario.ends(link)
+        yield {
+            "From": source,
+            "To": target,
+            "Capacity today (Gb/s)": capacity_today,
+            "Capacity in the plan (Gb/s)": capacity_planned,
+            "Normal load, both ways (Gb/s)": normal.gbps,
+            "Normal utilisation (%)": 100 * normal.utilisation if has_capacity else None,
+            "Worst load, both ways (Gb/s)": busiest.gbps,
+            "Worst utilisation (%)": 100 * worst.utilisation if has_capacity else None,
+            "Worst case": case_in_words(scenario, worst_case),
+            "From caches (Gb/s)": normal.from_caches,
+            "From gateways (Gb/s)": normal.from_gateways,
+            "Other traffic (Gb/s)": max(0.0, other_gbps),
         }
 
 
 def _steering(findings: Findings) -> Iterator[Row]:
-    """Each node's sources by rank; or else its shares, and after each site's loss all that move."""
-    scenario, nodes, found = findings.scenario, findings.scenario.nodes, findings.detail.examination
+    """Say who serves each node. An examination has either ranks or shares, as its rule does."""
+    scenario = findings.scenario
     assumes = _ASSUMED[scenario.ranks if scenario.assignment == "fluid" else "shares"]
-    for provider, node, rank, source, is_cache in found.preferences:
-        named = {"Provider": scenario.providers[provider].name} if scenario.providers else {}
-        kind = "cache" if is_cache else "gateway"
-        yield named | {
+    for row in (*_ranks(findings), *_shares(findings)):
+        yield row | {"Assumes": assumes}
+
+
+def _ranks(findings: Findings) -> Iterator[Row]:
+    """List each node's sources by rank."""
+    scenario = findings.scenario
+    nodes = scenario.nodes
+    for provider, node, rank, source, is_cache in findings.detail.examination.preferences:
+        row: Row = {}
+        if scenario.providers:
+            row["Provider"] = scenario.providers[provider].name
+        yield row | {
             "Node": nodes[node].id,
             "Name": nodes[node].name,
             "Rank": rank,
             "Served by": nodes[source].id,
-            "From a": kind,
-            "Assumes": assumes,
+            "From a": "cache" if is_cache else "gateway",
         }
+
+
+class _Flow(NamedTuple):
+    """A flow is a row of an examination's `steering`. Nodes go by number."""
+
+    failed_site: int  # It is -1 on a normal day.
+    node: int
+    source: int | None  # It is None for streams that are unserved.
+    is_cache: int  # It is 1 or 0.
+    streams: int
+
+    @property
+    def kind(self) -> str:
+        if self.source is None:
+            return "unserved"
+        return "cache" if self.is_cache else "gateway"
+
+
+def _shares(findings: Findings) -> Iterator[Row]:
+    """List each node's shares on a normal day, and after each site's loss all those that move."""
+    scenario = findings.scenario
+    nodes = scenario.nodes
+    flows = [_Flow(*row) for row in findings.detail.examination.steering]
     served = Counter[tuple[int, int]]()
-    for failed, node, _, _, streams in found.steering:
-        served[failed, node] += streams
-    unserved = [[*key, None, 0, nodes[key[1]].streams - streams] for key, streams in served.items()]
-    rows = [row for row in (*found.steering, *unserved) if row[4]]
-    for failed, node, source, is_cache, streams in sorted(
-        rows, key=lambda r: (r[0], r[1], -r[3], -r[4])
-    ):
+    for flow in flows:
+        served[flow.failed_site, flow.node] += flow.streams
+    for (failed_site, node), streams in served.items():
+        unserved = nodes[node].streams - streams
+        flows.append(_Flow(failed_site, node, source=None, is_cache=0, streams=unserved))
+    flows.sort(key=lambda flow: (flow.failed_site, flow.node, -flow.is_cache, -flow.streams))
+    for flow in flows:
+        if not flow.streams:
+            continue
+        when = "normal day" if flow.failed_site < 0 else f"site {nodes[flow.failed_site].id} fails"
         yield {
-            "Node": nodes[node].id,
-            "Name": nodes[node].name,
-            "When": "normal day" if failed < 0 else f"site {nodes[failed].id} fails",
-            "Served by": None if source is None else nodes[source].id,
-            "From a": "unserved" if source is None else "cache" if is_cache else "gateway",
-            "Share (%)": 100 * streams / nodes[node].streams,
-            "Streams": streams,
-            "Load (Gb/s)": scenario.gbps(streams),
-            "Assumes": assumes,
+            "Node": nodes[flow.node].id,
+            "Name": nodes[flow.node].name,
+            "When": when,
+            "Served by": None if flow.source is None else nodes[flow.source].id,
+            "From a": flow.kind,
+            "Share (%)": 100 * flow.streams / nodes[flow.node].streams,
+            "Streams": flow.streams,
+            "Load (Gb/s)": scenario.gbps(flow.streams),
         }
 
 
-def budget(findings: Findings) -> Iterator[Row]:
-    """Each year's spending by kind, discounted, so that all of it adds up to the plan's cost."""
-    for year in findings.scenario.years if findings.best["total_cost"] is not None else ():
-        rows = findings.rows("purchases", year=year)
-        kinds = {
-            kind: exact_sum(r["cost"] for r in rows if r["item"] in items)
+def _budget(findings: Findings) -> Iterator[Row]:
+    """Give each year's spending by kind, discounted, so that it all adds up to the plan's cost."""
+    if not findings.is_priced:
+        return
+    for year in findings.scenario.years:
+        purchases = findings.rows("purchases", year=year)
+        by_kind = {
+            kind: exact_sum(row["cost"] for row in purchases if row["item"] in items)
             for kind, items in BUDGET_KINDS.items()
         }
-        yield (
-            {"Year": year}
-            | kinds
-            | {
-                "Total": exact_sum(kinds.values()),
-                "Not discounted": exact_sum(r["spent"] for r in rows),
-            }
-        )
+        yield {
+            "Year": year,
+            **by_kind,
+            "Total": exact_sum(by_kind.values()),
+            "Not discounted": exact_sum(row["spent"] for row in purchases),
+        }
 
 
 def _gateways(findings: Findings) -> Iterator[Row]:
-    for row in findings.rows("gateways"):
-        named = {"Provider": row["provider"]} if findings.scenario.providers else {}
-        yield (
-            {"Gateway": row["gateway"]}
-            | named
-            | {
-                "Normal load (Gb/s)": row["normal_gbps"],
-                "Worst load (Gb/s)": row["worst_gbps"],
-                "Worst case": case_in_words(findings.scenario, row["case"]),
-            }
-        )
+    """Give the video that each gateway must send."""
+    for load in findings.rows("gateways"):
+        row = {"Gateway": load["gateway"]}
+        if findings.scenario.providers:
+            row["Provider"] = load["provider"]
+        yield row | {
+            "Normal load (Gb/s)": load["normal_gbps"],
+            "Worst load (Gb/s)": load["worst_gbps"],
+            "Worst case": case_in_words(findings.scenario, load["case"]),
+        }
 
 
 def _run_out(findings: Findings) -> Iterator[Row]:
-    for listed in (
-        (link_listings.links_running_out, link_listings.sites_filling)
-        if findings.review.run_out
-        else ()
-    ):
-        table = listed(findings.scenario, *findings.review.run_out or ())
-        yield from (dict(zip(table.headers, row, strict=True)) for row in table.rows)
+    """Say when each link passes its limit, and when each site fills."""
+    for listing in link_listings.running_out(findings.scenario, findings.review.run_out):
+        for cells in listing.rows:
+            yield dict(zip(listing.headers, cells, strict=True))
 
 
 def provider_page(findings: Findings, number: int) -> Iterator[Row]:
-    """Its caches, and the nodes that each site serves. Nothing of the others, and no price."""
-    scenario, provider = findings.scenario, findings.scenario.providers[number]
+    """List one provider's caches, and the nodes that each of its sites serves.
+
+    The page has nothing of the other providers, and no price.
+    """
+    scenario = findings.scenario
+    provider = scenario.providers[number]
     sizes = {model.name: scenario.gbps(model.streams) for model in provider.models}
-    held = Counter(entry for entry in entries_of(findings.best) if entry[1] in sizes)
+    by_site: dict[str, Counter[tuple[str | None, int | None]]] = {}
+    for site, model, year in entries_of(findings.best):
+        if model in sizes:
+            by_site.setdefault(site, Counter())[model, year] += 1
     flows = findings.rows("assignments", provider=provider.name)
-    names = {n.id: n.name for n in scenario.nodes}
-    for site in dict.fromkeys(site for site, _, _ in held):
-        own = {"Provider": provider.name, "Site": site, "Site name": names[site]}
-        for (_, model, year), count in (pair for pair in held.items() if pair[0][0] == site):
-            yield (
-                own
-                | {"Model": model, "Each serves (Gb/s)": sizes[model], "Caches": count}
-                | ({"From year": year} if year else {})
-            )
-        for flow in (flow for flow in flows if flow["site"] == site):
-            yield own | {
-                "Serves node": flow["node"],
-                "Node name": names[flow["node"]],
-                "Load (Gb/s)": scenario.gbps(flow["streams"]),
-            }
+    names = {node.id: node.name for node in scenario.nodes}
+    for site, caches in by_site.items():
+        place: Row = {"Provider": provider.name, "Site": site, "Site name": names[site]}
+        for (model, year), count in caches.items():
+            row = place | {"Model": model, "Each serves (Gb/s)": sizes[model], "Caches": count}
+            if year:
+                row["From year"] = year
+            yield row
+        for flow in flows:
+            if flow["site"] == site:
+                yield place | {
+                    "Serves node": flow["node"],
+                    "Node name": names[flow["node"]],
+                    "Load (Gb/s)": scenario.gbps(flow["streams"]),
+                }
 
 
-Sheets = dict[str, Callable[[Findings], Iterator[Row]]]
+Sheets = dict[str, Callable[[Findings], Iterator[Row]]]  # Each sheet's rows, by its title.
 SHEETS: Sheets = {
     "Summary": _summary,
     "Sites": _sites,
@@ -247,4 +336,5 @@ SHEETS: Sheets = {
     "Links": _links,
     "Steering": _steering,
 }
-OPTIONAL_SHEETS: Sheets = {"Gateways": _gateways, "Budget": budget, "Run-out": _run_out}
+# These are left out if they have no rows.
+OPTIONAL_SHEETS: Sheets = {"Gateways": _gateways, "Budget": _budget, "Run-out": _run_out}
