@@ -1,4 +1,4 @@
-"""Results go to stdout, and the rest to stderr. Names from files are never taken for markup."""
+"""Print results to stdout, and the rest to stderr. Names from files are never taken for markup."""
 
 import logging
 import os
@@ -13,10 +13,10 @@ from runner.analysis.wording import Listing
 
 
 class _Console(Console):
-    """One that outlives a closed pipe."""
+    """This console outlives a closed pipe."""
 
     def on_broken_pipe(self) -> None:
-        """A reader such as `head` has seen enough, which is no reason to leave the work undone."""
+        """Go on in silence. A reader such as `head` has seen enough, but the work is not done."""
         self.quiet = True
         os.dup2(os.open(os.devnull, os.O_WRONLY), self.file.fileno())
 
@@ -24,51 +24,58 @@ class _Console(Console):
 out = _Console(markup=False, emoji=False, highlight=False)
 err = _Console(markup=False, emoji=False, highlight=False, stderr=True)
 
-_warned: set[str] = set()
+_CONTROL_CHARACTERS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")  # All but the newline.
+
+_warned: set[str] = set()  # The warnings and notices that have been shown.
 
 
 def plain(text: object, style: str = "") -> Text:
-    """Without the control characters by which a name could steer the terminal."""
-    return Text(re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", "\ufffd", str(text)), style)
+    """Give the text without the control characters by which a name could steer the terminal."""
+    return Text(_CONTROL_CHARACTERS.sub("\ufffd", str(text)), style)
 
 
 def say(text: object = "", style: str = "") -> None:
+    """Print a result to stdout. Only a terminal folds long lines."""
     out.print(plain(text, style), soft_wrap=not out.is_terminal)
 
 
 def say_path(label: str, path: object) -> None:
-    """Never folded, so that it can be copied."""
+    """Print a path without folding it, so that it can be copied."""
     out.print(plain(f"{label}: {path}"), soft_wrap=True)
 
 
 def log(text: object, style: str = "") -> None:
+    """Print a line to stderr."""
     err.print(plain(text, style), soft_wrap=True)
 
 
 def warn(text: str) -> None:
-    """Once, however often the cause is met."""
+    """Print a warning once, however often the cause is met."""
     if text not in _warned:
         _warned.add(text)
         log(f"Warning: {text}", "yellow")
 
 
 class _Notices(logging.Handler):
-    """Shows each of the solver's notices once."""
+    """This handler shows each of the solver's notices once."""
 
     def emit(self, record: logging.LogRecord) -> None:
-        if (text := record.getMessage()) not in _warned:
+        text = record.getMessage()
+        if text not in _warned:
             _warned.add(text)
             log(text, "dim")
 
 
 def explain_waits() -> None:
-    """To a person at a terminal, who would otherwise see nothing while kernels compile."""
+    """Show the solver's notices on a terminal, which would else be blank while kernels compile."""
     if err.is_terminal:
-        logging.getLogger("solver").addHandler(_Notices())
-        logging.getLogger("solver").setLevel(logging.INFO)
+        logger = logging.getLogger("solver")
+        logger.addHandler(_Notices())
+        logger.setLevel(logging.INFO)
 
 
 def show(listing: Listing) -> None:
+    """Print a listing under its title."""
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
     for position, header in enumerate(listing.headers):
         is_text = position < listing.text_columns

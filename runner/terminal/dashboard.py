@@ -1,5 +1,6 @@
-"""The live view of a sweep, which fits 80 × 24; plain log lines where there is no terminal."""
+"""Show a sweep live in 80 × 24 letters, or as plain log lines where there is no terminal."""
 
+import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import timedelta
@@ -18,14 +19,20 @@ from runner.terminal.console import err, log, plain, warn
 from solver import Scenario
 from solver.api.inputs import objective_of
 
-_RUN_ROWS = 5
-_CURVE_ROWS = 12  # With their frames.
-_BLOCKS = " ▁▂▃▄▅▆▇█"
+_RUN_ROWS = 5  # So many runs are listed.
+_MOST_CURVES = 4  # The curves of so many scenarios are shown, two abreast.
+_CURVE_ROWS = 12  # All the curves share so many rows, with their frames.
+_FRAME_ROWS = 3  # A panel has two borders, and one row for its headers or its axis.
+_FRAME_COLUMNS = 4  # A panel has a border and a space on either side.
+_LEAST_LABEL_WIDTH = 5  # The figures beside a curve get at least so many letters.
+_THICKEST_BAR = 4  # A bar is at most so many letters wide.
+_BLOCKS = " ▁▂▃▄▅▆▇█"  # These fill from none to all eight eighths of a row.
 
 
 @contextmanager
 def showing(progress: Progress) -> Iterator[None]:
-    if err.is_terminal and not err.is_dumb_terminal:
+    """Show the dashboard on a terminal. Elsewhere, log each run as it ends."""
+    if _can_redraw():
         with _live(lambda: dashboard(progress, err.width)):
             yield
         return
@@ -41,11 +48,15 @@ def showing(progress: Progress) -> Iterator[None]:
 @contextmanager
 def showing_proofs(progress: Progress) -> Iterator[None]:
     """Show a bar on a terminal. Elsewhere each proof logs its own end."""
-    if not err.is_terminal or err.is_dumb_terminal:
+    if not _can_redraw():
         yield
         return
     with _live(lambda: Group(_overall(progress, "subtrees"), _status(progress))):
         yield
+
+
+def _can_redraw() -> bool:
+    return err.is_terminal and not err.is_dumb_terminal
 
 
 def _live(view: Callable[[], RenderableType]) -> Live:
@@ -63,10 +74,12 @@ PROVING = Display(log, warn, showing_proofs)
 
 
 def dashboard(progress: Progress, width: int) -> RenderableType:
+    """Draw the sweep as it stands: its progress, its workers, its runs and its curves."""
     return Group(_overall(progress), _status(progress), _runs(progress), _curves(progress, width))
 
 
 def _overall(progress: Progress, tasks: str = "runs") -> Table:
+    """Draw the bar of all the work, between the count of tasks and the time that is left."""
     left = progress.seconds_left
     line = Table.grid(padding=(0, 1), expand=True)
     for ratio in (None, 1, None):
@@ -80,6 +93,7 @@ def _overall(progress: Progress, tasks: str = "runs") -> Table:
 
 
 def _status(progress: Progress) -> Text:
+    """Say how many workers there are, how fast they go, and how many tasks have failed."""
     if not progress.workers:
         return Text("Waiting for workers", "dim")
     workers = f"{progress.workers} worker{only_if(progress.workers > 1, 's')}"
@@ -88,6 +102,7 @@ def _status(progress: Progress) -> Text:
 
 
 def _runs(progress: Progress) -> Panel:
+    """List the runs that are under way."""
     table = Table(box=None, expand=True, pad_edge=False)
     table.add_column("  Scenario", ratio=1, no_wrap=True)
     for header in ("Caches", "Seed", "Phase", "Generation", "Best"):
@@ -107,48 +122,69 @@ def _runs(progress: Progress) -> Panel:
         )
         table.add_row(name, *figures, style="dim" if is_done else "")
     title = f"Searching ({len(running)})"
-    return Panel(table, title=title, title_align="left", height=_RUN_ROWS + 3, border_style="dim")
+    height = _RUN_ROWS + _FRAME_ROWS
+    return Panel(table, title=title, title_align="left", height=height, border_style="dim")
 
 
 def _curves(progress: Progress, width: int) -> Table:
-    curves = list(progress.curves.items())[:4]
-    across, down = 1 + (len(curves) > 1), 1 + (len(curves) > 2)
-    panels = [_curve(s, dict(c), width // across, _CURVE_ROWS // down) for s, c in curves]
+    """Draw the curves of the first few scenarios in a grid."""
+    curves = list(progress.curves.items())[:_MOST_CURVES]
+    across = 2 if len(curves) > 1 else 1
+    down = 2 if len(curves) > 2 else 1
+    # Each curve is copied, since the sweep may add to it while it is drawn.
+    panels = [
+        _curve(scenario, dict(curve), width // across, _CURVE_ROWS // down)
+        for scenario, curve in curves
+    ]
     grid = Table.grid()
-    for start in range(0, len(panels), 2):
-        grid.add_row(*panels[start : start + 2])
+    for start in range(0, len(panels), across):
+        grid.add_row(*panels[start : start + across])
     return grid
 
 
 def _curve(scenario: Scenario, curve: dict[int, float | None], width: int, height: int) -> Panel:
-    """A bar per count, from zero. Where they do not all fit, a bar is the lowest of several."""
-    counts, rows = sorted(curve), height - 3
-    margin = max(5, *(len(objective_of(scenario).figure(value)) for value in curve.values())) + 1
-    room = max(1, width - 4 - margin)
-    per_bar = -(-len(counts) // room)
-    bars = [
-        min((v for c in counts[at : at + per_bar] if (v := curve[c]) is not None), default=None)
-        for at in range(0, len(counts), per_bar)
-    ]
+    """Draw a bar for each count, from zero. A count with no plan yet has None, and gets a dot."""
+    objective = objective_of(scenario)
+    label_widths = [len(objective.figure(value)) for value in curve.values()]
+    margin = max(_LEAST_LABEL_WIDTH, *label_widths) + 1
+    room = max(1, width - _FRAME_COLUMNS - margin)
+    bars = _bars(curve, room)
     top = max((value for value in bars if value is not None), default=None)
-    thickness = min(4, room // len(bars))
+    thickness = min(_THICKEST_BAR, room // len(bars))
+
+    rows = height - _FRAME_ROWS
+    labels = {0: "0", rows - 1: objective.figure(top)}
     chart = Text(no_wrap=True)
     for row in reversed(range(rows)):
-        label = objective_of(scenario).figure(top) if row == rows - 1 else "0" if row == 0 else ""
-        chart.append(f"{label} ".rjust(margin), "dim")
+        chart.append(f"{labels.get(row, '')} ".rjust(margin), "dim")
         for value in bars:
-            eighths = 0 if value is None else max(1, round(8 * rows * value / (top or 1)))
-            block = (
-                "·" if value is None and row == 0 else _BLOCKS[min(8, max(0, eighths - 8 * row))]
-            )
-            chart.append(block * thickness, "cyan")
+            chart.append(_block(value, top, row, rows) * thickness, "cyan")
         chart.append("\n")
-    last = f" {counts[-1]}" if len(counts) > 1 else ""
-    axis = caches_in_words(counts[0]).ljust(len(bars) * thickness - len(last)) + last
+
+    last = f" {max(curve)}" if len(curve) > 1 else ""
+    axis = caches_in_words(min(curve)).ljust(len(bars) * thickness - len(last)) + last
     chart.append(" " * margin + axis, "dim")
-    title = plain(
-        f"{scenario.name}, {objective_of(scenario).unit or objective_of(scenario).subject}"
-    )
+    title = plain(f"{scenario.name}, {objective.unit or objective.subject}")
     return Panel(
         chart, title=title, title_align="left", width=width, height=height, border_style="dim"
     )
+
+
+def _bars(curve: dict[int, float | None], most: int) -> list[float | None]:
+    """List the bars' values. Where the counts do not all fit, a bar is the lowest of several."""
+    values = [curve[count] for count in sorted(curve)]
+    per_bar = math.ceil(len(values) / most)
+    bars = []
+    for start in range(0, len(values), per_bar):
+        known = [value for value in values[start : start + per_bar] if value is not None]
+        bars.append(min(known, default=None))
+    return bars
+
+
+def _block(value: float | None, top: float | None, row: int, rows: int) -> str:
+    """Give a bar's character in one row. Rows count from the bottom, and `top` fills them all."""
+    if value is None:
+        return "·" if row == 0 else " "
+    eighths = max(1, round(8 * rows * value / (top or 1)))
+    eighths_in_row = min(8, max(0, eighths - 8 * row))
+    return _BLOCKS[eighths_in_row]

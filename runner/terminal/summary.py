@@ -1,32 +1,39 @@
-"""The findings of a sweep, printed: the decision first, on one screen for each scenario."""
+"""Print the findings of a sweep: the decision first, on one screen for each scenario."""
 
 from rich.table import Table
 
 from runner.analysis import link_listings, listings
 from runner.analysis.claiming import claims_of, headlines_first
+from runner.analysis.claims import Claim
 from runner.analysis.findings import Findings, Target
 from runner.analysis.sentences import Line, in_words
 from runner.analysis.variants.overview import Overview
 from runner.analysis.variants.sentences import left_out_in_words, lines_about, table_of
+from runner.analysis.wording import UNLIMITED
 from runner.terminal.console import out, plain, say, show
 
-_LINES = 21  # Of 24, before the paths of the tables and the report, and the prompt.
-_TABLE_FRAME, _FEWEST_ROWS = 4, 3
-_FEWEST_VARIANTS = 12
+_LINES = 21  # A screen has 24, but the paths of the tables and the report follow, and the prompt.
+_OTHER_LINES = 2  # These are the heading above the findings, and the hint below them.
+_TABLE_FRAME = 4  # A table takes so many lines beside its rows.
+_FEWEST_ROWS = 3  # A screen with room for fewer rows of the trade-off gets none.
+_FEWEST_VARIANTS = 12  # So many are listed, even if they do not fit on the screen.
+_SITE_ROOM = 120  # A list of sites is cut short past so many letters.
+_LABEL_ROOM = 16  # The column of labels is at most so many letters wide.
+
+# A sentence that starts with one of these is shown in its style.
 _MARKS = {"DOES NOT HOLD": "bold white on red", "AT RISK": "bold yellow"}
-_SITE_ROOM, _LABEL_ROOM = 120, 16
 
 
 def print_findings(overview: Overview, target: Target | None, details: bool) -> None:
+    """Print an overview of each family of variants, and then the scenarios that stand alone."""
     for family in overview.families:
-        is_last = family is overview.families[-1]
-        lines = lines_about(family, target) + (
-            left_out_in_words(overview.left_out) if is_last else []
-        )
+        lines = lines_about(family, target)
+        if family is overview.families[-1]:
+            lines += left_out_in_words(overview.left_out)
         out.rule(plain(family.base, "bold"), align="left")
         print_labelled(lines)
-        room = max(_FEWEST_VARIANTS, _LINES - 2 - _height(lines) - _TABLE_FRAME)
-        show(table_of(family, 10**6 if details else room))
+        room = UNLIMITED if details else max(_FEWEST_VARIANTS, _rows_left_under(lines))
+        show(table_of(family, room))
         say()
     if overview.families:
         say("`runner report DIR --scenario NAME` gives the findings of one variant.", "dim")
@@ -35,38 +42,67 @@ def print_findings(overview: Overview, target: Target | None, details: bool) -> 
 
 
 def _print_scenarios(all_findings: list[Findings], target: Target | None, details: bool) -> None:
-    """A screen gets the headlines. A file gets all the findings, with the headlines first."""
-    is_brief = out.is_terminal and not details
+    """Print just the headlines on a screen. A file gets all findings, with the headlines first."""
+    if details:
+        _print_in_detail(all_findings, target)
+    elif out.is_terminal:
+        _print_headlines(all_findings, target)
+    else:
+        _print_for_a_file(all_findings, target)
+
+
+def _print_headlines(all_findings: list[Findings], target: Target | None) -> None:
+    """Print what fits on one screen. If scenarios share it, each gets one line for its sites."""
+    is_alone = len(all_findings) == 1
+    site_room = _SITE_ROOM if is_alone else _SITE_ROOM // 2
     for findings in all_findings:
-        first, rest = headlines_first(claims_of(findings, target))
-        claims = first if is_brief else first + rest
-        lines = in_words(findings.scenario, claims, 10**6 if details else _site_room(all_findings))
-        out.rule(plain(findings.scenario.name, "bold"), align="left")
-        print_labelled(lines)
-        room = 10**6 if details else _LINES - 2 - _height(lines) - _TABLE_FRAME
-        if not is_brief or (len(all_findings) == 1 and room >= _FEWEST_ROWS):
+        headlines, _ = headlines_first(claims_of(findings, target))
+        lines = _print_claims(findings, headlines, site_room)
+        room = _rows_left_under(lines)
+        if is_alone and room >= _FEWEST_ROWS:
             show(listings.tradeoff(findings, room))
-        if details:
-            _print_details(findings)
-        if details or (not is_brief and findings is not all_findings[-1]):
+    say("--details has the rest.", "dim")
+
+
+def _print_for_a_file(all_findings: list[Findings], target: Target | None) -> None:
+    """Print all the findings, and a short trade-off table."""
+    for findings in all_findings:
+        headlines, rest = headlines_first(claims_of(findings, target))
+        lines = _print_claims(findings, headlines + rest, _SITE_ROOM)
+        show(listings.tradeoff(findings, _rows_left_under(lines)))
+        if findings is not all_findings[-1]:
             say()
-    if is_brief:
-        say("--details has the rest.", "dim")
-    for line in listings.method(all_findings) if details else ():
+
+
+def _print_in_detail(all_findings: list[Findings], target: Target | None) -> None:
+    """Print all the findings and tables in full, and then what the comparisons mean."""
+    for findings in all_findings:
+        headlines, rest = headlines_first(claims_of(findings, target))
+        _print_claims(findings, headlines + rest, UNLIMITED)
+        show(listings.tradeoff(findings))
+        _print_further_tables(findings)
+        say()
+    for line in listings.method(all_findings):
         say(line, "dim")
 
 
-def _site_room(all_findings: list[Findings]) -> int:
-    """Several scenarios share one screen, so each gets one line for its sites."""
-    return _SITE_ROOM // 2 if out.is_terminal and len(all_findings) > 1 else _SITE_ROOM
+def _print_claims(findings: Findings, claims: list[Claim], site_room: int) -> list[Line]:
+    """Print the claims under the scenario's name, and return their lines."""
+    lines = in_words(findings.scenario, claims, site_room)
+    out.rule(plain(findings.scenario.name, "bold"), align="left")
+    print_labelled(lines)
+    return lines
 
 
 def print_labelled(lines: list[Line]) -> None:
-    """In a file, each sentence stays on one line, to be found there."""
+    """Print sentences beside their labels. In a file each stays on one line, to be found there."""
     if out.is_terminal:
         out.print(_grid(lines))
-    for label, text in () if out.is_terminal else lines:
-        say(f"{label:<{min(_LABEL_ROOM, max(len(each) for each, _ in lines))}} {text}")
+        return
+    longest = max((len(label) for label, _ in lines), default=0)
+    width = min(_LABEL_ROOM, longest)
+    for label, text in lines:
+        say(f"{label:<{width}} {text}")
 
 
 def _grid(lines: list[Line]) -> Table:
@@ -79,24 +115,26 @@ def _grid(lines: list[Line]) -> Table:
     return grid
 
 
-def _height(lines: list[Line]) -> int:
-    return len(out.render_lines(_grid(lines)))
+def _rows_left_under(lines: list[Line]) -> int:
+    """Give the number of a table's rows that fit on a screen under these sentences."""
+    height = len(out.render_lines(_grid(lines)))
+    return _LINES - _OTHER_LINES - height - _TABLE_FRAME
 
 
-def _print_details(findings: Findings) -> None:
-    scenario, run_out = findings.scenario, findings.review.run_out
+def _print_further_tables(findings: Findings) -> None:
+    """Print the tables that only --details shows, unless they are empty."""
+    scenario = findings.scenario
+    tables = [listings.comparisons(findings)]
     levels = listings.availabilities(findings)
-    tables = [listings.comparisons(findings), *([levels] if len(levels.rows) > 1 else [])]
+    if len(levels.rows) > 1:
+        tables.append(levels)
     tables += [
         listings.shopping_list(scenario, findings.rows("purchases")),
         listings.alternatives(findings),
         link_listings.gateways(scenario, findings.rows("gateways")),
         link_listings.measurements(scenario),
+        *link_listings.running_out(scenario, findings.review.run_out),
     ]
-    if run_out:
-        tables += [
-            link_listings.links_running_out(scenario, *run_out),
-            link_listings.sites_filling(scenario, *run_out),
-        ]
-    for table in (table for table in tables if table.rows):
-        show(table)
+    for table in tables:
+        if table.rows:
+            show(table)

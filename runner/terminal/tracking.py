@@ -1,4 +1,4 @@
-"""Showing how far a long loop has come."""
+"""Show how far a long loop has come."""
 
 import time
 from collections.abc import Iterator, Sequence
@@ -10,11 +10,11 @@ from rich.progress import track
 from runner.terminal.console import err, log, plain
 
 _Item = TypeVar("_Item")
-_SECONDS_BETWEEN_LINES = 2.0
+_SECONDS_BETWEEN_LINES = 2.0  # Where there is no terminal, a line is logged at most so often.
 
 
 def tracked(items: Sequence[_Item], title: str) -> Iterator[_Item]:
-    """A bar on a terminal, and otherwise a line now and then."""
+    """Yield the items, with a bar on a terminal, and otherwise a line now and then."""
     if err.is_terminal:
         yield from track(items, escape(plain(title).plain), console=err, transient=True)
         return
