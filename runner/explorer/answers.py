@@ -31,7 +31,7 @@ class Port(Checked):
     year: int | None
 
 
-def failed_plan(edited: Edited, ports: list[Port]) -> exploring.Failed:
+def failed_plan(edited: Edited, ports: list[Port]) -> exploring.Outage:
     """Take the state's failures from its plan. Ports of links that are gone are passed over."""
     scenario = edited.scenario
     links = {scenario.ends(at) for at in range(len(scenario.links))}
@@ -39,7 +39,7 @@ def failed_plan(edited: Edited, ports: list[Port]) -> exploring.Failed:
     usable = [port for port in ports if (port.source, port.target) in links and port.year in years]
     purchases = [{"item": "port"} | port.model_dump() for port in usable]
     entries = [entry_of(scenario, cache) for cache in edited.caches]
-    return exploring.failed(scenario, entries, purchases, edited.failures, edited.when)
+    return exploring.outage_of(scenario, entries, purchases, edited.failures, edited.when)
 
 
 def loads(edited: Edited, ports: list[Port]) -> Answer:
@@ -67,7 +67,7 @@ def price(edited: Edited) -> Answer:
     plan, built = edited.planned()
     words = Wording(scenario, 0)
     cases = built.cases((*work.USUAL_FAILURES, *scenario.protect))
-    day = work.Day(*built.deciding(cases).worst())
+    day = work.Day(*built.survey_worst(cases).worst())
     ports = [vars(each) for each in plan.purchases if each.item == "port"]
     return {
         "objective": plan.objective,

@@ -30,7 +30,7 @@ class PendingCount:
     checkpoints: set[int]  # The seeds that may have one.
     bound: BoundRecord | None
     needs_baselines: bool
-    variant: str = ""  # Which of a study's settings.
+    setting: str = ""  # Which of a study's settings.
     is_searched: bool = True  # Or else it is the count that free runs found best.
 
     @property
@@ -49,11 +49,11 @@ class Backlog:
     Under `--caches auto` it grows, as results come in.
     """
 
-    def __init__(self, sweep: Sweep, folder: Folder, progress: Progress, variant: str = "") -> None:
+    def __init__(self, sweep: Sweep, folder: Folder, progress: Progress, setting: str = "") -> None:
         self._sweep = sweep
         self._folder = folder
         self._progress = progress
-        self._variant = variant
+        self._setting = setting
         self._best: dict[tuple[Scenario, int | None], Summary] = {}
         # The counts that `take` has dealt with so far.
         self.counts: dict[Scenario, set[int | None]] = {
@@ -132,7 +132,7 @@ class Backlog:
             checkpoints={seed for seed in seeds if store.has(CheckpointRecord, caches, seed)},
             bound=store.read(BoundRecord, caches),
             needs_baselines=needs_baselines,
-            variant=self._variant,
+            setting=self._setting,
             is_searched=bool(seeds),
         )
 

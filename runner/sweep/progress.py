@@ -23,11 +23,11 @@ class RunId(NamedTuple):
     scenario: Scenario
     caches: int | None  # None where the run chooses it.
     seed: int
-    variant: str = ""  # Which of a study's settings.
+    setting: str = ""  # Which of a study's settings.
 
     def __str__(self) -> str:
-        variant = f", {self.variant}" if self.variant else ""
-        return f"{self.scenario.name}, {caches_in_words(self.caches)}, seed {self.seed}{variant}"
+        setting = f", {self.setting}" if self.setting else ""
+        return f"{self.scenario.name}, {caches_in_words(self.caches)}, seed {self.seed}{setting}"
 
 
 class Running(NamedTuple):

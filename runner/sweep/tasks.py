@@ -96,7 +96,7 @@ class SweepTasks:
         return None
 
     def _runs(self, count: PendingCount, bound: BoundRecord | None) -> list[Task]:
-        runs = [RunId(count.scenario, count.caches, seed, count.variant) for seed in count.seeds]
+        runs = [RunId(count.scenario, count.caches, seed, count.setting) for seed in count.seeds]
         return [self._progress.reported(run, self._run(count, run, bound)) for run in runs]
 
     def _run(self, count: PendingCount, run_id: RunId, stored: BoundRecord | None) -> Task:

@@ -112,7 +112,7 @@ def _runs(progress: Progress) -> Panel:
     for run, state in (running + list(progress.latest))[:_RUN_ROWS]:
         is_done = state.share_done == 1
         best = "starting" if state.best is None else objective_of(run.scenario).amount(state.best)
-        name = plain(f"{'✓' if is_done else ' '} {run.scenario.name} {run.variant}")
+        name = plain(f"{'✓' if is_done else ' '} {run.scenario.name} {run.setting}")
         figures = (
             "any" if run.caches is None else str(run.caches),
             str(run.seed),

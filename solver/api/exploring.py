@@ -10,22 +10,22 @@ from solver.planning.evaluation import plan_for, problem_of
 from solver.questions.alternatives import alternatives
 from solver.questions.edits import LinkEdit, weight_of, with_demand, with_links
 from solver.questions.examination import link_figures, users_of
-from solver.questions.outage import Failed, failed
+from solver.questions.outage import Outage, outage_of
 from solver.questions.risk import highest_link
 
 __all__ = [
     "CACHED",
     "FETCHED",
     "Cache",
-    "Failed",
     "LinkEdit",
+    "Outage",
     "Outcome",
     "alternatives",
     "caches_of",
-    "failed",
     "highest_link",
     "link_figures",
     "new_among",
+    "outage_of",
     "pin_in_words",
     "plan_for",
     "problem_of",

@@ -225,7 +225,9 @@ def plan_at(scenario: Scenario, plan: Plan, availability: float) -> Plan:
     if availability == plan.availability:
         return plan
     problem = at_availability(shared_problem(scenario), availability)
-    compiled = assignment_of(scenario).applied(problem.compiled, problem.objective.level.gauge)
+    compiled = assignment_of(scenario).with_final_flows(
+        problem.compiled, problem.objective.level.gauge
+    )
     return normal_day(compiled, _caches(scenario, plan.caches), problem.years[-1])
 
 

@@ -17,7 +17,7 @@ from solver.input.scenario.scenario import Scenario
 from solver.model.caches import packed
 from solver.model.cases import CASE, NO_NODE, NOT_KEPT
 from solver.model.demand import Demand, demand_of
-from solver.model.evaluator import Capacity, Evaluator, apply, forget
+from solver.model.evaluator import Evaluator, Storage, apply, forget
 from solver.model.fluid.evaluator import fluid_evaluator
 from solver.model.inputs import Inputs
 from solver.model.network import Network, network_of
@@ -33,7 +33,7 @@ _KINDS_FROM_GATEWAYS = 3  # A gateway may send a node overflow, misses, and what
 class Rule(NamedTuple):
     """A rule says how to make the evaluator for an assignment, and how that assignment behaves."""
 
-    evaluator: Callable[["CompiledScenario", Stock, Capacity], Evaluator]
+    evaluator: Callable[["CompiledScenario", Stock, Storage], Evaluator]
     counts_whole_streams: bool
     shares_ties: bool  # Whether gateways that tie share a node. If not, the lowest number wins.
     prefers_caches: bool  # Whether any cache with room comes before the nearest gateway.
@@ -45,10 +45,10 @@ def in_whole_streams(
 ) -> Rule:
     """Make a rule of a kernel that lists flows. It `takes_nearest` if it goes by distance alone."""
 
-    def evaluator(compiled: "CompiledScenario", stock: Stock, capacity: Capacity) -> Evaluator:
-        sites = empty_sites(compiled.network.routes, compiled.network.ranking, capacity.flows)
+    def evaluator(compiled: "CompiledScenario", stock: Stock, storage: Storage) -> Evaluator:
+        sites = empty_sites(compiled.network.routes, compiled.network.ranking, storage.flows)
         rule = assign(compiled, sites)
-        return whole_streams_evaluator(stock, capacity, sites, rule, takes_nearest)
+        return whole_streams_evaluator(stock, storage, sites, rule, takes_nearest)
 
     return Rule(
         evaluator, counts_whole_streams=True, shares_ties=False, prefers_caches=True, is_local=False
@@ -59,8 +59,8 @@ def _bind_nearest(compiled: "CompiledScenario", sites: Sites) -> Call[int]:
     return nearest_rule(sites, compiled.scenario.chunk_fraction)
 
 
-def _make_fluid(compiled: "CompiledScenario", stock: Stock, capacity: Capacity) -> Evaluator:
-    return fluid_evaluator(stock, capacity, compiled.network.detours)
+def _make_fluid(compiled: "CompiledScenario", stock: Stock, storage: Storage) -> Evaluator:
+    return fluid_evaluator(stock, storage, compiled.network.detours)
 
 
 NEAREST = in_whole_streams(_bind_nearest, takes_nearest=True)
@@ -187,10 +187,10 @@ class CompiledScenario:
             has_fixed_ranks=self.scenario.ranks == "fixed",
         )
         stock = empty_stock(inputs, max(1, self.scenario.max_caches))
-        return self.rule.evaluator(self, stock, self.capacity)
+        return self.rule.evaluator(self, stock, self.storage)
 
     @property
-    def capacity(self) -> Capacity:
+    def storage(self) -> Storage:
         """Work out how much the evaluator must keep, for any plan and a search's working set."""
         providers, periods, _ = self.demand.streams.shape
         years = len(self.added)
@@ -202,7 +202,7 @@ class CompiledScenario:
             places += count_cases(self.scenario, self.size * len(self.cache_streams))
         sources = min(providers * len(self.network.sites), self.scenario.max_caches)
         flows_per_node = sources + _KINDS_FROM_GATEWAYS * len(self.demand.gateways)
-        return Capacity(slots=intact + drawn, places=places, flows=self.size * flows_per_node + 1)
+        return Storage(slots=intact + drawn, places=places, flows=self.size * flows_per_node + 1)
 
 
 def case_of(record: np.void) -> Case:

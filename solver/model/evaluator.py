@@ -19,7 +19,7 @@ from solver.model.loads import Loads, enter_case
 from solver.model.stock import Stock, count_caches, replace_caches, restore_caches
 
 
-class Capacity(NamedTuple):
+class Storage(NamedTuple):
     """A capacity says how much an evaluator must be able to keep."""
 
     slots: int  # An intact case is kept in a *slot*.
@@ -65,11 +65,11 @@ class _Setting(Struct):
     places: int
 
 
-def evaluator_of(operations: Operations, state: Any, capacity: Capacity) -> Evaluator:
+def evaluator_of(operations: Operations, state: Any, storage: Storage) -> Evaluator:
     """Bind a rule's operations to its `state`, a struct that has a stock, loads and flows."""
     any_case = np.zeros(1, CASE)[0]
     setting = _Setting(
-        stock=state.stock, loads=state.loads, slots=capacity.slots, places=capacity.places
+        stock=state.stock, loads=state.loads, slots=storage.slots, places=storage.places
     )
     return Evaluator(
         stock=state.stock,

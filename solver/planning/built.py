@@ -82,7 +82,7 @@ class Built:
     @cached_property
     def compiled(self) -> CompiledScenario:
         """Give the compiled scenario whose loads are the plan's."""
-        return assignment_of(self.scenario).applied(self.quick, self.gauge)
+        return assignment_of(self.scenario).with_final_flows(self.quick, self.gauge)
 
     def with_demand(self, **changes: Floats) -> "Built":
         """Give the same plan with other values for some fields of `Demand`."""
@@ -110,9 +110,11 @@ class Built:
         reads_whole_links = self.gauge.channel_shift > 0
         return outcome.totals if reads_whole_links else outcome.utilisation
 
-    def deciding(self, cases: list[Case]) -> Survey:
+    def survey_worst(self, cases: list[Case]) -> Survey:
         """Survey the intact ones among these cases, and at least all that may be the worst."""
-        kept = assignment_of(self.scenario).deciding(self.quick, self.gauge, self.caches, cases)
+        kept = assignment_of(self.scenario).deciding_cases(
+            self.quick, self.gauge, self.caches, cases
+        )
         return survey(self.compiled, self.gauge, self.caches, kept)
 
     def affordable(self, cases: list[Case], most: int = _NO_LIMIT) -> list[Case]:

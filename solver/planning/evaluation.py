@@ -100,7 +100,7 @@ def plan_for(
     """
     scenario = problem.compiled.scenario
     assignment = assignment or assignment_of(scenario)
-    final, cases = assignment.final(problem, caches)
+    final, cases = assignment.final_problem(problem, caches)
     plan = normal_day(final.compiled, caches, problem.years[-1])
     assessment = final.rated(caches, checked) if checked else final.assess(caches, cases)
     order = objective_of(scenario).order_for(final, caches, assessment, cases)

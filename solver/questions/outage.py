@@ -25,7 +25,7 @@ _GROUP = "\0outage"  # No file can name a group so.
 _DASHES = ("–", "-", "--", " – ")  # Any of these may stand between the ends of a link.
 
 
-class Failed(NamedTuple):
+class Outage(NamedTuple):
     """This holds what an outage leaves of a plan, and the case that shows that."""
 
     built: Built
@@ -55,13 +55,13 @@ def failure_named(scenario: Scenario, text: str) -> Case:
     return Case(kind, _subject(scenario, kind, subject))
 
 
-def failed(
+def outage_of(
     scenario: Scenario,
     entries: Iterable[Entry],
     purchases: Iterable[Mapping[str, Any]],
     failures: list[Case],
     when: Case,
-) -> Failed:
+) -> Outage:
     """Build a plan, and take from it all that these failures take, in a year and a period."""
     lost = {circuit for failure in failures for circuit in _circuits_of(scenario, failure)}
     caches = [cache for cache in read_entries(scenario, entries) if cache.year <= when.year]
@@ -77,7 +77,7 @@ def failed(
         streams = built.quick.demand.streams.copy()
         streams[:, :, dark_nodes] = 0
         built = built.with_demand(streams=streams)
-    return Failed(built, case, failures)
+    return Outage(built, case, failures)
 
 
 def plan_after(scenario: Scenario, plan: Plan, texts: Iterable[str]) -> Plan:
@@ -85,7 +85,7 @@ def plan_after(scenario: Scenario, plan: Plan, texts: Iterable[str]) -> Plan:
     failures = [failure_named(scenario, text) for text in texts]
     last_year = len(scenario.elapsed) - 1
     purchases = map(vars, plan.purchases)
-    outage = failed(scenario, plan.caches, purchases, failures, Case(year=last_year))
+    outage = outage_of(scenario, plan.caches, purchases, failures, Case(year=last_year))
     built = outage.built.at_availability(plan.availability)
     outcome = built.outcome(outage.case)
     loads = plan_in(built.compiled, built.caches, outcome)

@@ -56,18 +56,18 @@ def assess_risk(built: Built) -> Risk:
     """Find a plan's hardest days, in its own cases and in the usual failures that they omit."""
     scenario = built.scenario
     planned_cases = built.cases()
-    planned = built.deciding(planned_cases)
+    planned = built.survey_worst(planned_cases)
     other_cases = built.cases(kind for kind in USUAL_FAILURES if kind not in scenario.protect)
-    other = built.deciding(other_cases)
+    other = built.survey_worst(other_cases)
     other_failures = [case for case in other_cases if not case.is_intact]
 
     worst_planned = Day(*planned.worst())
     failure_numbers = np.flatnonzero(other.cases["kind"])
     worst_unplanned = Day(*other.worst(among=failure_numbers)) if len(failure_numbers) else None
-    normal = Day(*built.deciding([Case(year=built.last_year)]).worst())
+    normal = Day(*built.survey_worst([Case(year=built.last_year)]).worst())
     uncached = None
     if scenario.gateways:
-        uncached, _ = built.at_availability(0).deciding([normal.case]).worst()
+        uncached, _ = built.at_availability(0).survey_worst([normal.case]).worst()
     planned_cut_off = _cut_off(built, planned)
     return Risk(
         normal=normal,

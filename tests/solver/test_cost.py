@@ -7,7 +7,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from solver import InputError, SearchSettings, evaluate, load_scenario, solve
-from solver.exact.bounds.cost import find_bound
+from solver.exact.bounds.cost import cost_bound
 from solver.planning.evaluation import problem_of
 from tests.exact_programme import least_cost
 from tests.networks import (
@@ -45,7 +45,7 @@ def test_the_bound_and_every_claim_of_optimality_hold(seed):
     result = solve(scenario, caches)
     assert (result.plan.total_cost, result.proven_optimal) == (optimum, True)
     # A proof holds for the rule alone, but the relaxation's bound holds for steering too.
-    relaxed = find_bound(problem_of(scenario).compiled, caches).value
+    relaxed = cost_bound(problem_of(scenario).compiled, caches).value
     assert relaxed <= result.lower_bound <= optimum
     assert relaxed <= solve(steered, caches).plan.total_cost <= optimum
 

@@ -50,7 +50,7 @@ class Kept:
     def video(self, case):
         if case not in self.records:
             self.records[case] = self.compiled.records([case])
-            self.records[case]["place"] = len(self.records) % self.compiled.capacity.places
+            self.records[case]["place"] = len(self.records) % self.compiled.storage.places
         load_case(self.evaluator, self.records[case], 0)
         return self.evaluator.loads.video.copy()
 

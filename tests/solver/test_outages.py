@@ -10,7 +10,7 @@ from solver.api import work
 from solver.input.scenario.cases import Case
 from solver.input.scenario.failures import KINDS
 from solver.questions.edits import LinkEdit, weight_of, with_demand, with_links
-from solver.questions.outage import failed
+from solver.questions.outage import outage_of
 from tests.networks import entries, named, random_fluid, random_priced, ring
 
 
@@ -32,7 +32,7 @@ def test_an_outage_of_one_thing_is_its_case(seed):
     cases = [c for c in built.cases(KINDS, [built.last_year]) if c.kind in KINDS]
     for case in random.Random(seed).sample(cases, min(12, len(cases))):
         when = Case(period=case.period, year=case.year)
-        ours = failed(scenario, plan.caches, purchases, [case], when).outcome
+        ours = outage_of(scenario, plan.caches, purchases, [case], when).outcome
         theirs = built.outcome(case)
         assert ours.loads == pytest.approx(theirs.loads), case
         assert ours.utilisation == pytest.approx(theirs.utilisation), case

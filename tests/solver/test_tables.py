@@ -208,5 +208,5 @@ def test_a_comment_above_the_header_may_have_an_apostrophe(load, comment):
 
 
 def test_a_node_table_with_nothing_but_a_total_is_refused(load):
-    with pytest.raises(InputError, match=r"nodes\.csv"):
-        load("node,streams,event\nTotal,5,6\n", periods="event")
+    with pytest.raises(InputError, match=r"no node in .*nodes\.csv has any demand"):
+        load("node,streams,event\nTotal,5,6\n", "source,target\nx1,y1", periods="event")

@@ -33,7 +33,7 @@ _OVERSHOOT = 1e-6  # HiGHS may overshoot a cost by this share of it, and by so m
 _TRANSIT_ROUNDING = 1e-9  # The share by which rounding may have raised a cost of transit.
 
 
-def find_bound(compiled: CompiledScenario, caches: int | None) -> Bound:
+def cost_bound(compiled: CompiledScenario, caches: int | None) -> Bound:
     """Give a cost that no plan with so many caches is below. With None, it holds for all counts."""
     compiled = at_its_easiest(compiled)
     new_caches = max(0, (caches or 0) - len(compiled.existing))

@@ -37,7 +37,7 @@ _RELAXATION_STEPS = (0.08, 0.0005)
 _COVERING_TRIALS = 200  # The most levels that the sets of nodes are asked about.
 
 
-def find_bound(compiled: CompiledScenario, gauge: Gauge, caches: int) -> Bound:
+def level_bound(compiled: CompiledScenario, gauge: Gauge, caches: int) -> Bound:
     """Give a value that the highest reading of no plan with so many caches is below."""
     compiled = at_its_easiest(compiled)
     cases = intact_cases(compiled)

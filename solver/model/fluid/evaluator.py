@@ -14,7 +14,7 @@ from solver.common.kernels import copy_into, inline_kernel, inner_kernel, unsign
 from solver.common.structs import Struct
 from solver.model.cases import NO_FAILURE, NOT_KEPT
 from solver.model.demand import wanted_at
-from solver.model.evaluator import Capacity, Evaluator, Operations, evaluator_of
+from solver.model.evaluator import Evaluator, Operations, Storage, evaluator_of
 from solver.model.flows import FLOW
 from solver.model.fluid.changes import (
     Solver,
@@ -66,17 +66,17 @@ class Fluid(Struct):
     room: Floats
 
 
-def fluid_evaluator(stock: Stock, capacity: Capacity, detours: Detours) -> Evaluator:
+def fluid_evaluator(stock: Stock, storage: Storage, detours: Detours) -> Evaluator:
     inputs = stock.inputs
     size = len(inputs.routes.order)
     loads = empty_loads(inputs)
     parts = parts_of(inputs)
     filling = empty_filling(inputs, parts, detours)
-    kept = nothing_kept(capacity, len(parts.each), size, len(loads.video))
+    kept = nothing_kept(storage, len(parts.each), size, len(loads.video))
     state = Fluid(
         stock=stock,
         loads=loads,
-        flows=np.empty(capacity.flows, FLOW),
+        flows=np.empty(storage.flows, FLOW),
         parts=parts,
         kept=kept,
         solver=solver_of(filling, solution_at(kept, 0)),
@@ -85,7 +85,7 @@ def fluid_evaluator(stock: Stock, capacity: Capacity, detours: Detours) -> Evalu
         room=np.zeros(size),
     )
     operations = Operations(_on_apply, _on_undo, _on_forget, _load, _list_flows, _is_kept)
-    return evaluator_of(operations, state, capacity)
+    return evaluator_of(operations, state, storage)
 
 
 @inner_kernel

@@ -22,7 +22,7 @@ from solver.common.index_sets import (
 from solver.common.kernels import copy_into, inline_kernel, unsigned, view_kernel
 from solver.common.structs import Struct
 from solver.model.cases import CASE, have_same_forecast
-from solver.model.evaluator import Capacity
+from solver.model.evaluator import Storage
 from solver.model.fluid.difference import Difference
 from solver.model.fluid.parts import Solution
 
@@ -72,10 +72,10 @@ class Kept(Struct):
     footprints_used_saved: int = 0
 
 
-def nothing_kept(capacity: Capacity, parts: int, size: int, row_length: int) -> Kept:
+def nothing_kept(storage: Storage, parts: int, size: int, row_length: int) -> Kept:
     """Make an empty store for `size` nodes, whose rows of video have this length."""
-    solutions = capacity.slots * max(1, parts)
-    rows = capacity.places * parts
+    solutions = storage.slots * max(1, parts)
+    rows = storage.places * parts
     versions = tuning.EFFECT_VERSIONS * rows
     links_per_effect = min(tuning.USUAL_EFFECT_LINKS, row_length // 2)
     links = min(tuning.KEPT_LINKS, versions * links_per_effect)
@@ -89,8 +89,8 @@ def nothing_kept(capacity: Capacity, parts: int, size: int, row_length: int) -> 
         videos=np.zeros((2 * solutions, row_length)),
         solved_cases=solved_cases,
         changed_solutions=index_set(solutions),
-        is_current=np.zeros(capacity.slots, np.bool_),
-        totals=np.zeros((capacity.slots, row_length)),
+        is_current=np.zeros(storage.slots, np.bool_),
+        totals=np.zeros((storage.slots, row_length)),
         effects=np.full(rows, _NONE, _EFFECT),
         effects_saved=np.zeros(rows, _EFFECT),
         changed_effects=index_set(rows),

@@ -12,7 +12,7 @@ from solver.common.kernels import copy_into, inline_kernel, inner_kernel, unsign
 from solver.common.structs import Struct
 from solver.model.cases import NO_FAILURE
 from solver.model.demand import gateways_of, split_demand
-from solver.model.evaluator import Capacity, Evaluator, Operations, evaluator_of
+from solver.model.evaluator import Evaluator, Operations, Storage, evaluator_of
 from solver.model.flows import MISSED, OVERFLOW, carry_stretch
 from solver.model.loads import TRANSIT_COST, UNSERVED, Loads, empty_loads
 from solver.model.routes import UNREACHABLE, Routes, damage_of, known_row, true_row
@@ -45,7 +45,7 @@ class WholeStreams(Struct):
 
 
 def whole_streams_evaluator(
-    stock: Stock, capacity: Capacity, sites: Sites, rule: Call[int], takes_nearest: bool
+    stock: Stock, storage: Storage, sites: Sites, rule: Call[int], takes_nearest: bool
 ) -> Evaluator:
     loads = empty_loads(stock.inputs)
     _list_every_link(loads)
@@ -57,10 +57,10 @@ def whole_streams_evaluator(
         rule=rule,
         takes_nearest=takes_nearest,
         has_misses=bool(stock.inputs.demand.hit_ratio[0] < 1),
-        kept=nothing_kept(capacity, len(sites.demand), len(loads.video)),
+        kept=nothing_kept(storage, len(sites.demand), len(loads.video)),
     )
     operations = Operations(_start_over, _start_over, _start_over, _load, _list_flows, _is_kept)
-    return evaluator_of(operations, state, capacity)
+    return evaluator_of(operations, state, storage)
 
 
 def _list_every_link(loads: Loads) -> None:

@@ -9,7 +9,7 @@ from solver.common.arrays import Flags, Floats, Ints, Records
 from solver.common.kernels import inline_kernel
 from solver.common.structs import Struct
 from solver.model.cases import CASE, NO_FAILURE, NOT_KEPT, have_same_demand, have_same_forecast
-from solver.model.evaluator import Capacity
+from solver.model.evaluator import Storage
 
 STALE = -1
 
@@ -42,17 +42,17 @@ class Kept(Struct):
     has_loaded_flows: bool = False  # Whether those are of the case that was loaded last.
 
 
-def nothing_kept(capacity: Capacity, size: int, row_length: int) -> Kept:
+def nothing_kept(storage: Storage, size: int, row_length: int) -> Kept:
     return Kept(
         asked_case=_no_cases(1),
         missed=np.zeros(size),
         gateway=np.zeros(size, np.int64),
         gateway_away=np.zeros(size, np.int64),
-        missed_cases=_no_cases(capacity.places + 1),
-        missed_video=np.zeros((capacity.places + 1, row_length)),
-        intact_cases=_no_cases(capacity.slots),
-        intact_video=np.zeros((capacity.slots, row_length)),
-        has_intact=np.zeros(capacity.slots, np.bool_),
+        missed_cases=_no_cases(storage.places + 1),
+        missed_video=np.zeros((storage.places + 1, row_length)),
+        intact_cases=_no_cases(storage.slots),
+        intact_video=np.zeros((storage.slots, row_length)),
+        has_intact=np.zeros(storage.slots, np.bool_),
         flows_case=_no_cases(1),
     )
 

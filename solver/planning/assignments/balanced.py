@@ -34,9 +34,9 @@ class Balanced(Assignment):
         if scenario.has_forecast_error:
             yield "a forecast error needs assignment = 'fluid' or 'nearest', and not 'balanced'."
 
-    def final(self, problem: Problem, caches: list[Cache]) -> tuple[Problem, list[Case]]:
+    def final_problem(self, problem: Problem, caches: list[Cache]) -> tuple[Problem, list[Case]]:
         """Give the problem with steered flows, and enough of its cases to judge the plan by."""
-        _, cases = super().final(problem, caches)
+        _, cases = super().final_problem(problem, caches)
         if problem.objective.buys_ports:
             return steered_for_ports(problem, caches), cases
         gauge = problem.objective.gauge
@@ -44,10 +44,10 @@ class Balanced(Assignment):
         deciding = deciding_cases(problem.compiled, compiled, gauge, caches, cases)
         return replace(problem, compiled=compiled), deciding
 
-    def applied(self, compiled: CompiledScenario, gauge: Gauge) -> CompiledScenario:
+    def with_final_flows(self, compiled: CompiledScenario, gauge: Gauge) -> CompiledScenario:
         return steered(compiled, gauge)
 
-    def deciding(
+    def deciding_cases(
         self, compiled: CompiledScenario, gauge: Gauge, caches: list[Cache], cases: list[Case]
     ) -> list[Case]:
         return deciding_cases(compiled, steered(compiled, gauge), gauge, caches, cases)

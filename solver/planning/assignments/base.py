@@ -40,15 +40,15 @@ class Assignment:
             if is_given:
                 yield f"{key} needs assignment = 'fluid'. Set that, or leave `assignment` out."
 
-    def final(self, problem: Problem, caches: list[Cache]) -> tuple[Problem, list[Case]]:
+    def final_problem(self, problem: Problem, caches: list[Cache]) -> tuple[Problem, list[Case]]:
         """Give the problem whose loads are the plan's, and enough of its cases to judge it by."""
         return problem, cases_of(problem.compiled.scenario, caches, years=problem.years)
 
-    def applied(self, compiled: CompiledScenario, gauge: Gauge) -> CompiledScenario:
+    def with_final_flows(self, compiled: CompiledScenario, gauge: Gauge) -> CompiledScenario:
         """Give the compiled scenario whose loads are the plan's, with its links as they are."""
         return compiled
 
-    def deciding(
+    def deciding_cases(
         self, compiled: CompiledScenario, gauge: Gauge, caches: list[Cache], cases: list[Case]
     ) -> list[Case]:
         """List the intact ones of these cases, and at least all that may be the worst."""

@@ -17,7 +17,7 @@ from solver.common.errors import listing
 from solver.common.kernels import inline_kernel, inner_kernel
 from solver.common.structs import Struct
 from solver.common.units import exact_sum, money
-from solver.exact.bounds.cost import find_bound
+from solver.exact.bounds.cost import cost_bound
 from solver.exact.bounds.relaxation import can_be_bounded
 from solver.input.scenario.cases import Case, cases_of
 from solver.input.scenario.providers import Cache
@@ -142,7 +142,7 @@ class Cost(Objective):
         return np.asarray(is_nearly_full | is_fullest)
 
     def bound(self, compiled: CompiledScenario, caches: int | None) -> Bound | None:
-        return find_bound(compiled, caches) if can_be_bounded(self.scenario) else None
+        return cost_bound(compiled, caches) if can_be_bounded(self.scenario) else None
 
     def figure(self, value: float | None) -> str:
         return "" if value is None else money(value)

@@ -1,6 +1,6 @@
 """The objectives whose value is the highest reading of a gauge share their lower bound."""
 
-from solver.exact.bounds.level import find_bound
+from solver.exact.bounds.level import level_bound
 from solver.exact.bounds.relaxation import can_be_bounded
 from solver.model.compiled import CompiledScenario
 from solver.planning.objectives.base import Objective
@@ -14,4 +14,4 @@ class Level(Objective):
         assert caches is not None
         if not can_be_bounded(self.scenario):
             return None
-        return find_bound(compiled, self.gauge, caches)
+        return level_bound(compiled, self.gauge, caches)
