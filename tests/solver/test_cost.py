@@ -1,6 +1,7 @@
 """The objective `cost`."""
 
 from dataclasses import replace
+from itertools import islice
 
 import pytest
 from hypothesis import example, given, settings
@@ -125,8 +126,10 @@ def test_refusals(load, keys, complaint):
         load(**keys)
 
 
-def test_the_three_seeds_of_a_sweep_reach_the_best_known_cost():
+def test_most_seeds_reach_the_best_known_cost():
+    """Of the seeds 0 to 59, 49 reach it, or 82%. This asks for 5 of the first 8, and stops there."""
     keys = {"max_per_site": 4, "cache_cost": 4, "plan_availability": 0.9, "protect": "link,site"}
     scenario = named("bornholm-double-ring", gateways="1,21", **PRICES | keys)
-    results = (solve(scenario, 15, seed=seed, bounds=False) for seed in range(3))
-    assert any(each.plan.total_cost <= 184 for each in results)
+    results = (solve(scenario, 15, seed=seed, bounds=False) for seed in range(8))
+    successes = (each for each in results if each.plan.total_cost <= 184)
+    assert len(list(islice(successes, 5))) == 5
