@@ -20,7 +20,7 @@ from solver.model.stock import Stock, count_caches, replace_caches, restore_cach
 
 
 class Storage(NamedTuple):
-    """A capacity says how much an evaluator must be able to keep."""
+    """This says how much an evaluator must be able to keep."""
 
     slots: int  # An intact case is kept in a *slot*.
     places: int  # Any case may be kept in a *place*.

@@ -25,7 +25,7 @@ def test_an_unprotected_sweep_owns_up_to_its_worst_failure():
 
 def test_a_protected_sweep_names_its_worst_cases_and_shows_what_protection_buys():
     shown = runner(*SWEEP, "--caches 10..11 --protect link,site,node").stdout
-    assert "--protect" not in shown and "A plan for a normal day has" in shown
+    assert "--protect" not in shown and "A plan that ignores failures has" in shown
     for plan in table(OUT, "tradeoff").rows(named=True):
         assert plan["lower_bound"] <= plan["objective"] < plan["unprotected_objective"]
         assert (

@@ -102,11 +102,14 @@ def _protection(claim: claims.Protection, words: Wording) -> Line:
         text = "No better sites were found for a normal day."
     elif words.objective.is_priced:
         cost = words.money(claim.objective)
-        text = f"As many caches, placed for a normal day, can need {cost} in all."
+        text = (
+            f"Ignoring failures when you place as many caches can cost {cost}, once ports "
+            "cover those failures."
+        )
     else:
         intact = words.short(claim.intact)
         worst = words.short(claim.objective)
-        text = f"A plan for a normal day has {intact} intact, but can reach {worst}."
+        text = f"A plan that ignores failures has {intact} on a normal day, but can reach {worst}."
     return "Protection", text
 
 
