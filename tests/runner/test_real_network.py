@@ -1,6 +1,7 @@
 """The starters, and what a planner does with plans for providers and years."""
 
 import json
+import tomllib
 from collections import Counter, defaultdict
 from dataclasses import replace
 from pathlib import Path
@@ -17,6 +18,14 @@ def test_the_readme_opens_with_the_starters_answer(starter):
     quoted = (ROOT / "README.md").read_text().split("```text\n")[1].split("```")[0]
     assert len(quoted.splitlines()) >= 5
     assert " ".join(quoted.split()) in " ".join(starter.stdout.split())
+
+
+@pytest.mark.parametrize("fixture", ["starter", "providers"])
+def test_each_starter_plans_for_a_real_network_and_holds(fixture, request):
+    started = request.getfixturevalue(fixture)
+    keys = tomllib.loads(started.job.read_text())
+    assert keys["ranks"] == "fixed" and keys["protect"] and keys["forecast_error"]
+    assert "Verdict Holds after any one link or site failure" in " ".join(started.stdout.split())
 
 
 def test_the_manual_quotes_the_second_starter_truly(providers):

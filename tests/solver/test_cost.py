@@ -127,7 +127,7 @@ def test_refusals(load, keys, complaint):
 
 
 def test_most_seeds_reach_the_best_known_cost():
-    """Of the seeds 0 to 59, 49 reach it, or 82%. This asks for 5 of the first 8, and stops there."""
+    """Of the seeds 0 to 59, 49 reach it, or 82%. This asks for 5 of the first 8."""
     keys = {"max_per_site": 4, "cache_cost": 4, "plan_availability": 0.9, "protect": "link,site"}
     scenario = named("bornholm-double-ring", gateways="1,21", **PRICES | keys)
     results = (solve(scenario, 15, seed=seed, bounds=False) for seed in range(8))
