@@ -112,7 +112,7 @@ def _tradeoff_cells(findings: Findings, layout: _Layout) -> Cells:
         cells["Worst case"] = lambda row: str(row["worst_case"])
     cells |= layout.result
     if _has_cases(scenario):
-        header = "Intact" if scenario.periods or scenario.years else "Normal day"
+        header = "Worst intact" if scenario.periods or scenario.years else "Normal day"
         cells[header] = lambda row: level.figure(row["intact_objective"]) + layout.level_suffix
     if not findings.curve["searched"].all():
         cells[""] = lambda row: "" if row["searched"] else "†"

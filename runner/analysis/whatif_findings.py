@@ -84,7 +84,9 @@ def _losses_in_words(scenario: Scenario, failures: pl.DataFrame) -> str:
 
 
 def _worst_failures(scenario: Scenario, failures: pl.DataFrame) -> Listing:
+    """List the failures that matter most. The fullest link need not be the busiest."""
     level = objective_of(scenario).level
+    has_fullest = level.needs_capacities
     worst = _highest_first(failures, "unserved_streams", "objective").head(_WORST_SHOWN)
     heaviest = failures.top_k(_HEAVIEST_SHOWN, by="objective")
     shown = pl.concat([worst, heaviest]).unique(maintain_order=True)
@@ -92,13 +94,15 @@ def _worst_failures(scenario: Scenario, failures: pl.DataFrame) -> Listing:
         [
             _cause(scenario, row),
             "–".join(filter(None, (row["busiest_source"], row["busiest_target"]))),
-            level.figure(row["objective"]),
+            f"{row['max_link_gbps']:,.2f}",
+            *([percent(row["objective"])] if has_fullest else []),
             f"{row['overflow_streams']:,}",
             f"{row['unserved_streams']:,}",
         ]
         for row in shown.iter_rows(named=True)
     ]
-    headers = ["Loss of", "Busiest link", level.unit, "Streams from gateways", "Unserved"]
+    fullest = ["Fullest link"] if has_fullest else []
+    headers = ["Loss of", "Busiest link", "Gb/s", *fullest, "Streams from gateways", "Unserved"]
     return Listing("Worst failures", headers, rows, text_columns=2)
 
 

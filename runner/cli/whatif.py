@@ -61,8 +61,7 @@ def failures(
             store_rows(results, "failure_links", plan, links)
             store_rows(results, "failures", plan, cases)
             text, listings = describe_failures(results, each, plan["caches"])
-            shortened = [listing._replace(rows=listing.rows[:_LINKS_SHOWN]) for listing in listings]
-            _print(each, text, shortened)
+            _print(each, text, [_shortened(listing) for listing in listings])
 
 
 def rollout(folder: ResultsFolder, caches: Caches = None, scenario: Names = None) -> None:
@@ -105,6 +104,14 @@ def _plans(
         for table in tables:
             say_path("Table", results.folder.table_path(table))
         say_path("Report", write_report(overview_of(findings_of(results))))
+
+
+def _shortened(listing: Listing) -> Listing:
+    """Keep the first rows of a long listing, and say so in its title."""
+    if len(listing.rows) <= _LINKS_SHOWN:
+        return listing
+    title = f"{listing.title}; the first {_LINKS_SHOWN} of {len(listing.rows):,}"
+    return listing._replace(title=title, rows=listing.rows[:_LINKS_SHOWN])
 
 
 def _print(scenario: Scenario, text: str, listings: list[Listing]) -> None:

@@ -1,6 +1,7 @@
 """The starters, and what a planner does with plans for providers and years."""
 
 import json
+import shutil
 import tomllib
 from collections import Counter, defaultdict
 from dataclasses import replace
@@ -26,6 +27,17 @@ def test_each_starter_plans_for_a_real_network_and_holds(fixture, request):
     keys = tomllib.loads(started.job.read_text())
     assert keys["ranks"] == "fixed" and keys["protect"] and keys["forecast_error"]
     assert "Verdict Holds after any one link or site failure" in " ".join(started.stdout.split())
+
+
+def test_a_failures_row_gives_the_busiest_link_its_own_figure(starter):
+    shown = runner("failures", shutil.copytree(starter.folder, "o")).stdout
+    scenario = load_scenario(starter.job)
+    sites = table(starter.folder, "tradeoff").sort("objective")["sites"][0]
+    plan = evaluate(scenario, sites, fail=["VEJ–AAR"])
+    busiest = plan.busiest_link
+    assert busiest.utilisation < plan.max_utilisation
+    row = f"link VEJ–AAR {busiest.source}–{busiest.target} {plan.max_link_gbps:.2f} 86%"
+    assert row in " ".join(shown.split())
 
 
 def test_the_manual_quotes_the_second_starter_truly(providers):
