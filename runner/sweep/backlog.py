@@ -12,8 +12,7 @@ from runner.sweep.auto_counts import chosen_counts
 from runner.sweep.progress import Progress
 from runner.sweep.request import Sweep
 from solver import Scenario
-from solver.api.inputs import rank_of
-from solver.api.work import can_be_bounded
+from solver.api.inputs import objective_of, rank_of
 
 _GOLDEN_RATIO = 0.618033988749895  # The fractions of its multiples spread evenly from 0 to 1.
 
@@ -39,7 +38,7 @@ class PendingCount:
             self.sweep.bounds
             and self.bound is None
             and self.is_searched
-            and can_be_bounded(self.scenario)
+            and objective_of(self.scenario).has_bound
         )
 
 

@@ -8,7 +8,6 @@ from dataclasses import replace
 from typing import Any
 
 from solver.api.warm_up import compile_kernels, uncompiled, warm_up
-from solver.exact.bounds.relaxation import can_be_bounded
 from solver.exact.proofs.search import Explored
 from solver.input.scenario.draws import planning_draws
 from solver.input.scenario.placements import Entry, new_among, read_entries
@@ -87,7 +86,6 @@ __all__ = [
     "Subtree",
     "Survey",
     "assess_risk",
-    "can_be_bounded",
     "checked_caches",
     "compile_kernels",
     "costs_by_confidence",

@@ -16,8 +16,10 @@ from solver.common.kernels import inner_kernel
 from solver.input.scenario.choices import OBJECTIVES
 from solver.model.gauges import LOAD
 from solver.planning.objectives.base import Objective
+from solver.planning.objectives.load import Load
 from solver.search import move_table
 from solver.search.space import move
+from tests.commands import runner, table
 from tests.networks import ROOT, line, ring
 
 
@@ -28,6 +30,10 @@ def _add_up(sheet):
 
 class Haulage(Objective):
     name, unit, subject, gauge = "haulage", "streams", "sum of all links", LOAD
+
+    @property
+    def level(self):
+        return Load(self.scenario)
 
     def rating(self, sheet):
         return bind(_add_up, sheet)
@@ -40,6 +46,16 @@ def test_an_objective_is_a_class_and_a_line_in_the_registry(monkeypatch):
     least = min(sum(link.total_streams for link in plan.links) for plan in plans)
     search = SearchSettings(enumerate_up_to=0, generations=3)
     assert solve(ring(demands, 25, objective="haulage"), 3, settings=search).plan.objective == least
+
+
+def test_an_objective_with_no_bound_can_be_swept(monkeypatch, tmp_path, write):
+    monkeypatch.setitem(OBJECTIVES, "haulage", f"{__name__}:Haulage")
+    write("n.csv", "node,streams\na,9\nb,1\nc,14\nd,3")
+    keys = 'network = "ring"\nnodes = "n.csv"\ncache_streams = 20\nobjective = "haulage"'
+    flags = "--caches 2 --seeds 1 --backend local --out", tmp_path / "o"
+    runner("sweep --scenario", write("s.toml", keys), *flags)
+    plan = table(tmp_path / "o", "tradeoff").row(0, named=True)
+    assert (plan["sites"], plan["objective"], plan["lower_bound"]) == (["a", "c"], 4, None)
 
 
 @pytest.mark.parametrize("changed", ["model/tariff.py", "input/scenario/cases.py"])

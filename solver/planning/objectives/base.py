@@ -43,6 +43,11 @@ class Objective(SearchObjective):
         """Give the objective whose gauge, unit and wording suit a single case."""
         return self
 
+    @property
+    def has_bound(self) -> bool:
+        """This says whether `bound` can give one for this scenario."""
+        return False
+
     def faults(self) -> Iterator[str]:
         """Yield a message for each thing that the scenario lacks for this objective."""
         return iter(())

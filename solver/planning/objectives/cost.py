@@ -141,8 +141,13 @@ class Cost(Objective):
         is_fullest = super().decisive(envelope / widening[:, None])
         return np.asarray(is_nearly_full | is_fullest)
 
+    @property
+    def has_bound(self) -> bool:
+        """This says whether `bound` can give one for this scenario."""
+        return can_be_bounded(self.scenario)
+
     def bound(self, compiled: CompiledScenario, caches: int | None) -> Bound | None:
-        return cost_bound(compiled, caches) if can_be_bounded(self.scenario) else None
+        return cost_bound(compiled, caches) if self.has_bound else None
 
     def figure(self, value: float | None) -> str:
         return "" if value is None else money(value)
