@@ -18,6 +18,7 @@ from solver.planning import tabulation
 from solver.planning.assignments import assignment_of
 from solver.planning.assignments.base import Assignment
 from solver.planning.objectives import objective_of
+from solver.planning.objectives.base import Objective
 from solver.planning.plan import Plan
 from solver.search.problem import Problem
 
@@ -103,7 +104,9 @@ def plan_for(
     final, cases = assignment.final_problem(problem, caches)
     plan = normal_day(final.compiled, caches, problem.years[-1])
     assessment = final.rated(caches, checked) if checked else final.assess(caches, cases)
-    order = objective_of(scenario).order_for(final, caches, assessment, cases)
+    # This need not be the scenario's objective: a roll-out judges a priced plan by its level.
+    assert isinstance(problem.objective, Objective)
+    order = problem.objective.order_for(final, caches, assessment, cases)
     if order.total_cost is None:
         objective = _snapped(assessment.value, plan.objective)
     else:

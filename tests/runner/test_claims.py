@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import replace
 from functools import cache, singledispatchmethod
+from pathlib import Path
 from unittest.mock import patch
 
 import pytest
@@ -347,8 +348,11 @@ def test_the_findings_under_balanced_are_within_rounding_of_the_truth(seed, tmp_
     assert (best.bound or 0) <= least + 3 and least - 1e-6 <= best.objective <= least + 3
 
 
-def test_hosting_saves_what_the_plan_would_cost_more_without_that_provider_alone(providers):
-    [findings] = findings_of(read_results(Folder(providers.folder, print)))
+def test_hosting_saves_what_the_plan_would_cost_more_without_that_provider_alone():
+    runner("init mine --providers")
+    # The reference prices the exact forecast.
+    runner("sweep --job mine/job.toml --forecast-error 0 --seeds 1 --backend local --out o")
+    [findings] = findings_of(read_results(Folder(Path("o"), print)))
     hosting = [claim for claim in claims_of(findings) if isinstance(claim, c.Hosting)]
     for claim in hosting:
         Truth(findings).check(claim)

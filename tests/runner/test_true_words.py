@@ -91,7 +91,7 @@ def test_a_smaller_model_at_the_same_site_is_another_plan(sweep):
     links = "\nP,R,20\nP,Q,10\nQ,R,10"
     nodes = ",candidate\nP,0,no\nQ,0,no\nR,20,yes"
     shown = sweep(links, nodes, f"{PRICED} --protect link", f"[providers.f]\ncaches = [{models}]")
-    assert "can need 62" in line(shown, "Protection")
+    assert "can cost 62" in line(shown, "Protection")
 
 
 def test_a_plan_that_is_cheapest_for_a_normal_day_too_is_its_own_rival(sweep):

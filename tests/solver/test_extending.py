@@ -49,9 +49,10 @@ def test_an_objective_is_a_class_and_a_line_in_the_registry(monkeypatch):
 
 
 def test_an_objective_with_no_bound_can_be_swept(monkeypatch, tmp_path, write):
-    monkeypatch.setitem(OBJECTIVES, "haulage", f"{__name__}:Haulage")
+    # The keys have read their choices already, so it stands in for the default.
+    monkeypatch.setitem(OBJECTIVES, "load", f"{__name__}:Haulage")
     write("n.csv", "node,streams\na,9\nb,1\nc,14\nd,3")
-    keys = 'network = "ring"\nnodes = "n.csv"\ncache_streams = 20\nobjective = "haulage"'
+    keys = 'network = "ring"\nnodes = "n.csv"\ncache_streams = 20'
     flags = "--caches 2 --seeds 1 --backend local --out", tmp_path / "o"
     runner("sweep --scenario", write("s.toml", keys), *flags)
     plan = table(tmp_path / "o", "tradeoff").row(0, named=True)
