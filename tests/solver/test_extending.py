@@ -56,7 +56,7 @@ def test_an_objective_with_no_bound_can_be_swept(monkeypatch, tmp_path, write):
     flags = "--caches 2 --seeds 1 --backend local --out", tmp_path / "o"
     runner("sweep --scenario", write("s.toml", keys), *flags)
     plan = table(tmp_path / "o", "tradeoff").row(0, named=True)
-    assert (plan["sites"], plan["objective"], plan["lower_bound"]) == (["a", "c"], 4, None)
+    assert (plan["sites"], plan["objective"], plan["proven_optimal"]) == (["a", "c"], 4, True)
 
 
 @pytest.mark.parametrize("changed", ["model/tariff.py", "input/scenario/cases.py"])
