@@ -81,10 +81,12 @@ def annealed(scenario, caches, seed, seconds, steps=20_000, hottest=0.06):
     """Restarted for so long, on every case. A move is given up at the first that rules it out."""
     problem, rng = problem_of(scenario), np.random.default_rng(seed)
     counts = Run.start(scenario, SearchSettings(), caches, seed, None).counts
-    space = space_of(problem.compiled, counts, problem.years, rng)
     everywhere = [Cache(at, 0, 0) for at in range(len(scenario.nodes))]
     cases, kind = cases_of(scenario, everywhere), type(problem.objective)
-    with patch.object(kind, "style", kind.style._replace(failures=len(cases))):
+    style = kind.style._replace(failures=len(cases))
+    # The evaluator makes room for the largest working set that it expects, which is that of a cost.
+    with patch.object(kind, "style", style), patch("solver.common.tuning.COST_STYLE", style):
+        space = space_of(problem.compiled, counts, problem.years, rng)
         checker = Checker(problem, space, 0.8, cases)
 
     def once(steps):

@@ -26,7 +26,7 @@ def rows():
         Folder(scratch() / "simulated", print),
         Progress(),
     )
-    wanted = calls.Wanted(sweep.availabilities, steered=True)
+    wanted = calls.Wanted(sweep.availabilities, has_baselines=True)
     finished = calls.advance(scenario, Run.start(scenario, sweep.search, 25, 0, None), 60, wanted)
     folder.admit(sweep.settings, list(sweep.counts), {})
     backlog = Backlog(sweep, folder, progress).take()

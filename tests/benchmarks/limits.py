@@ -14,7 +14,7 @@ def work(path, caches):
     """All that a worker does for one short run."""
     started, problem = time.perf_counter(), load_scenario(path)
     search = SearchSettings(max_evaluations=20_000)
-    calls.compute_bound(problem, caches)
+    calls.compute_bound(problem, caches, None)
     calls.compute_baselines(problem, caches, search)
     run = Run.start(problem, search, caches, 0, None)
     assert calls.advance(problem, run, 1e9, calls.Wanted([1, 0.9, 0.8, 0], True)).record
