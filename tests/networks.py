@@ -296,6 +296,15 @@ def entries(scenario, caches):
     return [entry_of(scenario, cache) for cache in caches]
 
 
+def random_plan(seed):
+    """A scenario under `fluid` or a priced one, by turns, and the entries of a plan for it."""
+    if seed % 2:
+        scenario, caches = random_fluid(seed, 8, 4)
+        return scenario, entries(scenario, caches)
+    scenario, nodes = random_priced(seed, 8, 4)
+    return scenario, [(site, None, None) for site in ids(scenario, nodes)]
+
+
 def ids(scenario, placement):
     return [scenario.nodes[at].id for at in placement]
 

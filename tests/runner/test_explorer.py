@@ -16,7 +16,7 @@ import solver
 from runner.explorer.saving import job_and_plan
 from runner.explorer.state import Edited, State
 from tests.commands import click, finish, runner, serving, sheets, start
-from tests.networks import entries, random_fluid, random_priced
+from tests.networks import random_plan
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 expect.set_options(timeout=60_000)
@@ -232,12 +232,7 @@ def test_a_slow_figure_is_never_shown_for_an_earlier_plan(page):
 
 @pytest.mark.parametrize("seed", range(12))
 def test_any_edited_scenario_is_saved_with_its_figures(seed):
-    if seed % 2:
-        scenario, caches = random_fluid(seed, 8, 4)
-        written = entries(scenario, caches)
-    else:
-        scenario, nodes = random_priced(seed, 8, 4)
-        written = [(scenario.nodes[at].id, None, None) for at in nodes]
+    scenario, written = random_plan(seed)
     ends = dict(zip(("source", "target"), scenario.ends(0), strict=True))
     links = [ends | {"capacity_gbps": 0.7, "ports": 1, "weight": 0.25}]
     edited = Edited(

@@ -11,16 +11,11 @@ from solver.input.scenario.cases import Case
 from solver.input.scenario.failures import KINDS
 from solver.questions.edits import LinkEdit, weight_of, with_demand, with_links
 from solver.questions.outage import outage_of
-from tests.networks import entries, named, random_fluid, random_priced, ring
+from tests.networks import named, random_plan, ring
 
 
 def built_at_random(seed):
-    if seed % 2:
-        scenario, caches = random_fluid(seed, 8, 4)
-        written = entries(scenario, caches)
-    else:
-        scenario, nodes = random_priced(seed, 8, 4)
-        written = [scenario.nodes[at].id for at in nodes]
+    scenario, written = random_plan(seed)
     plan = evaluate(scenario, written)
     purchases = [vars(each) for each in plan.purchases]
     return scenario, plan, purchases, work.Built.of(scenario, plan.caches, purchases)
