@@ -70,8 +70,6 @@ def price(edited: Edited) -> Answer:
     day = work.Day(*built.survey_worst(cases).worst())
     ports = [vars(each) for each in plan.purchases if each.item == "port"]
     return {
-        "objective": plan.objective,
-        "worst": day.value,
         "plan": _plan_in_words(edited, plan),
         "result": objective_of(scenario).amount(plan.objective) + _ports_by_hand(edited, words),
         "worst_day": words.on_link(day, exploring.highest_link(built, day.case)),
