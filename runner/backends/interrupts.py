@@ -1,4 +1,4 @@
-"""On Ctrl-C or SIGTERM, a first signal asks for an orderly stop, and a second stops at once.
+"""This module turns a first Ctrl-C or SIGTERM into an orderly stop. A second stops at once.
 
 Python handles a signal only between two of its own steps, which compiled code can put off for
 minutes. So a thread hears the signal too, and ends the command if nothing has come of it.

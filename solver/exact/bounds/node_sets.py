@@ -194,7 +194,7 @@ def _grow(
     border: Ints,
     gain: Floats,
 ) -> None:
-    """From each node, add the neighbour that leaves the set shortest of caches, again and again.
+    """Grow a set from each node, always by the neighbour that leaves it shortest of caches.
 
     Each set ends as it was when it lacked the most for its size, or empty if it never lacked any.
     `held` has the caches at each node, and then their sum.

@@ -64,7 +64,7 @@ class ProviderKeys:
 
     @property
     def goes_by_rows(self) -> bool:
-        """With no `share` or `demand`, its demand is in the rows of a long table that name it."""
+        """Say whether its demand is in a long table, as it is with no `share` or `demand`."""
         return self.share is None and self.demand is None
 
     @cached_property
