@@ -19,7 +19,7 @@ from solver.input.loading.spelling import refuse_respellings
 from solver.input.loading.traffic import Rates, traffic_between, video_in, without_video
 from solver.input.readers import plan_table
 from solver.input.readers.graph import check_size, read_topology
-from solver.input.readers.node_table import NodeRow
+from solver.input.readers.node_rows import NodeRow
 from solver.input.readers.reading import Reading
 from solver.input.readers.topology import Topology, canonical_id
 from solver.input.scenario.network import Link, Node

@@ -10,7 +10,7 @@ from solver.input.loading.keys import ScenarioKeys
 from solver.input.loading.node_tables import RowsByNode
 from solver.input.loading.provider_keys import ModelKeys
 from solver.input.loading.spelling import folded
-from solver.input.readers.node_table import NodeRow
+from solver.input.readers.node_rows import NodeRow
 from solver.input.scenario.network import Node, closest_node, existing_sites
 from solver.input.scenario.providers import CacheModel, Provider
 

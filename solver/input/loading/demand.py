@@ -9,7 +9,7 @@ from solver.common.errors import InputError, listing
 from solver.common.units import MAX_STREAMS, exact, round_half_up
 from solver.input.loading.keys import ScenarioKeys
 from solver.input.loading.node_tables import RowsByNode
-from solver.input.readers.node_table import NodeRow
+from solver.input.readers.node_rows import NodeRow
 from solver.input.scenario.network import Node
 
 MAIN_DEMAND = ""  # A row's `streams` has the main demand under this name.

@@ -12,15 +12,9 @@ from pathlib import Path
 from solver.common.errors import InputError
 from solver.input.loading.keys import ScenarioKeys
 from solver.input.loading.sites import merging_hint
-from solver.input.readers.node_table import (
-    UNNAMED,
-    FurtherColumns,
-    NodeRow,
-    doubts_about_demand,
-    node_rows,
-    node_table_kind,
-    read_node_table,
-)
+from solver.input.readers.node_doubts import doubts_about_demand
+from solver.input.readers.node_rows import UNNAMED, NodeRow, node_rows
+from solver.input.readers.node_table import FurtherColumns, node_table_kind, read_node_table
 from solver.input.readers.reading import Reading
 from solver.input.readers.topology import Topology, canonical_id
 from solver.input.scenario.network import Node, closest_node

@@ -10,6 +10,8 @@ Start at `read_table` in `table_file`. Every table takes that one path:
 4. `totals`, `table_units`, `directions` and `samples` skip or adjust records.
 
 `node_table`, `link_table`, `traffic_table` and `plan_table` each describe one kind of table in a
-`TableKind`. A network goes through `graph`, which gives a `Topology` either from a link table or
-from one of the `formats`. All readers share one `Reading`, which collects their notes for the user.
+`TableKind`. The node table goes on to `node_rows` and `node_doubts`. A network goes through
+`graph`, which gives a `Topology` either from a link table or from one of the `formats`.
+
+All readers share one `Reading`, which collects their notes for the user.
 """

@@ -12,6 +12,7 @@ from solver.input.readers.attribute_table import attribute_table
 from solver.input.readers.formats import Format, format_of
 from solver.input.readers.formats.raw import Attributes, RawGraph
 from solver.input.readers.grid import MAX_ROWS, writable
+from solver.input.readers.node_rows import node_details
 from solver.input.readers.node_table import FurtherColumns
 from solver.input.readers.parquet import is_parquet
 from solver.input.readers.reading import Reading
@@ -104,7 +105,7 @@ def _as_topology(
     nodes = []
     for node, record in zip(attributes, table.records, strict=True):
         record.cells["node"] = node
-        nodes.append(Node(node, **node_table.node_details(record)))
+        nodes.append(Node(node, **node_details(record)))
     links = _read_links(graph, nodes, path, reading)
     has_demand = any(name in table.headers for name in (*node_table.DEMANDS, *further.demands))
     return Topology(

@@ -263,6 +263,10 @@ class Table:
             for record in self.records
         ]
 
+    def holds_shares(self, column: str) -> bool:
+        """Say whether a column is read as shares. A scenario may drop it or take its name."""
+        return column in self.columns and self.columns[column].takes_share
+
     def units_in(self, column: str) -> list[Unit]:
         """List the units of a column's cells and its header, each once."""
         if column not in self._units:

@@ -3,16 +3,13 @@
 import hashlib
 import json
 from collections import defaultdict
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Literal
 
 from solver.common.errors import InputError
-from solver.common.fields import without_defaults
 from solver.common.units import MAX_CACHES, shares
 from solver.input.scenario.network import (
-    Circuit,
-    Direction,
     Link,
     Node,
     Traffic,
@@ -20,20 +17,13 @@ from solver.input.scenario.network import (
     existing_sites,
 )
 from solver.input.scenario.providers import Cache, CacheModel, Pin, Provider
+from solver.input.scenario.storing import restored_fields, stored_fields
 
 Metric = Literal["hops", "km", "weight"]
 Paths = Literal["single", "ecmp"]
 FailedBackground = Literal["reroute", "drop"]
 Ranks = Literal["nearest", "fixed"]
 
-# The fields that format 1 stored. Any later one is stored only where it is not at its default, so
-# that a scenario which uses nothing new keeps its fingerprint, and with it its results folder.
-_FIRST_FIELDS = {
-    "Node": "id name streams lat lon x y existing candidate",
-    "Link": "source target weight capacity_gbps background_gbps",
-    "Scenario": "name nodes links cache_streams gateways stream_mbps max_per_site metric paths "
-    "assignment objective chunk_fraction plan_availability cache_cost",
-}
 _NEGLIGIBLE_SHARE = 1e-12  # If providers leave no more of a node's demand, it is a rounding error.
 _STREAM_DECIMALS = 6  # Streams are rounded to these, so that a rounding error asks for no cache.
 
@@ -330,9 +320,9 @@ class Scenario:
 
         There, no `failed_background` means "drop".
         """
-        data = _stored(self)
-        data["nodes"] = [_stored(node) for node in self.nodes]
-        data["links"] = [_stored(link) for link in self.links]
+        data = stored_fields(self)
+        data["nodes"] = [stored_fields(node) for node in self.nodes]
+        data["links"] = [stored_fields(link) for link in self.links]
         data.pop("failed_background", None)
         if self.has_background and self.failed_background == "reroute":
             data["failed_background"] = "reroute"
@@ -343,15 +333,7 @@ class Scenario:
     @classmethod
     def from_dict(cls, data: dict[str, Any]) -> "Scenario":
         """Make a scenario from what `to_dict` gave, also after a trip through JSON."""
-        values = _with_tuples(data)
-        values["links"] = tuple(map(_link_from, values["links"]))
-        values["nodes"] = tuple(Node(**node) for node in values["nodes"])
-        values["pinned"] = tuple(Pin(*pin) for pin in values.get("pinned", ()))
-        values["traffic"] = tuple(Traffic(*entry) for entry in values.get("traffic", ()))
-        values["providers"] = tuple(map(_provider_from, values.get("providers", ())))
-        has_background = any(link.background_gbps for link in values["links"])
-        values.setdefault("failed_background", "drop" if has_background else "reroute")
-        return cls(**values)
+        return cls(**restored_fields(data))
 
     @cached_property
     def fingerprint(self) -> str:
@@ -375,36 +357,3 @@ def _grown_total(demand: list[float], growths: list[float], years: int) -> float
     """Add up the nodes' demand after so many years, each at its own growth."""
     by_node = zip(demand, growths, strict=True)
     return sum(streams * (1 + growth) ** years for streams, growth in by_node)
-
-
-def _stored(item: Node | Link | Scenario) -> dict[str, Any]:
-    """Give the fields to store: those of format 1, and any later one that is not at its default."""
-    first = _FIRST_FIELDS[type(item).__name__].split()
-    values = {each.name: getattr(item, each.name) for each in fields(item)}
-    later_defaults = {each.name: each.default for each in fields(item) if each.name not in first}
-    return without_defaults(values, later_defaults)
-
-
-def _with_tuples(data: Any) -> Any:
-    """Copy nested data with a tuple in place of each list, since JSON has only lists."""
-    if isinstance(data, dict):
-        return {key: _with_tuples(value) for key, value in data.items()}
-    if isinstance(data, list | tuple):
-        return tuple(map(_with_tuples, data))
-    return data
-
-
-def _link_from(data: dict[str, Any]) -> Link:
-    values = dict(data)
-    values["unequal"] = tuple(Direction(*way) for way in data.get("unequal", ())) or None
-    values["circuits"] = tuple(
-        Circuit(Direction(*forward), Direction(*backward), groups)
-        for forward, backward, groups in data.get("circuits", ())
-    )
-    return Link(**values)
-
-
-def _provider_from(data: dict[str, Any]) -> Provider:
-    values = dict(data)
-    values["models"] = tuple(CacheModel(*model) for model in data["models"])
-    return Provider(**values)
