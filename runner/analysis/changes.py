@@ -98,9 +98,9 @@ def _spelled(value: object) -> str:
 def listings_of(before: Findings, after: Findings) -> list[Listing]:
     """Give all the comparisons that apply to two plans."""
     found = [_curves(before, after), cache_changes(before, after)]
-    if before.is_priced or after.is_priced:
+    if any(objective_of(each.scenario).buys_ports for each in (before, after)):
         found.append(_ports(before, after))
-    if before.is_priced and after.is_priced and before.scenario.years and after.scenario.years:
+    if before.spending and after.spending:
         found.append(_spending(before, after))
     found.append(_links(before, after))
     return found

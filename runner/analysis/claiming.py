@@ -45,7 +45,8 @@ def claims_of(findings: Findings, target: Target | None = None) -> list[Claim]:
     if run and run.stop_reason == INTERRUPTED:
         found.append(claims.Unfinished())
     found += _order_now(findings)
-    found += _priced_plan(findings) if findings.is_priced else _unpriced_plan(findings)
+    is_priced = objective_of(scenario).is_priced
+    found += _priced_plan(findings) if is_priced else _unpriced_plan(findings)
     found += risks_of(scenario, review.risk, review.forecast)
     if run and run.is_gaining and not findings.best["proven_optimal"]:
         found.append(claims.StillGaining(run.stop_reason))
@@ -113,7 +114,7 @@ def caveats_of(scenario: Scenario) -> Iterator[Claim]:
     if scenario.has_background and scenario.failed_background == "drop":
         yield claims.DropsBackground()
     depends_on_rows = assignment_of(scenario).depends_on_rows
-    if depends_on_rows and (scenario.protect or objective_of(scenario).is_priced):
+    if depends_on_rows and (scenario.protect or objective_of(scenario).buys_ports):
         yield claims.DependsOnRows()
 
 
@@ -133,7 +134,7 @@ def _order_now(findings: Findings) -> Iterator[Claim]:
     for row in findings.rows("purchases", item="cache", year=year):
         sites += [row["site"]] * row["quantity"]
     ports = _ports_by_size(findings.rows("purchases", item="port", year=year))
-    yield claims.OrderNow(year, sites, ports, _spent_in(findings, year))
+    yield claims.OrderNow(year, sites, ports, findings.spending.get(year))
 
 
 def _priced_plan(findings: Findings) -> Iterator[Claim]:
@@ -176,17 +177,10 @@ def _ports_by_size(purchases: list[Row]) -> dict[float, int]:
     return dict(ports)
 
 
-def _spent_in(findings: Findings, year: int) -> float | None:
-    """Give a year's spending, not discounted, or None if the plan has no prices."""
-    if not findings.is_priced:
-        return None
-    return exact_sum(row["spent"] for row in findings.rows("purchases", year=year))
-
-
 def _by_year(findings: Findings) -> Iterator[Claim]:
     fullest = findings.review.risk.fullest_by_year
     for year, (link, day) in zip(findings.scenario.years, fullest, strict=True):
-        yield claims.InYear(year, _spent_in(findings, year), link, day)
+        yield claims.InYear(year, findings.spending.get(year), link, day)
 
 
 def _price_of_safety(findings: Findings) -> Iterator[Claim]:
@@ -250,7 +244,7 @@ def _quality(findings: Findings) -> Iterator[Claim]:
     if not is_edited:
         yield _best_possible(findings)
     yield from _bottleneck(findings)
-    if findings.is_priced and len(contenders) > 1:
+    if contenders["total_cost"].count() > 1:
         limit = pl.min("total_cost") * (1 + claims.NEAR + _ROUNDING)
         near = contenders.filter(pl.col("total_cost") <= limit)
         yield claims.NearCheapest(near["caches"].to_list(), contenders["caches"].to_list())
@@ -289,7 +283,7 @@ def _bottleneck(findings: Findings) -> Iterator[Claim]:
     objective = objective_of(scenario)
     excesses = _excess_of_full_nodes(scenario, best["sites"])
     for row in findings.rows("links", availability=scenario.plan_availability):
-        level = objective.value(row["total_streams"], row["utilisation"])
+        level = objective.level_of(row["total_streams"], row["utilisation"])
         is_busiest = math.isclose(level, best["objective"])
         if not is_busiest or row["background_gbps"]:
             continue

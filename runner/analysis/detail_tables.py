@@ -124,5 +124,5 @@ def availability_table(scenario: Scenario, links: pl.DataFrame) -> pl.DataFrame:
     )
     objective = objective_of(scenario)
     peaks = levels["max_link_streams", "max_utilisation"].rows()
-    values = [objective.value(streams, used) for streams, used in peaks]
+    values = [objective.level_of(streams, used) for streams, used in peaks]
     return levels.with_columns(objective=pl.Series(values, dtype=pl.Float64))

@@ -13,7 +13,7 @@ from runner.analysis.schemas import Row
 from runner.store.records import DetailRecord, ReviewRecord, RunRecord
 from runner.store.scenario_store import ScenarioStore
 from solver import InputError, Scenario
-from solver.api.inputs import listing, objective_of, rank_of
+from solver.api.inputs import exact_sum, listing, objective_of, rank_of
 
 _SAME_OBJECTIVE = 1e-9  # Counts whose objectives differ by no more than this share are as good.
 _ROUNDING = 1e-12  # A load that is over a target by no more than this share meets it.
@@ -59,10 +59,15 @@ class Findings:
             return self.results.plan(self.scenario, self.chosen)
         return self.recommended
 
-    @property
-    def is_priced(self) -> bool:
-        """Say whether the plan's objective is its total cost."""
-        return self.best["total_cost"] is not None
+    @cached_property
+    def spending(self) -> dict[int, float]:
+        """Give what each year spends, not discounted. It is empty for a plan with no total cost."""
+        if self.best["total_cost"] is None:
+            return {}
+        return {
+            year: exact_sum(row["spent"] for row in self.rows("purchases", year=year))
+            for year in self.scenario.years
+        }
 
     @cached_property
     def contenders(self) -> pl.DataFrame:
@@ -75,9 +80,7 @@ class Findings:
         """Give the smallest count with the lowest objective. Of equal costs, the most served."""
         is_lowest = pl.col("objective") <= pl.col("objective").min() * (1 + _SAME_OBJECTIVE)
         lowest = self.contenders.filter(is_lowest)
-        if objective_of(self.scenario).is_priced:
-            lowest = lowest.sort("unserved_streams", "caches")
-        return lowest.row(0, named=True)
+        return lowest.sort(objective_of(self.scenario).tie_columns).row(0, named=True)
 
     @property
     def store(self) -> ScenarioStore:

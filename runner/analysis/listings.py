@@ -106,7 +106,7 @@ def _level_layout(findings: Findings) -> _Layout:
 def _tradeoff_cells(findings: Findings, layout: _Layout) -> Cells:
     """Choose the columns that follow the count."""
     scenario = findings.scenario
-    level = objective_of(scenario).level
+    level = objective_of(scenario).level_objective
     cells: Cells = {}
     if _has_cases(scenario):
         cells["Worst case"] = lambda row: str(row["worst_case"])
@@ -143,7 +143,7 @@ def comparisons(findings: Findings) -> Listing:
 
     cells: Cells = {"Our plan": ours}
     cells |= _figures(findings, _BESIDE_THE_PLAN)
-    if _has_values(findings.curve, "unprotected_objective") and not objective.is_priced:
+    if _has_values(findings.curve, "unprotected_objective") and objective.is_level:
         cells |= _figures(findings, {"The same, on a normal day": "unprotected_intact_objective"})
     title = "Beside other ways to plan" + only_if(objective.unit, f", in {objective.unit}")
     rows = [stretch.row for stretch in _stretches(findings.curve, cells)]
@@ -204,7 +204,7 @@ def method(all_findings: list[Findings]) -> list[str]:
 
 def availabilities(findings: Findings) -> Listing:
     """List the level at each hit ratio, for the fewest caches and for the plan."""
-    level = objective_of(findings.scenario).level
+    level = objective_of(findings.scenario).level_objective
     counts = list(dict.fromkeys([findings.fewest["caches"], findings.best["caches"]]))
     levels = findings.levels.filter(pl.col("caches").is_in(counts))
     ordered = levels.sort("availability", descending=True, maintain_order=True)

@@ -190,12 +190,9 @@ def _baseline_columns(store: ScenarioStore, caches: int, best: Summary) -> Row:
 
 
 def _is_as_good_on_a_normal_day(scenario: Scenario, plan: Summary, other: Summary) -> bool:
-    if objective_of(scenario).is_priced:
-        ours = plan["normal_day_cost"]
-        theirs = other["normal_day_cost"]
-    else:
-        ours = plan["intact_objective"]
-        theirs = other["intact_objective"]
+    column = objective_of(scenario).normal_day_column
+    ours = plan[column]
+    theirs = other[column]
     return ours is not None and theirs is not None and ours <= theirs * (1 + _ROUNDING)
 
 

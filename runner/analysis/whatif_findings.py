@@ -27,7 +27,7 @@ def describe_failures(
     sites = results.table("sites", scenario, caches=caches)
     links = results.table("failure_links", scenario, caches=caches)
     failures = _distinct_failures(scenario, table, sites)
-    level = objective_of(scenario).level
+    level = objective_of(scenario).level_objective
     heaviest = _highest_first(failures, "objective").row(0, named=True)
     intact = max(table.filter(kind="none")["objective"])
     text = (
@@ -85,7 +85,7 @@ def _losses_in_words(scenario: Scenario, failures: pl.DataFrame) -> str:
 
 def _worst_failures(scenario: Scenario, failures: pl.DataFrame) -> Listing:
     """List the failures that matter most. The fullest link need not be the busiest."""
-    level = objective_of(scenario).level
+    level = objective_of(scenario).level_objective
     has_fullest = level.needs_capacities
     worst = _highest_first(failures, "unserved_streams", "objective").head(_WORST_SHOWN)
     heaviest = failures.top_k(_HEAVIEST_SHOWN, by="objective")
@@ -127,7 +127,7 @@ def describe_rollout(
     """Describe the worst step in a sentence, and list the order of installation."""
     table = results.table("rollout", scenario, caches=caches)
     labels = labels_of(scenario)
-    level = objective_of(scenario).level
+    level = objective_of(scenario).level_objective
     if table["exact"][0]:
         method = "This order is exact: no other has a lower worst step."
     else:

@@ -108,5 +108,5 @@ def _peaks(scenario: Scenario, streams: float, utilisation: float | None) -> Row
         "max_link_streams": streams,
         "max_link_gbps": scenario.gbps(streams),
         "max_utilisation": utilisation,
-        "objective": objective_of(scenario).value(streams, utilisation),
+        "objective": objective_of(scenario).level_of(streams, utilisation),
     }

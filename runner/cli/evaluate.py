@@ -237,7 +237,7 @@ def _print_tables(scenario: solver.Scenario, plan: "Plan", gateways: list[dict[s
 
 def _busiest_links(scenario: solver.Scenario, plan: "Plan") -> Listing:
     labels = labels_of(scenario)
-    value = objective_of(scenario).value
+    value = objective_of(scenario).level_of
     links = sorted(plan.links, key=lambda link: -value(link.total_streams, link.utilisation))
     rows = []
     for link in links[:_LINKS_SHOWN]:

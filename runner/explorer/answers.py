@@ -139,7 +139,7 @@ def _ports_by_hand(edited: Edited, words: Wording) -> str:
         prices.append(edit.ports * port_cost)
     total = exact_sum(prices)
     return only_if(
-        total and words.objective.is_priced, f", and {words.money(total)} for your ports"
+        total and words.objective.buys_ports, f", and {words.money(total)} for your ports"
     )
 
 

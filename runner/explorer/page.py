@@ -19,12 +19,13 @@ def page_of(scenario: Scenario, caches: list[Entry], nonce: str) -> str:
         "vacancies": replace(scenario, forbidden=()).vacancies(),
         "models": [model.name for model in scenario.models],
         "portSize": scenario.port_gbps or any(link.port_gbps for link in scenario.links),
-        "isPriced": objective.is_priced,
+        "buysPorts": objective.buys_ports,
+        "choosesCount": objective.chooses_count,
         "gbpsPerStream": scenario.gbps(1),
     }
     subject = objective.subject.capitalize()
     has_cases = scenario.protect or scenario.periods or len(scenario.years) > 1
-    if has_cases and not objective.is_priced:
+    if has_cases and objective.is_level:
         subject += ", as planned for"
     return template("explorer.html").render(
         scenario=scenario, data=data, nonce=nonce, subject=subject

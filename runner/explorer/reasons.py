@@ -87,7 +87,7 @@ def _beside(other: Plan, plan: Plan, words: Wording) -> str:
 
 def _consequence(without: Plan, plan: Plan, built: work.Built, words: Wording) -> str:
     """Name the ports that must then be bought, or else the link that then sets the level."""
-    if not words.objective.is_priced:
+    if not words.objective.buys_ports:
         day = work.Day(*built.survey_worst(built.cases()).worst())
         link = exploring.highest_link(built, day.case)
         exact = only_if(words.scenario.has_forecast_error, " with the exact forecast")

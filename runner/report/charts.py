@@ -245,7 +245,8 @@ def charts_of(findings: Findings) -> dict[str, Figure]:
     if findings.curve["objective"].n_unique() > 2:
         charts["gains"] = gains(findings)
     has_several_hit_ratios = len(findings.levels) > len(findings.curve)
-    if has_several_hit_ratios and not findings.is_priced:
+    # That chart is of today's links, which says little of a plan that widens them.
+    if has_several_hit_ratios and not objective_of(findings.scenario).buys_ports:
         charts["availability"] = availability(findings)
     if findings.run and findings.run.generations > 1:
         charts["progress"] = search_progress(findings)

@@ -130,8 +130,8 @@ def _add_upgrades(plans: _Plans, findings: Findings) -> None:
 
 
 def _upgrade_headers(scenario: Scenario) -> list[str]:
-    """List the headers of those rows. A priced plan has ports, and any other has shortfalls."""
-    if objective_of(scenario).is_priced:
+    """List the headers of those rows. A plan that buys no ports has shortfalls instead."""
+    if objective_of(scenario).buys_ports:
         return ["Link", "Needed for", "Ports", "Cost"]
     ports = [f"{size}G ports" for size in PORTS_GBPS]
     return ["Link", "Needed for", "Load, Gb/s", "Capacity", *ports]
@@ -156,7 +156,7 @@ def what_if_data(findings: Findings) -> dict[str, Any]:
 
 def _with_words(scenario: Scenario, case: dict[str, Any]) -> dict[str, Any]:
     """Add to an examined case its sentence, its entry in the menu, and its limit."""
-    level = objective_of(scenario).level
+    level = objective_of(scenario).level_objective
     amount = level.amount(case["level"])
     words = case_in_words(scenario, Case(*(case[field] for field in Case._fields)))
     text = f"With {words}, the {level.subject} is at {amount}."

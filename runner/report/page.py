@@ -120,12 +120,7 @@ def _rises(findings: Findings) -> str:
     values = findings.curve["objective"]
     if not (values.diff() > _ROUNDING * values).any():
         return ""
-    if findings.is_priced:
-        return "The curve rises where a further cache costs more than it saves."
-    return (
-        "The curve can rise. Every cache must go somewhere and draws the demand near it, which may "
-        "fill a link that was quieter before. Where a plan is not proven, a better one may exist."
-    )
+    return objective_of(findings.scenario).why_it_rises
 
 
 def _comparison(presented: list[Findings]) -> Listing:

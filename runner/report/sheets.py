@@ -13,7 +13,7 @@ from runner.analysis.sentences import in_words
 from runner.analysis.wording import case_in_words, only_if
 from runner.store.records import entries_of
 from solver import Scenario
-from solver.api.inputs import Case, exact_sum, objective_of
+from solver.api.inputs import Case, assignment_of, exact_sum, objective_of
 
 # Each kind of spending sums these items of `purchases`.
 BUDGET_KINDS = {
@@ -54,7 +54,7 @@ def _main_figures(findings: Findings) -> Iterator[tuple[str, float | None, str]]
     yield "Sites", len(set(best["sites"])), "sites"
     yield "Total cost", best["total_cost"], unit
 
-    level = objective.level
+    level = objective.level_objective
     subject = level.subject.capitalize()
     worst = max(day.value for day in (risk.planned, risk.unplanned) if day)
     yield f"{subject}, normal day", risk.normal.value * level.per_unit, level.unit
@@ -194,7 +194,7 @@ def _links(findings: Findings) -> Iterator[Row]:
 def _steering(findings: Findings) -> Iterator[Row]:
     """Say who serves each node. An examination has either ranks or shares, as its rule does."""
     scenario = findings.scenario
-    assumes = _ASSUMED[scenario.ranks if scenario.assignment == "fluid" else "shares"]
+    assumes = _ASSUMED[scenario.ranks if assignment_of(scenario).goes_by_ranks else "shares"]
     for row in (*_ranks(findings), *_shares(findings)):
         yield row | {"Assumes": assumes}
 
@@ -262,9 +262,7 @@ def _shares(findings: Findings) -> Iterator[Row]:
 
 def _budget(findings: Findings) -> Iterator[Row]:
     """Give each year's spending by kind, discounted, so that it all adds up to the plan's cost."""
-    if not findings.is_priced:
-        return
-    for year in findings.scenario.years:
+    for year, spent in findings.spending.items():
         purchases = findings.rows("purchases", year=year)
         by_kind = {
             kind: exact_sum(row["cost"] for row in purchases if row["item"] in items)
@@ -274,7 +272,7 @@ def _budget(findings: Findings) -> Iterator[Row]:
             "Year": year,
             **by_kind,
             "Total": exact_sum(by_kind.values()),
-            "Not discounted": exact_sum(row["spent"] for row in purchases),
+            "Not discounted": spent,
         }
 
 

@@ -19,7 +19,9 @@ from solver.common.kernel_cache import cache_folder
 from solver.exact.proofs.settling import quick_proof
 from solver.input.scenario.network import Link, Node
 from solver.input.scenario.scenario import Scenario
+from solver.planning.assignments import assignment_of
 from solver.planning.evaluation import problem_of
+from solver.planning.objectives import objective_of
 from solver.search.best import NO_PLAN
 from solver.search.crossover import region
 from solver.search.move_table import MOVES, bound_to
@@ -60,9 +62,9 @@ def compile_kernels(kinds: list[Kind], cores: int, stop: threading.Event) -> Non
     """
     first = kinds[0]
     main_calls = [f"_evaluate{first}", *(f"_search{kind}" for kind in kinds)]
-    # `fluid` has an evaluator of its own, so the helper can take on the whole of the usual kind.
-    first_assignment, _ = first
-    helper_calls = [f"_search{_USUAL}"] if first_assignment == "fluid" else [f"_breed{first}"]
+    # If the two kinds share no evaluator, the helper can take on the whole of the usual one.
+    shares_evaluator = assignment_of(_toy(*first)).rule.counts_whole_streams
+    helper_calls = [f"_breed{first}"] if shares_evaluator else [f"_search{_USUAL}"]
     running = [_start_process(calls) for calls in (main_calls, helper_calls)[:cores]]
     for process in running:
         while process.poll() is None and not stop.wait(_POLL_SECONDS):
@@ -112,7 +114,7 @@ def _search(assignment: str, objective: str) -> None:
     """Compile a search and a quick proof by running them, and leave the mark."""
     scenario = _toy(assignment, objective)
     settings = SearchSettings(generations=1, enumerate_up_to=0)
-    caches = None if objective == "cost" else 2
+    caches = None if objective_of(scenario).chooses_count else 2
     solve(scenario, caches, settings=settings, bounds=False)
     problem = problem_of(scenario)
     quick_proof(problem, range(2, 3), NO_PLAN)

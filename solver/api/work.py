@@ -224,7 +224,7 @@ def plan_at(scenario: Scenario, plan: Plan, availability: float) -> Plan:
         return plan
     problem = at_availability(shared_problem(scenario), availability)
     compiled = assignment_of(scenario).with_final_flows(
-        problem.compiled, problem.objective.level.gauge
+        problem.compiled, problem.objective.level_objective.gauge
     )
     return normal_day(compiled, _caches(scenario, plan.caches), problem.years[-1])
 
@@ -236,9 +236,9 @@ def plan_of_today(scenario: Scenario, availability: float | None) -> Plan:
 
 
 def steered_plan(scenario: Scenario, plan: Plan) -> Plan | None:
-    """Make the plan of the same sites under `balanced`, for a `nearest` scenario that allows it."""
+    """Make the plan of the same sites under `balanced`, for a scenario that calls for one."""
     steering: Assignment = Balanced()
-    if scenario.assignment != "nearest" or any(steering.faults(scenario)):
+    if not assignment_of(scenario).is_set_beside_steering or any(steering.faults(scenario)):
         return None
     return plan_for(shared_problem(scenario), _caches(scenario, plan.caches), steering)
 

@@ -46,7 +46,7 @@ def _best_next_node(problem: Problem, placed: list[int], demand: float) -> int:
     candidates = _by_unmet_demand(problem, placed)[: tuning.GREEDY_WORK // compiled.size]
     large_enough = np.ceil(demand / (count + len(compiled.existing)))
     enlarged = replace(compiled, cache_streams=np.maximum(compiled.cache_streams, large_enough))
-    intact = Problem(enlarged, problem.objective.level, years=problem.years[-1:], draws=0)
+    intact = Problem(enlarged, problem.objective.level_objective, years=problem.years[-1:], draws=0)
     space = space_of(enlarged, range(count, count + 1), intact.years, np.random.default_rng(0))
     placements = np.array([[*placed, node] for node in candidates], np.int32)
     scored = Checker(intact, space).scored(placements)

@@ -67,7 +67,7 @@ class Built:
     @property
     def gauge(self) -> Gauge:
         """Give the gauge that reads a single case's level."""
-        return objective_of(self.scenario).level.gauge
+        return objective_of(self.scenario).level_objective.gauge
 
     @property
     def last_year(self) -> int:

@@ -113,7 +113,7 @@ def plan_for(
         objective = order.total_cost
 
     # The other figures are those of the network with any ports that the plan buys.
-    surveyed = survey(order.built, problem.objective.level.gauge, caches, order.cases)
+    surveyed = survey(order.built, problem.objective.level_objective.gauge, caches, order.cases)
     intact_level, _ = surveyed.worst(among=surveyed.intact)
     _, worst_case = surveyed.worst()
     unserved, unserved_case = surveyed.worst("unserved")
@@ -163,7 +163,7 @@ def plan_in(compiled: CompiledScenario, caches: list[Cache], outcome: Outcome) -
         sites=tuple(scenario.nodes[cache.node].id for cache in caches),
         caches=tuple(entry_of(scenario, cache) for cache in caches),
         availability=compiled.availability,
-        objective=objective_of(scenario).value(max_streams, max_utilisation),
+        objective=objective_of(scenario).level_of(max_streams, max_utilisation),
         max_link_streams=max_streams,
         max_link_gbps=scenario.gbps(max_streams),
         max_utilisation=max_utilisation,

@@ -9,6 +9,7 @@ from solver.input.scenario.cases import Case
 from solver.model.gauges import UTILISATION
 from solver.model.survey import SAME, Survey, limits_of, survey
 from solver.model.unserved import shares_unserved
+from solver.planning.assignments import assignment_of
 from solver.planning.built import Built
 
 USUAL_FAILURES = ("link", "site")  # These kinds are tried whether or not they are in `protect`.
@@ -106,7 +107,7 @@ def _worst_with_fixed_ranks(built: Built) -> Day | None:
     them is with new ranks.
     """
     scenario = built.scenario
-    if scenario.assignment != "fluid" or scenario.ranks == "fixed":
+    if not assignment_of(scenario).goes_by_ranks or scenario.ranks == "fixed":
         return None
     planned = [case for case in built.cases() if case.damage(scenario)]
     cases = planned or built.cases(["link"])

@@ -79,7 +79,7 @@ def _problem_at(built: Built, state: State) -> tuple[Problem, Fraction]:
         streams = compiled.demand.streams * float(share)
     problem = Problem(
         compiled.with_demand(streams=streams),
-        objective_of(built.scenario).level,
+        objective_of(built.scenario).level_objective,
         years=range(built.last_year, built.last_year + 1),
         draws=0,
     )

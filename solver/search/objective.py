@@ -56,7 +56,7 @@ class SearchObjective:
     buys_ports: ClassVar[bool] = False  # Whether ports keep every link within its limits.
 
     @property
-    def level(self) -> "SearchObjective":
+    def level_objective(self) -> "SearchObjective":
         """Give the objective whose gauge suits a single case."""
         return self
 

@@ -32,7 +32,7 @@ class Haulage(Objective):
     name, unit, subject, gauge = "haulage", "streams", "sum of all links", LOAD
 
     @property
-    def level(self):
+    def level_objective(self):
         return Load(self.scenario)
 
     def rating(self, sheet):

@@ -18,7 +18,7 @@ class Wording:
         self.scenario = scenario
         self.site_room = site_room  # The most letters that a list of sites may take.
         self.objective = objective_of(scenario)
-        self.level = self.objective.level
+        self.level = self.objective.level_objective
         self.in_last_year = f" in {scenario.years[-1]}" if scenario.years else ""
 
     def short(self, level: float) -> str:

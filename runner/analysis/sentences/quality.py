@@ -61,13 +61,10 @@ def _proven(claim: claims.BestPossible, words: Wording) -> str:
     caveat = conditions_of(words.scenario)
     if words.scenario.has_forecast_error:
         placement = "No other placement" + only_if(count, f" of {count}")
-        better = "is cheaper" if words.objective.is_priced else "does better"
-        return f"{placement} {better} on these draws{caveat}."
+        return f"{placement} {words.objective.beats} on these draws{caveat}."
     if count:
         return f"Proven optimal for {count}{caveat}."
-    if words.objective.is_priced:
-        return f"Proven optimal: no plan at all costs less{caveat}."
-    return f"Proven optimal: no count does better{caveat}."
+    return f"Proven optimal: {words.objective.none_is_better}{caveat}."
 
 
 @line_of.register

@@ -62,7 +62,7 @@ def _flags_to_plan_for_errors(words: Wording) -> str:
     """Give the flags that the scenario lacks for a plan that allows for the forecast's error."""
     return joined(
         " ",
-        only_if(not words.objective.is_priced, "--objective cost"),
+        only_if(not words.objective.buys_ports, "--objective cost"),
         only_if(assignment_of(words.scenario).is_steered, "--assignment fluid"),
         only_if(not words.scenario.has_forecast_error, "--forecast-error 0.1"),
     )

@@ -190,7 +190,7 @@ class Explorer {
       forbidden: state.forbidden.map((id) => this.numberOf(id)),
       chosen: this.chosen,
     });
-    const isAwaitingPorts = this.data.isPriced && !this.price;
+    const isAwaitingPorts = this.data.buysPorts && !this.price;
     const fullest = largest(figures.map(([, used]) => used));
     const parts = [`${state.failed.length ? "With these failures" : "With nothing failed"}, the busiest link carries ${fixed(largest(loads))} Gb/s.`];
     if (isAwaitingPorts) parts.push("The ports to buy are being worked out.");
@@ -211,7 +211,7 @@ class Explorer {
     scale.dataset.shown = state.scale;
     if (this.data.years.length) find("[name=year]").value = state.year ?? this.data.years.at(-1);
     if (find("[name=period]")) find("[name=period]").value = state.period;
-    find("[name=count]").placeholder = this.data.isPriced ? "any" : state.caches.length;
+    find("[name=count]").placeholder = this.data.choosesCount ? "any" : state.caches.length;
     const chips = state.failed.map(({ kind, ends }) =>
       button(`${kind} ${ends.join("–")} ✕`, () => this.edit((s) => toggleFailure(s, kind, ends)), "Mend it"));
     find(".failed").replaceChildren(...chips);

@@ -27,6 +27,7 @@ class Assignment:
     depends_on_rows: ClassVar[bool] = False  # Whether the nodes' order can change its flows.
     goes_by_ranks: ClassVar[bool] = False  # Whether each node's order of sources decides all flows.
     skips_no_site: ClassVar[bool] = False  # Whether a node passes only sites that have no room.
+    is_set_beside_steering: ClassVar[bool] = False  # Whether its sites are also shown steered.
 
     def faults(self, scenario: Scenario) -> Iterator[str]:
         """Yield a message for each thing that the scenario asks and this assignment cannot do."""

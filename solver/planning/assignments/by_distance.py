@@ -11,6 +11,7 @@ class Nearest(Assignment):
     """This is the thesis's assignment: nodes take turns, and any cache comes before a gateway."""
 
     depends_on_rows = True
+    is_set_beside_steering = True
     skips_no_site = True
     remark = (
         "Here each node uses the nearest site with room. The bound may allow steering too, so "

@@ -1,7 +1,7 @@
 """Every objective derives from `Objective`, which adds to what a search asks of it."""
 
 from collections.abc import Iterator
-from typing import ClassVar, NamedTuple
+from typing import ClassVar, Literal, NamedTuple
 
 from solver.input.scenario.cases import Case
 from solver.input.scenario.providers import Cache
@@ -10,6 +10,8 @@ from solver.planning.plan import Purchase
 from solver.planning.purchases import cache_purchases
 from solver.search.objective import SearchObjective
 from solver.search.problem import Assessment, Problem
+
+NormalDayColumn = Literal["intact_objective", "normal_day_cost"]
 
 _SMALL_FIGURE = 0.1  # Below this, two decimals would show fewer than two digits.
 
@@ -33,13 +35,25 @@ class Objective(SearchObjective):
     chooses_count: ClassVar[bool] = False  # Whether it can weigh fewer caches against more.
     is_priced: ClassVar[bool] = False  # Whether its value is money, and its plans list prices.
 
+    # These name columns of a plan's summary.
+    normal_day_column: ClassVar[NormalDayColumn] = "intact_objective"  # Its value with no failure.
+    tie_columns: ClassVar[tuple[str, ...]] = ("caches",)  # They choose among counts of one value.
+
+    # These are the phrases in which the findings compare plans.
+    beats: ClassVar[str] = "does better"
+    none_is_better: ClassVar[str] = "no count does better"
+    why_it_rises: ClassVar[str] = (
+        "The curve can rise. Every cache must go somewhere and draws the demand near it, which may "
+        "fill a link that was quieter before. Where a plan is not proven, a better one may exist."
+    )
+
     @property
     def per_unit(self) -> float:
         """Say how many of `unit` a value of 1 is."""
         return 1.0
 
     @property
-    def level(self) -> "Objective":
+    def level_objective(self) -> "Objective":
         """Give the objective whose gauge, unit and wording suit a single case."""
         return self
 
@@ -66,9 +80,9 @@ class Objective(SearchObjective):
         """Give the fewest streams on the busiest link that a bound implies, if it does."""
         return None
 
-    def value(self, max_link_streams: float, max_utilisation: float | None) -> float:
+    def level_of(self, max_link_streams: float, max_utilisation: float | None) -> float:
         """Give the level of one case, from the two figures that the tables have."""
-        reads_whole_links = self.level.gauge.channel_shift > 0
+        reads_whole_links = self.level_objective.gauge.channel_shift > 0
         if reads_whole_links:
             return max_link_streams
         return max_utilisation or 0.0

@@ -57,12 +57,19 @@ class Cost(Objective):
     chooses_count = True
     is_priced = True
 
+    normal_day_column = "normal_day_cost"
+    tie_columns = ("unserved_streams", "caches")
+
+    beats = "is cheaper"
+    none_is_better = "no plan at all costs less"
+    why_it_rises = "The curve rises where a further cache costs more than it saves."
+
     @property
     def unit(self) -> str:  # type: ignore[override]
         return self.scenario.currency or ""
 
     @property
-    def level(self) -> Objective:
+    def level_objective(self) -> Objective:
         return Utilisation(self.scenario)
 
     @property
