@@ -1,6 +1,7 @@
 """This module turns a scenario's fields into the plain data of a results folder, and back."""
 
 from dataclasses import fields
+from functools import cache
 from typing import Any
 
 from solver.common.fields import without_defaults
@@ -19,10 +20,16 @@ _FIRST_FIELDS = {
 
 def stored_fields(item: Any) -> dict[str, Any]:
     """Give the fields that are stored of a node, a link or a scenario."""
-    first = _FIRST_FIELDS[type(item).__name__].split()
+    kind: type = type(item)
     values = {each.name: getattr(item, each.name) for each in fields(item)}
-    later_defaults = {each.name: each.default for each in fields(item) if each.name not in first}
-    return without_defaults(values, later_defaults)
+    return without_defaults(values, _later_defaults(kind))
+
+
+@cache
+def _later_defaults(kind: type) -> dict[str, Any]:
+    """Give the defaults of the fields that a class has gained since format 1."""
+    first = _FIRST_FIELDS[kind.__name__].split()
+    return {each.name: each.default for each in fields(kind) if each.name not in first}
 
 
 def restored_fields(data: dict[str, Any]) -> dict[str, Any]:
