@@ -22,6 +22,8 @@ ENVIRONMENT = ROOT / ".venv"
 PYTHON = str(ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python"))
 OLDEST_PYTHON = (3, 11)
 EXTRAS = {"test": ",dev", "lint": ",dev", "benchmark": ",benchmark", "study": ",tune"}
+# The tests of Ray spend much of their time waiting, so three processes keep two cores busy.
+IN_PARALLEL = ["--numprocesses=3", "--dist=loadfile", "--no-loadscope-reorder"]
 
 
 def install(extra: str) -> None:
@@ -47,9 +49,7 @@ def main(words: list[str]) -> int:
     task = words[0] if words else ""
     install(EXTRAS.get(task, ""))
     tools = {
-        "test": [
-            ["pytest", "--numprocesses=2", "--dist=loadfile", "--no-loadscope-reorder", *words[1:]]
-        ],
+        "test": [["pytest", *IN_PARALLEL, *words[1:]]],
         "lint": [["ruff", "check"], ["ruff", "format", "--check"], ["mypy"]],
         "benchmark": [["tests.benchmarks", *words[1:]]],
     }

@@ -1,3 +1,5 @@
+import threading
+
 import pytest
 from hypothesis import settings
 
@@ -43,6 +45,19 @@ SLOW = (
 )
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_sessionstart(session):
+    """Compile before the test processes start, or each of them would do it for itself."""
+    if not session.config.getoption("numprocesses"):
+        return
+    from solver.api.work import compile_kernels, uncompiled
+    from tests.networks import named
+
+    missing = uncompiled([named("priced-ring", assignment="fluid")])
+    if missing:
+        compile_kernels(missing, cores=2, stop=threading.Event())
+
+
 def pytest_collection_modifyitems(items):
     for item in items:
         if item.path.stem.removeprefix("test_") not in SLOW:
@@ -50,9 +65,11 @@ def pytest_collection_modifyitems(items):
 
 
 @pytest.fixture(autouse=True, scope="session")
-def no_outside_cluster():
+def ray_settings():
     with pytest.MonkeyPatch.context() as patch:
-        patch.delenv("RAY_ADDRESS", raising=False)
+        patch.delenv("RAY_ADDRESS", raising=False)  # No test may join an outside cluster.
+        # Ray's workers give way to all else, so other tests could keep them waiting for minutes.
+        patch.setenv("RAY_worker_niceness", "0")
         yield
 
 

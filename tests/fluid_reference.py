@@ -118,7 +118,7 @@ class Plain:
         return found
 
     def cases(self, caches):
-        """Each one's name, year and period, the network that it leaves, and the caches left."""
+        """Each one's name, year and period, the scenario that it leaves, and the caches left."""
         whole, found = self.scenario, []
         for year in range(len(self.years)):
             installed = [(node, model) for node, model, bought in caches if bought <= year]
@@ -129,7 +129,7 @@ class Plain:
                 )
                 for case, left, working in failures(replace(whole, nodes=nodes), installed):
                     title = f"{case} in {when}" if when else case
-                    found.append((title, year, period, _reference(left), working))
+                    found.append((title, year, period, left, working))
         return found
 
     def days(self, caches, factors=None, ports=None):
@@ -165,8 +165,9 @@ class Plain:
         excess = streams if share > self.scenario.max_unserved + 1e-9 else 0
         return round(excess, 3), float(f"{self.objective(caches):.9g}"), round(streams, 3)
 
-    def _day(self, name, year, period, network, working, factors):
-        left, is_intact = network.scenario, name.startswith("intact")
+    def _day(self, name, year, period, left, working, factors):
+        network = _reference(left)
+        is_intact = name.startswith("intact")
         demand = self.demand(left, period, year, factors)
         video = defaultdict(float)
         every = []

@@ -17,6 +17,7 @@ from solver.input.scenario.failures import KINDS
 from tests.commands import runner, sheets, table
 from tests.fluid_reference import Plain
 from tests.networks import entries, random_fluid, random_growing, random_priced, random_protected
+from tests.reference import Reference
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -125,9 +126,10 @@ def test_replaying_the_steering_sheet_gives_the_flows_of_every_case(seed):
             own[row["Rank"]].append(int(row["Served by"][1:]))
     plain = Plain(scenario)
     cases = {case.name(scenario): case for case in built.cases()}
-    for name, year, period, network, working in plain.cases(tuple(built.caches)):
+    for name, year, period, left, working in plain.cases(tuple(built.caches)):
+        network = Reference(left)
         ours = built.outcome(cases[name]).cached
-        for number, wanted in enumerate(plain.demand(network.scenario, period, year, None)):
+        for number, wanted in enumerate(plain.demand(left, period, year, None)):
             provider = plain.providers[number]
             asked = 1 if provider.misses == "cache" else provider.hit_ratio
             room = Counter()
