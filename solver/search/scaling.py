@@ -34,7 +34,6 @@ def scaled(settings: SearchSettings, problem: Problem, counts: range, is_carried
     least_gain = problem.objective.style.least_gain * (1 - patience)
     if is_carried:
         patience *= tuning.CARRIED_PATIENCE
-        least_gain = max(least_gain, tuning.CARRIED_GAIN)
     if not is_usual("stall_generations"):
         least_gain = 0.0
 

@@ -267,7 +267,6 @@ class LevelSearch(Stage):
         assert self.cuts is not None
         worst_level, intact_level = self._wanted_levels(problem)
         ticks = intact_level / self.cuts.tick
-        straying_cost = ticks * tuning.STRAYING_COST
         best = np.array(self.state.best.placement, np.int32)
         space = pinned_space(problem.compiled, self.state.counts, problem.years, rng)
         at_start = np.bincount(best, minlength=problem.compiled.size)
@@ -277,7 +276,7 @@ class LevelSearch(Stage):
             excess = self.cuts.excess(best, worst_level, intact_level)
             # Later attempts are hotter, so they stray farther from the best placement.
             heat = ticks * attempt * rng.random() / 2
-            if find_allowed(space, self.cuts.gains, excess, at_start, heat, straying_cost):
+            if find_allowed(space, self.cuts.gains, excess, heat):
                 take_back_strays(space, self.cuts.gains, excess, at_start, best)
                 return space.installed.caches[space.first : space.installed.count].copy()
         return None

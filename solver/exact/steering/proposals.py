@@ -16,13 +16,10 @@ from solver.search.space import Space, any_vacancy, move, nearby_vacancy, placed
 
 
 @kernel
-def find_allowed(
-    space: Space, gains: Ints, excess: Ints, at_start: Ints, heat: float, straying_cost: float
-) -> bool:
+def find_allowed(space: Space, gains: Ints, excess: Ints, heat: float) -> bool:
     """Walk until no cut's `excess` is positive, and say whether that could be done.
 
-    Each cache that is away from its start adds the `straying_cost`, since the cuts know little of
-    far places. A move may be a setback of up to the `heat`, which falls to nothing over the walk.
+    A move may be a setback of up to the `heat`, which falls to nothing over the walk.
     """
     placement = placed(space)
     violation = _violation_after(gains, excess, 0, 0)  # A move to the same node changes nothing.
@@ -34,15 +31,10 @@ def find_allowed(
         origin = node_of(placement[cache])
         is_far = uniform(space.random) < tuning.FAR_SHARE
         node = any_vacancy(space, origin) if is_far else nearby_vacancy(space, origin)
-        more_strays = 0
-        if space.held[node] >= at_start[node]:
-            more_strays += 1
-        if space.held[origin] > at_start[origin]:
-            more_strays -= 1
         after = _violation_after(gains, excess, origin, node)
         luck = uniform(space.random)
         allowed_setback = heat * luck * luck * luck * (1 - step / steps)
-        if after + straying_cost * more_strays <= violation + allowed_setback:
+        if after <= violation + allowed_setback:
             _shift(space, gains, excess, cache, node)
             if keeps_pins(space):
                 violation = after
