@@ -82,6 +82,21 @@ def providers(tmp_path_factory):
     return swept_once(tmp_path_factory, "providers", starting("--providers"))
 
 
+@pytest.fixture(scope="session")
+def three_years(tmp_path_factory):
+    """The second starter with a further year, in which its plan opens a further site."""
+
+    def sweep(home):
+        runner("init", home / "mine", "--providers")
+        job = home / "mine/job.toml"
+        job.write_text(job.read_text().replace("2027..2028", "2027..2029"))
+        done = sweeping("sweep --seeds 1 --job", job)(home)
+        runner("report", home / "out", "--xlsx")
+        return done
+
+    return swept_once(tmp_path_factory, "three-years", sweep)
+
+
 @pytest.fixture(scope="module")
 def browser():
     if not (chromium := shutil.which("chromium") or shutil.which("google-chrome")):

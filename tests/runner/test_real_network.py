@@ -53,43 +53,43 @@ def test_the_worked_example_of_the_model_page():
         assert [link.total_streams for link in evaluate(scenario, "13").links] == loads
 
 
-def test_the_budget_and_the_purchases_add_up_to_the_cost(providers):
-    best = table(providers.folder, "tradeoff").sort("total_cost").row(0, named=True)
-    bought = table(providers.folder, "purchases").filter(caches=best["caches"])
-    budget = sheets(providers.folder)["Budget"]
+def test_the_budget_and_the_purchases_add_up_to_the_cost(three_years):
+    best = table(three_years.folder, "tradeoff").sort("total_cost").row(0, named=True)
+    bought = table(three_years.folder, "purchases").filter(caches=best["caches"])
+    budget = sheets(three_years.folder)["Budget"]
     assert [row["Year"] for row in budget] == [2027, 2028, 2029]
     assert sum(row["Total"] for row in budget) == pytest.approx(best["total_cost"])
     assert bought["cost"].sum() == pytest.approx(best["total_cost"])
     assert set(bought.filter(item="cache")["provider"]) == {"films", "clips"}
 
 
-def test_our_purchases_table_is_a_plan_that_evaluate_prices(providers):
-    best = table(providers.folder, "tradeoff").sort("total_cost").row(0, named=True)
-    flags = "--plan", providers.folder / "purchases.parquet", f"--caches {best['caches']} --json"
-    priced = json.loads(runner("evaluate --job", providers.job, *flags).stdout)
+def test_our_purchases_table_is_a_plan_that_evaluate_prices(three_years):
+    best = table(three_years.folder, "tradeoff").sort("total_cost").row(0, named=True)
+    flags = "--plan", three_years.folder / "purchases.parquet", f"--caches {best['caches']} --json"
+    priced = json.loads(runner("evaluate --job", three_years.job, *flags).stdout)
     assert (priced["total_cost"], priced["holds_in"]) == (best["total_cost"], best["holds_in"])
     Path("own.csv").write_text("site,model,year,quantity\nAAR,clipz,2028,2")
-    assert "clips" in runner("evaluate --job", providers.job, "--plan own.csv", status=2).stderr
+    assert "clips" in runner("evaluate --job", three_years.job, "--plan own.csv", status=2).stderr
 
 
-def test_a_providers_page_tells_nothing_of_the_others_or_of_prices(providers):
-    rows = sheets(providers.folder)["clips"]
+def test_a_providers_page_tells_nothing_of_the_others_or_of_prices(three_years):
+    rows = sheets(three_years.folder)["clips"]
     assert {row["Model"] for row in rows} == {"clips", None}
     assert "films" not in str(rows) and "cost" not in str(rows).lower()
 
 
-def test_next_year_starts_from_what_was_bought(providers):
-    runner("next-year", providers.folder, "later --built 2027")
-    best = table(providers.folder, "tradeoff").sort("total_cost").row(0, named=True)
-    bought = table(providers.folder, "purchases").filter(caches=best["caches"], year=2027)
-    before, after = load_scenario(providers.job), load_scenario("later/job.toml")
+def test_next_year_starts_from_what_was_bought(three_years):
+    runner("next-year", three_years.folder, "later --built 2027")
+    best = table(three_years.folder, "tradeoff").sort("total_cost").row(0, named=True)
+    bought = table(three_years.folder, "purchases").filter(caches=best["caches"], year=2027)
+    before, after = load_scenario(three_years.job), load_scenario("later/job.toml")
     assert after.years == (2028, 2029)
     assert after.existing_caches == 1 + bought.filter(item="cache")["quantity"].sum()
-    assert after.total_streams == pytest.approx(1.15 * before.total_streams, rel=1e-3)
+    assert after.total_streams == pytest.approx(1.1 * before.total_streams, rel=1e-3)
     added = sum(k.capacity_gbps for k in after.links) - sum(k.capacity_gbps for k in before.links)
     assert added == 100 * bought.filter(item="port")["quantity"].sum()
     runner("sweep --job later/job.toml --seeds 1 --generations 3 --backend local --out next")
-    assert "2028" in runner("compare", providers.folder, "next").stdout
+    assert "2028" in runner("compare", three_years.folder, "next").stdout
     for command in ("failures", "rollout"):
         assert runner(command, "next").stdout
 

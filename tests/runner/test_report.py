@@ -195,16 +195,16 @@ def test_failures_and_rollout_are_stored_and_join_the_report(moved):
 
 
 def test_a_year_and_a_provider_can_be_chosen_and_a_phone_needs_no_sideways_scroll(
-    providers, open_report
+    three_years, open_report
 ):
-    page = open_report(providers.folder)
-    best = table(providers.folder, "tradeoff").sort("objective")
+    page = open_report(three_years.folder)
+    best = table(three_years.folder, "tradeoff").sort("objective")
     panel, explorer = page.locator(".what-if").first, page.locator(".explorer").first
     plan = best.row(0, named=True)
     panel.locator("[name=year]").select_option(label="2027")
     assert "in 2027" in panel.locator(".outcome").inner_text()
     built = {s for s, year in zip(plan["sites"], plan["years"], strict=True) if year == 2027}
-    assert panel.locator("circle.cache").count() == len(built)
+    assert panel.locator("circle.cache").count() == len(built) < len(set(plan["sites"]))
     explorer.locator("[name=provider]").select_option(label="clips")
     own = {s for s, model in zip(plan["sites"], plan["models"], strict=True) if model == "clips"}
     assert explorer.locator(".after circle.cache").count() == len(own) < len(set(plan["sites"]))
