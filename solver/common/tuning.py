@@ -118,7 +118,6 @@ NEARLY_FULL = 0.9  # Of its limit. A few moves may make such a link need a port.
 COUNTS_KEPT = 64  # A free count keeps a plan for each of so many counts.
 CURVE_WORK = 20_000_000  # Working those plans out in full may take so much,
 FEWEST_CURVE_COUNTS = 3  # but the counts next to the cheapest are always given.
-POSTPONING_ROUNDS = 4  # A failure that shows up a later purchase makes for another round.
 
 # Draws
 

@@ -1,6 +1,5 @@
 """A search ends by putting off each purchase for as long as that makes the plan no worse."""
 
-from solver.common import tuning
 from solver.input.scenario.cases import cases_of
 from solver.model.caches import YEAR_STEP
 from solver.model.gauges import UTILISATION
@@ -23,11 +22,12 @@ def postponed(checker: Checker, placement: tuple[int, ...]) -> Best:
             start = at_once
         if not _keeps_limits_every_year(problem, start.placement):
             return start  # Waiting would make the earlier years as bad as the worst one.
-    for _ in range(tuning.POSTPONING_ROUNDS):
-        found = checker.check(_postponed_on_the_working_set(checker, start.placement))
-        if found.is_as_good_as(start):
-            return found
-    return start
+    # One cache that waits may let another do so, which could not before.
+    while True:
+        later = _after_one_pass(checker, start)
+        if later.placement == start.placement:
+            return start
+        start = later
 
 
 def bought_at_once(placement: tuple[int, ...]) -> tuple[int, ...]:
@@ -35,19 +35,35 @@ def bought_at_once(placement: tuple[int, ...]) -> tuple[int, ...]:
     return tuple(sorted(cache % YEAR_STEP for cache in placement))
 
 
-def _postponed_on_the_working_set(checker: Checker, placement: tuple[int, ...]) -> tuple[int, ...]:
-    """Put off each cache a year at a time, while the working set shows no harm in that."""
-    caches = list(placement)
-    best = checker.estimate(placement)
+def _after_one_pass(checker: Checker, best: Best) -> Best:
+    """Put off each cache a year at a time, for as long as that does no harm."""
     for year in checker.problem.years[:-1]:
-        for index, cache in enumerate(caches):
-            if cache // YEAR_STEP != year:
+        due = [cache for cache in best.placement if cache // YEAR_STEP == year]
+        for cache in due:
+            trial = _with_one_later(best.placement, cache)
+            if _looks_worse(checker, trial, best):
                 continue
-            trial = (*caches[:index], cache + YEAR_STEP, *caches[index + 1 :])
-            later = checker.estimate(trial)
-            if later.is_as_good_as(best) and _keeps_limits(checker.problem, trial, year):
-                caches[index] = trial[index]
+            if not _keeps_limits(checker.problem, trial, year):
+                continue
+            later = checker.check(trial)
+            if later.is_as_good_as(best):
                 best = later
+    return best
+
+
+def _looks_worse(checker: Checker, trial: tuple[int, ...], best: Best) -> bool:
+    """Say whether the working set rules a trial out, which spares it a check on every case."""
+    estimate = checker.estimate(trial)
+    if estimate.is_as_good_as(best):
+        return False
+    # A draw of the working set may be one that does not count, and then it overrates both plans.
+    return not estimate.is_as_good_as(checker.estimate(best.placement))
+
+
+def _with_one_later(placement: tuple[int, ...], cache: int) -> tuple[int, ...]:
+    """Give the placement in which this cache is bought a year later."""
+    caches = list(placement)
+    caches[caches.index(cache)] += YEAR_STEP
     return tuple(sorted(caches))
 
 

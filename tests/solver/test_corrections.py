@@ -106,6 +106,35 @@ def test_a_cache_is_not_put_off_past_the_limit_for_a_normal_day(read):
     assert solve(allowed, 1).plan.caches == (("Q", None, 2032),)
 
 
+def test_caches_wait_although_many_failures_could_each_forbid_it(read):
+    links = (
+        "source,target,weight,capacity_gbps,background_gbps\n"
+        "P,A,3,40,1\nP,B,3,40,1\nP,D,2,40,0\nP,E,2,40,0\nA,B,4,40,0\nB,C,5,40,2\nC,D,2,20,1\nD,E,1,20,2"
+    )
+    nodes = "node,streams\nP,182\nA,1193\nB,805\nC,425\nD,1829\nE,428"
+    keys = {"objective": "utilisation", "protect": ["link"], "years": "2027..2029", "growth": 0.25}
+    scenario = read(links, nodes, stream_mbps=5, cache_streams=2500, metric="weight", **keys)
+    caches = sorted(read_entries(scenario, solve(scenario, 4).plan.caches))
+    assert any(cache.year for cache in caches)
+    assert_none_can_wait(scenario, caches)
+
+
+def assert_none_can_wait(scenario, caches):
+    plain = Plain(scenario)
+    for at, cache in enumerate(caches):
+        if cache.year + 1 < len(scenario.years) and cache not in scenario.existing:
+            later = sorted([*caches[:at], cache._replace(year=cache.year + 1), *caches[at + 1 :]])
+            assert plain.rank(later) > plain.rank(caches)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_with_no_limit_in_the_way_no_cache_could_wait_a_year(seed):
+    scenario, caches = random_growing(seed, 7, 4, providers=False, objective="utilisation")
+    scenario = replace(scenario, protect=("link",), utilisation_limit=1e6, failure_limit=1e6)
+    plan = solve(scenario, len(caches), bounds=False).plan
+    assert_none_can_wait(scenario, sorted(read_entries(scenario, plan.caches)))
+
+
 @pytest.mark.parametrize("seed", range(12))
 def test_no_year_passes_a_limit_that_buying_at_once_would_keep(seed):
     scenario, caches = random_growing(seed, 6, 2, providers=False, objective="load")
