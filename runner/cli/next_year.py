@@ -60,6 +60,11 @@ def write_job(plan: "Built", year: int, folder: Path) -> list[str]:
         f"# The purchases up to {year} are in place, and the traffic is that of "
         f"{keys['years'][0]}.\n"
     )
+    if any("demand" in provider for provider in keys.get("providers", {}).values()):
+        heading += (
+            "# In nodes.csv, `streams` is the whole demand, and each provider's `demand` names\n"
+            "# its part. Change them together: what is in no part cannot be cached.\n"
+        )
     files = job_files(heading, keys, tables)
     write_new_files(folder, files)
     return list(files)

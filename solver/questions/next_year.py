@@ -58,18 +58,28 @@ def _job(
     other_growth = float(growth["other_growth"][0])
     caches = [cache for cache in built.caches if cache.year <= year]
     held = Counter((cache.node, cache.model) for cache in caches)
+    keeps_shares = _keeps_shares(scenario, elapsed)
     node_rows = [
-        _node_row(scenario, node, demand[:, :, node], held[node, 0])
+        _node_row(scenario, node, demand[:, :, node], held[node, 0], keeps_shares)
         for node in range(len(scenario.nodes))
         if scenario.links_at[node]
     ]
     tables = {"nodes": node_rows, "links": list(_link_rows(built, year, other_growth))}
     if scenario.traffic:
         tables["traffic"] = _traffic_rows(scenario, other_growth)
-    return _keys(scenario, years, caches, held), tables
+    return _keys(scenario, years, caches, held, keeps_shares), tables
 
 
-def _keys(scenario: Scenario, years: tuple[int, ...], caches: list[Cache], held: Held) -> Row:
+def _keeps_shares(scenario: Scenario, elapsed: int) -> bool:
+    """Say whether every provider has a `share`, and still the same one after so many years."""
+    has_shares = all(provider.share is not None for provider in scenario.providers)
+    growths = {provider.growth for provider in scenario.all_providers}
+    return has_shares and (elapsed == 0 or len(growths) == 1)
+
+
+def _keys(
+    scenario: Scenario, years: tuple[int, ...], caches: list[Cache], held: Held, keeps_shares: bool
+) -> Row:
     """Give the scenario's keys for these years, once these caches are in place."""
     ids = [node.id for node in scenario.nodes]
     keys = {key: getattr(scenario, key) for key in field_names(Scenario) if key not in _NOT_COPIED}
@@ -87,7 +97,7 @@ def _keys(scenario: Scenario, years: tuple[int, ...], caches: list[Cache], held:
     }
     if scenario.providers:
         keys["providers"] = {
-            provider.name: _provider_keys(scenario, number, held)
+            provider.name: _provider_keys(scenario, number, held, keeps_shares)
             for number, provider in enumerate(scenario.providers)
         }
         keys["cache_streams"] = None
@@ -96,7 +106,7 @@ def _keys(scenario: Scenario, years: tuple[int, ...], caches: list[Cache], held:
     return {key: value for key, value in keys.items() if value not in (None, ())}
 
 
-def _provider_keys(scenario: Scenario, number: int, held: Held) -> Row:
+def _provider_keys(scenario: Scenario, number: int, held: Held, keeps_shares: bool) -> Row:
     """Give the keys of the provider of that number, with its models and where they are in place."""
     provider = scenario.providers[number]
     ids = [node.id for node in scenario.nodes]
@@ -110,12 +120,13 @@ def _provider_keys(scenario: Scenario, number: int, held: Held) -> Row:
             if held_model == model_number
         }
         models.append(model._asdict() | {"existing": existing})
+    demand = {"share": provider.share} if keeps_shares else {"demand": _demand_column(number)}
     return {
+        **demand,
         "hit_ratio": provider.hit_ratio,
         "misses": provider.misses,
         "growth": _written_growth(provider.growth),
         "transit_cost": provider.transit_cost,
-        "demand": _demand_column(number),
         "gateways": [ids[node] for node in provider.gateways],
         "caches": models,
     }
@@ -126,7 +137,9 @@ def _demand_column(provider: int) -> str:
     return f"streams {provider + 1}"
 
 
-def _node_row(scenario: Scenario, node: int, demand: Floats, caches: int) -> Row:
+def _node_row(
+    scenario: Scenario, node: int, demand: Floats, caches: int, keeps_shares: bool
+) -> Row:
     """Make a node's row from its `demand` by provider and period."""
     row = asdict(scenario.nodes[node])
     del row["period_streams"]
@@ -135,15 +148,16 @@ def _node_row(scenario: Scenario, node: int, demand: Floats, caches: int) -> Row
     if row["growth"]:
         row["growth"] = _written_growth(row["growth"])
     main = demand[:, 0]
-    if scenario.providers and demand.any() and not main.any():
+    if not keeps_shares and demand.any() and not main.any():
         # Providers share every period as they do the main one, so that must show their parts.
         main = _TRACE * demand.sum(axis=1) / demand.sum()
     row["streams"] = _plainly(main.sum())
     for period, streams in zip(scenario.periods, demand.sum(axis=0)[1:], strict=True):
         has_unit = unit_in_header(period)[1] is not None
         row[period] = f"{_plainly(scenario.gbps(streams))} Gb/s" if has_unit else _plainly(streams)
-    for provider in range(len(scenario.providers)):
-        row[_demand_column(provider)] = _plainly(main[provider])
+    if not keeps_shares:
+        for provider in range(len(scenario.providers)):
+            row[_demand_column(provider)] = _plainly(main[provider])
     return row
 
 
