@@ -53,7 +53,7 @@ def cache_changes(before: Findings, after: Findings) -> Listing:
             rows.append([change, named(old), named(new), str(count)])
     rows += [["added", "", named(cache), str(count)] for cache, count in added.items() if count]
     rows += [["dropped", named(cache), "", str(count)] for cache, count in dropped.items() if count]
-    title = f"Caches: {staying} stay where they are"
+    title = f"Caches that stay where they are: {staying}"
     return Listing(title, ["Change", "From", "To", "Caches"], rows, text_columns=3)
 
 

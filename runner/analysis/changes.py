@@ -112,6 +112,8 @@ def _curves(before: Findings, after: Findings) -> Listing:
     second = objective_of(after.scenario)
     old = dict(before.curve["caches", "objective"].rows())
     new = dict(after.curve["caches", "objective"].rows())
+    old_unsearched = set(before.curve.filter(searched=False)["caches"])
+    new_unsearched = set(after.curve.filter(searched=False)["caches"])
     is_alike = first.name == second.name and before.scenario.years == after.scenario.years
     rows = []
     for count in sorted(old | new):
@@ -119,7 +121,10 @@ def _curves(before: Findings, after: Findings) -> Listing:
         if is_alike and old.get(count) and count in new:
             ratio = (new[count] * second.per_unit) / (old[count] * first.per_unit)
             change = f"{ratio - 1:+.1%}"
-        figures = [first.figure(old.get(count)), second.figure(new.get(count))]
+        figures = [
+            first.figure(old.get(count)) + only_if(count in old_unsearched, "†"),
+            second.figure(new.get(count)) + only_if(count in new_unsearched, "†"),
+        ]
         rows.append([str(count), *figures, change])
     headers = [
         "Caches",
@@ -127,7 +132,10 @@ def _curves(before: Findings, after: Findings) -> Listing:
         f"After, {second.unit or second.subject}",
         "Change",
     ]
-    return Listing("The curves", headers, rows)
+    title = "The curves"
+    if old_unsearched or new_unsearched:
+        title += "; † met on the way, with no search of its own"
+    return Listing(title, headers, rows)
 
 
 def _ports(before: Findings, after: Findings) -> Listing:

@@ -9,7 +9,7 @@ import polars as pl
 from runner.analysis import claims
 from runner.analysis.claims import Claim
 from runner.analysis.findings import Findings, Target
-from runner.analysis.proofs import meets_the_level
+from runner.analysis.proofs import is_searched_through, meets_the_level
 from runner.analysis.schemas import Row
 from runner.analysis.wording import link_numbers
 from runner.store.corrections import counts_by_reason
@@ -270,7 +270,13 @@ def _best_possible(findings: Findings) -> Claim:
         runs = runs.filter(caches=best["caches"])
     agreeing = sum(1 for value in runs["objective"] if math.isclose(value, best["objective"]))
     return claims.BestPossible(
-        caches, best["objective"], best["proven_optimal"], bound, agreeing, seeds=len(runs)
+        caches,
+        best["objective"],
+        best["proven_optimal"],
+        bound,
+        agreeing,
+        seeds=len(runs),
+        is_searched_through=is_searched_through(findings.store, caches),
     )
 
 

@@ -224,6 +224,7 @@ class BestPossible(Claim):
     bound: float | None
     agreeing: int = 0  # So many of the seeds have found this objective.
     seeds: int = 0
+    is_searched_through: bool = False  # Whether `prove` has finished with it.
 
 
 @dataclass(frozen=True)

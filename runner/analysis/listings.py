@@ -99,6 +99,8 @@ def _level_layout(findings: Findings) -> _Layout:
     else:
         header = objective_of(findings.scenario).subject.capitalize()
         last["Below the first row"] = lambda row: percent(row["decrease_from_fewest"])
+    if findings.scenario.has_forecast_error:
+        header += f" in {100 * findings.scenario.confidence:g}% of forecasts"
     last |= _figures(findings, {"Worst day if unprotected": "unprotected_objective"})
     return _Layout("Caches", _figures(findings, {header: "objective"}), level_suffix="", last=last)
 

@@ -48,6 +48,11 @@ def is_proven_for_any_count(store: ScenarioStore, plan: dict[str, Any]) -> bool:
     return _reaches(plan["objective"], optima) or meets_the_level(store, plan)
 
 
+def is_searched_through(store: ScenarioStore, caches: int | None) -> bool:
+    """Say whether `prove` has finished with a count. None means any count."""
+    return bool(_proven_optima(store, caches))
+
+
 def meets_the_level(store: ScenarioStore, plan: dict[str, Any]) -> bool:
     """Say whether a plan is at a level that the window bound has shown for every count."""
     value = plan["objective"]

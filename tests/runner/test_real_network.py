@@ -84,12 +84,17 @@ def test_next_year_starts_from_what_was_bought(three_years):
     bought = table(three_years.folder, "purchases").filter(caches=best["caches"], year=2027)
     before, after = load_scenario(three_years.job), load_scenario("later/job.toml")
     assert after.years == (2028, 2029)
+    assert [provider.share for provider in after.providers] == [0.5, 0.35]
     assert after.existing_caches == 1 + bought.filter(item="cache")["quantity"].sum()
     assert after.total_streams == pytest.approx(1.1 * before.total_streams, rel=1e-3)
     added = sum(k.capacity_gbps for k in after.links) - sum(k.capacity_gbps for k in before.links)
     assert added == 100 * bought.filter(item="port")["quantity"].sum()
     runner("sweep --job later/job.toml --seeds 1 --generations 3 --backend local --out next")
-    assert "2028" in runner("compare", three_years.folder, "next").stdout
+    compared = runner("compare", three_years.folder, "next").stdout
+    assert "2028" in compared
+    unsearched = table(three_years.folder, "tradeoff").filter(searched=False)
+    assert f"{unsearched['objective'][0]:,.0f}†" in compared
+    assert f"{best['objective']:,.0f}†" not in compared
     for command in ("failures", "rollout"):
         assert runner(command, "next").stdout
 

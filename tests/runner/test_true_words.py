@@ -113,3 +113,17 @@ def test_saved_transit_is_money_under_any_objective(sweep, objective):
     flags = f"--caches 1 --transit-cost 100 --objective {objective} --protect link"
     shown = sweep("\nP,Q,4\nQ,R,4\nP,R,4", ",candidate\nP,0,no\nQ,5,yes\nR,5,no", flags)
     assert "worth 1,000 a year" in line(shown, "Transit")
+
+
+def test_a_column_of_figures_over_the_draws_says_so(sweep):
+    shown = sweep(*HUB, "--objective utilisation --protect link --caches 1..2 --forecast-error 0.1")
+    assert "Worst day in 95% of" in shown
+    assert "the lowest utilisation with the fewest" in line(shown, "Plan")
+
+
+def test_prove_is_not_suggested_once_it_has_finished(sweep):
+    flags = f"{PRICED} --assignment balanced --no-bounds"
+    shown = sweep("\nP,Q,10\nQ,R,10\nP,R,10", "\nP,0\nQ,15\nR,25", flags)
+    assert "Try runner prove" in line(shown, "Best possible")
+    runner("prove o --backend local")
+    assert "runner prove has finished" in line(runner("report o").stdout, "Best possible")

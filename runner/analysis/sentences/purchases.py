@@ -59,7 +59,8 @@ def _bought(claim: claims.Bought, words: Wording) -> Line:
     has_room_for_more = claim.caches == tried[-1] and claim.caches < scenario.max_caches
     more = only_if(has_room_for_more and not claim.is_best_of_all, " More may do better.")
     among = only_if(scenario.max_unserved < 1, " that do best by max_unserved")
-    return "Plan", f"{text}: the lowest load with the fewest, of {counts}{among}.{more}"
+    lowest = f"the lowest {words.objective.name} with the fewest"
+    return "Plan", f"{text}: {lowest}, of {counts}{among}.{more}"
 
 
 @line_of.register

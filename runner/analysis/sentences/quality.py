@@ -35,6 +35,8 @@ def _best_possible(claim: claims.BestPossible, words: Wording) -> Line:
         gap = 1 - claim.bound / (claim.objective or 1)
         if gap < claims.SMALL_GAP:
             return "Best possible", _bounded(claim.caches, claim.bound, gap, words)
+    if claim.is_searched_through:
+        return "Best possible", "Not proven: runner prove has finished, but steering may do better."
     agreed = ""
     if claim.agreeing and claim.seeds > 1:
         agreed = f"; {claim.agreeing} of {claim.seeds} seeds found this result"
@@ -96,7 +98,8 @@ def _near_cheapest(claim: claims.NearCheapest, words: Wording) -> Line:
 @line_of.register
 def _protection(claim: claims.Protection, words: Wording) -> Line:
     if claim.is_the_plan:
-        text = "No better sites were found for a normal day."
+        exact = only_if(words.scenario.has_forecast_error, " with the exact forecast")
+        text = f"No better sites were found for a normal day{exact}."
     elif words.objective.is_priced:
         cost = words.money(claim.objective)
         text = (

@@ -109,7 +109,7 @@ def _safety(claim: claims.PriceOfSafety, words: Wording) -> Line:
         other = f"which costs {words.money(claim.exact_objective)} and {holds}"
         return "Safety", f"This costs {more} more than the {exact}, {other}."
     share = f"{100 * words.scenario.confidence:g}% of the forecasts planned for"
-    other = joined(", and ", f"has {words.short(claim.exact_objective)} in that one", holds)
+    other = joined(", and ", f"has {words.short(claim.exact_objective)} if that comes true", holds)
     most = words.objective.amount(claim.objective)
     return "Safety", f"At most {most} in {share}. The {exact} {other}."
 
