@@ -7,7 +7,13 @@ from itertools import product
 from runner.analysis.cache_changes import cache_changes
 from runner.analysis.findings import Findings
 from runner.analysis.results import Results
-from runner.analysis.wording import Listing, caches_in_words, format_counts, only_if
+from runner.analysis.wording import (
+    UNSEARCHED_LEGEND,
+    Listing,
+    caches_in_words,
+    format_counts,
+    only_if,
+)
 from solver import InputError, Scenario
 from solver.api.inputs import Case, exact_sum, field_names, listing, objective_of
 
@@ -134,7 +140,7 @@ def _curves(before: Findings, after: Findings) -> Listing:
     ]
     title = "The curves"
     if old_unsearched or new_unsearched:
-        title += "; † met on the way, with no search of its own"
+        title += f"; {UNSEARCHED_LEGEND}"
     return Listing(title, headers, rows)
 
 

@@ -11,6 +11,7 @@ from runner.analysis.findings import Findings
 from runner.analysis.schemas import Row
 from runner.analysis.wording import (
     UNLIMITED,
+    UNSEARCHED_LEGEND,
     Listing,
     caches_in_words,
     case_in_words,
@@ -73,7 +74,7 @@ def tradeoff(findings: Findings, most_rows: int = UNLIMITED) -> Listing:
 
     title = "What each count buys" + only_if(objective.unit, f", in {objective.unit}")
     if not findings.curve["searched"].all():
-        title += "; † met on the way, with no search of its own"
+        title += f"; {UNSEARCHED_LEGEND}"
     elif len(shown) < len(stretches):
         title += f" ({len(shown)} of {len(stretches)} rows; --details has all)"
     rows = [stretch.row for stretch in shown]

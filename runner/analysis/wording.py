@@ -9,6 +9,7 @@ from solver import Scenario
 from solver.api.inputs import Case, cases_by_name
 
 UNLIMITED = 10**6  # As a number of rows or letters, it is room for everything.
+UNSEARCHED_LEGEND = "† met on the way, with no search of its own"  # It follows a table's title.
 
 _ROOM_FOR_THE_REST = 14  # The letters kept free for " and 12 more" after a list that is cut short.
 _SECONDS_IN = {"year": 365 * 86_400, "day": 86_400, "hour": 3600, "minute": 60}
