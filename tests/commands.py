@@ -92,6 +92,11 @@ def actors_under(pid):
     return named_like("IslandHost", descendants(pid))
 
 
+def busy_actors_under(pid):
+    """Those in the middle of a call. Ray puts the method that runs in an actor's process title."""
+    return named_like("IslandHost.call", descendants(pid))
+
+
 def wait_for(condition, seconds=120):
     deadline = time.monotonic() + seconds
     while not (value := condition()):

@@ -13,6 +13,7 @@ from tests.commands import (
     QUICK,
     actors_under,
     assert_same_tables,
+    busy_actors_under,
     descendants,
     finish,
     is_alive,
@@ -52,7 +53,8 @@ def test_a_sweep_stopped_in_every_way_ends_with_the_tables_of_an_unbroken_one(un
     driver = start(*command)
     if backend == "ray":
         wait_for(lambda: len(stored_runs(OUT)) > len(before))
-        actors_under(driver.pid)[0].kill()
+        # One that is still starting has no work to lose, and is replaced without a word.
+        wait_for(lambda: busy_actors_under(driver.pid))[0].kill()
     assert ("A worker was lost" in finish(driver).stderr) == (backend == "ray")
     assert before.items() < stored_runs(OUT).items()
     assert_same_tables(OUT, unbroken.folder)
