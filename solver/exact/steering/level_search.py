@@ -14,11 +14,10 @@ from solver.common.arrays import Ints
 from solver.exact.programme import levels
 from solver.exact.steering.cuts import Cuts
 from solver.exact.steering.proposals import find_allowed, take_back_strays
-from solver.exact.steering.shortlist import deciding_cases
+from solver.exact.steering.rounded_levels import rounded_levels, without_levels
 from solver.exact.steering.steering import Steering
-from solver.exact.steering.whole_streams import in_whole_streams
 from solver.input.scenario.cases import INTACT, Case, cases_of
-from solver.model.case_view import CaseView, rule_from, view_of
+from solver.model.case_view import view_of
 from solver.model.survey import survey
 from solver.search.best import NO_PLAN, Best
 from solver.search.enumeration import few_placements
@@ -208,7 +207,7 @@ class LevelSearch(Stage):
         """
         assert self.cuts is not None
         compiled = problem.compiled
-        found = _unsteered(problem, tuple(sorted(placement.tolist())))
+        found = without_levels(problem, tuple(sorted(placement.tolist())))
         caches = np.append(compiled.existing, placement)
         for case, ceiling in _by_suspicion(problem, placement, self.suspects):
             if ceiling <= found.value:  # No case that is left can be worse.
@@ -311,15 +310,6 @@ def _beats(one: Best, other: Best) -> bool:
     return False
 
 
-def _unsteered(problem: Problem, placement: tuple[int, ...]) -> Best:
-    """Give what a placement leaves unserved, which no steering changes, and no levels yet."""
-    blank = Best(excess=0.0, value=0.0, unserved=0.0, tie=0.0, placement=placement)
-    if not problem.compiled.scenario.protect:
-        return blank
-    unserved = problem.assess(problem.caches_with(placement)).unserved
-    return blank._replace(excess=unserved.excess, unserved=unserved.streams)
-
-
 class _Scale(NamedTuple):
     """A scale says how the level of the intact case relates to the objective."""
 
@@ -352,24 +342,3 @@ def _by_suspicion(
     if rest:
         ceilings = survey(problem.compiled, problem.objective.gauge, caches, rest).levels.tolist()
         yield from sorted(zip(rest, ceilings, strict=True), key=lambda pair: -pair[1])
-
-
-def rounded_levels(problem: Problem, placement: tuple[int, ...]) -> tuple[Best, float]:
-    """Give a placement's figures in whole streams, and a value that no rounding can get below."""
-    caches = problem.caches_with(placement)
-    gauge = problem.objective.gauge
-    floors = [0.0]
-
-    def steer(view: CaseView, working: Ints) -> Ints:
-        rounded = in_whole_streams(Steering(view, gauge, working))
-        floors.append(rounded.floor)
-        return rounded.flows
-
-    steered = replace(problem.compiled, rule=rule_from(steer))
-    every_case = cases_of(steered.scenario, caches)
-    cases = deciding_cases(problem.compiled, steered, gauge, caches, every_case)
-    found = survey(steered, gauge, caches, cases)
-    unsteered = _unsteered(problem, placement)
-    worst, _ = found.worst()
-    worst_intact, _ = found.worst(among=found.intact)
-    return unsteered._replace(value=worst, tie=worst_intact), max(floors)

@@ -5,8 +5,9 @@ from dataclasses import replace
 
 from solver.exact.proofs.search import Steer
 from solver.exact.steering.cost_search import CostSearch, priced
-from solver.exact.steering.level_search import LevelSearch, rounded_levels
+from solver.exact.steering.level_search import LevelSearch
 from solver.exact.steering.ports import steered_for_ports
+from solver.exact.steering.rounded_levels import rounded_levels
 from solver.exact.steering.shortlist import deciding_cases
 from solver.exact.steering.whole_streams import steered
 from solver.input.scenario.cases import Case
