@@ -4,6 +4,8 @@ import re
 from fractions import Fraction
 from typing import Literal, NamedTuple
 
+from solver.common.units import exact
+
 
 class Unit(NamedTuple):
     """A number in this unit, times `factor`, is Gb/s, a share of something, or a plain amount."""
@@ -15,6 +17,10 @@ class Unit(NamedTuple):
     @property
     def is_rate(self) -> bool:
         return self.kind == "rate"
+
+    def scaled(self, value: float) -> float:
+        """Multiply a number by this unit's factor, exactly."""
+        return float(exact(value) * self.factor)
 
 
 PERCENT = Unit(Fraction(1, 100), "share")

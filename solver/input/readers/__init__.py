@@ -7,6 +7,7 @@ Start at `read_table` in `table_file`. Every table takes that one path:
 2. `header_rows` finds the header of each grid, by the synonyms that `columns` matches. `header`
    takes the grid that fits best.
 3. The rows below the header become the records of a `table`, which reads their numbers.
+   `decimal_marks` tells a decimal point from a comma.
 4. `totals`, `table_units`, `directions` and `samples` skip or adjust records.
 
 `node_table`, `link_table`, `traffic_table` and `plan_table` each describe one kind of table in a

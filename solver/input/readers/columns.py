@@ -1,13 +1,15 @@
 """This module describes our columns, and matches the headers and attributes that mean them."""
 
+import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from solver.common.quantities import unit_in_header
+from solver.common.quantities import Unit, unit_in_header
 
 COUNTS_VIEWERS = re.compile("stream|subscri|household|customer|viewer|session")
+_LARGEST_SHARE = 10  # This is 1,000%.
 
 
 @dataclass(frozen=True)
@@ -30,9 +32,15 @@ class Column:
         """This says whether a cell of the column may be in a unit such as Mb/s."""
         return self.is_rate or self.takes_rate
 
-    def allows(self, value: float) -> bool:
-        """Say whether a number is in the column's range, and whole if it must be."""
-        return self.least <= value <= self.most and (not self.whole or float(value).is_integer())
+    def allows(self, value: float, unit: Unit | None = None) -> bool:
+        """Say whether a number in a unit is in the column's range, and whole if it must be."""
+        if unit is None:
+            is_in_range = self.least <= value <= self.most
+            return is_in_range and (not self.whole or float(value).is_integer())
+        if unit.kind == "amount":
+            return math.isfinite(value) and self.allows(unit.scaled(value))
+        most = self.most if unit.is_rate else _LARGEST_SHARE
+        return self.least <= value * float(unit.factor) <= most
 
 
 def plain(header: str) -> str:

@@ -6,14 +6,12 @@ They are the rows of a table, or a graph's nodes or links.
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from itertools import islice
 from typing import Any
 
 from solver.common.errors import InputError
-from solver.common.numbers import readings
 from solver.common.quantities import PERCENT, Unit, is_volume, unit_in_cell
-from solver.common.units import exact
 from solver.input.readers.columns import Column, plain
+from solver.input.readers.decimal_marks import Evidence, sensible_readings
 from solver.input.readers.grid import Cell, Formula, Labelled, Percent, shown
 
 _YES = {"yes", "y", "true", "t", "1", "ja"}
@@ -22,8 +20,6 @@ _NO_TEXT = {"", "n/a", "N/A", "#N/A", "NaN", "nan", "NAN", "NULL"}
 # These stand for no number, in lower case. A gap says that there should have been one.
 _GAPS = {"n/a", "#n/a", "n.a.", "na", "nan", "null"}
 _NO_VALUE = _GAPS | {"", "none", "-", "–", "—"}
-_COORDINATES = ("lat", "lon", "x", "y")
-_LARGEST_SHARE = 10  # This is 1,000%.
 
 
 @dataclass(frozen=True, slots=True)
@@ -112,8 +108,8 @@ class Record:
             return value, None
         if unit.kind == "amount":
             self.table.check_amounts(self, column, unit)
-            return _scaled(value, unit), None
-        return _scaled(value, unit), unit
+            return unit.scaled(value), None
+        return unit.scaled(value), unit
 
     def has_gap(self, column: str) -> bool:
         """Say whether a load is written as NaN or n/a, which is no sign of a quiet link."""
@@ -170,7 +166,7 @@ class Record:
             return float(text)
         if column == "existing" and text.lower() in _YES | _NO:
             return 1.0 if text.lower() in _YES else 0.0
-        possible = self.table.sensible_readings(column, text, unit)
+        possible = sensible_readings(self.table.columns[column], text, unit, self.table.stated_mark)
         mark = self.table.decimal_mark(column)
         if not possible:
             return math.nan
@@ -197,35 +193,13 @@ class Record:
                 "the total."
             )
         is_misplaced_rate = unit is not None and unit.is_rate and not spec.may_hold_rate
-        if is_misplaced_rate or not _allows(spec, value, unit):
+        if is_misplaced_rate or not spec.allows(value, unit):
             kind = "a whole number" if spec.whole else "a number"
             or_a_rate = ", or a rate such as 10G" if spec.is_rate else ""
             raise self.error(
                 f"{column} is {self.shown(column)}. Write {kind} from {spec.least:g} to "
                 f"{spec.most:,.0f}{or_a_rate}."
             )
-
-
-def _scaled(value: float, unit: Unit) -> float:
-    """Multiply a number by its unit's factor, exactly."""
-    return float(exact(value) * unit.factor)
-
-
-def _allows(spec: Column, value: float, unit: Unit | None) -> bool:
-    """Say whether a number in a unit is within a column's range."""
-    if unit is None:
-        return spec.allows(value)
-    if unit.kind == "amount":
-        return math.isfinite(value) and spec.allows(_scaled(value, unit))
-    most = spec.most if unit.is_rate else _LARGEST_SHARE
-    return spec.least <= value * float(unit.factor) <= most
-
-
-def _allowed_readings(
-    spec: Column, possible: dict[str, float], unit: Unit | None
-) -> dict[str, float]:
-    """Keep those of a number's readings, by decimal mark, that are within a column's range."""
-    return {mark: value for mark, value in possible.items() if _allows(spec, value, unit)}
 
 
 class Table:
@@ -241,7 +215,7 @@ class Table:
         self.commented: set[str] = set()  # The places of the records whose row starts with a #.
         self.delimiter = ""
         self.has_directions = False  # Whether each row is known to be one direction.
-        self._stated_mark = decimal  # The decimal mark, if the user has said which it is.
+        self.stated_mark = decimal  # The decimal mark, if the user has said which it is.
         # These are worked out once for each column, when they are first asked for.
         self._units: dict[str, list[Unit]] = {}
         self._marks: dict[str, str | None] = {}
@@ -294,65 +268,10 @@ class Table:
                 "Write it in full, or add b/s."
             )
 
-    def sensible_readings(self, column: str, text: str, unit: Unit | None) -> dict[str, float]:
-        """Give what a number means under each decimal mark that makes sense of it in a column.
-
-        If no reading is in range, give the first, so that the error is about the range.
-        """
-        possible = readings(text)
-        if self._stated_mark:
-            return possible
-        allowed = _allowed_readings(self.columns[column], possible, unit)
-        if len(allowed) > 1 and unit and unit.currency and unit.factor == 1:
-            # Money has no three decimals, so the mark in €14,200 is for thousands.
-            mark = max(allowed, key=lambda mark: allowed[mark])
-            return {mark: allowed[mark]}
-        return allowed or dict(islice(possible.items(), 1))
-
     def decimal_mark(self, column: str) -> str | None:
         """Give a column's decimal mark, "point" or "comma", or None if nothing settles it."""
         if column not in self._marks:
-            self._marks[column] = self._find_mark(column) or self._stated_mark
+            numeric = [name for name in self.headers if self.columns[name].numeric]
+            evidence = Evidence(self.records, self.columns, numeric, self.delimiter)
+            self._marks[column] = evidence.mark_of(column, self.stated_mark)
         return self._marks[column]
-
-    def _find_mark(self, column: str) -> str | None:
-        """Go by what the user said, or else by the column, or else by the rest of the table."""
-        numeric = [name for name in self.headers if self.columns[name].numeric]
-        # Coordinates are often pasted in from elsewhere, with points whatever the locale.
-        in_locale = [name for name in numeric if name not in _COORDINATES]
-        if self._stated_mark and column in in_locale:
-            return self._stated_mark
-        mark = self._shown_mark([column]) or self._shown_mark(in_locale)
-        if mark:
-            return mark
-        shown_anywhere = self._shown_mark(numeric)
-        if shown_anywhere == "comma":
-            return "comma"
-        if self.delimiter == ",":
-            return self._mark_between_commas(column, shown_anywhere)
-        return None
-
-    def _shown_mark(self, columns: list[str]) -> str | None:
-        """Give the mark of the first number in these columns that can be read only one way."""
-        for record in self.records:
-            for name in columns:
-                cell, unit = record.split(name)
-                if isinstance(cell, str) and not cell.isdecimal():
-                    allowed = _allowed_readings(self.columns[name], readings(cell), unit)
-                    if len(allowed) == 1:
-                        return next(iter(allowed))
-        return None
-
-    def _mark_between_commas(self, column: str, shown_anywhere: str | None) -> str | None:
-        """Give the usual mark where commas separate the values: 1.234 has a decimal point.
-
-        "1,234" stays open, unless another column shows the mark. 12.000 as a count or a price
-        always stays open, since few give those three decimals.
-        """
-        spec = self.columns[column]
-        texts = "".join(str(record.cells.get(column, "")) for record in self.records)
-        if (spec.whole or spec.is_amount) and "." in texts:
-            return None
-        if shown_anywhere:
-            return shown_anywhere
-        return None if "," in texts else "point"
