@@ -167,9 +167,12 @@ class Scheduler:
         except StopIteration as ended:
             self._active.remove(task)
             self._waiting.extendleft(reversed(ended.value or []))
-        else:
-            step = _Step(task, calls, results={}, failures=[0] * len(calls))
-            self._ready.extend((step, index) for index in range(len(calls)))
+            return
+        if not calls:  # No outcome would ever come to resume it.
+            self._resume(task, task.send, [])
+            return
+        step = _Step(task, calls, results={}, failures=[0] * len(calls))
+        self._ready.extend((step, index) for index in range(len(calls)))
 
 
 def _as_one_call(calls: list[Call]) -> Call:

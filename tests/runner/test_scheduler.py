@@ -39,3 +39,16 @@ def test_a_call_is_not_blamed_for_workers_that_were_dead_already():
         return "done"
 
     assert work_off(2, answer, workers=2)[0] == {0: "done", 1: "failed"}
+
+
+def test_a_task_that_asks_for_no_calls_goes_on_at_once():
+    answers = []
+
+    def task():
+        answers.append((yield []))
+        answers.append((yield [Call(abs, None, (3,))]))
+
+    pool = SimulatedPool(1, lambda _, arguments: 2 * arguments[0], 0)
+    turns = iter(range(20))
+    Scheduler(pool).run([task()], lambda: next(turns, None) is not None)
+    assert answers == [[], [6]]
