@@ -60,7 +60,7 @@ def page(browser):
 
 def shows(page, scenario, caches, fail=()):
     """The page must come to the cost and the loads that `evaluate` gives."""
-    page.evaluate("explorer.turns.edit")
+    page.evaluate("explorer.lastTurn")
     plan = solver.evaluate(scenario, caches, fail=fail)
     cost = page.locator("[data-row=result] .now")
     expect(cost).to_have_text(re.compile(f"^{plan.total_cost:g} EUR"))
@@ -221,7 +221,7 @@ def test_a_slow_figure_is_never_shown_for_an_earlier_plan(page):
     enter(page, "Demand ×", 2)
     expect(page.locator("[data-row=result] .now")).to_have_class(re.compile("pending"))
     enter(page, "Demand ×", 3)
-    page.evaluate("explorer.turns.edit")
+    page.evaluate("explorer.lastTurn")
     with page.expect_request("**/api/price"):
         held[0].continue_()
     assert page.locator(".figures .now:not(.pending)").count() == 0
