@@ -23,8 +23,9 @@ def postponed(checker: Checker, placement: tuple[int, ...]) -> Best:
         if not _keeps_limits_every_year(problem, start.placement):
             return start  # Waiting would make the earlier years as bad as the worst one.
     # One cache that waits may let another do so, which could not before.
+    tried: set[tuple[int, ...]] = set()
     while True:
-        later = _after_one_pass(checker, start)
+        later = _after_one_pass(checker, start, tried)
         if later.placement == start.placement:
             return start
         start = later
@@ -35,12 +36,18 @@ def bought_at_once(placement: tuple[int, ...]) -> tuple[int, ...]:
     return tuple(sorted(cache % YEAR_STEP for cache in placement))
 
 
-def _after_one_pass(checker: Checker, best: Best) -> Best:
-    """Put off each cache a year at a time, for as long as that does no harm."""
+def _after_one_pass(checker: Checker, best: Best, tried: set[tuple[int, ...]]) -> Best:
+    """Put off each cache a year at a time, for as long as that does no harm.
+
+    The best never gets worse, so a placement that has been `tried` need not be tried again.
+    """
     for year in checker.problem.years[:-1]:
         due = [cache for cache in best.placement if cache // YEAR_STEP == year]
         for cache in due:
             trial = _with_one_later(best.placement, cache)
+            if trial in tried:
+                continue
+            tried.add(trial)
             if _looks_worse(checker, trial, best):
                 continue
             if not _keeps_limits(checker.problem, trial, year):
@@ -56,6 +63,8 @@ def _looks_worse(checker: Checker, trial: tuple[int, ...], best: Best) -> bool:
     estimate = checker.estimate(trial)
     if estimate.is_as_good_as(best):
         return False
+    if not checker.problem.draws:
+        return True
     # A draw of the working set may be one that does not count, and then it overrates both plans.
     return not estimate.is_as_good_as(checker.estimate(best.placement))
 
