@@ -3,6 +3,8 @@
 import logging
 import os
 import re
+from collections.abc import Iterable
+from itertools import zip_longest
 
 from rich import box
 from rich.console import Console
@@ -25,6 +27,7 @@ out = _Console(markup=False, emoji=False, highlight=False)
 err = _Console(markup=False, emoji=False, highlight=False, stderr=True)
 
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")  # All but the newline.
+_BETWEEN_COLUMNS = 3  # A table has so many spaces between two columns.
 
 _warned: set[str] = set()  # The warnings and notices that have been shown.
 
@@ -77,11 +80,39 @@ def explain_waits() -> None:
 def show(listing: Listing) -> None:
     """Print a listing under its title."""
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+    widths = _column_widths(listing, out.width)
     for position, header in enumerate(listing.headers):
         is_text = position < listing.text_columns
-        table.add_column(plain(header), justify="left" if is_text else "right", overflow="fold")
+        table.add_column(
+            plain(header),
+            justify="left" if is_text else "right",
+            overflow="fold",
+            max_width=widths[position],
+        )
     for row in listing.rows:
         table.add_row(*map(plain, row))
     say()
     say(listing.title, "bold")
     out.print(table)
+
+
+def _column_widths(listing: Listing, screen_width: int) -> list[int]:
+    """Narrow the widest columns until a listing fits, but none to less than its longest word.
+
+    Rich would narrow them all alike, and so break a figure in two while words could still wrap.
+    """
+    columns = list(zip_longest(listing.headers, *listing.rows, fillvalue=""))
+    widths = [_longest(column) for column in columns]
+    narrowest = [_longest(" ".join(column).split()) for column in columns]
+    room = screen_width - _BETWEEN_COLUMNS * (len(columns) - 1)
+    while sum(widths) > room:
+        can_wrap = [at for at, width in enumerate(widths) if width > narrowest[at]]
+        if not can_wrap:
+            break
+        widths[max(can_wrap, key=lambda at: widths[at])] -= 1
+    return widths
+
+
+def _longest(texts: Iterable[str]) -> int:
+    """Give the width on the screen of the longest text, and at least 1."""
+    return max([1, *(plain(text).cell_len for text in texts)])
