@@ -9,7 +9,7 @@ def push(heap: Ints, count: int, distance: int, node: int) -> int:
     """Add a pair to the first `count` rows, and return their new number."""
     at = count
     while at:
-        parent = (at - 1) >> 1  # The children of row r are rows 2r + 1 and 2r + 2.
+        parent = (at - 1) // 2  # The children of row r are rows 2r + 1 and 2r + 2.
         if (distance, node) >= _pair(heap, parent):
             break
         _copy(heap, parent, at)

@@ -9,15 +9,15 @@ from typing import NamedTuple
 # Memory
 
 ROUTE_BYTES = 200_000_000  # Rerouted paths. A protected run on 750 nodes refills this now and then.
-TRACED_ARCS = 1 << 23  # ECMP routes that are kept, arc by arc.
-DETOURS = 1 << 20  # Entries of their table, of which half are used.
+TRACED_ARCS = 2**23  # ECMP routes that are kept, arc by arc.
+DETOURS = 2**20  # Entries of their table, of which half are used.
 ARCS_PER_DETOUR = 16  # Most are short ways round.
 EFFECT_VERSIONS = 12  # The pools hold so many effects for each failure, before they start again,
 USUAL_EFFECT_LINKS = 64  # if an effect changes about so many links,
 KEPT_LINKS = 6_000_000  # and this is not too few.
 FULL_POOL = 0.9
-SCORE_MEMO = 1 << 15  # Placements that an island remembers: about what it scores in an epoch.
-SETBACK_MEMO = 1 << 17  # Moves that a walk remembers,
+SCORE_MEMO = 2**15  # Placements that an island remembers: about what it scores in an epoch.
+SETBACK_MEMO = 2**17  # Moves that a walk remembers,
 MOVES_PER_PAIR = 4  # though a small network has only about so many for each pair of nodes.
 
 # Solving a change locally

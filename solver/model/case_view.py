@@ -28,7 +28,7 @@ _ASSIGNMENTS_KEPT = 4  # A case is often asked for its loads, and then for its f
 class Channels(NamedTuple):
     """This is a gauge as a linear function: a channel reads (base + cached streams) × scale."""
 
-    channel_shift: int
+    arcs_per_channel: int
     base: Floats
     scale: Floats
 
@@ -101,10 +101,10 @@ class CaseView:
         Its base holds the other traffic, and the amount that each node draws from its gateways.
         """
         video = loads_of(self.compiled, self.case, self._fetches(from_gateways)).ravel()
-        if not gauge.channel_shift:
-            return Channels(0, video + self.other, 1 / self.capacity)
+        if not gauge.reads_whole_links:
+            return Channels(gauge.arcs_per_channel, video + self.other, 1 / self.capacity)
         base = video.reshape(-1, 2).sum(axis=1) + self.other.reshape(-1, 2).max(axis=1)
-        return Channels(1, base, np.ones(len(base)))
+        return Channels(gauge.arcs_per_channel, base, np.ones(len(base)))
 
     def _fetches(self, amounts: Floats) -> Records:
         """List the flows that bring each node its amount from its gateways."""

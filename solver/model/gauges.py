@@ -22,7 +22,12 @@ class Gauge(NamedTuple):
     """A gauge is a kernel that reads the loads of some links, and the kind of channel it reads."""
 
     read: Callable[[Meter, Ints], None]
-    channel_shift: int  # An arc's channel is arc >> channel_shift: 1 for links, 0 for directions.
+    arcs_per_channel: int  # This is 2 or 1. An arc's channel is arc // arcs_per_channel.
+
+    @property
+    def reads_whole_links(self) -> bool:
+        """This says whether a channel is both directions of a link."""
+        return self.arcs_per_channel == 2
 
 
 @inner_kernel
@@ -64,13 +69,13 @@ def _read_need(meter: Meter, links: Ints) -> None:
             meter.readings[arc] = (loads.video[arc] + other[arc] * growth + lost) / capacity
 
 
-LOAD = Gauge(_read_load, 1)
+LOAD = Gauge(_read_load, arcs_per_channel=2)
 """This reads a link's streams: both directions' video, and the higher of their other traffic."""
 
-UTILISATION = Gauge(_read_utilisation, 0)
+UTILISATION = Gauge(_read_utilisation, arcs_per_channel=1)
 """This reads a direction's load over its capacity, with any ports that have been bought."""
 
-NEED = Gauge(_read_need, 0)
+NEED = Gauge(_read_need, arcs_per_channel=1)
 """This reads a direction's load over today's capacity.
 
 Lost circuits count as load, so that cases compare in ports.

@@ -65,7 +65,7 @@ def meter_of(compiled: CompiledScenario, gauge: Gauge) -> tuple[Meter, Call[None
         loads=compiled.evaluator.loads,
         utilisation_limit=compiled.scenario.utilisation_limit,
         failure_limit=compiled.scenario.failure_limit,
-        readings=np.zeros(len(compiled.network.capacity) >> gauge.channel_shift),
+        readings=np.zeros(len(compiled.network.capacity) // gauge.arcs_per_channel),
     )
     return meter, bind(gauge.read, meter, every_link(compiled))
 

@@ -20,7 +20,7 @@ from solver.model.survey import Survey, survey
 from solver.planning.assignments import assignment_of
 from solver.planning.objectives import objective_of
 
-_NO_LIMIT = 1 << 30  # No plan has so many cases.
+_NO_LIMIT = 2**30  # No plan has so many cases.
 
 
 @dataclass(frozen=True)
@@ -107,8 +107,7 @@ class Built:
 
     def link_levels(self, outcome: Outcome) -> Floats:
         """Give each link's level in an outcome: its load or its utilisation, as the gauge reads."""
-        reads_whole_links = self.gauge.channel_shift > 0
-        return outcome.totals if reads_whole_links else outcome.utilisation
+        return outcome.totals if self.gauge.reads_whole_links else outcome.utilisation
 
     def survey_worst(self, cases: list[Case]) -> Survey:
         """Survey the intact ones among these cases, and at least all that may be the worst."""

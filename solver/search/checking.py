@@ -206,7 +206,7 @@ class Checker:
             _records_of(problem, cases, self._first_suspect),
             expected=self.sheet.envelope.reshape(-1),
             channels=len(self.sheet.emphasis),
-            channel_shift=problem.objective.gauge.channel_shift,
+            reads_whole_links=problem.objective.gauge.reads_whole_links,
             is_sparse=is_sparse,
         )
 

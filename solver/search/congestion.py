@@ -14,6 +14,7 @@ from solver.model.routes import known_row
 from solver.search.randomness import uniform
 from solver.search.scoring import Measurer
 from solver.search.space import Space
+from solver.search.working_set import channel_of
 
 _HARDNESS_POWER = 4  # A case is drawn for hints by this power of the readings that it sets.
 
@@ -68,7 +69,7 @@ def _weight_of(measurer: Measurer, flow: np.record) -> float:
     busiest = 0.0
     full_links = 0
     while at:
-        channel = unsigned(routes.parent_arc[row, at] >> measurer.working.channel_shift)
+        channel = unsigned(channel_of(measurer.working, routes.parent_arc[row, at]))
         reading = measurer.readings[channel]
         busiest = max(busiest, reading)
         if reading > tuning.NEARLY_FULL:

@@ -31,7 +31,7 @@ from solver.search.space import Space, diversity, placement_in, rows_of
 from solver.search.starts import first_placements, greedy_placements
 from solver.search.walk import Walk, improve
 
-_EVERY_MEMBER = 1 << 30  # No population is so large.
+_EVERY_MEMBER = 2**30  # No population is so large.
 _TRUST_POWER = 4  # Below `LOCAL_MOVE_NODES`, trust in a setback falls by this power of the size.
 
 

@@ -45,7 +45,7 @@ def congesting_flow(space: Space) -> int:
     high = space.hint_count - 1
     pointer = uniform(space.random) * space.hints[high].running_weight
     while low < high:
-        middle = (low + high) >> 1
+        middle = (low + high) // 2
         if space.hints[middle].running_weight < pointer:
             low = middle + 1
         else:

@@ -135,7 +135,7 @@ class Problem:
     def scoresheet(self, smoothing: float) -> Scoresheet:
         """Make a blank sheet for the objective to rate."""
         compiled = self.compiled
-        channels = compiled.added.shape[1] >> self.objective.gauge.channel_shift
+        channels = compiled.added.shape[1] // self.objective.gauge.arcs_per_channel
         return Scoresheet(
             installed=compiled.evaluator.stock.installed,
             existing=len(compiled.existing),

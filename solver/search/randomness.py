@@ -13,7 +13,7 @@ RandomState = Keys
 
 def state_from(rng: np.random.Generator) -> RandomState:
     """Seed a random state for kernels from a NumPy generator."""
-    return rng.integers(1 << 63, size=1, dtype=np.uint64)
+    return rng.integers(2**63, size=1, dtype=np.uint64)
 
 
 @inline_kernel

@@ -42,7 +42,7 @@ from solver.search.working_set import (
 )
 
 MEMO = np.dtype([("key", "u8"), ("value", "f8"), ("guide", "f8")])
-NO_BUDGET = 1 << 62  # No search makes so many evaluations.
+NO_BUDGET = 2**62  # No search makes so many evaluations.
 
 # In a search among ties, a value above the ceiling multiplies the guide by this step,
 _ABOVE_CEILING_STEP = 0.1

@@ -23,7 +23,7 @@ class WorkingSet(Struct):
     order: Ints  # The cases that last ruled a move out come early.
     intact_of: Ints  # [case]: the intact case of the same period, year and draw.
     channels: int
-    channel_shift: int
+    reads_whole_links: bool
     # Whether a failure is read only on the links that it changes. Its intact case then stands in
     # for it on the others.
     is_sparse: bool
@@ -45,7 +45,7 @@ class WorkingSet(Struct):
 
 
 def working_set_of(
-    cases: Records, expected: Floats, channels: int, channel_shift: int, is_sparse: bool
+    cases: Records, expected: Floats, channels: int, reads_whole_links: bool, is_sparse: bool
 ) -> WorkingSet:
     """Make a working set of these cases, which writes what it expects into `expected`.
 
@@ -60,7 +60,7 @@ def working_set_of(
         order=np.arange(len(cases)),
         intact_of=intact_in_slot[cases["slot"]],
         channels=channels,
-        channel_shift=channel_shift,
+        reads_whole_links=reads_whole_links,
         is_sparse=is_sparse,
         is_scored=np.zeros(len(cases), np.bool_),
         waiting=np.zeros(len(cases), np.int64),
@@ -105,13 +105,19 @@ def add_readings(working: WorkingSet, number: int, layer: int, readings: Floats)
 
 
 @inline_kernel
+def channel_of(working: WorkingSet, arc: int) -> int:
+    """Give the channel of an arc, which is its link or the arc itself."""
+    return arc // 2 if working.reads_whole_links else arc
+
+
+@inline_kernel
 def add_changed_readings(working: WorkingSet, number: int, links: Ints, readings: Floats) -> bool:
     """Do as `add_readings`, for the channels of some links."""
     first = working.cases[number].layer * working.channels
     has_risen = False
     for link in links:
         for side in range(2):
-            channel = unsigned((2 * link + side) >> working.channel_shift)
+            channel = unsigned(channel_of(working, 2 * link + side))
             entry = unsigned(first) + channel
             if readings[channel] > working.envelope[entry]:
                 working.envelope[entry] = readings[channel]

@@ -75,7 +75,7 @@ def _node_bound(view: CaseView, gauge: Gauge, caches: int) -> float:
     channels = view.channels(gauge, view.missed)
     width = levels.widths(channels)
     heads = np.repeat(np.arange(size), np.diff(view.routes.first))
-    inward = view.routes.inward_arc >> gauge.channel_shift
+    inward = view.routes.inward_arc // gauge.arcs_per_channel
     inlet = np.bincount(heads, width[inward], size)  # What can enter each node at a level of 1.
     taken = np.bincount(heads, channels.base[inward], size)  # What enters it whatever the plan.
     existing = np.bincount(compiled.existing, minlength=size)
@@ -107,7 +107,7 @@ def _node_bound(view: CaseView, gauge: Gauge, caches: int) -> float:
 
 def _arc_widths(arcs: Arcs, gauge: Gauge, per_stream: float) -> Floats:
     """Give the width of each arc in its case. It is infinite for one that is too wide to matter."""
-    if gauge.channel_shift:  # The gauge reads the loads of links, whatever their capacities.
+    if gauge.reads_whole_links:  # Then it reads loads, whatever the capacities.
         return np.ones(len(arcs.fixed))
     width = levels.widths_of_capacities(arcs.view.capacity, per_stream)
     return np.where(width > tuning.WIDEST, np.inf, width)

@@ -27,7 +27,7 @@ _LEAST_LACK = 0.02  # A set that lacks less is not worth a row.
 
 _PACE_ROUNDS = 5  # The pace of the sum is its rise over so many rounds.
 _PACES_AHEAD = 5  # A level is given up if so many such rises would not rule it out.
-_HASH_WEIGHTS = 1 << 40  # Sets are told apart by their members, with random weights below this.
+_HASH_WEIGHTS = 2**40  # Sets are told apart by their members, with random weights below this.
 
 _NO_NODE = -1
 _FIRST_SET_ROW = 1
@@ -89,7 +89,7 @@ class Covering:
     def __init__(self, view: CaseView, channels: Channels, gateways_serve: bool) -> None:
         compiled = view.compiled
         size = compiled.size
-        channel_of = np.arange(len(view.other)) >> channels.channel_shift
+        channel_of = np.arange(len(view.other)) // channels.arcs_per_channel
         caches_per_stream = 1 / max(1, min(view.cache_streams, view.demand.sum()))
         self._network = _Network(
             demand=caches_per_stream * view.demand,

@@ -54,10 +54,10 @@ def window_bound(compiled: CompiledScenario, gauge: Gauge, size: int, branches: 
     leaving = np.flatnonzero(np.isin(view.routes.tail, window))
     entering = leaving ^ 1
     width = levels.widths(channels)
-    touching = np.unique(np.concatenate([leaving, entering]) >> gauge.channel_shift)
+    touching = np.unique(np.concatenate([leaving, entering]) // gauge.arcs_per_channel)
     touching = touching[width[touching] <= tuning.WIDEST]
     sites = np.intersect1d(window, compiled.network.sites)
-    flows = _flows(view, window, sites, touching, gauge.channel_shift)
+    flows = _flows(view, window, sites, touching, gauge.arcs_per_channel)
     unit = levels.stream_unit(float(view.demand.sum()))
 
     programme = Programme()
@@ -89,7 +89,7 @@ def _window(view: CaseView, channels: Channels, size: int) -> Ints:
     compiled = view.compiled
     routes = view.routes
     heads = np.repeat(np.arange(compiled.size), np.diff(routes.first))
-    inward = routes.inward_arc >> channels.channel_shift
+    inward = routes.inward_arc // channels.arcs_per_channel
     inlet = np.bincount(heads, 1 / channels.scale[inward], compiled.size)
     excess = view.demand - _most_caches(compiled) * view.cache_streams
     if not compiled.rule.prefers_caches:
@@ -110,7 +110,9 @@ def _most_caches(compiled: CompiledScenario) -> Ints:
     return np.asarray(compiled.vacancies + np.bincount(compiled.existing, minlength=compiled.size))
 
 
-def _flows(view: CaseView, window: Ints, sites: Ints, touching: Ints, channel_shift: int) -> _Flows:
+def _flows(
+    view: CaseView, window: Ints, sites: Ints, touching: Ints, arcs_per_channel: int
+) -> _Flows:
     """List the flows, with only one of those that look alike from within the window."""
     compiled = view.compiled
     sources, order = _preferences(view)
@@ -120,7 +122,7 @@ def _flows(view: CaseView, window: Ints, sites: Ints, touching: Ints, channel_sh
     has_an_end_inside = in_window | is_window_site[:, None]  # [source, node]
     rows, nodes = np.nonzero(has_an_end_inside & (view.demand > 0) & (order < np.inf))
 
-    columns = route_columns(view, nodes, sources[rows], channel_shift)
+    columns = route_columns(view, nodes, sources[rows], arcs_per_channel)
     loads = columns.tocsr()[2 * compiled.size + touching].toarray().T
     skips = (order[is_window_site][:, nodes] < order[rows, nodes]).T
     node = np.where(in_window[nodes], np.searchsorted(window, nodes), _OUTSIDE)

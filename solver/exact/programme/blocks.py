@@ -106,7 +106,7 @@ def add_free_flows(siting: Siting, view: CaseView, gauge: Gauge, gateways_serve:
 
     on_arcs = sparse.coo_array((signs, (arcs, link_of)))
     channels = view.channels(gauge, view.missed)
-    fixed = channels.base[arcs >> gauge.channel_shift] / siting.unit
+    fixed = channels.base[arcs // gauge.arcs_per_channel] / siting.unit
     return Arcs(view, (flows, on_arcs), fixed)
 
 
@@ -127,7 +127,7 @@ def add_routed_flows(siting: Siting, view: CaseView, pairs: Ints) -> tuple[Arcs,
     wanted = np.where(view.gateway >= 0, view.demand, 0) / siting.unit
     gateway_pairs = _nearest_gateways(siting.compiled, view, wanted > 0)
     nodes, sources = np.vstack([pairs, gateway_pairs]).T
-    columns = route_columns(view, nodes, sources, channel_shift=0)
+    columns = route_columns(view, nodes, sources, arcs_per_channel=1)
     to_nodes = columns[:size]
     from_sources = columns[size : 2 * size]
     on_arcs = columns[2 * size :]

@@ -27,7 +27,7 @@ def route_tolls(view: CaseView, sites: Ints, arc_tolls: Floats) -> Floats:
 
 
 def route_columns(
-    view: CaseView, nodes: Ints, sources: Ints, channel_shift: int
+    view: CaseView, nodes: Ints, sources: Ints, arcs_per_channel: int
 ) -> sparse.csc_array:
     """Give a column for the flow to each of the nodes from the source that is listed with it.
 
@@ -43,8 +43,8 @@ def route_columns(
     _count_entries(view.routes, nodes, sources, starts)
     values = np.ones(starts[-1])
     rows = np.zeros(starts[-1], np.int32)
-    _fill_entries(view.routes, nodes, sources, channel_shift, values, rows, starts)
-    channel_count = len(view.other) >> channel_shift
+    _fill_entries(view.routes, nodes, sources, arcs_per_channel, values, rows, starts)
+    channel_count = len(view.other) // arcs_per_channel
     height = 2 * view.compiled.size + channel_count
     return sparse.csc_array((values, rows, starts), shape=(height, len(nodes)))
 
@@ -96,7 +96,7 @@ def _fill_entries(
     routes: Routes,
     nodes: Ints,
     sources: Ints,
-    channel_shift: int,
+    arcs_per_channel: int,
     values: Floats,
     rows: Ints,
     starts: Ints,
@@ -111,5 +111,5 @@ def _fill_entries(
         for step in range(routes.arcs[start]):
             entry = first_entry + _END_ENTRIES + step
             in_pool = start + 1 + step  # The pool has a route's length before its arcs.
-            rows[entry] = 2 * size + (routes.arcs[in_pool] >> channel_shift)
+            rows[entry] = 2 * size + (routes.arcs[in_pool] // arcs_per_channel)
             values[entry] = routes.shares[in_pool]

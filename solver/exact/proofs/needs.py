@@ -87,7 +87,7 @@ def _balances(problem: Problem, by_number: bool) -> list[_Balance]:
         view = view_of(compiled, case)
         demand, missed = _demand_in(view)
         channels = view.channels(problem.objective.gauge, missed)
-        channel = arcs >> channels.channel_shift
+        channel = arcs // channels.arcs_per_channel
         wanted = members @ (demand - existing_room) + enters @ channels.base[channel]
         inlet = enters @ (1 / channels.scale[channel])
         has_whole_levels = may_be_whole and is_whole(channels, view.routes.ecmp)

@@ -23,7 +23,7 @@ Choices = tuple[int, ...]  # Those of the first slots. They name a subtree.
 Steer = Callable[[Problem, tuple[int, ...]], tuple[Best, float]]
 """This gives a placement's figures under `balanced`, and a value that no steering can beat."""
 
-_ENDLESS = 1 << 62  # Stands for no limit on the steps, which a kernel takes as a whole number.
+_ENDLESS = 2**62  # Stands for no limit on the steps, which a kernel takes as a whole number.
 _STEPS_PER_PLACE = 2  # The search takes a step down from a place in the tree, and one back.
 
 

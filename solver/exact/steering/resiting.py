@@ -19,7 +19,7 @@ from solver.model.tariff import tariff_of
 from solver.search.problem import Problem
 
 _GAP = 1e-4  # HiGHS may stop within this share of its bound.
-_SEEDS = 1 << 30  # The seed that HiGHS gets is drawn below this.
+_SEEDS = 2**30  # The seed that HiGHS gets is drawn below this.
 
 
 def resited(

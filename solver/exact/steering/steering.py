@@ -175,8 +175,8 @@ class Steering:
 
     def route_prices(self, sites: Ints, channel_prices: Floats) -> Floats:
         """Give what the channels charge one stream on its way, as [site, node]."""
-        arcs_per_channel = 1 << self.channels.channel_shift
-        return route_tolls(self.view, sites, np.repeat(channel_prices, arcs_per_channel))
+        arc_prices = np.repeat(channel_prices, self.channels.arcs_per_channel)
+        return route_tolls(self.view, sites, arc_prices)
 
     def columns(self, pairs: Ints) -> sparse.csc_array:
         """Give the column of the flow of each pair."""
@@ -186,7 +186,7 @@ class Steering:
         # With no gateway, overflow is unserved, and loads no more than a flow to itself.
         overflow_sources = np.where(gateways < 0, nodes, gateways)
         sources = np.where(is_overflow, overflow_sources, sites)
-        columns = route_columns(self.view, nodes, sources, self.channels.channel_shift)
+        columns = route_columns(self.view, nodes, sources, self.channels.arcs_per_channel)
         source_entries = columns.indptr[:-1] + 1  # A column's second entry is that of its source.
         columns.data[source_entries[is_overflow]] = 0  # Overflow takes no site's room.
         columns.eliminate_zeros()

@@ -7,7 +7,8 @@ from pathlib import Path
 
 from solver.common.errors import InputError, suggestion
 
-MAX_FILE_BYTES = 64 << 20
+MEGABYTE = 2**20
+MAX_FILE_BYTES = 64 * MEGABYTE
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -42,7 +43,7 @@ def read_bytes(path: Path) -> bytes:
         raise InputError(f"{path}: cannot be read ({reason}). Name a readable file.") from None
     if len(data) > MAX_FILE_BYTES:
         raise InputError(
-            f"{path}: is larger than the limit of {MAX_FILE_BYTES >> 20} MB. "
+            f"{path}: is larger than the limit of {MAX_FILE_BYTES // MEGABYTE} MB. "
             "Export only the nodes and links of the backhaul."
         )
     return data

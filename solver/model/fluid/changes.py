@@ -181,7 +181,7 @@ def find_footprint(region: Region, solution: Solution, part: np.record, footprin
     link_count = len(inputs.capacity) // 2
     set_bit(footprint, size + link_count + 1)
     for damaged in damage_of(inputs.routes):
-        set_bit(footprint, size + (damaged.arc >> 1))
+        set_bit(footprint, size + damaged.arc // 2)
     if not part["is_cached"]:
         return
     for site in members(region.sites):

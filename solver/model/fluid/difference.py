@@ -171,4 +171,4 @@ def _add_route(difference: Difference, source: int, node: int, streams: float) -
 @inline_kernel
 def _add(difference: Difference, arc: int, streams: float) -> None:
     difference.video[unsigned(arc)] += streams
-    include(difference.links, arc >> 1)
+    include(difference.links, arc // 2)

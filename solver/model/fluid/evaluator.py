@@ -117,7 +117,7 @@ def _load(state: Fluid, case: np.record) -> None:
     routes = state.stock.inputs.routes
     other = state.stock.inputs.other
     for damaged in damage_of(routes):
-        include(state.loads.changed, damaged.arc >> 1)
+        include(state.loads.changed, damaged.arc // 2)
     for link in other.changed[routes.network, : other.changed_count[routes.network]]:
         include(state.loads.changed, link)
 

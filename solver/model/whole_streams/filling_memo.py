@@ -14,7 +14,7 @@ from solver.common.kernels import inline_kernel, scramble, unsigned
 
 _INDEX_BITS = 12  # So many of a key's top bits choose its place in the index.
 _RING_START = 1 + (1 << _INDEX_BITS)
-_RING = 1 << 15  # Longer than any entry, and short enough to stay in the processor's cache.
+_RING = 2**15  # Longer than any entry, and short enough to stay in the processor's cache.
 
 
 def empty_memo() -> Ints:

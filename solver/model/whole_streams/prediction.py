@@ -16,7 +16,7 @@ from solver.model.whole_streams.sites import NOWHERE
 
 NODE_BITS = 13  # Enough for any node or slot.
 NODE_MASK = (1 << NODE_BITS) - 1
-NEVER = 1 << 62  # Later than any turn.
+NEVER = 2**62  # Later than any turn.
 
 
 @inline_kernel

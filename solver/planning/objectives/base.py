@@ -82,8 +82,7 @@ class Objective(SearchObjective):
 
     def level_of(self, max_link_streams: float, max_utilisation: float | None) -> float:
         """Give the level of one case, from the two figures that the tables have."""
-        reads_whole_links = self.level_objective.gauge.channel_shift > 0
-        if reads_whole_links:
+        if self.level_objective.gauge.reads_whole_links:
             return max_link_streams
         return max_utilisation or 0.0
 

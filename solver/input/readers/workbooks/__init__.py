@@ -10,7 +10,7 @@ import zipfile
 from pathlib import Path
 
 from solver.input.readers.grid import Grid
-from solver.input.readers.text import MAX_FILE_BYTES
+from solver.input.readers.text import MAX_FILE_BYTES, MEGABYTE
 from solver.input.readers.workbooks.layout import unreadable
 
 # A file starts with one of these if it is a zip archive, or a compound file as xls is.
@@ -34,7 +34,7 @@ def workbook_grids(path: Path, data: bytes) -> list[Grid]:
         archive = zipfile.ZipFile(io.BytesIO(data))
         unpacked = sum(member.file_size for member in archive.infolist())
         if unpacked > _MAX_UNPACKED_BYTES:
-            raise ValueError(f"it unpacks to {unpacked >> 20:,} MB, which is past the limit")
+            raise ValueError(f"it unpacks to {unpacked // MEGABYTE:,} MB, which is past the limit")
     except (ValueError, OSError, zipfile.BadZipFile) as error:
         raise unreadable(path, error) from None
     names = archive.namelist()

@@ -16,7 +16,7 @@ from solver.input.readers.grid import Grid
 from solver.input.readers.workbooks import ods, xls, xlsb
 from solver.input.readers.workbooks.layout import Layout, unreadable
 
-_MEMORY = 2 << 30  # That process may take this many bytes.
+_MEMORY = 2 * 1024**3  # That process may take this many bytes.
 # It runs this script, which takes a workbook's bytes and prints its sheets as JSON.
 _READER = f"""
 import contextlib, io, json, sys
