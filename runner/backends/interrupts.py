@@ -43,6 +43,12 @@ def abandoned_on_stop() -> Iterator[None]:
         _may_abandon.clear()
 
 
+def _abandon_if_allowed() -> None:
+    if _may_abandon.is_set():
+        _may_abandon.clear()
+        raise Abandoned
+
+
 @contextmanager
 def stop_requests() -> Iterator[threading.Event]:
     """Give an event that is set when the user asks for a stop."""
@@ -55,9 +61,7 @@ def stop_requests() -> Iterator[threading.Event]:
         if requested.is_set():
             _stop_at_once(earlier_children)
         requested.set()
-        if _may_abandon.is_set():
-            _may_abandon.clear()
-            raise Abandoned
+        _abandon_if_allowed()
 
     heeded = _SIGNALS if _is_command.is_set() else (signal.SIGINT,)
     before = {}
@@ -69,6 +73,36 @@ def stop_requests() -> Iterator[threading.Event]:
     finally:
         for number, handler in before.items():
             signal.signal(number, handler)
+
+
+@contextmanager
+def stop_after(seconds: float | None, stop: threading.Event) -> Iterator[threading.Event]:
+    """Ask for a stop if the block takes over so many seconds. Give an event that then says why."""
+    out_of_time = threading.Event()
+    if seconds is None:
+        yield out_of_time
+        return
+    # Only a signal can break into a call that this process is making. Windows has none to spare.
+    is_main_thread = threading.current_thread() is threading.main_thread()
+    alarm = getattr(signal, "SIGALRM", None) if is_main_thread else None
+
+    def ring() -> None:
+        out_of_time.set()
+        stop.set()
+        if alarm:
+            signal.raise_signal(alarm)
+
+    if alarm:
+        before = signal.signal(alarm, lambda number, frame: _abandon_if_allowed())
+    timer = threading.Timer(seconds, ring)
+    timer.start()
+    try:
+        yield out_of_time
+    finally:
+        timer.cancel()
+        timer.join()  # If it is ringing, its signal must still find our handler.
+        if alarm:
+            signal.signal(alarm, before)
 
 
 @contextmanager

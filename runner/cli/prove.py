@@ -1,8 +1,6 @@
 """`runner prove` proves a folder's plans optimal, or finds better ones."""
 
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -40,7 +38,7 @@ def prove(
 
     Example: runner prove outputs/mine --caches 15..20 --time-limit 600
     """
-    from runner.backends.interrupts import stop_requests
+    from runner.backends.interrupts import stop_after, stop_requests
     from runner.proof.goal import check_counts, goals_of
     from runner.proof.proving import Prover
     from runner.sweep.executor import open_executor
@@ -48,10 +46,13 @@ def prove(
 
     if time_limit is not None and not 0 < time_limit < threading.TIMEOUT_MAX:
         raise InputError(f"--time-limit is {time_limit:g}. Give seconds above 0.")
-    out_of_time = threading.Event()
     execution = ExecutionOptions(backend=backend, workers=workers, address=address, out=str(folder))  # type: ignore[arg-type]
     asked = None if caches is None else parse_counts(caches)
-    with stop_requests() as stop, _alarm(time_limit, out_of_time, stop), opened(folder) as results:
+    with (
+        stop_requests() as stop,
+        stop_after(time_limit, stop) as out_of_time,
+        opened(folder) as results,
+    ):
         scenarios = results.chosen(scenario)
         _bring_up_to_date(results, scenarios)
         if asked:
@@ -68,23 +69,6 @@ def prove(
     if has_subtrees_left or has_goals_not_begun:
         log("Some proofs are unfinished. The same command goes on with them.")
     executor.raise_if_failed()
-
-
-@contextmanager
-def _alarm(seconds: float | None, *events: threading.Event) -> Iterator[None]:
-    """Set the events after so many seconds, unless the block has ended by then."""
-
-    def ring() -> None:
-        for event in events:
-            event.set()
-
-    timer = threading.Timer(seconds or 0, ring)
-    if seconds:
-        timer.start()
-    try:
-        yield
-    finally:
-        timer.cancel()
 
 
 def _bring_up_to_date(results: "Results", scenarios: list[Scenario]) -> None:

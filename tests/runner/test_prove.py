@@ -1,6 +1,7 @@
 """`runner prove`, and what the findings say of proofs."""
 
 import shutil
+import threading
 from pathlib import Path
 
 import pytest
@@ -116,3 +117,21 @@ def test_a_free_count_is_proven_over_all_counts():
     assert "at all" not in runner("report o").stdout
     assert "No count does better" in runner("prove o --backend local").stdout
     assert "Proven optimal: no plan at all costs less." in runner("report o").stdout
+
+
+def test_a_time_limit_breaks_into_a_subtree_that_takes_long(poor_folder, monkeypatch):
+    shutil.copytree(poor_folder, OUT)
+    calls = []
+
+    def endless(scenario, subtree, best):
+        calls.append("begun")
+        [timer] = [each for each in threading.enumerate() if getattr(each, "interval", 0) == 1000]
+        ringing = threading.Thread(target=timer.function)  # The time runs out now.
+        ringing.start()
+        ringing.join()
+        calls.append("not broken into")
+
+    monkeypatch.setattr(work, "explore", endless)
+    done = runner("prove o --caches 15 --backend local --time-limit 1000")
+    assert calls == ["begun"]
+    assert "Some proofs are unfinished" in done.stderr and "Tables" in done.stdout
