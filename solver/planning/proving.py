@@ -29,6 +29,7 @@ Subtree = tuple[int, Choices]
 """A subtree is part of an exact search: a count of new caches, and the choices that lead to it."""
 
 _TIMING_SAMPLE = 50  # The steps that are timed are one in so many of a subtree's.
+_DRAW_CHECKS_SAMPLED = 8  # A sample with some checks on the draws, but fewer, is made longer.
 
 
 class Attempt(NamedTuple):
@@ -82,9 +83,9 @@ def size_up(
     seconds = 0.0
     searches = []
     for count, search in searches_for(problem, counts_of(scenario, caches), best, steer):
-        steps = search.likely_steps()
-        trial = ExactSearch(problem, count, best, steer)
-        seconds += steps * _seconds_per_step(trial)
+        sample, seconds_per_step = _timed_sample(ExactSearch(problem, count, best, steer))
+        search.learn_from(sample)
+        seconds += search.likely_steps() * seconds_per_step
         searches.append((count, search))
         if seconds > most_seconds:
             return Attempt(best, seconds, None)
@@ -96,12 +97,19 @@ def size_up(
     return Attempt(best, seconds, subtrees)
 
 
-def _seconds_per_step(search: ExactSearch) -> float:
-    """Time the first steps of a search."""
+def _timed_sample(search: ExactSearch) -> tuple[Explored, float]:
+    """Take the first steps of a search. Give what they have met, and the seconds of each."""
     search.explore(most_steps=1)  # This sets the search up, which must not be timed as a step.
-    started = time.process_time()
-    explored = search.explore(most_steps=tuning.SUBTREE_STEPS / _TIMING_SAMPLE)
-    return (time.process_time() - started) / max(1, explored.steps)
+    steps = tuning.SUBTREE_STEPS / _TIMING_SAMPLE
+    while True:
+        started = time.process_time()
+        sample = search.explore(most_steps=steps)
+        seconds = time.process_time() - started
+        # One check on the draws may use up the steps, and says little of how often one is needed.
+        is_too_short = 0 < sample.draw_checks < _DRAW_CHECKS_SAMPLED and not sample.is_finished
+        if not is_too_short or steps >= tuning.SUBTREE_STEPS:
+            return sample, seconds / max(1, sample.steps)
+        steps *= _DRAW_CHECKS_SAMPLED
 
 
 def explore(problem: Problem, subtree: Subtree, best: Best) -> Explored:

@@ -1,5 +1,6 @@
 """Measured loads, ports that fail, fixed ranks, postponing, run-out dates and gateways."""
 
+import math
 from dataclasses import replace
 
 import pytest
@@ -7,7 +8,9 @@ import pytest
 from solver import InputError, SearchSettings, evaluate, load_scenario, solve
 from solver.api import work
 from solver.api.inputs import read_entries
+from solver.exact.proofs.search import ExactSearch
 from solver.input.scenario.cases import INTACT
+from solver.planning.proving import size_up
 from tests.fluid_reference import Plain
 from tests.networks import entries, random_fluid, random_growing
 
@@ -186,3 +189,28 @@ def test_each_gateways_loads_are_those_of_the_reference(seed):
     assert {
         pair for day in days.values() for pair, gbps in day.from_gateways.items() if gbps > 1e-9
     } <= listed
+
+
+@pytest.fixture
+def many_ties(read):
+    """Waiting saves nothing here, and the draws add much to the cost of the exact forecast."""
+    links = (
+        "source,target,weight,capacity_gbps,background_gbps\n"
+        "A,B,2,40,3\nB,C,3,20,0\nB,E,3,20,1\nC,D,1,40,0\nC,E,1,40,1"
+    )
+    nodes = "node,streams,growth\nA,1200,0.1\nB,500,0.5\nC,1600,0\nD,1900,0\nE,1900,0.9"
+    keys = {"gateways": ["D"], "metric": "weight", "stream_mbps": 5, "cache_streams": 800}
+    keys |= {"plan_availability": 0.7, "max_per_site": 2, "protect": ["link"]}
+    keys |= {"years": "2027..2030", "growth": 0.3, "forecast_error": 0.15, "objective": "cost"}
+    return read(links, nodes, cache_cost=10, site_cost=5, port_gbps=10, port_cost=20, **keys)
+
+
+def test_the_size_of_a_proof_counts_its_checks_on_the_draws(many_ties, monkeypatch):
+    steps = 1_000_000
+    monkeypatch.setattr("solver.common.tuning.SUBTREE_STEPS", steps)
+    problem = work.problem_of(many_ties)
+    plan = [("A", None, 2030), ("E", None, 2030)]
+    attempt = size_up(problem, 2, plan, most_seconds=math.inf)
+    count, choices = attempt.subtrees[0]
+    explored = ExactSearch(problem, count, attempt.best).explore(choices, 3 * steps)
+    assert explored.draw_checks > 0 and explored.is_finished

@@ -35,6 +35,7 @@ class Explored(NamedTuple):
     is_finished: bool
     placements: int  # That were scored.
     steps: int
+    draw_checks: int  # The placements that passed the screening, and were checked on the draws.
 
 
 class ExactSearch:
@@ -70,6 +71,15 @@ class ExactSearch:
             self._steps_per_placement = problem.compiled.size * cases
         else:
             self._steps_per_placement = self._steps_to_check
+        self._share_checked_on_draws = 0.0  # Of the screened placements, as far as is known.
+        self._draw_checks = 0
+
+    def learn_from(self, sample: Explored) -> None:
+        """Expect as many placements to need a check on the draws as in a sample of the tree.
+
+        If the draws add much to the cost, the exact forecast rules out few placements.
+        """
+        self._share_checked_on_draws = sample.draw_checks / max(1, sample.placements)
 
     def likely_steps(self, choices: Choices = ()) -> float:
         """Guess the work of a subtree."""
@@ -78,7 +88,9 @@ class ExactSearch:
             return 0.0
         random = state_from(np.random.default_rng(0))
         placements, places = probe(self._limits, path, random, tuning.PROBES)
-        return _STEPS_PER_PLACE * places + placements * self._steps_per_placement
+        steps_for_draws = self._share_checked_on_draws * self._steps_to_check
+        steps_each = self._steps_per_placement + steps_for_draws
+        return _STEPS_PER_PLACE * places + placements * steps_each
 
     def subtrees(self, most_steps: float) -> list[Choices]:
         """Split the tree into parts of at most about so much work."""
@@ -99,6 +111,7 @@ class ExactSearch:
         """Search a subtree to its end, or until the steps run out."""
         path, _ = self._path_to(choices)
         least = math.inf
+        self._draw_checks = 0
         for placement in self._candidates(path, int(min(most_steps, _ENDLESS))):
             found, floor = self._judged(placement, path)
             if found.excess <= self._best.excess:
@@ -108,7 +121,9 @@ class ExactSearch:
                 self._limits = limits_of(self._problem, self._count, found, self._may_tie)
                 path.is_finished = not self._limits.is_possible
         least = min(least, self._best.value) if self._steer else self._best.value
-        return Explored(self._best, least, path.is_finished, path.placements, path.steps)
+        return Explored(
+            self._best, least, path.is_finished, path.placements, path.steps, self._draw_checks
+        )
 
     @property
     def _bar(self) -> Best:
@@ -176,6 +191,7 @@ class ExactSearch:
             if not problem.draws or (found.excess, found.value) > (bar.excess, bar.value):
                 return found, found.value
             path.steps += self._steps_to_check
+            self._draw_checks += 1
         assessment = problem.assess(problem.caches_with(placement), smoothing=1.0)
         found = Best.of(assessment, placement)
         return found, found.value
