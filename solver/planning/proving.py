@@ -4,8 +4,6 @@ import time
 from collections.abc import Iterable
 from typing import NamedTuple
 
-import numpy as np
-
 from solver.common import tuning
 from solver.exact.bounds.relaxation import can_be_bounded
 from solver.exact.bounds.window import window_bound
@@ -20,9 +18,7 @@ from solver.planning.objectives import objective_of
 from solver.planning.run import Result
 from solver.search.best import Best
 from solver.search.bound import Bound
-from solver.search.checking import Checker
-from solver.search.pinning import pinned_space
-from solver.search.postponing import postponed
+from solver.search.postponing import postponed_afresh
 from solver.search.problem import Problem
 
 Subtree = tuple[int, Choices]
@@ -121,10 +117,7 @@ def explore(problem: Problem, subtree: Subtree, best: Best) -> Explored:
 
 def result_of(problem: Problem, placement: tuple[int, ...]) -> Result:
     """Make a result of a placement that a proof has met, and put off purchases that can wait."""
-    if len(problem.years) > 1:
-        counts = range(len(placement), len(placement) + 1)
-        space = pinned_space(problem.compiled, counts, problem.years, np.random.default_rng(0))
-        placement = postponed(Checker(problem, space), placement).placement
+    placement = postponed_afresh(problem, placement)
     return Result(
         plan=plan_for(problem, problem.caches_with(placement)),
         lower_bound=None,

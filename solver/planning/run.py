@@ -29,7 +29,7 @@ from solver.search.bound import Bound, is_refuted
 from solver.search.genetic import GeneticSearch
 from solver.search.island import Epoch, Evolved, Generation, Island, evolve
 from solver.search.pinning import with_pins
-from solver.search.postponing import bought_at_once
+from solver.search.postponing import bought_at_once, postponed_afresh
 from solver.search.problem import Problem
 from solver.search.settings import SearchSettings
 from solver.search.stage import Part, Stage
@@ -259,6 +259,10 @@ class Run:
             for placement, survey in zip(finalists, surveys, strict=True)
         ]
         self._check_against_search(problem, plans[0])
+        ranks = [rank_of(scenario, vars(plan)) for plan in plans]
+        winner = ranks.index(min(ranks))
+        if winner > 0:  # The search has put off the purchases of its own best alone.
+            plans[winner] = _put_off(problem, finalists[winner], plans[winner], assignment)
         plans.sort(key=lambda plan: rank_of(scenario, vars(plan)))
         result = self._result(scenario, plans[0])
         is_exhaustive = bool(self.state.least_enumerated)
@@ -316,6 +320,19 @@ class Run:
             cpu_seconds=state.cpu_seconds,
             is_gaining=not self.stage and state.is_gaining,
         )
+
+
+def _put_off(
+    problem: Problem, placement: tuple[int, ...], plan: Plan, assignment: Assignment | None
+) -> Plan:
+    """Give a placement's `plan` with each purchase as late as it can be."""
+    later = postponed_afresh(problem.phases[-1], placement)
+    if later == placement:
+        return plan
+    later_plan = plan_for(problem, problem.caches_with(later), assignment)
+    # A padded forecast may let a cache wait that the draws do not.
+    scenario = problem.compiled.scenario
+    return min(later_plan, plan, key=lambda each: rank_of(scenario, vars(each)))
 
 
 def _most_useful_caches(scenario: Scenario) -> int:

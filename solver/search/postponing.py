@@ -1,12 +1,14 @@
 """A search ends by putting off each purchase for as long as that makes the plan no worse."""
 
+import numpy as np
+
 from solver.input.scenario.cases import cases_of
 from solver.model.caches import YEAR_STEP
 from solver.model.gauges import UTILISATION
 from solver.model.survey import limits_of, survey
 from solver.search.best import Best
 from solver.search.checking import Checker
-from solver.search.pinning import with_pins
+from solver.search.pinning import pinned_space, with_pins
 from solver.search.problem import Problem
 
 
@@ -29,6 +31,15 @@ def postponed(checker: Checker, placement: tuple[int, ...]) -> Best:
         if later.placement == start.placement:
             return start
         start = later
+
+
+def postponed_afresh(problem: Problem, placement: tuple[int, ...]) -> tuple[int, ...]:
+    """Put off the purchases of a placement for which no search has a checker at hand."""
+    if len(problem.years) == 1 or not placement:
+        return placement
+    counts = range(len(placement), len(placement) + 1)
+    space = pinned_space(problem.compiled, counts, problem.years, np.random.default_rng(0))
+    return postponed(Checker(problem, space), placement).placement
 
 
 def bought_at_once(placement: tuple[int, ...]) -> tuple[int, ...]:
@@ -60,13 +71,9 @@ def _after_one_pass(checker: Checker, best: Best, tried: set[tuple[int, ...]]) -
 
 def _looks_worse(checker: Checker, trial: tuple[int, ...], best: Best) -> bool:
     """Say whether the working set rules a trial out, which spares it a check on every case."""
-    estimate = checker.estimate(trial)
-    if estimate.is_as_good_as(best):
+    if checker.problem.draws:  # A draw of the working set may not count for this placement.
         return False
-    if not checker.problem.draws:
-        return True
-    # A draw of the working set may be one that does not count, and then it overrates both plans.
-    return not estimate.is_as_good_as(checker.estimate(best.placement))
+    return not checker.estimate(trial).is_as_good_as(best)
 
 
 def _with_one_later(placement: tuple[int, ...], cache: int) -> tuple[int, ...]:

@@ -214,3 +214,16 @@ def test_the_size_of_a_proof_counts_its_checks_on_the_draws(many_ties, monkeypat
     count, choices = attempt.subtrees[0]
     explored = ExactSearch(problem, count, attempt.best).explore(choices, 3 * steps)
     assert explored.draw_checks > 0 and explored.is_finished
+
+
+def test_no_cache_could_wait_in_a_plan_that_wins_only_at_the_last_check(many_ties):
+    plan = solve(many_ties, None).plan
+    caches = list(plan.caches)
+    assert plan.objective <= 520  # The search's own best costs 530.
+    for at, (site, model, year) in enumerate(caches):
+        if year < 2030:
+            later = evaluate(many_ties, [*caches[:at], (site, model, year + 1), *caches[at + 1 :]])
+            assert (later.objective, later.unserved_streams) > (
+                plan.objective,
+                plan.unserved_streams,
+            )
