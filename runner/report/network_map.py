@@ -81,9 +81,12 @@ def _add_sites_and_flows(plans: _Plans, findings: Findings) -> None:
         site = [numbers[row["site"]], row["caches_there"], row["streams"], fill]
         plans[row["caches"]]["sites"].append(site)
     assignments = findings.results.table("assignments", scenario)
-    flows = assignments.select("caches", "node", "site", "streams")
-    for caches, node, source, streams in flows.iter_rows():
-        plans[caches]["flows"].append([numbers[node], numbers[source], streams])
+    flows = assignments.select("caches", "node", "site", "streams", "provider")
+    for caches, node, source, streams, provider in flows.iter_rows():
+        flow = [numbers[node], numbers[source], streams]
+        if scenario.providers:
+            flow.append(provider)
+        plans[caches]["flows"].append(flow)
 
 
 def _add_provider_loads(plans: _Plans, findings: Findings) -> None:

@@ -210,3 +210,15 @@ def test_a_year_and_a_provider_can_be_chosen_and_a_phone_needs_no_sideways_scrol
     assert explorer.locator(".after circle.cache").count() == len(own) < len(set(plan["sites"]))
     page.set_viewport_size({"width": 390, "height": 844})
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
+
+
+def test_dates_sort_by_time_and_each_flow_names_its_provider(three_years, open_report):
+    page = open_report(three_years.folder)
+    run_out = page.locator("table:has(th:text-is('Intact'))").first
+    header = run_out.locator("th").all_inner_texts().index("Intact")
+    run_out.locator("th").nth(header).click()
+    dates = run_out.locator(f"td:nth-child({header + 1})").all_inner_texts()
+    assert dates[0] == "by 2027 Q4" and len(set(dates)) > 2
+    assert dates == sorted(dates, key=lambda date: date.removeprefix("by "))
+    sources = page.locator(".flows td:nth-child(2)").all_inner_texts()
+    assert {source.split(" at ")[0] for source in sources} == {"films", "clips"}

@@ -63,7 +63,8 @@ function sortBy(table, header, rows) {
 
 // Give a function that compares rows: as numbers if the whole column has them, or else as text.
 function orderOfColumn(column, rows) {
-  const textOf = (row) => row.cells[column].textContent;
+  // A date such as "by 2027 Q4" belongs before "2028 Q1".
+  const textOf = (row) => row.cells[column].textContent.replace(/^by (?=\d)/, "");
   const numberOf = (row) => (textOf(row) ? parseFloat(textOf(row).replaceAll(",", "")) : -Infinity);
   const byText = (a, b) => textOf(a).localeCompare(textOf(b), "en", { numeric: true });
   if (rows.some((row) => Number.isNaN(numberOf(row)))) return byText;

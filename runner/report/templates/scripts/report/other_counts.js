@@ -113,12 +113,12 @@ function fillSites(table, data, sites) {
 
 // List the sites that serve each node, its main one first.
 function fillFlows(table, data, flows) {
-  const named = flows.map(([node, site, streams]) => ({ node, site, streams }));
+  const named = flows.map(([node, site, streams, provider]) => ({ node, site, streams, provider }));
   named.sort((a, b) => a.node - b.node || b.streams - a.streams);
-  const rows = named.map(({ node, site, streams }) => [
-    data.nodes[node].label,
-    data.nodes[site].label,
-    fixed(streams, 0),
-  ]);
+  const rows = named.map(({ node, site, streams, provider }) => {
+    const { label } = data.nodes[site];
+    const source = provider ? `${provider} at ${label}` : label;
+    return [data.nodes[node].label, source, fixed(streams, 0)];
+  });
   fillTable(table, ["Node", "Served by", "Streams"], rows);
 }
